@@ -84,9 +84,8 @@ fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 
 impl Hierarchy {
     pub(super) fn new(random: &mut Rng) -> Self {
-        let flavour = random.u8(..8);
-        let (conditions, ac, innermost) = (matches!(flavour, 0 | 1), matches!(flavour, 1 | 2), flavour == 3);
-        let features = Features { conditions, ac, innermost, extend: random.bool(), closed: random.u8(..3) == 0 };
+        let [conditions, ac, innermost, extend, closed] = [4, 4, 6, 2, 2].map(|odds| random.u8(..odds) == 0);
+        let features = Features { conditions, ac, innermost, extend, closed };
         let symbols = CONSTRUCTORS.map(|arity| Symbol { arity, is_ac: false, is_operation: false, module: 0 }).to_vec();
         let mut hierarchy = Self { features, symbols, modules: vec![Module::default()] };
         for module in 1..random.usize(4..=6) {
@@ -148,18 +147,20 @@ impl Hierarchy {
         let (variables, constants) = ([0, 1, 2].map(Term::Var), [0, 1].map(|symbol| Term::App(symbol, Vec::new())));
         let apply = |arguments: &[&Term]| Term::App(root, arguments.iter().map(|&term| term.clone()).collect());
         let [x, y, _] = &variables;
-        let toyama = match self.symbols[root].arity {
-            _ if !self.features.closed || random.u8(..3) == 0 => Vec::new(),
-            3 => vec![(apply(&[&constants[0], &constants[1], x]), apply(&[x, x, x]))],
-            2 => vec![(apply(&[x, y]), x.clone()), (apply(&[x, y]), y.clone())],
+        let [a, b] = &constants;
+        let successor = |term: &Term| Term::App(2, vec![term.clone()]);
+        let special = match (self.symbols[root].arity, random.u8(..6)) {
+            _ if !self.features.closed => Vec::new(),
+            (3, 0..4) => vec![(apply(&[a, b, x]), apply(&[x, x, x]))],
+            (2, 0..3) => vec![(apply(&[x, &successor(x)]), apply(&[&successor(x), &successor(x)]))],
+            // These make them loop.
+            (2, 3) => vec![(apply(&[x, y]), x.clone()), (apply(&[x, y]), y.clone())],
+            (1, 0) => vec![(apply(&[x]), x.clone()), (apply(&[x]), successor(x))],
             _ => Vec::new(),
         };
-        if !toyama.is_empty() {
-            return self.modules[module].rules.extend(toyama.into_iter().map(|(lhs, rhs)| Rule {
-                lhs,
-                rhs,
-                condition: None,
-            }));
+        if !special.is_empty() {
+            let rules = special.into_iter().map(|(lhs, rhs)| Rule { lhs, rhs, condition: None });
+            return self.modules[module].rules.extend(rules);
         }
 
         let patterns = if random.u8(..6) == 0 { visible.clone() } else { vec![0, 1, 2, 2, 2, 2, 3] };

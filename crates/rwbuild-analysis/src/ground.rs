@@ -1,7 +1,7 @@
 //! Small ground instances of terms, for trying out.
 
 use rustc_hash::FxHashMap;
-use rwbuild_term::{OrderedMap, OrderedSet, Sort, SortContext, Substitution, Symbol, Term, Var};
+use rwbuild_term::{OrderedMap, OrderedSet, Sort, SortContext, Substitution, Symbol, Term, Var, tuples_by_sum};
 
 /// How many terms of each sort are kept.
 const KEPT: usize = 24;
@@ -9,20 +9,6 @@ const ROUNDS: usize = 8;
 
 /// The first ground terms of each sort, by depth and then by size.
 pub(crate) struct Values(FxHashMap<Sort, OrderedSet<Term>>);
-
-/// Tuples of indices below `limits`, those with the smallest sum first.
-fn tuples(limits: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
-    let mut found = OrderedSet::from_iter(limits.iter().all(|&limit| limit > 0).then(|| vec![0; limits.len()]));
-    (0..).map_while(move |next| {
-        let tuple = found.get_index(next)?.clone();
-        for place in (0..tuple.len()).filter(|&place| tuple[place] + 1 < limits[place]) {
-            let mut larger = tuple.clone();
-            larger[place] += 1;
-            found.insert(larger);
-        }
-        Some(tuple)
-    })
-}
 
 impl Values {
     pub(crate) fn new(symbols: impl IntoIterator<Item = Symbol>) -> Self {
@@ -52,7 +38,7 @@ impl Values {
 
     fn choices(&self, sorts: Vec<Sort>) -> impl Iterator<Item = Vec<Term>> {
         let limits = sorts.iter().map(|sort| self.0.get(sort).map_or(0, OrderedSet::len)).collect();
-        tuples(limits)
+        tuples_by_sum(limits)
             .map(move |tuple| sorts.iter().zip(tuple).map(|(sort, index)| self.0[sort][index].clone()).collect())
     }
 

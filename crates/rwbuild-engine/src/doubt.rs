@@ -73,7 +73,7 @@ impl Prover<'_> {
                 return None;
             }
             self.count_search();
-            let run = || (self.search)(&component.hints, &obligation, Reach::Closed, Effort::Quick, stop);
+            let run = || (self.search)(&obligation, &component.hints, Reach::Closed, Effort::Quick, stop);
             match contain(run).ok()? {
                 Outcome::Found(certificate) => check(&certificate).inspect(|_| self.cache.put(key, &certificate)),
                 Outcome::Open(_) if !stop.is_stopped() => {

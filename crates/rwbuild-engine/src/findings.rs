@@ -1,11 +1,11 @@
 //! Tracing the kernel's counterexamples and the prover's open cycles back to the source.
 
 use crate::doubt::trace_cycles;
-use crate::outcome::{Call, Finding, Loop, Step, Trouble};
+use crate::outcome::{Call, Finding, Loop, Sequel, Step, Trouble};
 use crate::prover::{Answer, Goal};
 use crate::scope::{Scope, Spelling};
 use crate::source::{Location, Source};
-use rwbuild_kernel::refutation::{Action, CheckedLoop, Witness};
+use rwbuild_kernel::refutation::{Action, Beginning, CheckedLoop, Witness};
 use rwbuild_kernel::{Definitions, Verified};
 use rwbuild_syntax::{Declaration, SourceRule};
 use rwbuild_term::{ConditionalRule, Notation, OrderedSet, Substitution, Symbol, Term};
@@ -96,15 +96,17 @@ pub(crate) fn trace_witness(
     is_recursive: &dyn Fn(Symbol) -> bool,
     origins: &dyn Origins,
 ) -> Trouble {
+    let endless = |found: &Beginning, sequel| {
+        let Beginning { start, steps } = found.clone();
+        let (position, substitution, instance) = Default::default();
+        let beginning = CheckedLoop { end: start.clone(), start, steps, position, substitution, instance };
+        Trouble::Loop(Loop { sequel, ..trace_loop(&beginning, is_recursive, origins) })
+    };
     match witness {
         Witness::IllFormed(_) => Trouble::IllFormed,
         Witness::Loop(found) => Trouble::Loop(trace_loop(found, is_recursive, origins)),
-        Witness::Invariant(found) => {
-            let (start, steps) = (found.invariant.start.clone(), found.steps.clone());
-            let (position, substitution, instance) = Default::default();
-            let beginning = CheckedLoop { end: start.clone(), start, steps, position, substitution, instance };
-            Trouble::Loop(Loop { recurrence: None, ..trace_loop(&beginning, is_recursive, origins) })
-        }
+        Witness::Invariant(_, found) => endless(found, Sequel::Invariant),
+        Witness::Recurrence(found) => endless(found, Sequel::Family),
     }
 }
 
@@ -121,7 +123,7 @@ fn trace_loop(found: &CheckedLoop, is_recursive: &dyn Fn(Symbol) -> bool, origin
         call: looping_call(found, is_recursive, origins),
         start: show(&found.start),
         steps: steps.collect(),
-        recurrence: Some(show(found.end.at(&found.position).unwrap_or(&found.end))),
+        sequel: Sequel::Instance(show(found.end.at(&found.position).unwrap_or(&found.end))),
     }
 }
 

@@ -88,12 +88,8 @@ impl FlatProblem {
         let rules = self.rules();
         let obligation = Obligation::System { rules: &rules, strategy };
         let maybe = |finding| FlatAnswer { verified: None, finding: Some(finding) };
-        let certificate = match rwbuild_termination::solve_with(
-            &hints::gather(&self.problem.hints),
-            &obligation,
-            jobs,
-            &Stop::default().with_deadline(started + limit),
-        ) {
+        let (hints, stop) = (hints::gather(&self.problem.hints), Stop::default().with_deadline(started + limit));
+        let certificate = match rwbuild_termination::solve(&obligation, &hints, jobs, &stop) {
             Outcome::Found(certificate) => certificate,
             Outcome::Stopped => return maybe(self.timed_out(limit)),
             Outcome::Open(cycles) => {
@@ -120,7 +116,9 @@ impl FlatProblem {
         let (root, rule) = match counterexample.witness() {
             Witness::IllFormed(rule) => (None, Some(rule)),
             Witness::Loop(found) => (found.start.root(), found.steps.first().map(|step| &step.rule)),
-            Witness::Invariant(found) => (found.invariant.start.root(), found.steps.first().map(|step| &step.rule)),
+            Witness::Invariant(_, found) | Witness::Recurrence(found) => {
+                (found.start.root(), found.steps.first().map(|step| &step.rule))
+            }
         };
         let finding = self.finding(
             root.as_slice(),

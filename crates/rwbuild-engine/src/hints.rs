@@ -7,9 +7,9 @@ use crate::component::Component;
 use crate::findings::Origins;
 use crate::scope::Scope;
 use rwbuild_kernel::order::{Monomial, Polynomial, Status};
-use rwbuild_kernel::{Definitions, Obligation};
+use rwbuild_kernel::{Obligation, reachable_symbols};
 use rwbuild_syntax::{Advice, Diagnostic, Hint, StatusKind};
-use rwbuild_term::{ConditionalRule, OrderedSet, Symbol};
+use rwbuild_term::{OrderedSet, Symbol};
 use rwbuild_termination::{Hints, Misfit, Precedence, Stop};
 
 /// More would bury the one that is most likely at fault.
@@ -38,21 +38,11 @@ pub(crate) fn gather(items: &[Hint]) -> Hints {
     hints
 }
 
-/// `start`, and every symbol that its rules lead to.
-pub(crate) fn reachable(scope: &Scope, start: impl IntoIterator<Item = Symbol>) -> OrderedSet<Symbol> {
-    let (mut reached, mut next) = (OrderedSet::from_iter(start), 0);
-    while let Some(&symbol) = reached.get_index(next) {
-        reached.extend(scope.rules_of(symbol).iter().flat_map(ConditionalRule::symbols));
-        next += 1;
-    }
-    reached
-}
-
 fn about(scope: &Scope, symbols: &[Symbol], hints: Hints) -> Hints {
     if hints.is_empty() {
         return hints;
     }
-    let reached = reachable(scope, symbols.iter().copied());
+    let reached = reachable_symbols(symbols.iter().copied(), scope);
     hints.about(&|symbol| reached.contains(&symbol))
 }
 

@@ -59,7 +59,8 @@ pub use gaps::{Gap, MissingCase};
 pub use library::Resolved;
 pub use options::{Mode, Observer, Options};
 pub use outcome::{
-    Blocker, Call, Change, Check, Finding, Loop, ModuleReport, OpenCall, Report, Status, Step, Trouble, Verdict, Work,
+    Blocker, Call, Change, Check, Finding, Loop, ModuleReport, OpenCall, Report, Sequel, Status, Step, Trouble,
+    Verdict, Work,
 };
 pub use overview::{Overview, PairGraph, PairNode, Proofs};
 pub use precedences::{Precedences, Suggestion};

@@ -90,14 +90,24 @@ pub struct Step {
     pub rule: Option<Location>,
 }
 
-/// A rewrite sequence that leads back to an instance of its start. Terms are in the user's notation.
+/// The beginning of an endless rewrite sequence. Terms are in the user's notation.
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub call: Option<Call>,
     pub start: String,
     pub steps: Vec<Step>,
-    /// The subterm of the last result that is an instance of the start; None if the steps go on without one.
-    pub recurrence: Option<String>,
+    pub sequel: Sequel,
+}
+
+/// Why the steps of a [`Loop`] go on for ever.
+#[derive(Clone, Debug)]
+pub enum Sequel {
+    /// The last result has this subterm, an instance of the start.
+    Instance(String),
+    /// No term that the start leads to is a normal form.
+    Invariant,
+    /// The start is one of a family of terms, each of which leads to another.
+    Family,
 }
 
 #[derive(Clone, Debug)]

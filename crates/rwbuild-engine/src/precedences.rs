@@ -2,7 +2,6 @@
 
 use crate::findings::Origins;
 use crate::flat::FlatProblem;
-use crate::hints::reachable;
 use crate::library::Resolved;
 use crate::source::Location;
 use rwbuild_kernel::Definitions;
@@ -112,7 +111,7 @@ impl Resolved<'_> {
                 }
             }
         }
-        let symbols = own.iter().copied().chain(reachable(&scope, in_calls));
+        let symbols = own.iter().copied().chain(rwbuild_kernel::reachable_symbols(in_calls, &scope));
         let written = module.rules.iter().map(|source| &source.rule);
         let rules = written.chain(symbols.flat_map(|symbol| scope.rules_of(symbol))).collect();
         let namesakes = |name: &str| scope.symbols(name).iter().map(|found| found.symbol).collect();

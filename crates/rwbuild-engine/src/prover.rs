@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) type Search = fn(&Hints, &Obligation, Reach, Effort, &Stop) -> Outcome;
+pub(crate) type Search = fn(&Obligation, &Hints, Reach, Effort, &Stop) -> Outcome;
 
 /// A component that a module has to prove.
 #[derive(Clone)]
@@ -89,7 +89,7 @@ impl<'a> Prover<'a> {
         Self {
             cache,
             mode,
-            search: rwbuild_termination::search_with,
+            search: rwbuild_termination::search,
             closed: Mutex::default(),
             searches: AtomicUsize::new(0),
         }
@@ -236,7 +236,7 @@ impl Attempt<'_> {
         }
         self.work = Work::Fresh;
         self.prover.count_search();
-        match search(self.hints, &self.obligation, reach, effort, self.stop) {
+        match search(&self.obligation, self.hints, reach, effort, self.stop) {
             Outcome::Found(certificate) => (self.accept(certificate)).unwrap_or_else(|reason| {
                 Answer::Crashed(format!("the kernel rejected the prover's certificate: {reason}"))
             }),

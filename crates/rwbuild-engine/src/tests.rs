@@ -33,7 +33,7 @@ fn check_with(project: &Project, mode: Mode, search: Search) -> Report {
 }
 
 fn check(project: &Project, mode: Mode) -> Report {
-    check_with(project, mode, rwbuild_termination::search_with)
+    check_with(project, mode, rwbuild_termination::search)
 }
 
 /// Those of `bad`, `good` and `user`.
@@ -54,13 +54,13 @@ fn empty_proof() -> Certificate {
 
 #[test]
 fn a_prover_that_panics_or_lies_fails_one_module_and_is_not_cached() {
-    let panics: Search = |hints, obligation, reach, effort, stop| {
+    let panics: Search = |obligation, hints, reach, effort, stop| {
         assert!(!is_bad(obligation), "on purpose");
-        rwbuild_termination::search_with(hints, obligation, reach, effort, stop)
+        rwbuild_termination::search(obligation, hints, reach, effort, stop)
     };
-    let lies: Search = |hints, obligation, reach, effort, stop| match is_bad(obligation) {
+    let lies: Search = |obligation, hints, reach, effort, stop| match is_bad(obligation) {
         true => Outcome::Found(empty_proof()),
-        false => rwbuild_termination::search_with(hints, obligation, reach, effort, stop),
+        false => rwbuild_termination::search(obligation, hints, reach, effort, stop),
     };
     for search in [panics, lies] {
         let (_folder, project) = project();

@@ -5,9 +5,9 @@
 //! an oriented hypothesis is measured by its left side, and one of any other by the multiset of both sides.
 
 use crate::completeness::{Cover, Listed, Signature, check_reducible};
-use crate::confluence::{Bounds, Context, Rewriter, Table, Verified, overlaps, reachable_symbols, terminates};
+use crate::confluence::{Bounds, Context, Verified, overlaps, terminates};
 use crate::rejection::{Checked, require};
-use crate::{Definitions, Rejection};
+use crate::{Definitions, Rejection, Rewriter, Table, reachable_symbols};
 use rwbuild_term::{ConditionalRule, Position, Rule, SortContext, Substitution, Symbol, Term, ac, deep};
 use serde::{Deserialize, Serialize};
 
@@ -78,7 +78,7 @@ impl<'a> Theory<'a> {
     /// The rules that the equations lead to, and the oriented hypotheses.
     pub fn order(&self, conjecture: &Rule, hypotheses: &[Hypothesis]) -> Vec<ConditionalRule> {
         let equations = hypotheses.iter().map(|hypothesis| &hypothesis.equation).chain([conjecture]);
-        let symbols = reachable_symbols(&Vec::from_iter(equations.flat_map(Rule::symbols)), &self.unrestricted);
+        let symbols = reachable_symbols(equations.flat_map(Rule::symbols), &self.unrestricted);
         let oriented = hypotheses.iter().filter(|one| one.is_oriented).map(|one| one.equation.canonical().into());
         symbols.into_iter().flat_map(|symbol| self.unrestricted.rules_of(symbol)).cloned().chain(oriented).collect()
     }

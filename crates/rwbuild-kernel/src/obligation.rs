@@ -5,18 +5,9 @@ use crate::problem::{Decomposition, Evaluation, Problem};
 use crate::rejection::{Checked, require};
 use crate::system::System;
 use crate::unravel::{Unravelled, unravel};
-use crate::{Scope, scc};
+use crate::{Definitions, Scope, reachable_symbols, scc};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{ConditionalRule, OrderedSet, Strategy, Symbol, Theory, Trs};
-
-/// The rules that are visible in one module.
-pub trait Definitions: Sync {
-    /// The rules whose left side has this root: well-formed, canonical and sorted.
-    fn rules_of(&self, symbol: Symbol) -> &[ConditionalRule];
-
-    /// The rules of the module and of everything it imports, sorted. Only closed proofs ask for them.
-    fn all_rules(&self) -> Vec<ConditionalRule>;
-}
 
 /// The minimal modules among `symbols`: the sets whose rules mention one another. Each is sorted, and comes before
 /// those that use it.
@@ -65,7 +56,7 @@ impl Obligation<'_> {
             Self::System { .. } => self.own_rules(),
             Self::Component { definitions, .. } if scope == Scope::Closed => definitions.all_rules(),
             Self::Component { symbols, definitions, .. } => {
-                let reached = closure(symbols.iter().copied(), definitions);
+                let reached = reachable_symbols(symbols.iter().copied(), definitions);
                 reached.into_iter().flat_map(|symbol| definitions.rules_of(symbol)).cloned().collect()
             }
         }
@@ -98,7 +89,7 @@ impl Obligation<'_> {
         };
         let visible = match scope {
             Scope::Near => of(in_pairs().collect()),
-            Scope::Reachable => of(closure(in_pairs(), definitions)),
+            Scope::Reachable => of(reachable_symbols(in_pairs(), definitions)),
             Scope::Closed => definitions.all_rules(),
         };
         require(visible.iter().all(ConditionalRule::is_well_formed), "every rule binds its variables")?;
@@ -107,17 +98,6 @@ impl Obligation<'_> {
         let evaluation = evaluation(strategy, own.iter().chain(&visible));
         Problem::initial(families, &rules, scope, evaluation)
     }
-}
-
-/// `start` and every symbol that its rules lead to.
-pub(crate) fn closure(start: impl Iterator<Item = Symbol>, definitions: &dyn Definitions) -> OrderedSet<Symbol> {
-    let mut reached: OrderedSet<Symbol> = start.collect();
-    let mut next = 0;
-    while let Some(&symbol) = reached.get_index(next) {
-        reached.extend(definitions.rules_of(symbol).iter().flat_map(ConditionalRule::symbols));
-        next += 1;
-    }
-    reached
 }
 
 /// Unravelling and axioms both turn normal forms into redexes, so with either nothing is assumed of innermost steps.

@@ -17,7 +17,7 @@ pub(crate) struct Unravelled {
 pub(crate) fn unravel(rules: &[ConditionalRule], is_defined: &dyn Fn(Symbol) -> bool) -> Vec<Unravelled> {
     let mut unravelled = Vec::with_capacity(rules.len());
     // Rules that ask the same question share the symbol that waits for it, which keeps an if-then-else deterministic.
-    let mut waiting: FxHashMap<(Term, Vec<Term>), Symbol> = FxHashMap::default();
+    let mut waiting: FxHashMap<(Term, Vec<Term>, Vec<Term>), Symbol> = FxHashMap::default();
     let mut counts: FxHashMap<Symbol, u32> = FxHashMap::default();
     for source in rules {
         let root = source.lhs.root().expect("a well-formed rule");
@@ -27,7 +27,7 @@ pub(crate) fn unravel(rules: &[ConditionalRule], is_defined: &dyn Fn(Symbol) -> 
             (source.lhs.clone(), source.lhs.args().to_vec(), source.var_bound());
         for condition in &source.conditions {
             let (questions, answers) = split(condition, is_defined, &mut fresh);
-            let symbol = *waiting.entry((current.clone(), questions.clone())).or_insert_with(|| {
+            let symbol = *waiting.entry((current.clone(), questions.clone(), carried.clone())).or_insert_with(|| {
                 let count = counts.entry(root).or_default();
                 *count += 1;
                 root.variant(Variant::Condition(*count - 1), questions.len() + carried.len())

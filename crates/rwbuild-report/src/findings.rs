@@ -3,7 +3,8 @@
 use crate::doubt;
 use crate::text::names;
 use rwbuild_engine::{
-    Blocker, Call, Check, Diagnostic, Finding, Gate, Location, Loop, ModuleReport, Report, Severity, Trouble, Verdict,
+    Blocker, Call, Check, Diagnostic, Finding, Gate, Location, Loop, ModuleReport, Report, Sequel, Severity, Trouble,
+    Verdict,
 };
 use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
@@ -65,8 +66,12 @@ fn sequence(found: &Loop) -> String {
             let _ = write!(text, "{:1$}    {rule}", "", width.saturating_sub(step.result.width()));
         }
     }
-    let Some(recurrence) = &found.recurrence else {
-        return text + "\nand so on: a tree automaton shows that no term that this leads to is a normal form";
+    let recurrence = match &found.sequel {
+        Sequel::Instance(recurrence) => recurrence,
+        Sequel::Invariant => {
+            return text + "\nand so on: a tree automaton shows that no term that this leads to is a normal form";
+        }
+        Sequel::Family => return text + "\nand so on: by induction, every round ends in a call that starts another",
     };
     let _ = match found.steps.last() {
         Some(last) if last.enters_condition && last.result == found.start => {

@@ -17,6 +17,7 @@ mod term;
 #[doc(hidden)]
 pub mod testing;
 mod trs;
+mod tuples;
 mod unify;
 
 pub use formula::Formula;
@@ -28,6 +29,7 @@ pub use substitution::{Renaming, Substitution};
 pub use symbol::{Symbol, Theory, Variant};
 pub use term::{Position, Term, Var, View};
 pub use trs::Trs;
+pub use tuples::{tuples, tuples_by_sum};
 pub use unify::{Unifier, unifiable_apart, unify};
 
 /// A map that iterates in insertion order, so that no result depends on hashing.

@@ -5,8 +5,8 @@ use crate::sat::{Circuit, Lit};
 use crate::technique::Context;
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::Problem;
-use rwbuild_kernel::refutation::{Invariant, Matches, Patterns, Refutation, Transition, tuples};
-use rwbuild_term::{OrderedMap, OrderedSet, Rule, Sort, Symbol, Term, Theory, Var, View};
+use rwbuild_kernel::refutation::{Invariant, Matches, Patterns, Refutation, Transition};
+use rwbuild_term::{OrderedMap, OrderedSet, Rule, Sort, Symbol, Term, Theory, Var, View, tuples};
 
 const RULE_LIMIT: usize = 16;
 const SIZE_LIMIT: usize = 40;

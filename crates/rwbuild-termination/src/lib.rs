@@ -6,7 +6,7 @@
 //! ```
 //! use rwbuild_kernel::{Obligation, Verified, check};
 //! use rwbuild_term::{Rule, Strategy, Symbol, Term, Var};
-//! use rwbuild_termination::{Outcome, Stop, solve};
+//! use rwbuild_termination::{Hints, Outcome, Stop, solve};
 //!
 //! // half(s(s(x))) -> s(half(x))
 //! let apply = |name, argument| Term::app(Symbol::unsorted(name, 1), [argument]);
@@ -14,12 +14,15 @@
 //! let rule = Rule::new(apply("half", apply("s", apply("s", x.clone()))), apply("s", apply("half", x)));
 //!
 //! let obligation = Obligation::System { rules: &[rule.into()], strategy: Strategy::Full };
-//! let Outcome::Found(certificate) = solve(&obligation, 1, &Stop::default()) else { panic!("no answer") };
+//! let outcome = solve(&obligation, &Hints::default(), 1, &Stop::default());
+//! let Outcome::Found(certificate) = outcome else { panic!("no answer") };
 //! assert!(matches!(check(&obligation, &certificate), Ok(Verified::Closed(_))));
 //! ```
 
 mod agenda;
 mod budget;
+#[cfg(test)]
+mod counter_programs;
 mod hints;
 mod invariant;
 mod labelling;
@@ -29,6 +32,7 @@ mod order;
 mod outcome;
 mod precedence;
 mod preprocess;
+mod recurrence;
 mod refine;
 mod replay;
 mod sat;
@@ -53,7 +57,7 @@ use strategy::Plan;
 use technique::Context;
 
 /// Changes whenever the search may settle an obligation that it used to leave open.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Which rules a search may rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,12 +69,9 @@ pub enum Reach {
 }
 
 /// Searches on the calling thread for a fixed amount of work, so the outcome is the same on every machine.
-pub fn search(obligation: &Obligation, reach: Reach, effort: Effort, stop: &Stop) -> Outcome {
-    search_with(&Hints::default(), obligation, reach, effort, stop)
-}
-
-/// Like [`search`], but first tries the orders that agree with `hints`.
-pub fn search_with(hints: &Hints, obligation: &Obligation, reach: Reach, effort: Effort, stop: &Stop) -> Outcome {
+///
+/// The orders that agree with `hints` come first.
+pub fn search(obligation: &Obligation, hints: &Hints, reach: Reach, effort: Effort, stop: &Stop) -> Outcome {
     let within = |scope, plan| run(Context::new(obligation, scope, hints), plan, 1, stop);
     if reach == Reach::Closed || matches!(obligation, Obligation::System { .. }) {
         return within(Scope::Closed, Plan::at(effort));
@@ -83,12 +84,7 @@ pub fn search_with(hints: &Hints, obligation: &Obligation, reach: Reach, effort:
 }
 
 /// Searches on `jobs` threads until it has an answer, has tried everything, or is stopped.
-pub fn solve(obligation: &Obligation, jobs: usize, stop: &Stop) -> Outcome {
-    solve_with(&Hints::default(), obligation, jobs, stop)
-}
-
-/// Like [`solve`], but first tries the orders that agree with `hints`.
-pub fn solve_with(hints: &Hints, obligation: &Obligation, jobs: usize, stop: &Stop) -> Outcome {
+pub fn solve(obligation: &Obligation, hints: &Hints, jobs: usize, stop: &Stop) -> Outcome {
     run(Context::new(obligation, Scope::Closed, hints), Plan::unbounded(), jobs, stop)
 }
 

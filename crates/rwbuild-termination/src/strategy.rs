@@ -75,6 +75,7 @@ static STAGES: &[Stage] = &[
     stage(ReductionPair(Bits { dimension: 2, top: 2, limit: 5 }), 100, 1),
     stage(ReductionPair(polynomial(Negative, 1, 2)), 30, ANY),
     stage(Invariant { states: 4 }, 50, 0),
+    stage(Recurrence, 30, 0),
     stage(ReductionPair(ArcticPath { top: 3 }), 150, 0),
     stage(ReductionPair(polynomial(Linear, 2, 2)), 40, 1),
     stage(ReductionPair(polynomial(Simple, 1, 2)), 50, 0),

@@ -5,7 +5,7 @@ use crate::loops::{self, Unfolding};
 use crate::order::{self, Template};
 use crate::preprocess::Preprocessing;
 use crate::tree::Fragment;
-use crate::{Hints, invariant, labelling, precedence, refine, subterm};
+use crate::{Hints, invariant, labelling, precedence, recurrence, refine, subterm};
 use rwbuild_kernel::processor::Step;
 use rwbuild_kernel::refutation::Refutation;
 use rwbuild_kernel::{Decomposition, Obligation, Problem, Scope};
@@ -40,6 +40,7 @@ pub(crate) enum Technique {
     Invariant {
         states: usize,
     },
+    Recurrence,
     /// Transforms a whole system and starts again.
     Preprocess(Preprocessing),
 }
@@ -86,7 +87,7 @@ impl<'a> Context<'a> {
 
 impl Technique {
     pub(crate) fn refutes(&self) -> bool {
-        matches!(self, Self::Loop(_) | Self::Invariant { .. })
+        matches!(self, Self::Loop(_) | Self::Invariant { .. } | Self::Recurrence)
     }
 
     /// `problem` is None for the obligation itself.
@@ -120,6 +121,7 @@ impl Technique {
                 return invariant::find(context, problem, *states, budget).map(Finding::Refutation);
             }
             Self::Loop(unfolding) => return loops::find(context, problem, unfolding, budget).map(Finding::Refutation),
+            Self::Recurrence => return recurrence::find(context, problem, budget).map(Finding::Refutation),
             Self::Preprocess(_) => return Err(Failure::Inapplicable),
         };
         let effect = problem.apply(&step).inspect_err(|rejection| log::trace!("rejected: {rejection}: {step:?}"))?;

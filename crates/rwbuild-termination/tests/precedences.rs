@@ -93,7 +93,7 @@ fn the_semantic_path_order_orients_the_factorial() {
 
 fn first_step(text: &str, hints: &Hints) -> Step {
     let obligation = Obligation::System { rules: &rules(text), strategy: Strategy::Full };
-    let Outcome::Found(found) = search_with(hints, &obligation, Reach::Closed, Effort::Normal, &Stop::default()) else {
+    let Outcome::Found(found) = search(&obligation, hints, Reach::Closed, Effort::Normal, &Stop::default()) else {
         panic!()
     };
     check(&obligation, &found).unwrap();

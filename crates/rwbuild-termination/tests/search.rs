@@ -3,10 +3,16 @@
 use rwbuild_kernel::{Certificate, Obligation, Verified, check};
 use rwbuild_term::Strategy::{self, Full, Innermost};
 use rwbuild_term::testing::rules;
-use rwbuild_termination::{Effort, Outcome, Reach, Stop, replay, search};
+use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop, replay, search, solve};
 
 fn outcome(text: &str, strategy: Strategy, effort: Effort) -> Outcome {
-    search(&Obligation::System { rules: &rules(text), strategy }, Reach::Closed, effort, &Stop::default())
+    search(
+        &Obligation::System { rules: &rules(text), strategy },
+        &Hints::default(),
+        Reach::Closed,
+        effort,
+        &Stop::default(),
+    )
 }
 
 fn certificate(text: &str, strategy: Strategy) -> Certificate {
@@ -51,6 +57,8 @@ fn looping_systems_are_refuted() {
         "f(s(x), y) -> g(f(y, s(x)))",
         "f(0, 1, x) -> f(x, x, x); g(x, y) -> x; g(x, y) -> y",
         &format!("m(x, 0) -> s(x); m(s(x), s(y)) -> m(x, y); {DIVISION}"),
+        &format!("{LE}; f(yes, x, y) -> f(le(x, y), s(x), s(y))"),
+        &format!("{LE}; f(yes, x, y) -> f(le(x, y), s(x), d(y)); d(0) -> 0; d(s(x)) -> s(s(d(x)))"),
         "f(x) -> a | f(x) = b",
         &format!("{LE}; f(x) -> f(x) | le(s(0), x) = yes"),
         "f(x) -> c(f(p(x))) | x != 0; p(1) -> 0",
@@ -70,25 +78,26 @@ fn a_loop_is_found_whichever_thread_gets_there_first() {
     let rules = rules(&format!("{MINUS}; spin(s(x)) -> s(spin(m(s(x), 0)))"));
     for _ in 0..200 {
         let outcome =
-            rwbuild_termination::solve(&Obligation::System { rules: &rules, strategy: Full }, 3, &Stop::default());
+            solve(&Obligation::System { rules: &rules, strategy: Full }, &Hints::default(), 3, &Stop::default());
         assert!(matches!(outcome, Outcome::Found(_)));
     }
 }
 
 #[test]
 fn what_stays_open_is_named_by_its_calls() {
-    // This never stops, but no term recurs, and no regular set says that one number stays below the other.
-    let system = &format!("{LE}; f(yes, x, y) -> f(le(x, y), s(x), s(y))");
+    // This never stops, but seeing that takes more than linear arithmetic.
+    let square = "t(0, y) -> 0; t(s(x), y) -> a(y, t(x, y)); a(0, y) -> y; a(s(x), y) -> s(a(x, y))";
+    let system = &format!("{LE}; {square}; f(yes, x) -> f(le(x, t(x, x)), s(x))");
     let Outcome::Open(cycles) = outcome(system, Full, Effort::Quick) else { panic!("settled") };
     let calls: Vec<String> = cycles.iter().flat_map(|cycle| &cycle.calls).map(|call| call.callee.to_string()).collect();
-    assert_eq!(calls, ["f(le(x, y), s(x), s(y))"]);
+    assert_eq!(calls, ["f(le(x, t(x, x)), s(x))"]);
 }
 
 #[test]
 fn a_cancelled_search_gives_no_verdict() {
     let (stop, rules) = (Stop::default(), rules("f(s(x)) -> f(x)"));
     stop.cancel();
-    let outcome = rwbuild_termination::solve(&Obligation::System { rules: &rules, strategy: Full }, 2, &stop);
+    let outcome = solve(&Obligation::System { rules: &rules, strategy: Full }, &Hints::default(), 2, &stop);
     assert!(matches!(outcome, Outcome::Stopped));
 }
 

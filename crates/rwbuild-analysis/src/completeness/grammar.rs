@@ -5,9 +5,10 @@
 //! finitely many. A production is exact for left-linear rules without theories or conditions, and too generous otherwise.
 
 use super::expand::{Expander, Expansion};
-use crate::disunification::{spend, tuples};
-use rwbuild_kernel::completeness::{Case, Cover, Lemma, Rewriter, Signature, Step};
-use rwbuild_term::{OrderedSet, Position, Renaming, Sort, Substitution, Term};
+use crate::disunification::spend;
+use rwbuild_kernel::Rewriter;
+use rwbuild_kernel::completeness::{Case, Cover, Lemma, Signature, Step};
+use rwbuild_term::{OrderedSet, Position, Renaming, Sort, Substitution, Term, tuples_by_sum};
 
 /// The goal is the first non-terminal.
 const GOAL: usize = 0;
@@ -145,9 +146,9 @@ impl<'a> Grammar<'a> {
     /// Runs a test on ground terms. One that takes too long counts as failed.
     pub(super) fn test<E>(&mut self, work: &mut usize, test: impl FnOnce(&mut Rewriter) -> Result<bool, E>) -> bool {
         let fuel = TEST_FUEL.min(*work);
-        self.rewriter.fuel = fuel;
+        self.rewriter.refuel(fuel);
         let passes = test(&mut self.rewriter).unwrap_or(false);
-        spend(work, 10 + 3 * (fuel - self.rewriter.fuel)).ok();
+        spend(work, 10 + 3 * (fuel - self.rewriter.fuel())).ok();
         passes
     }
 
@@ -163,7 +164,7 @@ impl<'a> Grammar<'a> {
                 .all(|((part, child), pick)| found.extend_match(part, &samples(*child)[pick]));
             agree.then(|| found.apply(symbol.expansion.leaves[leaf].case.term()))
         };
-        tuples(children.iter().map(|(_, child)| samples(*child).len()).collect())
+        tuples_by_sum(children.iter().map(|(_, child)| samples(*child).len()).collect())
             .take(count)
             .filter_map(instance)
             .collect()

@@ -2,7 +2,8 @@
 
 use super::grammar::Grammar;
 use crate::disunification::{SolvedForm, Universe, complement};
-use rwbuild_kernel::completeness::{Case, Rewriter, Signature};
+use rwbuild_kernel::completeness::{Case, Signature};
+use rwbuild_kernel::{Rejection, Rewriter};
 use rwbuild_term::{Condition, Relation, Renaming, Substitution, Term, Theory, ac};
 use serde::{Deserialize, Serialize};
 
@@ -70,10 +71,10 @@ impl MissingCase {
         Some(Self { pattern, conditions, witness: None })
     }
 
-    fn is_witness(&self, term: &Term, rewriter: &mut Rewriter) -> Result<bool, rwbuild_kernel::Rejection> {
+    fn is_witness(&self, term: &Term, rewriter: &mut Rewriter) -> Result<bool, Rejection> {
         let Some(found) = Substitution::matching(&self.pattern, term) else { return Ok(false) };
         let found = found.bindings().map(|(var, value)| (var, ac::normalize(value))).collect();
-        Ok(rewriter.is_normal(term)? && !rewriter.solutions(&self.conditions, found)?.is_empty())
+        Ok(rewriter.is_normal(term)? && !rewriter.satisfy(&self.conditions, vec![found])?.is_empty())
     }
 }
 

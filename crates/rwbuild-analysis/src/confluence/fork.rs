@@ -3,10 +3,9 @@
 use super::{Overlaps, model};
 use crate::Level;
 use crate::ground::Values;
-use rwbuild_kernel::confluence::{
-    Closing, Context, Cover, Criterion, CriticalPair, Fork, Rewriter, Separation, reachable_symbols,
-};
-use rwbuild_term::{OrderedMap, OrderedSet, Symbol, Term, ac};
+use rwbuild_kernel::confluence::{Closing, Context, Cover, Criterion, CriticalPair, Fork, Separation};
+use rwbuild_kernel::{Rewriter, reachable_symbols};
+use rwbuild_term::{OrderedMap, OrderedSet, Term, ac};
 
 /// A fork is for people to read.
 const LONGEST_BRANCH: usize = 500;
@@ -137,8 +136,7 @@ pub(super) fn find(overlaps: &Overlaps, pairs: &[&CriticalPair], level: Level) -
     let loose = rules.iter().filter(|rule| Criterion::Joinable.admit(&[rule], *definitions).is_err());
     let peaks: Vec<Term> = solved.chain(loose.map(|rule| ac::normalize(&rule.lhs))).collect();
     if !peaks.is_empty() {
-        let roots: Vec<Symbol> = rules.iter().filter_map(|rule| rule.lhs.root()).collect();
-        let symbols = reachable_symbols(&roots, *definitions);
+        let symbols = reachable_symbols(rules.iter().filter_map(|rule| rule.lhs.root()), *definitions);
         let constructors = symbols.iter().copied().filter(|&symbol| definitions.rules_of(symbol).is_empty());
         for values in [Values::new(constructors), Values::new(symbols.iter().copied())] {
             if let Some(fork) = peaks.iter().find_map(|peak| search.by_instances(peak, &values)) {

@@ -4,10 +4,10 @@ use super::{Open, Overlaps, bounds, fork};
 use crate::{Host, Level};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
-use rwbuild_kernel::Definitions;
 use rwbuild_kernel::confluence::{
-    Bounds, Conclusion, Criterion, Labelling, Rewriter, SystemCertificate, Table, Transformation, critical_pairs,
+    Bounds, Conclusion, Criterion, Labelling, SystemCertificate, Transformation, critical_pairs,
 };
+use rwbuild_kernel::{Definitions, Rewriter, Table};
 use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Term, Theory, ac};
 
 /// For the many systems that are only tried out.

@@ -12,7 +12,6 @@ pub use form::SolvedForm;
 pub use formula::solve;
 pub use problem::complement;
 pub use universe::Universe;
-pub(crate) use universe::tuples;
 
 /// The work allowed was not enough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

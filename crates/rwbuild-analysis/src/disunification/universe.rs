@@ -1,8 +1,7 @@
 //! The ground terms that variables range over.
 
 use rustc_hash::FxHashSet;
-use rwbuild_term::{OrderedMap, OrderedSet, Sort, Symbol, Term};
-use std::collections::VecDeque;
+use rwbuild_term::{OrderedMap, OrderedSet, Sort, Symbol, Term, tuples_by_sum};
 
 /// The constructors of some sorts, and of all sorts that their terms contain.
 pub struct Universe {
@@ -56,7 +55,7 @@ impl Universe {
                 let pools: Vec<_> = symbol.argument_sorts().iter().map(|sort| &terms[sort]).collect();
                 let build =
                     |picks: Vec<usize>| Term::app(symbol, pools.iter().zip(picks).map(|(pool, i)| pool[i].clone()));
-                let built = tuples(pools.iter().map(|pool| pool.len()).collect()).take(count).map(build);
+                let built = tuples_by_sum(pools.iter().map(|pool| pool.len()).collect()).take(count).map(build);
                 new.extend(
                     built.filter(|term| !terms[&symbol.result_sort()].contains(term)).map(|term| (symbol, term)),
                 );
@@ -90,19 +89,4 @@ fn least_set(
             return set;
         }
     }
-}
-
-/// All tuples of numbers below `bounds`, in the order of their sums.
-pub(crate) fn tuples(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
-    // A tuple is raised only from the place of its last raise on, so that each is reached in one way.
-    let mut queue: VecDeque<_> = (!bounds.contains(&0)).then(|| (vec![0; bounds.len()], 0)).into_iter().collect();
-    std::iter::from_fn(move || {
-        let (tuple, from) = queue.pop_front()?;
-        for place in (from..bounds.len()).filter(|&place| tuple[place] + 1 < bounds[place]) {
-            let mut next = tuple.clone();
-            next[place] += 1;
-            queue.push_back((next, place));
-        }
-        Some(tuple)
-    })
 }

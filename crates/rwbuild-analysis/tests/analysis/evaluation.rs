@@ -1,6 +1,7 @@
 use crate::ground::{random_term, symbols};
 use rwbuild_analysis::evaluation::{Evaluator, Halt, Limits, Rewrite, Watcher};
-use rwbuild_kernel::completeness::{Listed, Rewriter};
+use rwbuild_kernel::Rewriter;
+use rwbuild_kernel::completeness::Listed;
 use rwbuild_term::testing::{rules, symbol, term};
 use rwbuild_term::{Condition, ConditionalRule, Relation, Sort, Substitution, Term, ac};
 
@@ -143,7 +144,7 @@ fn random_results_modulo_ac_are_reachable_normal_forms() {
         let (signature, reduces) =
             (Listed::new([], &rules), Condition { left: goal, relation: Relation::Reduces, right: result });
         assert_eq!(Rewriter::new(&signature, 1 << 20).is_normal(&reduces.right), Ok(true), "seed {seed}");
-        if let Ok(found) = Rewriter::new(&signature, 20_000).solutions(&[reduces], Substitution::default()) {
+        if let Ok(found) = Rewriter::new(&signature, 20_000).satisfy(&[reduces], vec![Substitution::default()]) {
             assert!(!found.is_empty(), "seed {seed}");
             confirmed += 1;
         }

@@ -3,7 +3,7 @@
 use rwbuild_analysis::{Host, Level};
 use rwbuild_kernel::{Certificate, Evidence, Obligation};
 use rwbuild_term::{ConditionalRule, Strategy};
-use rwbuild_termination::{Effort, Outcome, Reach, Stop, search};
+use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop, search};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Stops a search once it has asked so often, which is the same on every machine.
@@ -22,7 +22,8 @@ impl Host for Patience {
 
     fn termination(&self, rules: &[ConditionalRule], level: Level) -> Option<Certificate> {
         let effort = if level == Level::Quick { Effort::Quick } else { Effort::Normal };
-        match search(&Obligation::System { rules, strategy: Strategy::Full }, Reach::Closed, effort, &Stop::default()) {
+        let obligation = Obligation::System { rules, strategy: Strategy::Full };
+        match search(&obligation, &Hints::default(), Reach::Closed, effort, &Stop::default()) {
             Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => Some(found),
             _ => None,
         }

@@ -1,14 +1,13 @@
-//! Conjectures against arithmetic, and the kernel against certificates that have been tampered with.
+//! Conjectures against arithmetic.
 
 use crate::host::Patience;
 use fastrand::Rng;
-use rwbuild_analysis::completeness::{Reducibility, ground_reducibility};
+use rwbuild_analysis::Level;
 use rwbuild_analysis::induction::search;
-use rwbuild_analysis::{Host, Level};
 use rwbuild_kernel::completeness::Listed;
 use rwbuild_kernel::confluence::Verified;
-use rwbuild_kernel::induction::{Certificate, Hypothesis, Theory};
-use rwbuild_term::testing::{rule, rules, symbol, term};
+use rwbuild_kernel::induction::Theory;
+use rwbuild_term::testing::{rule, rules, symbol};
 use rwbuild_term::{Rule, Sort, Symbol, Term, Var};
 
 const RULES: &str = "add(0, y) -> y; add(s(x), y) -> s(add(x, y)); twice(0) -> 0; twice(s(x)) -> s(s(twice(x)));
@@ -76,54 +75,4 @@ fn laws_are_proved_with_lemmas_found_on_the_way() {
 fn a_stuck_call_is_a_ground_term_too() {
     let (signature, with_mystery) = (signature(), [symbols(), vec![symbol("mystery", 1)]].concat());
     assert_eq!(holds(&Theory::new(&signature, with_mystery), &rule("add(x, 0) -> x")), Some(false));
-}
-
-#[track_caller]
-fn assert_rejected(theory: &Theory, conjecture: &str, certificate: &Certificate, reason: &str) {
-    let message = theory.check(&rule(conjecture), certificate).expect_err("it was accepted").to_string();
-    assert!(message.contains(reason), "rejected for another reason: {message}");
-}
-
-/// An induction on `equation` with the cover of `add(x, y)`, whether or not that fits.
-fn induction(theory: &Theory, equation: &str, position: &[usize], assumes_completeness: bool) -> Certificate {
-    let plain = Listed::new(symbols(), &rules(RULES));
-    let values = if assumes_completeness { signature() } else { plain };
-    let Reducibility::Reducible(cover) = ground_reducibility(&term("add(x, y)"), &values, 1_000_000) else { panic!() };
-    let hypotheses = vec![Hypothesis { equation: rule(equation), is_oriented: true, position: position.into(), cover }];
-    let termination = Patience::new(0).termination(&theory.order(&rule(equation), &hypotheses), Level::Quick);
-    Certificate::Induction { hypotheses, termination, assumes_completeness }
-}
-
-#[test]
-fn the_kernel_rejects_a_wrong_induction() {
-    let (mut signature, law) = (signature(), "add(x, 0) -> x");
-    let theory = Theory::new(&signature, symbols());
-    let proof = induction(&theory, law, &[], false);
-    theory.check(&rule(law), &proof).unwrap();
-    assert_rejected(&theory, "add(x, x) -> x", &proof, "follow");
-    assert_rejected(&theory, "add(x, y) -> x", &induction(&theory, "add(x, y) -> x", &[], false), "follow");
-    assert_rejected(&theory, law, &induction(&theory, law, &[1], false), "");
-    assert_rejected(&theory, law, &induction(&theory, "add(x, 0) -> other(x)", &[], false), "well-sorted");
-    let Certificate::Induction { hypotheses, .. } = proof.clone() else { panic!() };
-    let unordered = Certificate::Induction { hypotheses, termination: None, assumes_completeness: false };
-    assert_rejected(&theory, law, &unordered, "terminate");
-
-    // With an operation that has no rules, the cases are not all there are.
-    let with_mystery = [symbols(), vec![symbol("mystery", 1)]].concat();
-    assert_rejected(&Theory::new(&signature, with_mystery.clone()), law, &proof, "");
-    let relying = induction(&theory, law, &[], true);
-    theory.check(&rule(law), &relying).unwrap();
-    signature.partial = vec![symbol("mystery", 1)];
-    assert_rejected(&Theory::new(&signature, with_mystery), law, &relying, "partial");
-}
-
-#[test]
-fn the_kernel_rejects_a_wrong_counterexample() {
-    let signature = signature();
-    let theory = Theory::new(&signature, symbols());
-    let with = |value| Certificate::Counterexample([(Var(0), term(value))].into_iter().collect());
-    assert!(matches!(theory.check(&rule("add(x, x) -> x"), &with("s(0)")), Ok(Verified::Refuted(_))));
-    assert_rejected(&theory, "add(x, x) -> x", &with("0"), "different normal forms");
-    assert_rejected(&theory, "add(x, 0) -> x", &with("y"), "ground");
-    assert_rejected(&theory, "add(x, 0) -> x", &with("undeclared"), "well-sorted");
 }

@@ -3,7 +3,7 @@
 use rwbuild_analysis::{Host, Level};
 use rwbuild_kernel::{Certificate, Evidence, Obligation};
 use rwbuild_term::{ConditionalRule, Strategy};
-use rwbuild_termination::{Effort, Outcome, Reach, Stop};
+use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop};
 
 pub(crate) struct Searcher<'a>(pub(crate) &'a Stop);
 
@@ -27,7 +27,7 @@ impl Host for Searcher<'_> {
             Level::Thorough => Effort::Thorough,
         };
         let obligation = Obligation::System { rules, strategy: Strategy::Full };
-        match rwbuild_termination::search(&obligation, Reach::Closed, effort, self.0) {
+        match rwbuild_termination::search(&obligation, &Hints::default(), Reach::Closed, effort, self.0) {
             Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => Some(found),
             _ => None,
         }

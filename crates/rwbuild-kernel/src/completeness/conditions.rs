@@ -5,7 +5,7 @@
 
 use super::case::MATCH_FUEL;
 use super::{Case, Signature};
-use crate::obligation::closure;
+use crate::reachable_symbols;
 use crate::rejection::{Checked, require};
 use rwbuild_term::{Condition, Relation, Substitution, Term, Theory, ac, deep, unify};
 use std::ops::ControlFlow;
@@ -104,7 +104,7 @@ impl Case {
     /// That normal form is a value. Otherwise it would hold a stuck call of an operation that must be complete, and as
     /// the condition is evaluated on the way, that call would be a smaller counterexample than this case.
     pub fn evaluate(&self, call: &Term, signature: &dyn Signature) -> Checked<Self> {
-        let is_total = closure(call.symbols(), signature).iter().all(|&symbol| !signature.is_partial(symbol));
+        let is_total = reachable_symbols(call.symbols(), signature).iter().all(|&symbol| !signature.is_partial(symbol));
         require(is_total, "the condition leads to no partial operation")?;
         let mut case = self.clone();
         let outcome = case.fresh(self.sort_of(call));

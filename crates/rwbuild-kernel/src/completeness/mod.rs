@@ -5,17 +5,15 @@
 mod case;
 mod conditions;
 mod cover;
-mod rewriter;
 mod signature;
 
 pub use case::Case;
 pub use conditions::Outlook;
 pub use cover::{Cover, Lemma, Side, Step};
-pub use rewriter::Rewriter;
 pub use signature::{Listed, Signature};
 
-use crate::Definitions;
 use crate::rejection::{Checked, require};
+use crate::{Definitions, Rewriter};
 use rwbuild_term::{SortContext, Symbol, Term, Var};
 use serde::{Deserialize, Serialize};
 

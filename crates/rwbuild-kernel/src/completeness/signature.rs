@@ -1,8 +1,9 @@
 //! What completeness needs to know beyond the rules.
 
-use crate::Definitions;
+use crate::{Definitions, Table};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{ConditionalRule, Sort, Symbol, Term};
+use std::collections::BTreeSet;
 
 pub trait Signature: Definitions {
     /// All symbols that the values of `sort` may have at their root, sorted.
@@ -21,38 +22,30 @@ pub trait Signature: Definitions {
 #[derive(Clone, Default)]
 pub struct Listed {
     constructors: FxHashMap<Sort, Vec<Symbol>>,
-    rules: FxHashMap<Symbol, Vec<ConditionalRule>>,
+    rules: Table,
     pub partial: Vec<Symbol>,
 }
 
 impl Listed {
     /// Rules that are not well-formed are left out.
     pub fn new(constructors: impl IntoIterator<Item = Symbol>, rules: &[ConditionalRule]) -> Self {
-        let mut listed = Self::default();
-        for symbol in sorted(constructors.into_iter().collect()) {
+        let rules =
+            Table::new(rules.iter().filter(|rule| rule.is_well_formed()).cloned()).expect("they are well-formed");
+        let mut listed = Self { rules, ..Self::default() };
+        for symbol in BTreeSet::from_iter(constructors) {
             listed.constructors.entry(symbol.result_sort()).or_default().push(symbol);
-        }
-        for rule in sorted(rules.iter().filter(|rule| rule.is_well_formed()).map(ConditionalRule::canonical).collect())
-        {
-            listed.rules.entry(rule.lhs.root().expect("the rule is well-formed")).or_default().push(rule);
         }
         listed
     }
 }
 
-fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort_unstable();
-    items.dedup();
-    items
-}
-
 impl Definitions for Listed {
     fn rules_of(&self, symbol: Symbol) -> &[ConditionalRule] {
-        self.rules.get(&symbol).map_or(&[], Vec::as_slice)
+        self.rules.rules_of(symbol)
     }
 
     fn all_rules(&self) -> Vec<ConditionalRule> {
-        sorted(self.rules.values().flatten().cloned().collect())
+        self.rules.all_rules()
     }
 }
 

@@ -5,8 +5,8 @@
 //! reduces to a smaller peak whose conditions still hold.
 
 use super::overlap::CriticalPair;
-use super::rewriting::{Fuel, SIZE_LIMIT, forms, tidy};
 use crate::rejection::Checked;
+use crate::rewriting::{Fuel, SIZE_LIMIT, forms, tidy};
 use crate::{Definitions, Rejection};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Condition, Relation, Substitution, Term, Theory, Var, ac, deep, unifiable_apart, unify};

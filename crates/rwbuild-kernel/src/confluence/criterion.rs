@@ -2,9 +2,9 @@
 
 use super::context::{Closing, Context, is_value};
 use super::overlap::CriticalPair;
-use super::rewriting::{Rewriter, is_plain};
 use crate::Definitions;
 use crate::rejection::{Checked, require};
+use crate::rewriting::{Rewriter, is_plain};
 use rwbuild_term::{ConditionalRule, Relation, Strategy, Term, ac};
 use serde::{Deserialize, Serialize};
 

@@ -2,8 +2,8 @@
 
 use super::criterion::{Bounds, Criterion};
 use super::overlap::CriticalPair;
-use super::rewriting::{Rewriter, Table};
 use crate::rejection::{Checked, well_formed};
+use crate::{Rewriter, Table};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{ConditionalRule, OrderedSet, Term};
 

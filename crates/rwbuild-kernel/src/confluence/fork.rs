@@ -1,12 +1,10 @@
 //! Forks: a term reduces to two terms that have no common reduct.
 
-use super::rewriting::{Rewriter, tidy};
-use super::{Side, reachable_symbols};
+use super::Side;
 use crate::rejection::{Checked, require, well_formed};
-use crate::{Definitions, Rejection};
-use rwbuild_term::{
-    OrderedSet, SortContext, Symbol, Term, Theory, Unifier, Var, Variant, View, ac, deep, unifiable_apart,
-};
+use crate::rewriting::{Rewriter, tidy};
+use crate::{Definitions, Rejection, reachable_symbols};
+use rwbuild_term::{SortContext, Symbol, Term, Theory, Unifier, Var, Variant, View, ac, deep, unifiable_apart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -128,12 +126,11 @@ impl Model {
     /// The equations that a model for `ends` must satisfy: the rules, without conditions, and the axioms of the symbols
     /// that can occur in a reduct.
     pub fn theory(ends: &[Term; 2], definitions: &dyn Definitions) -> Vec<[Term; 2]> {
-        let start: OrderedSet<Symbol> = ends.iter().flat_map(Term::symbols).collect();
         let of = |symbol: Symbol| {
             let rules = definitions.rules_of(symbol).iter().map(|rule| [rule.lhs.clone(), rule.rhs.clone()]);
             rules.chain(ac::equations(symbol).into_iter().map(|axiom| [axiom.lhs, axiom.rhs]))
         };
-        reachable_symbols(&Vec::from_iter(start), definitions).into_iter().flat_map(of).collect()
+        reachable_symbols(ends.iter().flat_map(Term::symbols), definitions).into_iter().flat_map(of).collect()
     }
 
     /// Nothing if a table or a variable is missing, or out of range.

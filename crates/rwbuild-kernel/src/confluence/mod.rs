@@ -9,7 +9,6 @@ mod criterion;
 mod decreasing;
 mod fork;
 mod overlap;
-mod rewriting;
 mod system;
 
 pub use context::{Closing, Context};
@@ -17,13 +16,12 @@ pub use criterion::{Bounds, Criteria, Criterion};
 pub use decreasing::Labelling;
 pub use fork::{CheckedFork, Cover, Fork, Model, Separation};
 pub use overlap::{CriticalPair, Side, critical_pairs, overlaps};
-pub use rewriting::{Reduction, Rewriter, Table};
 pub(crate) use system::terminates;
 pub use system::{Conclusion, SystemCertificate, SystemProof, Transformation, check_system};
 
 use crate::rejection::{Checked, require};
-use crate::{Definitions, Obligation, Scope};
-use rwbuild_term::{ConditionalRule, OrderedSet, Strategy, Symbol};
+use crate::{Definitions, reachable_symbols};
+use rwbuild_term::{ConditionalRule, Symbol};
 use serde::{Deserialize, Serialize};
 
 /// A claim about one of the [`crate::components`].
@@ -56,13 +54,6 @@ impl Proof {
     }
 }
 
-/// The symbols of the rules that `symbols` lead to.
-pub fn reachable_symbols(symbols: &[Symbol], definitions: &dyn Definitions) -> OrderedSet<Symbol> {
-    let rules =
-        Obligation::Component { symbols, definitions, strategy: Strategy::Full }.visible_rules(Scope::Reachable);
-    symbols.iter().copied().chain(rules.iter().flat_map(ConditionalRule::symbols)).collect()
-}
-
 pub fn check(symbols: &[Symbol], definitions: &dyn Definitions, certificate: &Certificate) -> Checked<Verified<Proof>> {
     match certificate {
         Certificate::Closed { criteria, bounds } => {
@@ -70,7 +61,7 @@ pub fn check(symbols: &[Symbol], definitions: &dyn Definitions, certificate: &Ce
             close(&rules, definitions, criteria, *bounds).map(Verified::Proved)
         }
         Certificate::Fork(fork) => {
-            let known = reachable_symbols(symbols, definitions);
+            let known = reachable_symbols(symbols.iter().copied(), definitions);
             // Any other symbol might not be declared where the certificate is used.
             require(fork.peak.symbols().all(|symbol| known.contains(&symbol)), "the fork uses only symbols in scope")?;
             fork.check(definitions).map(|fork| Verified::Refuted(fork.into()))

@@ -1,8 +1,8 @@
 //! Critical pairs: conditional ones, and modulo AC those of the extended rules too (Peterson and Stickel).
 
 use super::criterion::Bounds;
-use super::rewriting::{SIZE_LIMIT, forms, is_plain, tidy};
 use crate::rejection::{Checked, require};
+use crate::rewriting::{SIZE_LIMIT, forms, is_plain, tidy};
 use crate::{Definitions, Rejection};
 use rwbuild_term::{Condition, ConditionalRule, Position, Renaming, Substitution, Term, Theory, Unifier, ac, deep};
 

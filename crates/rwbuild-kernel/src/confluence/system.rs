@@ -4,10 +4,9 @@ use super::criterion::{Bounds, Criterion};
 use super::decreasing::Labelling;
 use super::fork::Fork;
 use super::overlap::{CriticalPair, critical_pairs};
-use super::rewriting::{Rewriter, Table};
 use super::{Verified, close};
 use crate::rejection::{Checked, require, well_formed};
-use crate::{Definitions, Obligation, Rejection};
+use crate::{Definitions, Obligation, Rejection, Rewriter, Table};
 use rwbuild_term::{ConditionalRule, Rule, SortContext, Strategy, Symbol, Theory, ac};
 use serde::{Deserialize, Serialize};
 

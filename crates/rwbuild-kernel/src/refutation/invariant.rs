@@ -3,11 +3,13 @@
 //! If a set of terms is closed under rewriting and holds no normal form, then none of its terms has one, under any
 //! strategy.
 
-use super::patterns::{Matches, Patterns, tuples};
-use super::{Action, LoopStep};
+use super::patterns::{Matches, Patterns};
+use super::{Action, Beginning, LoopStep};
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
-use rwbuild_term::{ConditionalRule, OrderedSet, Position, Rule, SortContext, Symbol, Term, Theory, View, deep};
+use rwbuild_term::{
+    ConditionalRule, OrderedSet, Position, Rule, SortContext, Symbol, Term, Theory, View, deep, tuples,
+};
 use serde::{Deserialize, Serialize};
 
 /// A term reaches `target` if it has `symbol` at its root and its arguments reach `arguments`. With no symbol, every
@@ -24,13 +26,6 @@ pub struct Transition {
 pub struct Invariant {
     pub transitions: Vec<Transition>,
     pub start: Term,
-}
-
-/// An invariant that the kernel has checked, with the first few of the endless steps.
-#[derive(Clone, Debug)]
-pub struct CheckedInvariant {
-    pub invariant: Invariant,
-    pub steps: Vec<LoopStep>,
 }
 
 /// A set of states, as bits.
@@ -114,7 +109,7 @@ impl Invariant {
     }
 
     /// `rules` must hold every rule of each symbol of the automaton, in canonical form.
-    pub fn check(&self, rules: &[ConditionalRule]) -> Checked<CheckedInvariant> {
+    pub fn check(&self, rules: &[ConditionalRule]) -> Checked<Beginning> {
         let fits = |t: &Transition| {
             t.arguments.len() == t.symbol.map_or(0, Symbol::arity)
                 && t.arguments.iter().chain([&t.target]).all(|&q| u32::from(q) < States::BITS)
@@ -151,6 +146,6 @@ impl Invariant {
         let steps = std::iter::successors(step(&self.start), |last| {
             step(&last.result).filter(|next| next.result.size() < 1000)
         });
-        Ok(CheckedInvariant { invariant: self.clone(), steps: steps.take(SHOWN_STEPS).collect() })
+        Ok(Beginning { start: self.start.clone(), steps: steps.take(SHOWN_STEPS).collect() })
     }
 }

@@ -4,10 +4,14 @@ mod invariant;
 mod looping;
 mod normal;
 mod patterns;
+mod recurrence;
+mod tower;
 
-pub use invariant::{CheckedInvariant, Invariant, Transition};
+pub use invariant::{Invariant, Transition};
 pub use looping::{Action, CheckedLoop, Derivation, Loop, LoopStep, RewriteStep};
-pub use patterns::{Matches, Patterns, tuples};
+pub use patterns::{Matches, Patterns};
+pub use recurrence::{Lemma, Move, Reason, Recurrence};
+pub use tower::{Count, Counts, Generator, PARAMETERS, Tower, Towers};
 
 use crate::rejection::{Checked, require};
 use crate::{Obligation, Scope};
@@ -21,6 +25,7 @@ pub enum Refutation {
     /// A rule whose left side is a variable, or whose right side has a variable that the left side lacks.
     IllFormed(ConditionalRule),
     Invariant(Invariant),
+    Recurrence(Box<Recurrence>),
 }
 
 /// A checked refutation.
@@ -30,8 +35,16 @@ pub struct Counterexample(Witness);
 #[derive(Clone, Debug)]
 pub enum Witness {
     Loop(Box<CheckedLoop>),
-    Invariant(CheckedInvariant),
+    Invariant(Invariant, Beginning),
+    Recurrence(Beginning),
     IllFormed(ConditionalRule),
+}
+
+/// The first few steps of an endless derivation.
+#[derive(Clone, Debug)]
+pub struct Beginning {
+    pub start: Term,
+    pub steps: Vec<LoopStep>,
 }
 
 impl Counterexample {
@@ -49,7 +62,12 @@ pub(crate) fn check(obligation: &Obligation, scope: Scope, refutation: &Refutati
         }
         Refutation::Invariant(claim) => {
             require_own(obligation, &rules, &claim.start, claim.symbols())?;
-            Witness::Invariant(claim.check(&rules)?)
+            Witness::Invariant(claim.clone(), claim.check(&rules)?)
+        }
+        Refutation::Recurrence(claim) => {
+            let beginning = claim.check(&rules, obligation.strategy())?;
+            require_own(obligation, &rules, &beginning.start, beginning.start.symbols())?;
+            Witness::Recurrence(beginning)
         }
         Refutation::IllFormed(rule) => {
             require(obligation.strategy() == Strategy::Full, "a variable may be instantiated by a redex")?;

@@ -42,20 +42,3 @@ impl<'a> Patterns<'a> {
         matches.iter().all(|&index| !self.left_sides.contains(self.patterns[index])).then_some(matches)
     }
 }
-
-/// All tuples of numbers in which the one at each place is below the bound for that place.
-pub fn tuples(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
-    let first = bounds.iter().all(|&bound| bound > 0).then(|| vec![0; bounds.len()]);
-    std::iter::successors(first, move |previous| {
-        let place = (0..bounds.len()).rfind(|&place| previous[place] + 1 < bounds[place])?;
-        Some(
-            previous[..place]
-                .iter()
-                .copied()
-                .chain([previous[place] + 1])
-                .chain(std::iter::repeat(0))
-                .take(bounds.len())
-                .collect(),
-        )
-    })
-}

@@ -130,7 +130,7 @@ fn stuck_terms() {
     ] {
         assert_rejected(stuck(text, witness), "no rule applies");
     }
-    assert_rejected(stuck("f(x) -> a | f(x) = a", "f(b)"), "too large");
+    assert_rejected(stuck("f(x) -> a | f(x) = a", "f(b)"), "conditions ends");
 
     let foreign = Term::constant(Symbol::new("m", "e", &[], Sort::new("m", "Other"), Theory::Free));
     assert_rejected(check_irreducible(&Term::app(symbol("f", 1), [foreign]), &Listed::default()), "well-sorted");

@@ -3,7 +3,7 @@
 use crate::assert_rejected;
 use rwbuild_kernel::confluence::Criterion::{DevelopmentClosed, Joinable, JoinableOverlays, StronglyClosed};
 use rwbuild_kernel::confluence::*;
-use rwbuild_kernel::{Evidence, Rejection, Scope};
+use rwbuild_kernel::{Evidence, Rejection, Scope, Table};
 use rwbuild_term::testing::{rule, rules, symbol, term};
 use rwbuild_term::{Rule, Sort, Strategy, Symbol, Term, Theory};
 

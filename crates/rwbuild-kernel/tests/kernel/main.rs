@@ -2,12 +2,14 @@
 
 mod completeness;
 mod confluence;
+mod induction;
 mod invariants;
 mod loops;
 mod order_laws;
 mod orders;
 mod processors;
 mod ranking;
+mod recurrences;
 mod scopes;
 mod systems;
 

@@ -108,3 +108,9 @@ fn ill_formed_rules_have_no_termination_proof() {
     assert_rejected(full("x -> a", vec![]), "binds");
     assert_rejected(full("f(x) -> a | g(y) -> a", vec![]), "binds");
 }
+
+#[test]
+fn rules_that_ask_the_same_questions_may_bind_different_variables() {
+    let rules = "f(x) -> f(y) | g(x) -> y | h(x) = b; f(x) -> a | g(x) != c | h(x) = b; h(x) -> b";
+    assert_eq!(full(rules, vec![]), Err(Rejection::Incomplete));
+}

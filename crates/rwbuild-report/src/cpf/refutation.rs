@@ -11,14 +11,16 @@ impl Xml {
         if input.has_axioms() {
             return Err(NoCpfForm("a loop modulo axioms"));
         }
-        if matches!(counterexample.witness(), Witness::Invariant(_)) && input.strategy == Strategy::Innermost {
-            return Err(NoCpfForm("a regular invariant under innermost rewriting"));
+        let proof = "trsNonterminationProof";
+        match counterexample.witness() {
+            Witness::IllFormed(_) => self.element(proof, |xml| xml.empty("variableConditionViolated")),
+            Witness::Loop(found) => self.element(proof, |xml| xml.looping(found)),
+            Witness::Invariant(..) if input.strategy == Strategy::Innermost => {
+                return Err(NoCpfForm("a regular invariant under innermost rewriting"));
+            }
+            Witness::Invariant(invariant, _) => self.element(proof, |xml| xml.invariant(input, invariant)),
+            Witness::Recurrence(_) => return Err(NoCpfForm("a recurrent family")),
         }
-        self.element("trsNonterminationProof", |xml| match counterexample.witness() {
-            Witness::IllFormed(_) => xml.empty("variableConditionViolated"),
-            Witness::Loop(found) => xml.looping(found),
-            Witness::Invariant(found) => xml.invariant(input, &found.invariant),
-        });
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::pairs::{Inferences, rules_of};
 use super::xml::Xml;
 use super::{Input, NoCpfForm, Version, Written};
-use rwbuild_kernel::confluence::Table;
+use rwbuild_kernel::Table;
 use rwbuild_kernel::system::{System, Transformation, Uncurrying};
 use rwbuild_kernel::{Decomposition, Group, GroupKind, Obligation, Proof, components};
 use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Rule, Symbol, ac};

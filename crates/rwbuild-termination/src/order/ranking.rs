@@ -1,8 +1,5 @@
 //! Finds sizes, lemmas about tests, and a rank for each pair, all at once.
 
-#[cfg(test)]
-mod tests;
-
 use super::polynomial::{Polynomials, Shape};
 use super::{Constraints, Encoding, Instance, pairs_and_usable_rules};
 use crate::budget::{Attempt, Budget, Failure};

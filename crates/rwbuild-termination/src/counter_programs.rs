@@ -1,11 +1,15 @@
-//! Ranks have no CPF form, so no outside checker sees them. Instead, random counter programs are run on integers.
+//! Ranks and recurrent families have no CPF form, so no outside checker sees them. Instead, they are tried on random
+//! counter programs, which are also run on integers.
 
-use crate::Stop;
 use crate::budget::Budget;
+use crate::order::ranking;
+use crate::technique::Context;
+use crate::{Hints, Stop, recurrence};
 use rwbuild_kernel::processor::Step;
+use rwbuild_kernel::refutation::Refutation;
 use rwbuild_kernel::{Obligation, Scope};
-use rwbuild_term::Strategy;
 use rwbuild_term::testing::rules;
+use rwbuild_term::{Strategy, Term};
 
 const LIBRARY: &str = "le(0, y) -> yes; le(s(x), 0) -> no; le(s(x), s(y)) -> le(x, y); not(yes) -> no; not(no) -> yes;
     and(yes, x) -> x; and(no, x) -> no; or(no, x) -> x; or(yes, x) -> yes; p(0) -> 0; p(s(x)) -> x;
@@ -45,11 +49,12 @@ struct Move {
     next: [Meaning<u64>; 2],
 }
 
-/// Whether some run from small counters is far longer than any that these programs can end.
-fn diverges(program: &[Move]) -> bool {
-    let mut states: Vec<(bool, Counters)> = (0..50).map(|code| (code % 2 == 0, [code / 2 % 5, code / 10])).collect();
-    for _ in 0..300 {
-        let moves = |(flag, counters): (bool, Counters)| {
+type State = (bool, Counters);
+
+/// Where some of the runs from `states` are after so many moves.
+fn advance(program: &[Move], mut states: Vec<State>, moves: usize) -> Vec<State> {
+    for _ in 0..moves {
+        let moves = |(flag, counters): State| {
             let possible = program.iter().filter(move |one| one.from == flag);
             possible.map(move |one| (one.test.1(counters), one.next.map(|number| number.1(counters))))
         };
@@ -58,8 +63,14 @@ fn diverges(program: &[Move]) -> bool {
         states.dedup();
         states.truncate(200);
     }
+    states
+}
+
+/// Whether some run from small counters is far longer than any that these programs can end.
+fn diverges(program: &[Move]) -> bool {
+    let starts = (0..50).map(|code| (code % 2 == 0, [code / 2 % 5, code / 10])).collect();
     // Counters that have saturated no longer mean anything.
-    states.iter().any(|(_, counters)| counters.iter().all(|&counter| counter < u64::MAX))
+    advance(program, starts, 300).iter().any(|(_, counters)| counters.iter().all(|&counter| counter < u64::MAX))
 }
 
 fn is_ranked(text: &str) -> bool {
@@ -68,16 +79,30 @@ fn is_ranked(text: &str) -> bool {
     let mut open: Vec<_> = families.into_iter().flat_map(|family| family.problems).collect();
     open.retain(|problem| problem.pairs()[0].caller().name() == "f");
     while let Some(problem) = open.pop() {
-        let Ok(ranking) = super::find(&problem, 1, &Budget::new(50_000, [&stop, &stop])) else { return false };
+        let Ok(ranking) = ranking::find(&problem, 1, &Budget::new(50_000, [&stop, &stop])) else { return false };
         open.extend(problem.apply(&Step::Ranking(ranking)).expect("the kernel agrees with the encoding").rest.problems);
     }
     true
 }
 
+/// The least member of a recurrent family, if one is found.
+fn refuted_from(text: &str) -> Option<State> {
+    let (rules, hints, stop) = (rules(text), Hints::default(), Stop::default());
+    let obligation = Obligation::System { rules: &rules, strategy: Strategy::Full };
+    let mut context = Context::new(&obligation, Scope::Closed, &hints);
+    let mut problems = context.start()?.into_iter().flat_map(|family| family.problems);
+    let problem = problems.find(|problem| problem.pairs()[0].caller().name() == "f")?;
+    let found = recurrence::find(&context, &problem, &Budget::new(10_000, [&stop, &stop]));
+    let Ok(Refutation::Recurrence(claim)) = found else { return None };
+    let start = claim.check(&rules, Strategy::Full).expect("the search has checked it").start;
+    let number = |numeral: &Term| numeral.size() as u64 - 1;
+    Some((start.args()[0].to_string() == "yes", [1, 2].map(|index| number(&start.args()[index]))))
+}
+
 #[test]
-fn no_counter_program_that_runs_on_is_ranked() {
+fn no_program_that_runs_on_is_ranked_and_none_that_ends_is_refuted() {
     let seeds = std::env::var("RWBUILD_SEEDS").map_or(150, |count| count.parse().expect("a number"));
-    let (mut ranked, mut divergent) = (0, 0);
+    let (mut ranked, mut divergent, mut refuted) = (0, 0, 0);
     for seed in 0..seeds {
         let mut rng = fastrand::Rng::with_seed(seed);
         let random_move = |_| Move {
@@ -92,7 +117,13 @@ fn no_counter_program_that_runs_on_is_ranked() {
         let text: String = program.iter().map(rule).collect();
         let (is_ranked, diverges) = (is_ranked(&format!("{text} {LIBRARY}")), diverges(&program));
         assert!(!(is_ranked && diverges), "{text}");
+        if let Some(start) = refuted_from(&format!("{text} {LIBRARY}")) {
+            // Few enough moves for no counter to saturate.
+            assert!(!is_ranked && !advance(&program, vec![start], 50).is_empty(), "{start:?} in {text}");
+            refuted += 1;
+        }
         (ranked, divergent) = (ranked + u64::from(is_ranked), divergent + u64::from(diverges));
     }
     assert!(ranked > seeds / 20 && divergent > seeds / 5, "{ranked} ranked, {divergent} divergent");
+    assert!(refuted > divergent / 3, "{refuted} of {divergent} refuted");
 }

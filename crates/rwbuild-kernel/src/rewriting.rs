@@ -6,58 +6,19 @@
 use crate::rejection::{Checked, require};
 use crate::{Definitions, Rejection};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{
-    Condition, ConditionalRule, OrderedMap, OrderedSet, Relation, Substitution, Symbol, Term, Theory, Var, ac, deep,
-};
+use rwbuild_term::{Condition, ConditionalRule, OrderedSet, Relation, Substitution, Term, Theory, Var, ac, deep};
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-pub(super) const SIZE_LIMIT: usize = 100_000;
+pub(crate) const SIZE_LIMIT: usize = 100_000;
 /// How deeply conditions may nest.
 const NESTING_LIMIT: usize = 200;
 /// A bounded exploration goes no further once it has this many terms.
 const BREADTH: usize = 400;
 
-/// The rules of a flat system.
-#[derive(Clone, Debug, Default)]
-pub struct Table(OrderedMap<Symbol, Vec<ConditionalRule>>);
-
-impl Table {
-    pub fn new(rules: impl IntoIterator<Item = ConditionalRule>) -> Checked<Self> {
-        let mut rules: Vec<_> = rules.into_iter().map(|rule| rule.canonical()).collect();
-        rules.sort_unstable();
-        rules.dedup();
-        let mut table = Self::default();
-        for rule in rules {
-            let root = rule.lhs.root().filter(|_| rule.is_well_formed());
-            table
-                .0
-                .entry(root.ok_or(Rejection::SideCondition("every rule binds its variables"))?)
-                .or_default()
-                .push(rule);
-        }
-        Ok(table)
-    }
-
-    /// In sorted order.
-    pub fn rules(&self) -> Vec<&ConditionalRule> {
-        self.0.values().flatten().collect()
-    }
-}
-
-impl Definitions for Table {
-    fn rules_of(&self, symbol: Symbol) -> &[ConditionalRule] {
-        self.0.get(&symbol).map_or(&[], Vec::as_slice)
-    }
-
-    fn all_rules(&self) -> Vec<ConditionalRule> {
-        self.0.values().flatten().cloned().collect()
-    }
-}
-
 /// The rule and, if its root is AC, the extension that applies it to a part of a sum.
-pub(super) fn forms(rule: &ConditionalRule) -> impl Iterator<Item = Cow<'_, ConditionalRule>> {
+pub(crate) fn forms(rule: &ConditionalRule) -> impl Iterator<Item = Cow<'_, ConditionalRule>> {
     let extension = rule.lhs.root().filter(|root| root.theory() == Theory::Ac).map(|root| {
         let extend = |side: &Term| Term::app(root, [side.clone(), Term::var(Var(rule.var_bound()))]);
         ConditionalRule { lhs: extend(&rule.lhs), rhs: extend(&rule.rhs), conditions: rule.conditions.clone() }
@@ -65,12 +26,12 @@ pub(super) fn forms(rule: &ConditionalRule) -> impl Iterator<Item = Cow<'_, Cond
     std::iter::once(Cow::Borrowed(rule)).chain(extension.map(Cow::Owned))
 }
 
-pub(super) fn is_plain(rule: &ConditionalRule) -> bool {
+pub(crate) fn is_plain(rule: &ConditionalRule) -> bool {
     rule.conditions.is_empty() && !rule.terms().any(ac::has_theory)
 }
 
 /// The normal form modulo the axioms of a term that is not too large to work with.
-pub(super) fn tidy(term: Term) -> Checked<Term> {
+pub(crate) fn tidy(term: Term) -> Checked<Term> {
     if term.size() > SIZE_LIMIT {
         return Err(Rejection::TooLarge);
     }
@@ -78,16 +39,16 @@ pub(super) fn tidy(term: Term) -> Checked<Term> {
 }
 
 /// Work that may still be done.
-pub(super) struct Fuel(pub(super) usize);
+pub(crate) struct Fuel(pub(crate) usize);
 
 impl Fuel {
-    pub(super) fn spend(&mut self, work: usize) -> Checked {
+    pub(crate) fn spend(&mut self, work: usize) -> Checked {
         self.0 = self.0.saturating_sub(work);
         if self.0 == 0 { Err(Rejection::TooLarge) } else { Ok(()) }
     }
 
     /// The first `wanted` extensions of `partial` that make `pattern` equal to `subject`.
-    pub(super) fn matchers(
+    pub(crate) fn matchers(
         &mut self,
         pattern: &Term,
         subject: &Term,
@@ -131,6 +92,15 @@ impl<'a> Rewriter<'a> {
         self.fuel = Fuel(work);
     }
 
+    /// The work that is still allowed.
+    pub fn fuel(&self) -> usize {
+        self.fuel.0
+    }
+
+    pub fn is_normal(&mut self, term: &Term) -> Checked<bool> {
+        Ok(self.steps(&tidy(term.clone())?)?.is_empty())
+    }
+
     /// All steps from `term`, outermost and leftmost first.
     pub fn steps(&mut self, term: &Term) -> Checked<Rc<[Reduction<'a>]>> {
         self.fuel.spend(1)?;
@@ -155,7 +125,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The extensions of `matchers` for which the conditions hold.
-    fn satisfy(&mut self, conditions: &[Condition], mut matchers: Vec<Substitution>) -> Checked<Vec<Substitution>> {
+    pub fn satisfy(&mut self, conditions: &[Condition], mut matchers: Vec<Substitution>) -> Checked<Vec<Substitution>> {
         for condition in conditions {
             require(self.nesting < NESTING_LIMIT, "the evaluation of conditions ends")?;
             self.nesting += 1;
@@ -200,7 +170,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Adds some of the terms that `terms` rewrite to in at most `depth` steps with the rules that are `allowed`.
-    pub(super) fn expand(
+    pub(crate) fn expand(
         &mut self,
         terms: &mut OrderedSet<Term>,
         depth: u8,
@@ -229,7 +199,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The results of contracting any set of redexes of `term` at once, by rules without conditions or axioms.
-    pub(super) fn developments(&mut self, term: &Term) -> Checked<OrderedSet<Term>> {
+    pub(crate) fn developments(&mut self, term: &Term) -> Checked<OrderedSet<Term>> {
         let Some(root) = term.root() else { return Ok([term.clone()].into_iter().collect()) };
         let mut results: OrderedSet<Term> =
             self.develop_each(term.args())?.into_iter().map(|args| Term::app(root, args)).collect();
