@@ -9,6 +9,7 @@ mod formats;
 mod functions;
 mod guidance;
 mod incremental;
+mod library;
 mod lsp;
 mod manual;
 mod pictures;

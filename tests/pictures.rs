@@ -66,9 +66,9 @@ fn the_report_holds_proofs_failures_and_sources_also_from_the_cache() {
 fn the_report_replaces_no_file_of_the_user() {
     let project = project();
     project.write("rwbuild-report.html", "<!DOCTYPE html>\nmine");
-    project.run("report").expect(2, &["is not an earlier report", "--output"]);
+    project.run("report").expect(2, &["holds something else", "--output"]);
     assert_eq!(page(&project), "<!DOCTYPE html>\nmine");
-    project.run("report -o specs/div.rw").expect(2, &["is not an earlier report"]);
+    project.run("report -o specs/div.rw").expect(2, &["holds something else"]);
     assert_eq!(data(&project.run("report div -o -").stdout)["modules"].as_array().unwrap().len(), 2);
 }
 

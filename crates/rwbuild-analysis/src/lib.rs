@@ -2,6 +2,8 @@
 //!
 //! This crate is internal to rwbuild and has no stable interface.
 
+#![doc(hidden)]
+
 pub mod completeness;
 pub mod completion;
 pub mod confluence;

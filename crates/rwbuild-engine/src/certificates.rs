@@ -9,12 +9,11 @@ use rwbuild_term::Symbol;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
 use std::path::Path;
 
 const FORMAT: u32 = 1;
 /// How every such file starts.
-const OPENING: &[u8] = b"{\"rwbuild_certificates\":";
+const OPENING: &str = "{\"rwbuild_certificates\":";
 
 #[derive(Serialize, Deserialize)]
 struct Item {
@@ -92,22 +91,10 @@ impl Certificates {
 
     /// Replaces an earlier file of certificates, and no other file.
     pub(crate) fn write(&self, path: &Path) -> Result<(), Box<Diagnostic>> {
-        let failed = |reason: &dyn std::fmt::Display| {
-            Box::new(Diagnostic::error(
-                "certificates",
-                format!("cannot write certificates to `{}`: {reason}", path.display()),
-            ))
-        };
-        let mut start = Vec::new();
-        if path.is_file() {
-            let read =
-                std::fs::File::open(path).and_then(|file| file.take(OPENING.len() as u64).read_to_end(&mut start));
-            read.map_err(|error| failed(&error))?;
-        }
-        if !OPENING.starts_with(&start) {
-            return Err(failed(&"the file exists, and holds something else"));
-        }
-        let bytes = serde_json::to_vec(self).map_err(|error| failed(&error))?;
-        std::fs::File::create(path).and_then(|mut file| file.write_all(&bytes)).map_err(|error| failed(&error))
+        let bytes = serde_json::to_vec(self).expect("plain data can be encoded");
+        crate::output::replace(path, OPENING, &bytes).map_err(|error| {
+            let message = format!("cannot write certificates to `{}`: {error}", path.display());
+            Diagnostic::error("certificates", message).into()
+        })
     }
 }

@@ -4,6 +4,8 @@
 //! resolved. Nothing here prints, or knows how a proof is found. This crate is internal to rwbuild and has no stable
 //! interface.
 
+#![doc(hidden)]
+
 mod analysis;
 mod build;
 mod cache;
@@ -29,6 +31,7 @@ mod link;
 mod manifest;
 mod options;
 mod outcome;
+pub mod output;
 mod overview;
 mod precedences;
 mod project;
@@ -67,6 +70,7 @@ pub use precedences::{Precedences, Suggestion};
 pub use project::{MANIFEST, Project};
 pub use rwbuild_syntax::Severity;
 pub use rwbuild_termination::{Effort, Stop};
+pub use schedule::thread_pool;
 pub use scope::{Scope, Spelling};
 pub use select::Shard;
 pub use settings::{Gate, Property};

@@ -183,7 +183,7 @@ impl Resolved<'_> {
         })
     }
 
-    pub fn scope(&self) -> Scope<'_> {
+    pub(crate) fn scope(&self) -> Scope<'_> {
         Scope::new(&self.library, self.module)
     }
 

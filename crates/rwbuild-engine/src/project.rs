@@ -86,7 +86,7 @@ impl Project {
         }
     }
 
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.packages[0].manifest.name
     }
 

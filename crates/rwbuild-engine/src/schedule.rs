@@ -6,6 +6,11 @@ use rayon::ScopeFifo;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// The pool that a run needs, with `threads` threads, or one for each core if that is zero.
+pub fn thread_pool(threads: usize) -> rayon::ThreadPoolBuilder {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20)
+}
+
 /// One pass over some modules, which must include their imports.
 pub(crate) struct Schedule {
     roots: Vec<ModuleId>,

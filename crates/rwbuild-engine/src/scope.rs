@@ -92,7 +92,7 @@ impl<'l> Scope<'l> {
     }
 
     /// The notation of all visible symbols.
-    pub fn spelling(&self) -> Spelling {
+    pub(crate) fn spelling(&self) -> Spelling {
         let tables = self.library.tables();
         Spelling::new(
             tables.symbols.values().flatten().filter(|(module, _)| self.sees(*module)).map(|(_, found)| found),

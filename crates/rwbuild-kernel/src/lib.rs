@@ -5,6 +5,8 @@
 //!
 //! The kernel has no solver, threads, clocks or I/O. This crate is internal to rwbuild and has no stable interface.
 
+#![doc(hidden)]
+
 mod cap;
 mod certificate;
 pub mod completeness;

@@ -54,10 +54,6 @@ impl Proof {
     pub fn inferences(&self) -> &[Inference] {
         &self.inferences
     }
-
-    pub fn pair_count(&self) -> usize {
-        self.families.iter().flat_map(Decomposition::pairs).filter(|pair| !pair.is_axiom()).count()
-    }
 }
 
 /// Decides whether `certificate` settles `obligation`.

@@ -3,6 +3,8 @@
 //! One thread owns the documents, answers requests, and resolves the text that was just edited. All else runs in the
 //! background, where the next edit cancels it. This crate is internal to rwbuild and has no stable interface.
 
+#![doc(hidden)]
+
 mod completion;
 mod document;
 mod fixes;

@@ -29,7 +29,7 @@ fn snippet<'a>(labels: &[&'a Label], primary: &Label) -> Snippet<'a, annotate_sn
     snippet.annotations(labels.iter().map(annotation))
 }
 
-pub fn render(diagnostic: &Diagnostic, colors: Colors) -> String {
+pub(crate) fn render(diagnostic: &Diagnostic, colors: Colors) -> String {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,

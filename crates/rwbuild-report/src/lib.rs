@@ -2,6 +2,8 @@
 //!
 //! Whatever a user wrote stays text in every format. This crate is internal to rwbuild and has no stable interface.
 
+#![doc(hidden)]
+
 pub mod cpf;
 mod doubt;
 mod excerpt;
@@ -18,7 +20,7 @@ mod proof;
 mod sarif;
 mod text;
 
-pub use excerpt::{Colors, render};
+pub use excerpt::Colors;
 pub use explain::{write_answer, write_confluence, write_explanation};
 pub use findings::{diagnostics, module_diagnostics};
 pub use github::write_github;

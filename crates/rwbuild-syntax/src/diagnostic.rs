@@ -14,7 +14,7 @@ pub struct Span {
 
 impl Span {
     /// The limit on file size keeps offsets within 32 bits.
-    pub fn new(start: usize, end: usize) -> Self {
+    pub(crate) fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32 }
     }
 
@@ -72,7 +72,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn new(severity: Severity, code: &'static str, span: Span, message: impl Into<String>) -> Self {
+    pub(crate) fn new(severity: Severity, code: &'static str, span: Span, message: impl Into<String>) -> Self {
         let (code, message, primary) = (code.into(), message.into(), Label { span, message: String::new() });
         Self { severity, code, message, primary, secondary: Vec::new(), help: None, replacement: None }
     }
@@ -105,7 +105,7 @@ impl Diagnostic {
         self
     }
 
-    pub fn with_replacement(mut self, span: Span, text: impl Into<String>) -> Self {
+    pub(crate) fn with_replacement(mut self, span: Span, text: impl Into<String>) -> Self {
         self.replacement = Some(Replacement { span, text: text.into() });
         self
     }

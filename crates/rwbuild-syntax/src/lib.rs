@@ -13,6 +13,8 @@
 //! assert_eq!(module.rules[0].rule.to_string(), "f(x) -> a");
 //! ```
 
+#![doc(hidden)]
+
 mod ast;
 mod cursor;
 mod decode;

@@ -15,7 +15,7 @@ pub enum Formula {
 
 impl Formula {
     /// The formula and all its parts, from left to right.
-    pub fn parts(&self) -> impl Iterator<Item = &Formula> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Formula> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let part = pending.pop()?;
@@ -28,7 +28,7 @@ impl Formula {
         })
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
         self.parts()
             .filter_map(|part| if let Self::Equal(left, right) = part { Some([left, right]) } else { None })
             .flatten()

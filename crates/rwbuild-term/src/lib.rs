@@ -3,6 +3,8 @@
 //! Symbols and sorts are interned by content, so a term needs no signature beside it, and means the same in every
 //! module, thread and run. This crate is internal to rwbuild and has no stable interface.
 
+#![doc(hidden)]
+
 pub mod ac;
 mod encoding;
 mod formula;

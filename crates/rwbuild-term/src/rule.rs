@@ -53,7 +53,7 @@ impl Rule {
     }
 
     /// A variable of the right side that the left side lacks.
-    pub fn extra_var(&self) -> Option<Var> {
+    pub(crate) fn extra_var(&self) -> Option<Var> {
         let mut bound = vec![false; self.var_bound() as usize];
         self.lhs.vars().for_each(|var| bound[var.index()] = true);
         self.rhs.vars().find(|var| !bound[var.index()])

@@ -85,17 +85,17 @@ impl FromIterator<(Var, Term)> for Substitution {
 #[derive(Debug, Default)]
 pub struct Renaming {
     new_by_old: SmallVec<[Option<Var>; 16]>,
-    old_by_new: SmallVec<[Var; 16]>,
+    count: u32,
 }
 
 impl Renaming {
-    pub fn rename_var(&mut self, var: Var) -> Var {
+    pub(crate) fn rename_var(&mut self, var: Var) -> Var {
         if self.new_by_old.len() <= var.index() {
             self.new_by_old.resize(var.index() + 1, None);
         }
         *self.new_by_old[var.index()].get_or_insert_with(|| {
-            self.old_by_new.push(var);
-            Var(self.old_by_new.len() as u32 - 1)
+            self.count += 1;
+            Var(self.count - 1)
         })
     }
 
@@ -103,10 +103,5 @@ impl Renaming {
         // Most terms are numbered in this way already, and then stay shared.
         let unchanged = term.is_ground() || term.vars().all(|var| self.rename_var(var) == var);
         if unchanged { term.clone() } else { term.map_vars(&mut |var| Term::var(self.rename_var(var))) }
-    }
-
-    /// The old variables, in the order of their new numbers.
-    pub fn originals(&self) -> &[Var] {
-        &self.old_by_new
     }
 }

@@ -15,10 +15,6 @@ impl Trs {
         &self.rules
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rules.is_empty()
-    }
-
     #[inline]
     pub fn rules_of(&self, symbol: Symbol) -> &[Rule] {
         &self.rules[self.indices_of(symbol)]
@@ -39,10 +35,6 @@ impl Trs {
     #[inline]
     pub fn defines(&self, symbol: Symbol) -> bool {
         self.by_root.contains_key(&symbol)
-    }
-
-    pub fn defined_symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.by_root.keys().copied()
     }
 
     /// Whether `rule`, in canonical form, is one of the rules.

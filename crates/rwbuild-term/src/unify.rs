@@ -23,7 +23,7 @@ impl<'a> Unifier<'a> {
     }
 
     /// Adds an equation. On failure the unifier is left half-extended.
-    pub fn unify(&mut self, left: Shifted<'a>, right: Shifted<'a>) -> bool {
+    pub(crate) fn unify(&mut self, left: Shifted<'a>, right: Shifted<'a>) -> bool {
         let (left, right) = (self.resolve(left), self.resolve(right));
         match (left.0.view(), right.0.view()) {
             (View::Var(x), View::Var(y)) if x.0 + left.1 == y.0 + right.1 => true,
@@ -44,11 +44,6 @@ impl<'a> Unifier<'a> {
             Some((value, offset)) => deep(|| self.apply(value, offset)),
             None => Term::var(Var(var.0 + offset)),
         })
-    }
-
-    /// Whether the unifier changes `var`, given with its offset added.
-    pub fn binds(&self, var: Var) -> bool {
-        self.binding(var.0).is_some()
     }
 
     pub fn substitution(&self) -> Substitution {

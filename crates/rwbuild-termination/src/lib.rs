@@ -19,6 +19,8 @@
 //! assert!(matches!(check(&obligation, &certificate), Ok(Verified::Closed(_))));
 //! ```
 
+#![doc(hidden)]
+
 mod agenda;
 mod budget;
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! Options that several commands share.
 
 use crate::interrupt;
-use rwbuild_engine::{Cache, Diagnostic, MANIFEST, Options, Project, Property};
+use rwbuild_engine::{
+    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Property, Resolved, Stop, Workspace, thread_pool,
+};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -32,6 +34,16 @@ impl ProjectArguments {
         Project::open(&self.manifest()?)
     }
 
+    /// Resolves the module that `argument` names, without the cache, and hands it to `work`.
+    pub(crate) fn with_module<T>(
+        &self,
+        argument: &str,
+        work: impl FnOnce(&Resolved) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Vec<Diagnostic>> {
+        let project = self.open()?;
+        work(&Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Mode::Trust).resolve(argument)?)
+    }
+
     pub(crate) fn cache_folder(&self, project: &Project) -> PathBuf {
         self.cache_dir.clone().unwrap_or_else(|| project.default_cache_folder())
     }
@@ -55,19 +67,19 @@ impl Jobs {
 
     /// Sizes the thread pool. Call it once, before any work.
     pub(crate) fn apply(self) -> Result<(), Vec<Diagnostic>> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.count()).stack_size(16 << 20);
+        let pool = thread_pool(self.count());
         let failed = |error| Diagnostic::error(Diagnostic::INTERNAL, format!("cannot start threads: {error}"));
         pool.build_global().map_err(|error| vec![failed(error).help("try a smaller `--jobs`")])
     }
 }
 
-/// How to check a project, for commands that show the result in a way of their own.
+/// How to check a project.
 #[derive(clap::Args)]
 pub(crate) struct CheckArguments {
-    /// Also check these properties, whatever their gates
+    /// Require these properties of every module, whatever the manifest says
     #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',', value_parser = property)]
     require: Vec<Property>,
-    /// Give up on a module after this long
+    /// Give up on a module after this long; such a verdict is never cached
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Neither read nor write a cache
@@ -76,18 +88,31 @@ pub(crate) struct CheckArguments {
     #[command(flatten)]
     jobs: Jobs,
     #[command(flatten)]
-    project: ProjectArguments,
+    pub(crate) project: ProjectArguments,
 }
 
 impl CheckArguments {
     /// Starts the threads and listens for signals, so call it once.
-    pub(crate) fn begin(&self) -> Result<(Project, Cache, Options), Vec<Diagnostic>> {
+    pub(crate) fn prepare(&self) -> Result<(), Vec<Diagnostic>> {
         self.jobs.apply()?;
         interrupt::catch_signals();
+        Ok(())
+    }
+
+    pub(crate) fn cache(&self, project: &Project) -> Cache {
+        if self.no_cache { Cache::disabled() } else { self.project.cache(project) }
+    }
+
+    pub(crate) fn options(&self, stop: Stop) -> Options {
+        Options { require: self.require.clone(), timeout: self.timeout, stop, ..Options::default() }
+    }
+
+    /// All that a command needs for its only run.
+    pub(crate) fn begin(&self) -> Result<(Project, Cache, Options), Vec<Diagnostic>> {
+        self.prepare()?;
         let project = self.project.open()?;
-        let cache = if self.no_cache { Cache::disabled() } else { self.project.cache(&project) };
-        let (require, timeout) = (self.require.clone(), self.timeout);
-        Ok((project, cache, Options { require, timeout, stop: interrupt::begin_run(), ..Options::default() }))
+        let cache = self.cache(&project);
+        Ok((project, cache, self.options(interrupt::begin_run())))
     }
 }
 

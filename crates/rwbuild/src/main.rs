@@ -5,6 +5,7 @@ mod commands;
 mod console;
 mod interrupt;
 mod progress;
+mod subject;
 mod watch;
 
 #[global_allocator]

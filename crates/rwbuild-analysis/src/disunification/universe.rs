@@ -28,7 +28,7 @@ impl Universe {
         Self { constructors, finite }
     }
 
-    pub fn constructors(&self, sort: Sort) -> &[Symbol] {
+    pub(crate) fn constructors(&self, sort: Sort) -> &[Symbol] {
         self.constructors.get(&sort).map_or(&[], Vec::as_slice)
     }
 
@@ -37,16 +37,16 @@ impl Universe {
         self.constructors.values().flatten().copied()
     }
 
-    pub fn is_empty(&self, sort: Sort) -> bool {
+    pub(crate) fn is_empty(&self, sort: Sort) -> bool {
         self.constructors(sort).is_empty()
     }
 
-    pub fn is_finite(&self, sort: Sort) -> bool {
+    pub(crate) fn is_finite(&self, sort: Sort) -> bool {
         self.finite.contains(&sort)
     }
 
     /// For each sort, `count` of its shallowest terms, or all if it has fewer.
-    pub fn shallowest(&self, count: usize) -> OrderedMap<Sort, OrderedSet<Term>> {
+    pub(crate) fn shallowest(&self, count: usize) -> OrderedMap<Sort, OrderedSet<Term>> {
         let mut terms: OrderedMap<Sort, OrderedSet<Term>> =
             self.constructors.keys().map(|&sort| (sort, OrderedSet::default())).collect();
         loop {

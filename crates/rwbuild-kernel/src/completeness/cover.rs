@@ -42,7 +42,7 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn uses_conditions(&self) -> bool {
+    pub(crate) fn uses_conditions(&self) -> bool {
         uses_conditions(&self.steps)
     }
 

@@ -20,14 +20,14 @@ pub struct CriticalPair {
     pub outer: Side,
     pub inner: Side,
     /// Whether the inner step is at the root too.
-    pub is_overlay: bool,
+    pub(super) is_overlay: bool,
     /// Those of both rules.
     pub conditions: Vec<Condition>,
 }
 
 impl CriticalPair {
     /// Whether it has neither conditions nor axioms.
-    pub fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         is_plain(&self.outer.rule) && is_plain(&self.inner.rule)
     }
 }

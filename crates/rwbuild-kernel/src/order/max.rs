@@ -16,7 +16,7 @@ pub struct Affine {
 }
 
 impl Affine {
-    pub fn coefficient(&self, index: usize) -> u64 {
+    pub(crate) fn coefficient(&self, index: usize) -> u64 {
         self.coefficients.get(index).copied().unwrap_or(0)
     }
 

@@ -38,7 +38,7 @@ impl Projection {
     }
 
     /// Whether the rule decreases strictly. It is an error if it may grow.
-    pub fn orients(&self, rule: &Rule) -> Checked<bool> {
+    pub(crate) fn orients(&self, rule: &Rule) -> Checked<bool> {
         let by_subterm = |s: &&Term, t: &&Term| Ok(Comparison::new(s.contains(t), s != t));
         compare_multisets(self.project(&rule.lhs)?, self.project(&rule.rhs)?, by_subterm)?.strictness(rule)
     }

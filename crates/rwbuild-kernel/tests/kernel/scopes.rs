@@ -21,7 +21,7 @@ fn a_call_into_an_import_gives_no_pair() {
     else {
         panic!()
     };
-    assert_eq!(proof.pair_count(), 1);
+    assert_eq!(proof.families()[0].pairs().count(), 1);
 }
 
 #[test]

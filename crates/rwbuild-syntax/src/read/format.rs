@@ -23,7 +23,7 @@ pub enum Format {
 impl Format {
     pub const ALL: [Self; 6] = [Self::Ari, Self::Xtc, Self::Wst, Self::Rec, Self::Cime, Self::Rw];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Ari => "ari",
             Self::Xtc => "xtc",

@@ -1,14 +1,12 @@
 //! `rwbuild check`.
 
 use super::Ending;
-use crate::arguments::{Jobs, ProjectArguments, property, seconds, size};
+use crate::arguments::{CheckArguments, size};
 use crate::console::Console;
 use crate::interrupt;
 use crate::progress::Progress;
 use crate::watch::Watch;
-use rwbuild_engine::{
-    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Property, Report, Shard, Status, Stop, Workspace,
-};
+use rwbuild_engine::{Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Shard, Status, Stop, Workspace};
 use rwbuild_report::Verbosity;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -26,12 +24,6 @@ pub(super) struct Check {
     /// The form of the report on standard output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Require these properties of every module, whatever the manifest says
-    #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',', value_parser = property)]
-    require: Vec<Property>,
-    /// Give up on a module after this long; such a verdict is never cached
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
     /// Check again whenever a file is saved
     #[arg(long)]
     watch: bool,
@@ -41,9 +33,6 @@ pub(super) struct Check {
     /// Distrust the cache: read every module again, and send every cached certificate through the kernel
     #[arg(long)]
     recheck: bool,
-    /// Neither read nor write a cache
-    #[arg(long)]
-    no_cache: bool,
     /// Drop old entries when the cache outgrows this size [default: 512M]
     #[arg(long, value_name = "SIZE", env = "RWBUILD_CACHE_LIMIT", value_parser = size)]
     cache_limit: Option<u64>,
@@ -51,9 +40,7 @@ pub(super) struct Check {
     #[arg(long, value_name = "FILE")]
     certificates: Option<PathBuf>,
     #[command(flatten)]
-    jobs: Jobs,
-    #[command(flatten)]
-    project: ProjectArguments,
+    check: CheckArguments,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -93,9 +80,12 @@ impl Format {
 
 impl Check {
     pub(super) fn run(self, console: Console) -> Ending {
-        self.jobs.apply()?;
-        interrupt::catch_signals();
-        if self.watch { self.watch(console) } else { self.once(console, interrupt::begin_run(), self.project.open()) }
+        self.check.prepare()?;
+        if self.watch {
+            self.watch(console)
+        } else {
+            self.once(console, interrupt::begin_run(), self.check.project.open())
+        }
     }
 
     fn once(&self, console: Console, stop: Stop, project: Result<Project, Vec<Diagnostic>>) -> Ending {
@@ -103,16 +93,14 @@ impl Check {
             Ok(project) => project,
             Err(mistakes) => return self.format.print(console, None, &Report::refusal(mistakes)),
         };
-        let cache = if self.no_cache { Cache::disabled() } else { self.project.cache(&project) };
+        let cache = self.check.cache(&project);
         let options = Options {
             modules: self.modules.clone(),
             shard: self.shard,
-            require: self.require.clone(),
-            timeout: self.timeout,
             mode: if self.recheck { Mode::Recheck } else { Mode::Trust },
             cache_limit: self.cache_limit,
             export: self.certificates.clone(),
-            stop,
+            ..self.check.options(stop)
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
         let report = workspace.check(&cache, &options, &Progress::new(console.verbosity() > Verbosity::Quiet));
@@ -126,9 +114,9 @@ impl Check {
     }
 
     fn watch(&self, console: Console) -> Ending {
-        let manifest = self.project.manifest()?;
+        let manifest = self.check.project.manifest()?;
         let Ok(manifest) = (if manifest.is_dir() { manifest.join(MANIFEST) } else { manifest }).canonicalize() else {
-            return self.project.open().map(|_| Status::InvalidInput);
+            return self.check.project.open().map(|_| Status::InvalidInput);
         };
         let mut watch = Watch::default();
         // The manifest is watched before it is first read.
@@ -136,8 +124,10 @@ impl Check {
         while !interrupt::is_interrupted() && console.has_reader() {
             let stop = interrupt::begin_run();
             let project = Project::open(&manifest);
-            watch
-                .renew(&manifest, project.as_ref().ok().map(|project| (project, self.project.cache_folder(project))))?;
+            watch.renew(
+                &manifest,
+                project.as_ref().ok().map(|project| (project, self.check.project.cache_folder(project))),
+            )?;
             if let Err(diagnostics) = self.once(console, stop.clone(), project) {
                 console.complain(diagnostics);
             }

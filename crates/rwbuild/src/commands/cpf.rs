@@ -3,10 +3,11 @@
 use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
-use rwbuild_engine::{Diagnostic, Evidence, FlatAnswer, FlatProblem, Options, Overlays, Property, Status, Workspace};
+use rwbuild_engine::{
+    Diagnostic, Evidence, FlatAnswer, FlatProblem, Options, Overlays, Property, Status, Workspace, output,
+};
 use rwbuild_report::cpf::{self, Version};
 use rwbuild_term::Strategy;
-use std::io::Read;
 use std::path::Path;
 
 pub(super) fn version(text: &str) -> Result<Version, &'static str> {
@@ -23,16 +24,7 @@ fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
 
 /// Refuses a file that holds anything but an earlier certificate of ours.
 pub(super) fn check_replaceable(path: &Path) -> Result<(), Vec<Diagnostic>> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        let read =
-            std::fs::File::open(path).and_then(|file| file.take(cpf::OPENING.len() as u64).read_to_end(&mut start));
-        read.map_err(|error| unwritable(path, error))?;
-    }
-    match start.is_empty() || start == cpf::OPENING.as_bytes() {
-        true => Ok(()),
-        false => Err(unwritable(path, "the file exists, and holds something else")),
-    }
+    output::check_replaceable(path, cpf::OPENING).map_err(|error| unwritable(path, error))
 }
 
 /// An answer without a CPF form is still an answer, so it gets only a warning.
@@ -47,7 +39,9 @@ pub(super) fn write_answer(
         cpf::of_verdict(&problem.rules(), strategy, verified, version).map_err(|reason| reason.to_string())
     });
     match document {
-        Ok(document) => std::fs::write(path, document).map_err(|error| unwritable(path, error)),
+        Ok(document) => {
+            output::replace(path, cpf::OPENING, document.as_bytes()).map_err(|error| unwritable(path, error))
+        }
         Err(reason) => {
             console
                 .complain(vec![Diagnostic::warning("cpf", format!("`{}` is not written: {reason}", path.display()))]);

@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
-use rwbuild_engine::{Cache, Diagnostic, Evaluation, Options, Overlays, Progress, Severity, Status, Workspace};
+use rwbuild_engine::{Diagnostic, Evaluation, Progress, Resolved, Severity, Status};
 use rwbuild_report::{Verbosity, count, printable};
 use std::io::{self, Write};
 
@@ -33,9 +33,10 @@ pub(super) struct Eval {
 
 impl Eval {
     pub(super) fn run(self, console: Console) -> Ending {
-        let project = self.project.open()?;
-        let workspace = Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Options::default().mode);
-        let resolved = workspace.resolve(&self.module)?;
+        self.project.with_module(&self.module, |module| self.evaluate(module, console))
+    }
+
+    fn evaluate(&self, resolved: &Resolved, console: Console) -> Ending {
         let request = Evaluation { term: self.term.as_deref(), max_steps: self.max_steps, trace: self.trace };
         let (mut ending, mut messages) = (Ok(()), Vec::new());
         console.print(|out, _| {

@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
-use rwbuild_engine::{Cache, Diagnostic, Options, Overlays, Severity, Status, Workspace};
+use rwbuild_engine::{Diagnostic, Resolved, Severity, Status};
 use rwbuild_syntax::{System, Target};
 
 /// Print a module, flattened with all its imports, in the format of another tool
@@ -51,9 +51,10 @@ impl Export {
             Format::Maude => Target::Maude,
             Format::Cpf => return super::cpf::export(console, &self.project, &self.module, self.cpf_version),
         };
-        let project = self.project.open()?;
-        let workspace = Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Options::default().mode);
-        let resolved = workspace.resolve(&self.module)?;
+        self.project.with_module(&self.module, |module| Self::write(module, target, console))
+    }
+
+    fn write(resolved: &Resolved, target: Target, console: Console) -> Ending {
         let modules: Vec<_> = resolved.modules().map(|(_, _, module)| module).collect();
         let title = resolved.modules().last().map_or("", |(name, ..)| name);
         let system = System::of_modules(&modules, resolved.strategy());

@@ -88,7 +88,7 @@ impl Init {
             EXAMPLE.iter().try_for_each(|(file, text)| create(&specs.join("nat").join(file), text))?;
         }
         let quoted = toml::Value::String(name.clone());
-        create(&self.folder.join(MANIFEST), &format!("[project]\nname = {quoted}\n{SETTINGS}"))?;
+        create(&self.folder.join(MANIFEST), &format!("[project]\nname = {quoted}\nformat = 1\n{SETTINGS}"))?;
         Ok(name)
     }
 }

@@ -27,7 +27,7 @@ use std::process::ExitCode;
 /// How a command ended, or why it could not do its work.
 type Ending = Result<Status, Vec<Diagnostic>>;
 
-/// A build system for rewrite specifications: proves that they terminate, module by module.
+/// A build system for rewrite specifications: proves termination, confluence and completeness, module by module.
 #[derive(Parser)]
 #[command(name = "rwbuild", version, propagate_version = true, max_term_width = 110)]
 #[command(

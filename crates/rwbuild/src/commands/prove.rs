@@ -109,7 +109,7 @@ impl Prove {
 }
 
 /// Searches on another thread, so that the command ends on time even if some step of the search does not.
-pub(super) fn within<T: Send + 'static>(
+fn within<T: Send + 'static>(
     limit: Duration,
     started: Instant,
     search: impl FnOnce() -> T + Send + 'static,

@@ -4,9 +4,8 @@ use super::Ending;
 use crate::arguments::CheckArguments;
 use crate::console::Console;
 use crate::progress::Progress;
-use rwbuild_engine::{Diagnostic, Options, Overlays, Status, Workspace};
+use rwbuild_engine::{Diagnostic, Options, Overlays, Status, Workspace, output};
 use rwbuild_report::{HTML_OPENING, Verbosity, write_html};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Check the project, and write its verdicts, proofs and sources as one HTML file
@@ -37,23 +36,11 @@ fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
     vec![Diagnostic::error("report", message).help("name another file with `--output`")]
 }
 
-/// Refuses a file that holds anything but an earlier report.
-fn check_replaceable(path: &Path) -> Result<(), Vec<Diagnostic>> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        let read = |file: std::fs::File| file.take(HTML_OPENING.len() as u64).read_to_end(&mut start);
-        std::fs::File::open(path).and_then(read).map_err(|error| unwritable(path, error))?;
-    }
-    match start.is_empty() || start == HTML_OPENING.as_bytes() {
-        true => Ok(()),
-        false => Err(unwritable(path, "the file exists, and is not an earlier report")),
-    }
-}
-
 impl Report {
     pub(super) fn run(self, console: Console) -> Ending {
         let file = Some(&self.output).filter(|path| *path != Path::new("-"));
-        file.map(|path| check_replaceable(path)).transpose()?;
+        file.map(|path| output::check_replaceable(path, HTML_OPENING).map_err(|error| unwritable(path, error)))
+            .transpose()?;
         let (project, cache, options) = self.check.begin()?;
         let options = Options { modules: self.modules, ..options };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
@@ -61,10 +48,8 @@ impl Report {
         let Some(overview) = overview else { return Ok(Status::Passed) };
         let status = complain_of_mistakes(console, &overview.report);
         let Some(path) = file else { return console.print(|out, _| write_html(out, &overview)).map(|()| status) };
-        // The run may have been long enough for the file to appear.
-        check_replaceable(path)?;
         let mut page = Vec::new();
-        let written = write_html(&mut page, &overview).and_then(|()| std::fs::write(path, page));
+        let written = write_html(&mut page, &overview).and_then(|()| output::replace(path, HTML_OPENING, &page));
         written.map_err(|error| unwritable(path, error))?;
         let modules = rwbuild_report::count(overview.report.modules.len(), "module");
         console.say(&format!("Wrote the report on {modules} to {}", path.display()))?;

@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
-use rwbuild_engine::{Cache, Options, Overlays, Status, Workspace};
+use rwbuild_engine::Status;
 
 /// Solve a first-order formula of equations and disequations over a module's constructors
 #[derive(clap::Args)]
@@ -26,9 +26,8 @@ pub(super) struct Solve {
 
 impl Solve {
     pub(super) fn run(self, console: Console) -> Ending {
-        let project = self.project.open()?;
-        let workspace = Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Options::default().mode);
-        let solutions = workspace.resolve(&self.module)?.solve(&self.formula, self.all_symbols)?;
+        let solutions =
+            self.project.with_module(&self.module, |module| module.solve(&self.formula, self.all_symbols))?;
         if let Some(name) = solutions.rewritable {
             console.remark(&format!("note: terms are compared as they are written, without the rules of `{name}`"));
         }

@@ -42,7 +42,7 @@ impl Split {
             .map_err(|refusal| vec![Diagnostic::of_syntax(&flat.source, &refusal.diagnostic)])?;
         self.write(&modules, flat.problem.strategy.unwrap_or_default())
             .map_err(|error| vec![Diagnostic::error("split", format!("cannot write in `{out}`: {error}"))])?;
-        let count = if modules.len() == 1 { "1 module".into() } else { format!("{} modules", modules.len()) };
+        let count = rwbuild_report::count(modules.len(), "module");
         console.say(&format!("   Created  {count}; run `rwbuild check` in {out}"))?;
         Ok(Status::Passed)
     }
@@ -55,6 +55,6 @@ impl Split {
         let folder = self.out.canonicalize()?;
         let name = toml::Value::String(folder.file_name().map_or("specs".into(), |name| name.to_string_lossy().into()));
         let settings = if strategy == Strategy::Innermost { "\n[check]\nstrategy = \"innermost\"\n" } else { "" };
-        create(&self.out.join(MANIFEST), &format!("[project]\nname = {name}\n{settings}"))
+        create(&self.out.join(MANIFEST), &format!("[project]\nname = {name}\nformat = 1\n{settings}"))
     }
 }
