@@ -35,13 +35,45 @@ pub(super) fn footprint(payload: &[u8]) -> u64 {
     (ROW + payload.len()) as u64
 }
 
+/// Keys are hashes, so their first bits divide the rows into runs of about the same length.
+const BUCKET_BITS: u32 = 13;
+
+fn bucket(key: &[u8]) -> usize {
+    usize::from(u16::from_be_bytes([key[0], key[1]]) >> (u16::BITS - BUCKET_BITS))
+}
+
+struct Index {
+    /// From the start of the file to the last row.
+    bytes: Vec<u8>,
+    /// The first row of each bucket, and the end. A binary search of all rows spends its time waiting for memory.
+    starts: Vec<u32>,
+}
+
+impl Index {
+    fn new(bytes: Vec<u8>) -> Self {
+        let mut starts = vec![0; (1 << BUCKET_BITS) + 1];
+        bytes[HEAD..].chunks(ROW).for_each(|row| starts[bucket(row) + 1] += 1);
+        (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);
+        Self { bytes, starts }
+    }
+
+    fn rows(&self) -> &[[u8; ROW]] {
+        self.bytes[HEAD..].as_chunks().0
+    }
+
+    fn find(&self, key: Key) -> Option<&[u8; ROW]> {
+        let [from, to] = [0, 1].map(|offset| self.starts[bucket(&key.0) + offset] as usize);
+        self.rows()[from..to].iter().find(|row| row[..32] == key.0)
+    }
+}
+
 /// A pack on disk. Its index is read at the first look-up, and its payloads at the first hit.
 pub(super) struct Pack {
     pub(super) path: PathBuf,
     /// Orders packs from old to new. It is part of the name, since modification times do not survive copying.
     pub(super) stamp: u64,
     pub(super) size: u64,
-    index: OnceLock<Option<Vec<u8>>>,
+    index: OnceLock<Option<Index>>,
     content: OnceLock<Vec<u8>>,
 }
 
@@ -82,7 +114,7 @@ impl Pack {
         Ok(Self { path, stamp, size: bytes.len() as u64, index: OnceLock::new(), content: OnceLock::new() })
     }
 
-    fn read_index(&self) -> Option<Vec<u8>> {
+    fn read_index(&self) -> Option<Index> {
         let mut file = File::open(&self.path).ok()?;
         let mut index = vec![0; HEAD];
         file.read_exact(&mut index).ok()?;
@@ -90,12 +122,12 @@ impl Pack {
         index.resize(Some(length).filter(|&length| length as u64 <= self.size)?, 0);
         file.read_exact(&mut index[HEAD..]).ok()?;
         let seal = index.split_off(length - CHECKSUM);
-        (seal == checksum(&[&index])).then_some(index)
+        (seal == checksum(&[&index])).then(|| Index::new(index))
     }
 
     /// Nothing, if the index is damaged or of another format.
-    fn rows(&self) -> Option<&[[u8; ROW]]> {
-        Some(self.index.get_or_init(|| self.read_index()).as_ref()?[HEAD..].as_chunks().0)
+    fn index(&self) -> Option<&Index> {
+        self.index.get_or_init(|| self.read_index()).as_ref()
     }
 
     fn payload(&self, row: &[u8; ROW]) -> Option<&[u8]> {
@@ -105,15 +137,12 @@ impl Pack {
     }
 
     pub(super) fn get(&self, key: Key) -> Option<&[u8]> {
-        let rows = self.rows()?;
-        let prefix = |bytes: &[u8]| u64::from_be_bytes(*bytes.first_chunk().expect("a key is longer"));
-        let order = |row: &[u8; ROW]| prefix(row).cmp(&prefix(&key.0)).then_with(|| row[..32].cmp(&key.0));
-        self.payload(&rows[rows.binary_search_by(order).ok()?])
+        self.payload(self.index()?.find(key)?)
     }
 
     /// Every entry, with nothing in the place of a damaged one. A damaged index counts as one damaged entry.
     pub(super) fn entries(&self) -> impl Iterator<Item = Option<(Key, &[u8])>> {
         let entry = |row: &[u8; ROW]| Some((Key(*row.first_chunk()?), self.payload(row)?));
-        self.rows().unwrap_or_default().iter().map(entry).chain(self.rows().is_none().then_some(None))
+        self.index().into_iter().flat_map(Index::rows).map(entry).chain(self.index().is_none().then_some(None))
     }
 }
