@@ -111,3 +111,23 @@ fn ctrl_c_keeps_finished_proofs() {
     assert_eq!(Run::from(child.wait_with_output().unwrap()).expect(130, &["Interrupted"]).stdout, "");
     assert!(project.check("div").expect("exit 0").is_all_cached());
 }
+
+/// The left sides overlap in a term of 2^60 symbols, which is also reached in 2^60 ways.
+#[test]
+fn an_overlap_of_exponential_size_is_given_up() {
+    let list = |item: &dyn Fn(usize) -> String| (1..=60).map(item).collect::<Vec<_>>().join(", ");
+    let [xs, ys] = ["x", "y"].map(|name| list(&|index| format!("{name}{index}")));
+    let [doubled_xs, doubled_ys] = ["x", "y"].map(|name| list(&|index| format!("g({name}{0}, {name}{0})", index - 1)));
+    for (attribute, strategy) in [("", "full"), ("", "innermost"), ("[comm]", "full")] {
+        let text = format!(
+            "ctor a : 0\nctor g : 2 {attribute}\nop f : 242\nvar z x0 y0 {} {}
+             rule f({xs}, {xs}, {ys}, {ys}, z, z) -> f({xs}, {doubled_xs}, {ys}, {doubled_ys}, x60, y60)
+             rule f({xs}, {doubled_xs}, {ys}, {doubled_ys}, x60, y60) -> a",
+            xs.replace(',', ""),
+            ys.replace(',', ""),
+        );
+        let project = Project::new(&[("m", &text.replacen("g(x0, x0)", "z", 1).replacen("g(y0, y0)", "z", 1))]);
+        project.manifest(&format!("[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\nconfluence = \"require\""));
+        project.run("check").expect(1, &["overlap"]);
+    }
+}

@@ -63,10 +63,8 @@ impl<'a> Capper<'a> {
 
     fn may_apply(&self, rule: &Rule, capped: &Term) -> bool {
         Unifier::of(capped, &rule.lhs, self.fresh).is_some_and(|unifier| {
-            let stays_normal = |term, offset| self.setting.may_be_normal(&unifier.apply(term, offset));
-            !self.setting.is_innermost()
-                || (rule.lhs.args().iter().all(|arg| stays_normal(arg, self.fresh))
-                    && self.normal.iter().all(|term| stays_normal(term, 0)))
+            rule.lhs.args().iter().all(|arg| self.setting.may_stay_normal(&unifier, arg, self.fresh))
+                && self.normal.iter().all(|term| self.setting.may_stay_normal(&unifier, term, 0))
         })
     }
 }

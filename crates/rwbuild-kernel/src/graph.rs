@@ -46,17 +46,18 @@ impl<'a> Link<'a> {
     /// How the left side `next`, shifted by `offset`, must be instantiated to follow the pair.
     pub(crate) fn forward<'b>(&'b self, next: &'b Term) -> Option<Unifier<'b>> {
         Unifier::of(&self.capped, next, self.offset).filter(|unifier| {
-            let stays_normal = |term, offset| self.setting.may_be_normal(&unifier.apply(term, offset));
-            !self.setting.is_innermost() || (stays_normal(&self.pair.lhs, 0) && stays_normal(next, self.offset))
+            self.setting.may_stay_normal(unifier, &self.pair.lhs, 0)
+                && self.setting.may_stay_normal(unifier, next, self.offset)
         })
     }
 
-    /// The most general instance of the pair that the left side `next` can follow.
+    /// An instance of the pair that covers all those that the left side `next` can follow.
     pub(crate) fn backward(&self, next: &Term) -> Option<Rule> {
         let Some(reverse) = self.reverse_capper() else { return Some(self.pair.clone()) };
         let capped = reverse.cap(next, &mut 0);
         let unifier = Unifier::of(&self.pair.rhs, &capped, self.offset)?;
-        Some(self.pair.map(|side| unifier.apply(side, 0))).filter(|instance| self.setting.may_be_normal(&instance.lhs))
+        Some(unifier.apply_to_rule(self.pair, 0).unwrap_or_else(|_| self.pair.clone()))
+            .filter(|instance| self.setting.may_be_normal(&instance.lhs))
     }
 
     pub(crate) fn may_precede(&self, next: &Term) -> bool {

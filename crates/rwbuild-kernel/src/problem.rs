@@ -3,7 +3,7 @@
 use crate::graph::{self, Group, GroupKind};
 use crate::rejection::{Checked, require};
 use crate::{Pair, Rejection, Scope};
-use rwbuild_term::{OrderedSet, Rule, Symbol, Term, Theory, Trs, ac};
+use rwbuild_term::{OrderedSet, Rule, Symbol, Term, Theory, Trs, Unifier, ac};
 use std::sync::{Arc, OnceLock};
 
 /// What is known of the rewrite steps in a chain.
@@ -43,6 +43,11 @@ impl Setting {
     /// False only if no instance of `term` can be an argument of a redex that is contracted.
     pub(crate) fn may_be_normal(&self, term: &Term) -> bool {
         !self.is_innermost() || self.redexes.is_normal(term)
+    }
+
+    /// The same for the instance of `term`, whose variables are first shifted by `offset`.
+    pub(crate) fn may_stay_normal(&self, unifier: &Unifier, term: &Term, offset: u32) -> bool {
+        !self.is_innermost() || unifier.apply(term, offset).ok().is_none_or(|term| self.redexes.is_normal(&term))
     }
 }
 

@@ -18,6 +18,12 @@ pub enum Rejection {
     TooLarge,
 }
 
+impl From<rwbuild_term::TooLarge> for Rejection {
+    fn from(_: rwbuild_term::TooLarge) -> Self {
+        Self::TooLarge
+    }
+}
+
 pub(crate) type Checked<T = ()> = Result<T, Rejection>;
 
 /// Rejects unless a side condition, described by what it requires, holds.

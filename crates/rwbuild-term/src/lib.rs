@@ -32,7 +32,7 @@ pub use symbol::{Symbol, Theory, Variant};
 pub use term::{Position, Term, Var, View};
 pub use trs::Trs;
 pub use tuples::{tuples, tuples_by_sum};
-pub use unify::{Unifier, unifiable_apart, unify};
+pub use unify::{TooLarge, Unifier, unifiable, unifiable_apart, unify};
 
 /// A map that iterates in insertion order, so that no result depends on hashing.
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -1,14 +1,23 @@
 //! Syntactic unification. Terms come with an offset for their variables, which renames them apart without copying.
 
-use crate::{Substitution, Term, Var, View, deep};
+use crate::{Rule, Substitution, Term, Var, View, deep};
 use smallvec::SmallVec;
 
 type Shifted<'a> = (&'a Term, u32);
+
+/// A unifier can be exponentially larger than its terms, so it adds no more symbols than this to an instance.
+const GROWTH_LIMIT: usize = 200_000;
+
+/// The terms unify, but the instance is too large to write out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge;
 
 /// A most general unifier under construction.
 #[derive(Clone, Default)]
 pub struct Unifier<'a> {
     bindings: SmallVec<[Option<Shifted<'a>>; 16]>,
+    /// The equations that were reached through a binding. Solving them each time could take exponentially long.
+    solved: Vec<[(*const Term, u32); 2]>,
 }
 
 impl<'a> Unifier<'a> {
@@ -23,7 +32,8 @@ impl<'a> Unifier<'a> {
     }
 
     /// Adds an equation. On failure the unifier is left half-extended.
-    pub(crate) fn unify(&mut self, left: Shifted<'a>, right: Shifted<'a>) -> bool {
+    fn unify(&mut self, left: Shifted<'a>, right: Shifted<'a>) -> bool {
+        let may_recur = left.0.is_var() || right.0.is_var();
         let (left, right) = (self.resolve(left), self.resolve(right));
         match (left.0.view(), right.0.view()) {
             (View::Var(x), View::Var(y)) if x.0 + left.1 == y.0 + right.1 => true,
@@ -33,22 +43,42 @@ impl<'a> Unifier<'a> {
             (View::App(f, _), View::App(g, _)) if f != g => false,
             _ if left.0.is_ground() && right.0.is_ground() => left.0 == right.0,
             (View::App(_, ls), View::App(_, rs)) => {
-                deep(|| ls.iter().zip(rs).all(|(l, r)| self.unify((l, left.1), (r, right.1))))
+                let equation = [left, right].map(|(term, offset)| (std::ptr::from_ref(term), offset));
+                if may_recur && self.solved.contains(&equation) {
+                    return true;
+                }
+                let is_solved = deep(|| ls.iter().zip(rs).all(|(l, r)| self.unify((l, left.1), (r, right.1))));
+                self.solved.extend(may_recur.then_some(equation));
+                is_solved
             }
         }
     }
 
     /// The instance of `term`, whose variables are first shifted by `offset`.
-    pub fn apply(&self, term: &Term, offset: u32) -> Term {
-        term.map_vars(&mut |var| match self.binding(var.0 + offset) {
-            Some((value, offset)) => deep(|| self.apply(value, offset)),
-            None => Term::var(Var(var.0 + offset)),
-        })
+    pub fn apply(&self, term: &Term, offset: u32) -> Result<Term, TooLarge> {
+        self.instance((term, offset), &mut { GROWTH_LIMIT })
     }
 
-    pub fn substitution(&self) -> Substitution {
+    pub fn apply_to_rule(&self, rule: &Rule, offset: u32) -> Result<Rule, TooLarge> {
+        Ok(Rule::new(self.apply(&rule.lhs, offset)?, self.apply(&rule.rhs, offset)?))
+    }
+
+    pub fn substitution(&self) -> Result<Substitution, TooLarge> {
+        let mut room = GROWTH_LIMIT;
         let bound = self.bindings.iter().zip(0..).filter_map(|(binding, index)| Some((index, (*binding)?)));
-        bound.map(|(index, (value, offset))| (Var(index), self.apply(value, offset))).collect()
+        bound.map(|(index, value)| Ok((Var(index), self.instance(value, &mut room)?))).collect()
+    }
+
+    fn instance(&self, (term, offset): Shifted, room: &mut usize) -> Result<Term, TooLarge> {
+        let instance = term.map_vars(&mut |var| {
+            let value = self.binding(var.0 + offset).and_then(|value| {
+                // A ground value is shared, and not built again.
+                *room = room.saturating_sub(if value.0.is_ground() { 1 } else { value.0.size() });
+                (*room > 0).then(|| deep(|| self.instance(value, room)).ok())?
+            });
+            value.unwrap_or(Term::var(Var(var.0 + offset)))
+        });
+        if *room > 0 { Ok(instance) } else { Err(TooLarge) }
     }
 
     #[inline]
@@ -104,8 +134,13 @@ fn clash(left: &Term, right: &Term) -> bool {
 }
 
 /// The most general unifier of two terms that may share variables.
-pub fn unify(left: &Term, right: &Term) -> Option<Substitution> {
-    Unifier::of(left, right, 0).map(|unifier| unifier.substitution())
+pub fn unify(left: &Term, right: &Term) -> Result<Option<Substitution>, TooLarge> {
+    Unifier::of(left, right, 0).map(|unifier| unifier.substitution()).transpose()
+}
+
+/// Whether two terms that may share variables unify.
+pub fn unifiable(left: &Term, right: &Term) -> bool {
+    Unifier::of(left, right, 0).is_some()
 }
 
 /// Whether two terms unify once their variables are renamed apart.

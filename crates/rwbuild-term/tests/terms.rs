@@ -19,7 +19,7 @@ fn a_unifier_unifies_and_generalises_every_ground_solution() {
     let mut solved = 0;
     for _ in 0..3000 {
         let (left, right) = (random_term(&mut rng, 3, 2), random_term(&mut rng, 3, 2));
-        let unifier = unify(&left, &right);
+        let unifier = unify(&left, &right).unwrap();
         if let Some(unifier) = &unifier {
             assert_eq!(unifier.apply(&left), unifier.apply(&right));
         }
@@ -37,7 +37,7 @@ fn a_unifier_unifies_and_generalises_every_ground_solution() {
 
 #[test]
 fn the_occurs_check_looks_through_bindings() {
-    assert!(unify(&term("f(x, y)"), &term("f(s(y), s(x))")).is_none());
+    assert!(unify(&term("f(x, y)"), &term("f(s(y), s(x))")).unwrap().is_none());
     assert!(unifiable_apart(&term("f(x, y)"), &term("f(s(y), s(x))")));
 }
 
@@ -65,7 +65,7 @@ fn terms_survive_encoding_and_malformed_ones_are_refused() {
 fn deep_terms_need_no_deep_stack() {
     let tower = |base: &str| (0..200_000).fold(term(base), |inner, _| Term::app(symbol("s", 1), [inner]));
     let (open, ground) = (tower("x"), tower("a"));
-    assert_eq!(unify(&open, &ground).unwrap().apply(&open), ground);
+    assert_eq!(unify(&open, &ground).unwrap().unwrap().apply(&open), ground);
     assert!(Substitution::matching(&open, &ground).is_some());
     assert!(open < ground);
     assert_eq!(ground.to_string().len(), 600_001);

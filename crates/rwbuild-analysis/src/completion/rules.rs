@@ -108,8 +108,8 @@ impl Rules {
 
     /// The critical pairs of `inner` into `outer`, or nothing if there are too many.
     pub(super) fn overlaps(&self, outer: &Rule, inner: &Rule, meter: &mut Meter) -> Option<Vec<Rule>> {
-        let mut pairs = Vec::new();
         if self.has_axioms {
+            let mut pairs = Vec::new();
             let rules: [ConditionalRule; 2] = [outer, inner].map(|rule| rule.clone().into());
             for (position, _) in ac::sites(&outer.lhs).into_iter().filter(|(_, term)| term.root() == inner.lhs.root()) {
                 let found = overlaps(&rules[0], &position, [&rules[1]], Bounds { work: 20_000, depth: 0 }).ok()?;
@@ -118,18 +118,19 @@ impl Rules {
             }
             return Some(pairs);
         }
-        let offset = outer.var_bound();
+        let (offset, mut pairs) = (outer.var_bound(), Vec::new());
         outer.lhs.walk(&mut |position, subterm| {
             meter.work += 1;
             let Some(unifier) = subterm.root().and_then(|_| Unifier::of(subterm, &inner.lhs, offset)) else { return };
             // A pair whose inner redex has a reducible argument is joined by smaller ones (Kapur, Musser, Narendran).
-            let redex = unifier.apply(subterm, 0);
-            if redex.size() > LARGEST_TERM || !redex.subterms().skip(1).any(|term| self.contract(term, meter).is_some())
-            {
-                let below = unifier.apply(&outer.lhs, 0).replace(position, unifier.apply(&inner.rhs, offset));
-                pairs.push(Rule::new(below, unifier.apply(&outer.rhs, 0)));
+            let mut is_prime =
+                |redex: &Term| !redex.subterms().skip(1).any(|term| self.contract(term, meter).is_some());
+            if unifier.apply(subterm, 0).ok().is_none_or(|redex| redex.size() > LARGEST_TERM || is_prime(&redex)) {
+                pairs.push(unifier.apply_to_rule(outer, 0).and_then(|Rule { lhs, rhs }| {
+                    Ok(Rule::new(lhs.replace(position, unifier.apply(&inner.rhs, offset)?), rhs))
+                }));
             }
         });
-        Some(pairs)
+        pairs.into_iter().map(Result::ok).collect()
     }
 }

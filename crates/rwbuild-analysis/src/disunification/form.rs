@@ -47,7 +47,7 @@ impl SolvedForm {
                 let is_stated = |(var, term): &(Var, Term)| {
                     (left.as_var() == Some(*var) && right == *term) || (right.as_var() == Some(*var) && left == *term)
                 };
-                is_bound && (rwbuild_term::unify(&left, &right).is_none() || other.disequations.iter().any(is_stated))
+                is_bound && (!rwbuild_term::unifiable(&left, &right) || other.disequations.iter().any(is_stated))
             })
     }
 }

@@ -23,7 +23,12 @@ impl Case {
         let outcome =
             |term: &Term| self.outcomes.iter().find(|(call, _)| ac::equal(call, term)).map(|(_, to)| to.clone());
         outcome(term).unwrap_or_else(|| {
-            let term = deep(|| term.with_args(term.args().iter().map(|arg| self.value(arg))));
+            // The operands of a sum are evaluated before it, but a part of a sum need not be.
+            let sum = term.root().filter(|root| root.theory() == Theory::Ac);
+            let term = deep(|| {
+                sum.and_then(|sum| ac::sum(sum, ac::operands(sum, term).into_iter().map(|part| self.value(part))))
+                    .unwrap_or_else(|| term.with_args(term.args().iter().map(|arg| self.value(arg))))
+            });
             outcome(&term).unwrap_or(term)
         })
     }
@@ -125,7 +130,7 @@ impl Case {
         let is_pattern = |term: &Term| signature.is_constructed(term) && !ac::has_theory(term);
         match (self.is_normal(left, signature), self.is_normal(right, signature)) {
             (true, true) if is_pattern(left) && is_pattern(right) => {
-                let Some(unifier) = unify(left, right) else { return Ok(vec![different]) };
+                let Some(unifier) = unify(left, right)? else { return Ok(vec![different]) };
                 unifier.bindings().for_each(|(var, value)| equal.bind(var, value));
             }
             (false, true) => equal.outcomes.push((left.clone(), right.clone())),

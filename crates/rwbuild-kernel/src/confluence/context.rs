@@ -2,14 +2,15 @@
 //!
 //! This is a step of an induction over a terminating system. The conditions lie below the peak, so each of their sides
 //! has one normal form. And it is enough to consider variables that stand for normal forms, as any other instance
-//! reduces to a smaller peak whose conditions still hold.
+//! reduces to a smaller peak whose conditions still hold. The same goes for what the overlap binds a rule's variable to:
+//! a step in that lies below the inner redex, so the pair is not prime (Kapur, Musser and Narendran).
 
 use super::overlap::CriticalPair;
 use crate::rejection::Checked;
 use crate::rewriting::{Fuel, SIZE_LIMIT, forms, tidy};
 use crate::{Definitions, Rejection};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{Condition, Relation, Substitution, Term, Theory, Var, ac, deep, unifiable_apart, unify};
+use rwbuild_term::{Condition, Relation, Substitution, Term, Theory, Var, ac, deep, unifiable, unifiable_apart, unify};
 
 const NESTING_LIMIT: usize = 5_000;
 
@@ -100,7 +101,7 @@ impl<'a> Context<'a> {
             }
             // With axioms, a syntactic unifier is the most general one only if it binds a variable to the other side.
             let is_general = term.is_var() || value.is_var() || !(ac::has_theory(&term) || ac::has_theory(value));
-            if let Some(unifier) = unify(&term, value).filter(|_| is_general && term != *value) {
+            if let Some(unifier) = unify(&term, value)?.filter(|_| is_general && term != *value) {
                 return Ok(Some(unifier));
             }
         }
@@ -111,7 +112,7 @@ impl<'a> Context<'a> {
     /// Whether no instances of the two terms are equal.
     fn differ(&mut self, left: &Term, right: &Term) -> bool {
         if !ac::has_theory(left) && !ac::has_theory(right) {
-            return unify(left, right).is_none();
+            return !unifiable(left, right);
         }
         let fresh = left.var_bound().max(right.var_bound());
         ac::unifiers(left, right, fresh, &mut self.fuel.0).is_some_and(|unifiers| unifiers.is_empty())

@@ -126,5 +126,5 @@ fn unifiers(term: &Term, rule: &ConditionalRule, offset: u32, bounds: Bounds) ->
         let fresh = offset + rule.var_bound();
         return ac::unifiers(term, &rule.lhs.shift(offset), fresh, &mut bounds.work()).ok_or(Rejection::TooLarge);
     }
-    Ok(Unifier::of(term, &rule.lhs, offset).iter().map(Unifier::substitution).collect())
+    Unifier::of(term, &rule.lhs, offset).iter().map(|unifier| Ok(unifier.substitution()?)).collect()
 }

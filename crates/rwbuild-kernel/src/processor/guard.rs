@@ -18,10 +18,11 @@ pub struct Case {
     pub guards: Vec<Guard>,
 }
 
-/// Facts are only ever dropped to stay within these, except that too many cases are an error.
+/// Facts are only ever dropped to stay within these, except that too many or too large cases are an error.
 const GUARD_LIMIT: usize = 4;
 const UNFOLDING_LIMIT: usize = 4;
 const CASE_LIMIT: usize = 64;
+const SIZE_LIMIT: usize = 10_000;
 
 /// Every variable stands for a normal form.
 #[derive(Clone)]
@@ -34,6 +35,10 @@ struct Branch {
 }
 
 impl Branch {
+    fn size(&self) -> usize {
+        self.case.rule.size() + self.pending.iter().map(|(term, value)| term.size() + value.size()).sum::<usize>()
+    }
+
     fn instantiate(&mut self, instance: &Substitution) {
         self.case.rule = self.case.rule.map(|side| instance.apply(side));
         self.case.guards.iter_mut().for_each(|guard| guard.call = instance.apply(&guard.call));
@@ -77,7 +82,7 @@ fn cases(rules: &Trs, rule: &Rule, pattern: &Term) -> Checked<Vec<Case>> {
             continue;
         };
         match (term.view(), value.view()) {
-            (View::Var(_), _) => match unify(&term, &value) {
+            (View::Var(_), _) => match unify(&term, &value)? {
                 Some(unifier) => branch.instantiate(&unifier),
                 None => continue,
             },
@@ -94,10 +99,10 @@ fn cases(rules: &Trs, rule: &Rule, pattern: &Term) -> Checked<Vec<Case>> {
             }
             _ => {}
         }
-        branches.push(branch);
-        if cases.len() + branches.len() > CASE_LIMIT {
+        if cases.len() + branches.len() >= CASE_LIMIT || branch.size() > SIZE_LIMIT {
             return Err(Rejection::TooLarge);
         }
+        branches.push(branch);
     }
     Ok(cases)
 }

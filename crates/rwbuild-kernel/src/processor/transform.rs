@@ -47,7 +47,7 @@ impl Problem {
         let (new, usable) = match refinement {
             Refinement::Narrow(position) => (self.narrow(pair, position)?, Vec::new()),
             Refinement::Rewrite(position) => self.rewrite(pair, position)?,
-            Refinement::Instantiate => (self.instantiate(pair), Vec::new()),
+            Refinement::Instantiate => (self.instantiate(pair)?, Vec::new()),
             Refinement::InstantiateForward => self.instantiate_forward(pair),
         };
         let new: OrderedSet<Rule> = new.iter().map(Rule::canonical).collect();
@@ -74,8 +74,7 @@ impl Problem {
             for next in self.left_sides().filter(|next| link.may_precede(next)) {
                 let pattern = next.at(position).ok_or(Rejection::SideCondition("the next pair has the position"))?;
                 let fits = Unifier::of(target, pattern, offset).is_some_and(|unifier| {
-                    setting.may_be_normal(&unifier.apply(&pair.lhs, 0))
-                        && setting.may_be_normal(&unifier.apply(next, offset))
+                    setting.may_stay_normal(&unifier, &pair.lhs, 0) && setting.may_stay_normal(&unifier, next, offset)
                 });
                 require(!fits, "the next pair cannot follow without a step")?;
             }
@@ -84,11 +83,11 @@ impl Problem {
         for (below, redex) in target.positions(|term| !term.is_var()) {
             for rule in self.rules().candidates(redex) {
                 let Some(unifier) = Unifier::of(redex, &rule.lhs, offset) else { continue };
-                let Rule { lhs, rhs } = pair.map(|side| unifier.apply(side, 0));
-                let mut args = rule.lhs.args().iter().map(|arg| unifier.apply(arg, offset));
-                if setting.may_be_normal(&lhs) && args.all(|arg| setting.may_be_normal(&arg)) {
+                let Rule { lhs, rhs } = unifier.apply_to_rule(pair, 0)?;
+                let mut args = rule.lhs.args().iter();
+                if setting.may_be_normal(&lhs) && args.all(|arg| setting.may_stay_normal(&unifier, arg, offset)) {
                     let at = [position, &below].concat();
-                    narrowings.push(Rule::new(lhs, rhs.replace(&at, unifier.apply(&rule.rhs, offset))));
+                    narrowings.push(Rule::new(lhs, rhs.replace(&at, unifier.apply(&rule.rhs, offset)?)));
                 }
             }
         }
@@ -104,16 +103,18 @@ impl Problem {
         let usable = self.usable_from(pair, redex);
         well_formed(usable.contains(applied), "the applied rule is usable")?;
         let system: Trs = usable.iter().cloned().collect();
-        let mut overlaps = usable.iter().flat_map(|rule| critical_pairs(rule, &system));
-        require(overlaps.all(|(left, right)| left == right), "the usable rules have only trivial critical pairs")?;
+        for rule in &usable {
+            let is_trivial = critical_pairs(rule, &system)?.iter().all(|(left, right)| left == right);
+            require(is_trivial, "the usable rules have only trivial critical pairs")?;
+        }
         Ok((vec![Rule::new(pair.lhs.clone(), pair.rhs.replace(position, contractum))], usable))
     }
 
-    fn instantiate(&self, pair: &Rule) -> Vec<Rule> {
+    fn instantiate(&self, pair: &Rule) -> Checked<Vec<Rule>> {
         let instance = |previous: &Pair| {
             let link = Link::new(&self.setting, &previous.rule);
             let unifier = link.forward(&pair.lhs).filter(|_| link.backward(&pair.lhs).is_some())?;
-            Some(pair.map(|side| unifier.apply(side, link.offset)))
+            Some(unifier.apply_to_rule(pair, link.offset).map_err(Rejection::from))
         };
         self.pairs.iter().filter(|previous| Some(previous.callee()) == pair.lhs.root()).filter_map(instance).collect()
     }

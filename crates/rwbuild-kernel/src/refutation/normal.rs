@@ -6,7 +6,7 @@
 use crate::Rejection;
 use crate::rejection::{Checked, require};
 use rwbuild_term::{
-    ConditionalRule, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable_apart, unify,
+    ConditionalRule, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable, unifiable_apart,
 };
 
 /// The `k` above.
@@ -89,7 +89,7 @@ impl Rounds<'_> {
         };
         let (left, right) = rounds[ROUNDS];
         let is_free = !self.has_axioms() && !ac::has_theory(left) && !ac::has_theory(right);
-        let differ_later = rounds[..ROUNDS].contains(&rounds[ROUNDS]) || (is_free && unify(left, right).is_none());
+        let differ_later = rounds[..ROUNDS].contains(&rounds[ROUNDS]) || (is_free && !unifiable(left, right));
         require(differ_later && rounds.iter().all(differ_now), "the normal forms differ in every round")
     }
 }

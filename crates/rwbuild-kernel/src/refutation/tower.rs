@@ -88,10 +88,12 @@ impl Towers {
     /// The part of a family in which the parameters have these values.
     pub fn instance(&mut self, family: &Term, counts: &Counts) -> Checked<Term> {
         well_formed(family.var_bound() as usize <= self.0.len(), "every variable stands for a tower")?;
-        let mut values = Substitution::default();
+        let (mut values, mut room) = (Substitution::default(), SIZE_LIMIT);
         for var in bounded(family.clone())?.vars() {
             let Tower { generator, coefficients } = self.0[var.index()].clone();
-            values.bind(var, self.term(&generator, Count { coefficients, constant: 0 }.at(counts)?)?);
+            let value = self.term(&generator, Count { coefficients, constant: 0 }.at(counts)?)?;
+            room = checked(room.checked_sub(value.size()))?;
+            values.bind(var, value);
         }
         bounded(values.apply(family))
     }

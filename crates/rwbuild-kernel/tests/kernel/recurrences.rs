@@ -84,6 +84,10 @@ fn a_tower_is_written_with_its_constant_part_outside() {
     );
     let lists = Generator { base: term("0"), context: term("c(a, x)") };
     assert_eq!(towers.term(&lists, count(1, 0, 1)), Ok(term("c(a, v)")));
+    assert_eq!(
+        towers.instance(&term("h(x, x, x)"), &counts(count(0, 0, 49_000), count(0, 0, 0))),
+        Err(Rejection::TooLarge)
+    );
     assert_eq!(towers.term(&numerals(), count(0, 0, u32::MAX)), Err(Rejection::TooLarge));
     assert_eq!(towers.instance(&term("y"), &counts(count(u32::MAX, 0, 0), count(1, 0, 0))), Err(Rejection::TooLarge));
 }

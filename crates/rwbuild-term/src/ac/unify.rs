@@ -28,8 +28,9 @@ pub fn unifiers(left: &Term, right: &Term, fresh: u32, fuel: &mut usize) -> Opti
             continue;
         };
         let (s, t) = system.equations.remove(index);
-        let (s, t) = (normalize(&system.solved.apply(&s)), normalize(&system.solved.apply(&t)));
+        let (s, t) = (system.solved.apply(&s), system.solved.apply(&t));
         *fuel = fuel.checked_sub(1 + (s.size() + t.size()) / 8)?;
+        let (s, t) = (normalize(&s), normalize(&t));
         match (s.view(), t.view()) {
             _ if s == t => {}
             (_, View::Var(var)) | (View::Var(var), _) => {
@@ -38,6 +39,8 @@ pub fn unifiers(left: &Term, right: &Term, fresh: u32, fuel: &mut usize) -> Opti
                     continue;
                 }
                 system.solved = system.solved.then(&[(var, value)].into_iter().collect());
+                // Values share subterms and can double at each step, but whoever uses them walks them as trees.
+                fuel.checked_sub(system.solved.bindings().map(|(_, value)| value.size() / 8).sum())?;
             }
             (View::App(f, _), View::App(g, _)) if f != g => continue,
             (View::App(f, _), _) if f.theory() == Theory::Ac => {

@@ -41,7 +41,7 @@ pub(super) fn semi_unify(start: &Term, end: &Term) -> Option<(Term, Substitution
         let instance = match obstacle(&sides.lhs, &sides.rhs, &mut matcher) {
             None => return Some((sides.lhs, matcher)),
             Some(Obstacle::Clash) => return None,
-            Some(Obstacle::Unify(left, right)) => match unify(&left, &right) {
+            Some(Obstacle::Unify(left, right)) => match unify(&left, &right).ok()? {
                 Some(unifier) => unifier,
                 None => break,
             },
@@ -52,5 +52,5 @@ pub(super) fn semi_unify(start: &Term, end: &Term) -> Option<(Term, Substitution
             break;
         }
     }
-    unify(start, end).map(|unifier| (unifier.apply(start), Substitution::default()))
+    unify(start, end).ok()?.map(|unifier| (unifier.apply(start), Substitution::default()))
 }

@@ -8,7 +8,8 @@ use super::semi_unify::semi_unify;
 use super::{Direction, Unfolding};
 use crate::budget::{Attempt, Budget, Failure};
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_term::{Position, Rule, Sort, Substitution, Symbol, Term, Trs, Unifier, View};
+use rwbuild_term::{Position, Rule, Sort, Substitution, Symbol, Term, TooLarge, Trs, Unifier, View};
+use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -135,13 +136,14 @@ impl<'a> Unfolder<'a> {
             let Some(unifier) = term.at(position).and_then(|redex| Unifier::of(redex, &rule.lhs, offset)) else {
                 return;
             };
-            let rhs = replace_instance(&unifier, term, position, unifier.apply(&rule.rhs, offset));
-            let sides = Rule::new(unifier.apply(start, 0), rhs);
+            let rhs = unifier.apply(&rule.rhs, offset).and_then(|new| replace_instance(&unifier, term, position, new));
+            let (Ok(lhs), Ok(rhs)) = (unifier.apply(start, 0), rhs) else { return };
+            let sides = Rule::new(lhs, rhs);
             let is_innermost = self.normal_forms.is_none_or(|rules| {
                 let is_forward = self.unfolding.direction == Direction::Forward;
                 let redex = if is_forward { &rule.lhs } else { &rule.rhs };
                 (!is_forward || rules.is_normal(&sides.lhs))
-                    && redex.args().iter().all(|arg| rules.is_normal(&unifier.apply(arg, offset)))
+                    && redex.args().iter().all(|arg| unifier.apply(arg, offset).is_ok_and(|arg| rules.is_normal(&arg)))
             });
             if is_innermost {
                 let penalty = state.penalty + self.unfolding.step_cost + penalty;
@@ -249,13 +251,10 @@ impl<'a> Unfolder<'a> {
 }
 
 /// The instance of `term` with `new` at `position`, without building the part that is replaced.
-fn replace_instance(unifier: &Unifier, term: &Term, position: &[usize], new: Term) -> Term {
-    let Some((&at, rest)) = position.split_first() else { return new };
-    let mut new = Some(replace_instance(unifier, &term.args()[at], rest, new));
-    term.with_args(
-        term.args()
-            .iter()
-            .enumerate()
-            .map(|(i, arg)| new.take_if(|_| i == at).unwrap_or_else(|| unifier.apply(arg, 0))),
-    )
+fn replace_instance(unifier: &Unifier, term: &Term, position: &[usize], new: Term) -> Result<Term, TooLarge> {
+    let Some((&at, rest)) = position.split_first() else { return Ok(new) };
+    let mut new = Some(replace_instance(unifier, &term.args()[at], rest, new)?);
+    let args = term.args().iter().enumerate();
+    let args = args.map(|(i, arg)| new.take_if(|_| i == at).map_or_else(|| unifier.apply(arg, 0), Ok));
+    Ok(term.with_args(args.collect::<Result<SmallVec<[Term; 4]>, _>>()?))
 }
