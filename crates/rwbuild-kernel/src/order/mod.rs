@@ -94,8 +94,12 @@ impl Validated<'_> {
         self.0.compare(left, right)
     }
 
-    pub(crate) fn regards(&self, symbol: Symbol, index: usize) -> bool {
+    pub fn regards(&self, symbol: Symbol, index: usize) -> bool {
         self.0.regards(symbol, index)
+    }
+
+    pub fn is_monotone(&self, symbol: Symbol) -> bool {
+        self.0.is_monotone(symbol)
     }
 
     /// For each rule, whether it decreases strictly. It is an error if one may grow.
@@ -104,7 +108,7 @@ impl Validated<'_> {
     }
 
     pub(crate) fn require_monotone<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Checked {
-        require(rules.flat_map(Rule::symbols).all(|f| self.0.is_monotone(f)), "the order is strictly monotone")
+        require(rules.flat_map(Rule::symbols).all(|f| self.is_monotone(f)), "the order is strictly monotone")
     }
 }
 

@@ -165,4 +165,13 @@ fn only_an_ill_formed_rule_of_the_system_refutes_it() {
     assert_rejected(blame("f(x) -> x", "f(x) -> y", Full), "of the system");
     assert_rejected(blame("f(x) -> y | a = b", "f(x) -> y | a = b", Full), "unconditional");
     assert_rejected(blame("f(x) -> y", "f(x) -> y", Innermost), "redex");
+    assert!(blame("f(x) -> g(y)", "f(x) -> g(y)", Full).is_ok());
+
+    // The left side does not fit where the variable stands.
+    let (a, b) = (Sort::new("m", "A"), Sort::new("m", "B"));
+    let (c, g) = (Symbol::new("m", "c", &[], a, Theory::Free), Symbol::new("m", "g", &[b], a, Theory::Free));
+    let rule: ConditionalRule = Rule::new(Term::constant(c), Term::app(g, [term("x")])).into();
+    let evidence = Evidence::Nontermination(Refutation::IllFormed(rule.clone()));
+    let certificate = Certificate { scope: Scope::Closed, evidence };
+    assert_rejected(check(&Obligation::System { rules: &[rule], strategy: Full }, &certificate), "one sort");
 }

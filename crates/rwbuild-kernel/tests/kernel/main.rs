@@ -8,6 +8,8 @@ mod loops;
 mod order_laws;
 mod orders;
 mod processors;
+mod random_proofs;
+mod random_terms;
 mod ranking;
 mod recurrences;
 mod scopes;

@@ -1,174 +1,165 @@
 //! Random orders of every kind obey the laws of a reduction pair on random terms.
 
 use super::*;
+use crate::random_terms::*;
 use fastrand::Rng;
+use rwbuild_kernel::order::Comparison::{AtLeast, Greater, Unknown};
 use rwbuild_kernel::order::*;
-use rwbuild_term::{Substitution, Term, Var};
+use rwbuild_term::testing::term;
+use rwbuild_term::{Substitution, Term, Var, ac};
 
-/// `RWBUILD_SEEDS` asks for a longer run.
-fn rounds() -> usize {
-    std::env::var("RWBUILD_SEEDS").map_or(60, |count| count.parse().expect("a number"))
-}
+const TERMS: usize = 7;
 
 fn signature() -> Vec<Symbol> {
-    [("a", 0), ("b", 0), ("s", 1), ("p", 1), ("f", 2), ("+", 2), ("*", 2)]
+    [("a", 0), ("b", 0), ("s", 1), ("p", 1), ("f", 2), ("g", 2), ("+", 2), ("*", 2)]
         .map(|(name, arity)| symbol(name, arity))
         .into()
 }
 
-fn random_term(rng: &mut Rng, depth: usize) -> Term {
-    if depth == 0 || rng.u8(..5) == 0 {
-        return if rng.bool() { Term::var(Var(rng.u32(..2))) } else { Term::constant(signature()[rng.usize(..2)]) };
+fn open_term(rng: &mut Rng, depth: usize) -> Term {
+    random_term(rng, &signature(), &leaves(&signature(), 2), depth)
+}
+
+fn ground_term(rng: &mut Rng, depth: usize) -> Term {
+    random_term(rng, &signature(), &leaves(&signature(), 0), depth)
+}
+
+/// Terms that differ little, since those are the hard ones to compare.
+fn similar_terms(rng: &mut Rng, depth: usize) -> Vec<Term> {
+    let mut terms = vec![open_term(rng, depth)];
+    while terms.len() < TERMS {
+        let old = rng.choice(&terms).unwrap();
+        let (position, part) = rng.choice(old.positions(|_| true)).unwrap();
+        let new = match rng.u8(..3) {
+            0 => part.with_args(part.args().iter().rev().cloned()),
+            _ => random_term(rng, &signature(), &[part.args(), &leaves(&signature(), 2)].concat(), 1),
+        };
+        terms.push(old.replace(&position, new));
     }
-    let symbol = signature()[rng.usize(2..7)];
-    Term::app(symbol, (0..symbol.arity()).map(|_| random_term(rng, depth - 1)))
-}
-
-fn table<T>(rng: &mut Rng, mut entry: impl FnMut(&mut Rng, usize) -> T) -> std::collections::BTreeMap<Symbol, T> {
-    signature().into_iter().map(|symbol| (symbol, entry(rng, symbol.arity()))).collect()
-}
-
-fn several<T>(rng: &mut Rng, count: usize, mut one: impl FnMut(&mut Rng) -> T) -> Vec<T> {
-    (0..count).map(|_| one(rng)).collect()
-}
-
-fn random_status(rng: &mut Rng, arity: usize, kinds: u8) -> Status {
-    let mut positions: Vec<usize> = (0..arity).filter(|_| rng.u8(..6) > 0).collect();
-    rng.shuffle(&mut positions);
-    match (rng.u8(..kinds), positions.first()) {
-        (1 | 2, _) => Status::Multiset(positions),
-        (3, Some(&first)) => Status::Collapse(first),
-        _ => Status::Lexicographic(positions),
-    }
-}
-
-fn random_maxima(rng: &mut Rng) -> Maxima {
-    let piece = |rng: &mut Rng, arity| Affine {
-        coefficients: several(rng, arity, |rng| rng.u64(..4).min(1)),
-        constant: rng.u64(..2),
-    };
-    Maxima(table(rng, |rng, arity| several(rng, 2, |rng| piece(rng, arity))))
-}
-
-fn random_matrices<T>(rng: &mut Rng, entry: impl Fn(&mut Rng) -> T + Copy) -> Matrices<T> {
-    let map = |rng: &mut Rng, arity| LinearMap {
-        matrices: several(rng, arity, |rng| several(rng, 4, entry)),
-        constant: several(rng, 2, entry),
-    };
-    Matrices { dimension: 2, maps: table(rng, map) }
-}
-
-fn unfiltered(rng: &mut Rng) -> std::collections::BTreeMap<Symbol, Ranked> {
-    table(rng, |rng, arity| {
-        let mut positions: Vec<usize> = (0..arity).collect();
-        rng.shuffle(&mut positions);
-        let status =
-            if arity > 1 && rng.bool() { Status::Lexicographic(positions) } else { Status::Multiset(positions) };
-        Ranked { precedence: rng.u32(..4), status }
-    })
-}
-
-fn random_order(rng: &mut Rng, kind: usize) -> Order {
-    let ranked = |kinds| {
-        move |rng: &mut Rng, arity| Ranked { precedence: rng.u32(..3), status: random_status(rng, arity, kinds) }
-    };
-    match kind {
-        0 => Order::Polynomial(Polynomials(table(rng, |rng, n| {
-            Polynomial::linear(several(rng, n, |rng| rng.u32(..3)), rng.i64(-1..3))
-        }))),
-        1 => Order::Max(random_maxima(rng)),
-        2 => Order::Matrix(random_matrices(rng, |rng| rng.u64(..2))),
-        3 => Order::Arctic(random_matrices(rng, |rng| Some(rng.i64(-1..3)).filter(|_| rng.u8(..5) > 0))),
-        4 => Order::Path(PathOrder { symbols: table(rng, ranked(6)), ..PathOrder::default() }),
-        5 => Order::Path(PathOrder {
-            symbols: table(rng, ranked(1)),
-            weights: Some(random_maxima(rng)),
-            semantics: None,
-        }),
-        6 => {
-            let [Order::Polynomial(mut semantics), Order::Polynomial(roots)] =
-                [0, 0].map(|kind| random_order(rng, kind))
-            else {
-                unreachable!()
-            };
-            semantics.0.extend(roots.0.into_iter().map(|(symbol, polynomial)| (symbol.marked(), polynomial)));
-            Order::Path(PathOrder { symbols: table(rng, ranked(3)), weights: None, semantics: Some(semantics) })
-        }
-        7 => Order::Decomposition(DecompositionOrder {
-            symbols: unfiltered(rng),
-            least: rng.bool().then(|| signature()[0]),
-        }),
-        _ => {
-            let (mut precedence, mut statuses) = (signature(), table(rng, |rng, arity| random_status(rng, arity, 8)));
-            rng.shuffle(&mut precedence);
-            statuses.retain(|symbol, _| symbol.theory() == rwbuild_term::Theory::Free);
-            Order::AcPath(AcPathOrder { precedence, statuses })
-        }
-    }
+    terms
 }
 
 /// Comparing open terms is an estimate, so the laws are tested on ground instances, where it is exact.
-#[test]
-fn orders_are_irreflexive_transitive_stable_and_weakly_monotone() {
-    let rng = &mut Rng::with_seed(7);
-    for kind in 0..9 {
-        let mut strict = 0;
-        for _ in 0..rounds() {
-            let parameters = random_order(rng, kind);
-            let Ok(order) = parameters.validated() else { continue };
-            let compare = |s: &Term, t: &Term| order.compare(s, t).unwrap();
-            let ground = |rng: &mut Rng| random_term(rng, 2).map_vars(&mut |_| Term::constant(signature()[0]));
-            let instance: Substitution = (0..2).map(|var| (Var(var), ground(rng))).collect();
-            let open = several(rng, 10, |rng| random_term(rng, 3));
-            let terms: Vec<Term> = open.iter().map(|term| instance.apply(term)).collect();
-            let known: Vec<Vec<Comparison>> =
-                terms.iter().map(|s| terms.iter().map(|t| compare(s, t)).collect()).collect();
-            for (i, j) in (0..10).flat_map(|i| (0..10).map(move |j| (i, j))) {
-                let about = || format!("{} and {} in {parameters:?}", open[i], open[j]);
-                assert!(known[i][j] >= compare(&open[i], &open[j]), "not stable: {}", about());
-                if known[i][j] == Comparison::Unknown {
-                    continue;
-                }
-                strict += usize::from(known[i][j] == Comparison::Greater);
-                assert!(
-                    known[i][j] != Comparison::Greater || known[j][i] == Comparison::Unknown,
-                    "a cycle: {}",
-                    about()
-                );
-                for k in (0..10).filter(|&k| known[j][k] != Comparison::Unknown) {
-                    assert!(known[i][k] >= known[i][j].max(known[j][k]), "not transitive: {}", about());
-                }
-                let (symbol, other) = (signature()[rng.usize(2..7)], ground(rng));
-                let [s, t] = [i, j]
-                    .map(|at| Term::app(symbol, [terms[at].clone(), other.clone()].into_iter().take(symbol.arity())));
-                assert!(compare(&s, &t) >= Comparison::AtLeast, "not monotone under {symbol}: {}", about());
-            }
+fn obeys_the_laws(kind: Kind) {
+    let (rng, mut strict) = (&mut Rng::with_seed(7), 0);
+    for _ in 0..rounds(40) {
+        let parameters = std::iter::repeat_with(|| random_order(rng, &signature(), kind));
+        let parameters = { parameters }.take(1000).find(|order| order.validated().is_ok()).expect("a valid order");
+        let order = parameters.validated().unwrap();
+        let compare = |s: &Term, t: &Term| order.compare(s, t).unwrap();
+        for part in ["x", "y"] {
+            assert!(compare(&term("c(x, y)"), &term(part)) >= AtLeast, "a fresh symbol in {parameters:?}");
         }
-        assert!(strict > 50, "orders of kind {kind} compared too little");
+        let instance: Substitution = (0..2).map(|var| (Var(var), ground_term(rng, 1))).collect();
+        let open = similar_terms(rng, if kind == Kind::Decomposition { 2 } else { 3 });
+        let terms: Vec<Term> = open.iter().map(|term| instance.apply(term)).collect();
+        let known: Vec<Vec<_>> = terms.iter().map(|s| terms.iter().map(|t| compare(s, t)).collect()).collect();
+        for (i, j) in (0..TERMS).flat_map(|i| (0..TERMS).map(move |j| (i, j))) {
+            let about = || format!("{} and {} under {instance:?} in {parameters:?}", open[i], open[j]);
+            assert!(known[i][j] >= compare(&open[i], &open[j]), "not stable: {}", about());
+            assert!(known[i][j] != Greater || known[j][i] == Unknown, "a cycle: {}", about());
+            for k in (0..TERMS).filter(|&k| known[i][j].min(known[j][k]) > Unknown) {
+                assert!(known[i][k] >= known[i][j].max(known[j][k]), "not transitive: {}", about());
+            }
+            let (symbol, other) = (signature()[rng.usize(2..8)], ground_term(rng, 1));
+            let index = rng.usize(..symbol.arity());
+            let wrap =
+                |at: usize| Term::app(symbol, vec![other.clone(); symbol.arity()]).replace(&[index], terms[at].clone());
+            let wanted = match order.is_monotone(symbol) {
+                _ if !order.regards(symbol, index) => AtLeast,
+                true => known[i][j],
+                false => known[i][j].min(AtLeast),
+            };
+            assert!(wanted == Unknown || compare(&wrap(i), &wrap(j)) >= wanted, "under {symbol}: {}", about());
+            strict += usize::from(known[i][j] == Greater);
+        }
+    }
+    assert!(strict > 2 * rounds(40), "too little was compared");
+}
+
+macro_rules! laws {
+    ($($name:ident: $kind:ident,)*) => {$(
+        #[test]
+        fn $name() {
+            obeys_the_laws(Kind::$kind);
+        }
+    )*};
+}
+
+laws! {
+    polynomial_orders_obey_the_laws: Polynomial,
+    max_orders_obey_the_laws: Max,
+    natural_matrix_orders_obey_the_laws: Matrix,
+    arctic_matrix_orders_obey_the_laws: Arctic,
+    recursive_path_orders_obey_the_laws: Path,
+    weighted_path_orders_obey_the_laws: WeightedPath,
+    semantic_path_orders_obey_the_laws: SemanticPath,
+    decomposition_orders_obey_the_laws: Decomposition,
+    ac_orders_obey_the_laws: AcPath,
+}
+
+#[test]
+fn ac_orders_without_filtering_are_total_and_have_the_subterm_property() {
+    let rng = &mut Rng::with_seed(9);
+    for _ in 0..rounds(100) {
+        let mut precedence = signature();
+        rng.shuffle(&mut precedence);
+        let statuses = [("f", [1, 0]), ("g", [0, 1])]
+            .map(|(name, order)| (symbol(name, 2), Status::Lexicographic(order.into())))
+            .into();
+        let order = Order::AcPath(AcPathOrder { precedence, statuses });
+        let compare = |s: &Term, t: &Term| order.validated().unwrap().compare(s, t).unwrap();
+        let values = several(rng, 2, |rng| ground_term(rng, 1));
+        let terms = similar_terms(rng, 3).into_iter().map(|open| open.map_vars(&mut |var| values[var.index()].clone()));
+        for [s, t] in Vec::from_iter(terms).array_windows() {
+            let expected = if ac::equal(s, t) { [AtLeast; 2] } else { [Unknown, Greater] };
+            let found = [compare(s, t), compare(t, s)];
+            assert!(found == expected || found == [expected[1], expected[0]], "{s} and {t} in {order:?}");
+            assert!(s.args().iter().all(|arg| compare(s, arg) == Greater), "{s} in {order:?}");
+        }
+    }
+}
+
+/// With a total quasi-precedence on the elements, the multiset extension compares them in descending order.
+#[test]
+fn multisets_of_constants_compare_as_their_sorted_lists() {
+    let (rng, constants) = (&mut Rng::with_seed(10), ["a", "b", "c", "d", "e", "k"].map(|name| symbol(name, 0)));
+    for _ in 0..rounds(300) {
+        let mut symbols =
+            table(rng, &constants, |rng, _| Ranked { precedence: rng.u32(..3), status: Status::Multiset(vec![]) });
+        let lists = [0, 1].map(|_| Vec::from_iter((0..rng.usize(1..=4)).map(|_| constants[rng.usize(..6)])));
+        let levels = lists.each_ref().map(|list| {
+            let mut levels: Vec<u32> = list.iter().map(|constant| symbols[constant].precedence).collect();
+            levels.sort_by(|a, b| b.cmp(a));
+            levels
+        });
+        let [s, t] = lists.map(|list| {
+            let root = symbol("m", list.len());
+            symbols.insert(root, Ranked { precedence: 3, status: Status::Multiset((0..list.len()).collect()) });
+            Term::app(root, list.into_iter().map(Term::constant))
+        });
+        let order = Order::Path(PathOrder { symbols, ..PathOrder::default() });
+        let expected = Comparison::new(levels[0] >= levels[1], levels[0] > levels[1]);
+        assert_eq!(order.validated().unwrap().compare(&s, &t), Ok(expected), "{s} and {t} in {order:?}");
     }
 }
 
 #[test]
-fn the_decomposition_order_contains_the_path_order_and_is_strictly_monotone() {
+fn decomposition_orders_contain_the_path_order() {
     let (rng, mut only_ours) = (&mut Rng::with_seed(8), 0);
-    for _ in 0..50 * rounds() {
-        let mut symbols = unfiltered(rng);
+    for _ in 0..rounds(1500) {
+        let mut symbols = unfiltered(rng, &signature());
         // With different statuses, equivalent symbols compare differently in the two orders.
         let is_lexicographic = |ranked: &Ranked| matches!(ranked.status, Status::Lexicographic(_));
         symbols.values_mut().zip(0..).for_each(|(ranked, i)| {
-            ranked.precedence = 8 * ranked.precedence + i * u32::from(is_lexicographic(ranked))
+            ranked.precedence = 9 * ranked.precedence + i * u32::from(is_lexicographic(ranked))
         });
         let path = Order::Path(PathOrder { symbols: symbols.clone(), ..PathOrder::default() });
         let decomposition = Order::Decomposition(DecompositionOrder { symbols, least: None });
-        let (s, t, other) = (random_term(rng, 3), random_term(rng, 3), random_term(rng, 2));
-        let is_greater =
-            |order: &Order, s: &Term, t: &Term| order.validated().unwrap().compare(s, t) == Ok(Comparison::Greater);
-        assert!(is_greater(&decomposition, &s, &t) || !is_greater(&path, &s, &t), "{s} > {t} only in {path:?}");
-        if is_greater(&decomposition, &s, &t) {
-            only_ours += usize::from(!is_greater(&path, &s, &t));
-            let [in_s, in_t] = [&s, &t].map(|hole| Term::app(signature()[4], [other.clone(), hole.clone()]));
-            assert!(is_greater(&decomposition, &in_s, &in_t), "{in_s} against {in_t} in {decomposition:?}");
-        }
+        let (s, t) = (open_term(rng, 3), open_term(rng, 3));
+        let is_greater = |order: &Order| order.validated().unwrap().compare(&s, &t) == Ok(Greater);
+        assert!(is_greater(&decomposition) || !is_greater(&path), "{s} > {t} only in {path:?}");
+        only_ours += usize::from(is_greater(&decomposition) && !is_greater(&path));
     }
     assert!(only_ours > 0);
 }

@@ -114,3 +114,38 @@ fn rules_that_ask_the_same_questions_may_bind_different_variables() {
     let rules = "f(x) -> f(y) | g(x) -> y | h(x) = b; f(x) -> a | g(x) != c | h(x) = b; h(x) -> b";
     assert_eq!(full(rules, vec![]), Err(Rejection::Incomplete));
 }
+
+#[test]
+fn an_innermost_edge_needs_both_left_sides_and_the_redex_between_to_have_normal_arguments() {
+    assert_eq!(innermost("f(g(x), y) -> f(y, x); g(x) -> a", vec![]), Ok(()));
+    // The redex would need `x` to be `a`, and then the left side has a redex.
+    assert_eq!(innermost("f(g(x), b) -> f(g(x), k(x)); k(a) -> b; g(a) -> c", vec![]), Ok(()));
+    assert_eq!(innermost("f(g(x), b) -> f(g(x), k(x)); k(a) -> b", vec![]), Err(Rejection::Incomplete));
+}
+
+#[test]
+fn looking_backwards_keeps_the_variables_of_a_left_side_apart() {
+    let rules = "f(c(x), c(y), z) -> f(z, g(z), z); g(c(x)) -> c(c(x))";
+    assert_eq!(full(rules, vec![]), Err(Rejection::Incomplete));
+    assert_eq!(full("f(x, y, a) -> f(b, c, a)", vec![]), Err(Rejection::Incomplete));
+}
+
+#[test]
+fn a_component_waits_for_a_side_of_a_condition_only_if_that_has_no_rules() {
+    let prove = |text| Library::new(text).prove(symbol("f", 1), Scope::Reachable, vec![]);
+    assert!(prove("f(x) -> f(x) | a = c").is_ok());
+    assert_rejected(prove("f(x) -> f(x) | a = c; c -> a"), "open");
+}
+
+#[test]
+fn later_conditions_and_the_right_side_see_what_the_earlier_ones_bound() {
+    for conditions in ["g(x) -> s(y) | g(y) != x | a != y", "x != g(x) | g(x) != x | g(x) -> y | g(a) != g(b) | y = y"]
+    {
+        let rules = format!("f(x) -> f(y) | {conditions}; g(x) -> s(x)");
+        assert_eq!(full(&rules, vec![]), Err(Rejection::Incomplete), "{conditions}");
+    }
+    // The results of the two sides of `!=` are not tied to each other, or to those of another condition.
+    for conditions in ["c(x) != d(x)", "c(x) = c(x) | d(x) = d(x)", "c(x) != d(x) | d(x) != c(x)"] {
+        assert_eq!(full(&format!("f(x) -> f(x) | {conditions}"), vec![]), Err(Rejection::Incomplete), "{conditions}");
+    }
+}

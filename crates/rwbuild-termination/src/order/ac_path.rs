@@ -10,11 +10,10 @@ use rwbuild_term::{OrderedSet, Rule, Symbol, Theory};
 
 /// The rules that do not fit the order; with none, whether some pair decreases.
 fn faults<'a>(problem: &'a Problem, order: &AcPathOrder, budget: &Budget) -> Attempt<Vec<&'a Rule>> {
-    let regards =
-        |f, index| order.statuses.get(&identified(f)).is_none_or(|status: &Status| status.positions().contains(&index));
-    let usable = problem.usable_rules(&regards).into_iter().map(|index| (&problem.rules().rules()[index], false));
     let order = Order::AcPath(order.clone());
     let (order, mut faults, mut decreases) = (order.validated()?, Vec::new(), false);
+    let usable = problem.usable_rules(&|symbol, index| order.regards(symbol, index));
+    let usable = usable.into_iter().map(|index| (&problem.rules().rules()[index], false));
     for (rule, is_goal) in problem.pairs().iter().map(|pair| (&pair.rule, !pair.is_axiom())).chain(usable) {
         budget.spend(1 + rule.size() as u64)?;
         let comparison = order.compare(&rule.lhs, &rule.rhs).unwrap_or(Comparison::Unknown);
