@@ -71,6 +71,24 @@ fn split_overwrites_nothing_and_leaves_nothing_behind_on_a_mistake() {
 }
 
 #[test]
+fn split_names_each_kind_of_item_that_it_leaves_out() {
+    let project = Project::empty();
+    let rules = "ctor a : 0\nop f : 1\nrule f(a) -> a\n";
+    project.write("plain.rw", rules);
+    assert!(!project.run("split plain.rw --out plain").expect(0, &[]).stderr.contains("left out"));
+    for (kind, item) in [
+        ("hints", "hint f > a"),
+        ("tests", "test f(a) -> a"),
+        ("equations", "equation f(a) = a"),
+        ("conjectures", "conjecture f(a) = a"),
+    ] {
+        project.write("more.rw", format!("{rules}{item}"));
+        let run = project.run(&format!("split more.rw --out {kind}")).expect(0, &[&format!("the {kind} are left out")]);
+        assert_eq!(run.stderr.matches("left out").count(), 1);
+    }
+}
+
+#[test]
 fn rec_files_are_modules_and_a_fragment_is_part_of_their_key() {
     let project = Project::new(&[("user", "import lib.half\nop one : Nat\nrule one -> half(s(s(d0)))")]);
     project.write("specs/lib/Nat.rec", NAT_REC);

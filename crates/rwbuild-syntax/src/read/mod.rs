@@ -14,7 +14,9 @@ pub use include::splice_fragments;
 
 use crate::ast::{Discipline, Draft, Node, Parsed, Profile, SymbolItem};
 use crate::diagnostic::quoted;
-use crate::{Declaration, Diagnostic, Dialect, Library, Module, Role, SourceRule, Span, limits, parse_module, resolve};
+use crate::{
+    Declaration, Diagnostic, Dialect, Hint, Library, Module, Role, SourceRule, Span, limits, parse_module, resolve,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Relation, Sort, Strategy, Term, Theory};
 use std::path::Path;
@@ -29,9 +31,11 @@ pub struct Problem {
     pub symbols: Vec<Declaration>,
     /// A left side may be a variable, and a right side may have variables of its own.
     pub rules: Vec<SourceRule>,
-    /// Only a `.rw` file has any of these two.
-    pub hints: Vec<crate::Hint>,
+    /// Only a `.rw` file has hints, equations, tests or conjectures.
+    pub hints: Vec<Hint>,
     pub equations: Vec<SourceRule>,
+    pub tests: Vec<SourceRule>,
+    pub conjectures: Vec<SourceRule>,
     /// The `EVAL` terms of a REC file.
     pub evaluations: Vec<Term>,
     /// The strategy that the file asks for.
@@ -43,8 +47,8 @@ pub struct Problem {
 impl Problem {
     fn new(format: Format, module: Module, strategy: Option<Strategy>, diagnostics: Vec<Diagnostic>) -> Self {
         let sorts = module.sorts.iter().map(|declaration| declaration.sort).collect();
-        let Module { symbols, rules, hints, equations, evaluations, .. } = module;
-        Self { format, sorts, symbols, rules, hints, equations, evaluations, strategy, diagnostics }
+        let Module { symbols, rules, hints, equations, tests, conjectures, evaluations, .. } = module;
+        Self { format, sorts, symbols, rules, hints, equations, tests, conjectures, evaluations, strategy, diagnostics }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Ending;
 use super::init::create;
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, FlatProblem, MANIFEST, Status};
-use rwbuild_syntax::{Format, ModuleText, System};
+use rwbuild_syntax::{Format, ModuleText, Problem, System};
 use rwbuild_term::Strategy;
 use std::path::PathBuf;
 use std::{fs, io};
@@ -34,9 +34,7 @@ impl Split {
         }
         let flat = FlatProblem::read(&self.file, self.input_format)?;
         let mut remarks = flat.diagnostics();
-        if !flat.problem.evaluations.is_empty() {
-            remarks.push(Diagnostic::warning("split", "the `EVAL` terms are left out"));
-        }
+        remarks.extend(omissions(&flat.problem));
         console.complain(remarks);
         let modules = rwbuild_syntax::split(&System::of_problem(&flat.problem))
             .map_err(|refusal| vec![Diagnostic::of_syntax(&flat.source, &refusal.diagnostic)])?;
@@ -57,4 +55,17 @@ impl Split {
         let settings = if strategy == Strategy::Innermost { "\n[check]\nstrategy = \"innermost\"\n" } else { "" };
         create(&self.out.join(MANIFEST), &format!("[project]\nname = {name}\nformat = 1\n{settings}"))
     }
+}
+
+/// The modules hold only declarations and rules, so each other kind of item gets a warning.
+fn omissions(problem: &Problem) -> impl Iterator<Item = Diagnostic> {
+    let kinds = [
+        ("`EVAL` terms", problem.evaluations.len()),
+        ("hints", problem.hints.len()),
+        ("tests", problem.tests.len()),
+        ("equations", problem.equations.len()),
+        ("conjectures", problem.conjectures.len()),
+    ];
+    let present = kinds.into_iter().filter(|&(_, count)| count > 0);
+    present.map(|(kind, _)| Diagnostic::warning("split", format!("the {kind} are left out")))
 }
