@@ -1,6 +1,6 @@
 //! Finding the module files of a project and naming them.
 
-use crate::project::{MANIFEST, Package, Project, relative};
+use crate::project::{MANIFEST, Project, relative};
 use crate::source::{Diagnostic, Location, Source};
 use rwbuild_syntax::Dialect;
 use std::collections::BTreeMap;
@@ -33,9 +33,19 @@ fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
+/// Whether the search passes over this file or folder below a source folder.
+fn is_skipped(path: &Path, is_folder: bool) -> bool {
+    is_hidden(path) || (is_folder && path.join(MANIFEST).exists())
+}
+
 fn is_searched(entry: &DirEntry) -> bool {
-    let is_other_project = || entry.file_type().is_dir() && entry.path().join(MANIFEST).exists();
-    entry.depth() == 0 || !(is_hidden(entry.path()) || is_other_project())
+    entry.depth() == 0 || !is_skipped(entry.path(), entry.file_type().is_dir())
+}
+
+/// Whether a search of `folder` would reach `file`, once that is saved.
+fn would_be_found(file: &Path, folder: &Path) -> bool {
+    let mut between = file.ancestors().skip(1).take_while(|&above| above != folder);
+    file.starts_with(folder) && !between.any(|above| is_skipped(above, true))
 }
 
 fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) -> Vec<PathBuf> {
@@ -72,17 +82,19 @@ fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) ->
 }
 
 fn modules_of(project: &Project, index: usize, overlays: &Overlays, diagnostics: &mut Vec<Diagnostic>) -> Vec<Found> {
-    let (package, mut found): (&Package, _) = (&project.packages[index], Vec::new());
+    let (package, mut found) = (&project.packages[index], Vec::new());
     for (folder, written) in package.source_folders() {
         let shown = relative(project.root(), &folder);
         if !folder.is_dir() {
             let help = format!("create it, or list the folders that hold modules under `sources` in {MANIFEST}");
             let mut error = Diagnostic::error("manifest", format!("there is no source folder `{shown}`")).help(help);
-            error = written.into_iter().fold(error, |error, written| error.label(written.location.clone(), ""));
+            if let Some(written) = written {
+                error = error.label(written.location.clone(), "");
+            }
             diagnostics.push(error);
             continue;
         }
-        let unsaved = overlays.keys().filter(|path| path.starts_with(&folder) && !path.exists()).cloned();
+        let unsaved = overlays.keys().filter(|path| would_be_found(path, &folder) && !path.exists()).cloned();
         for path in files_under(&folder, project.root(), diagnostics).into_iter().chain(unsaved) {
             let Some(dialect) = dialect(&path) else { continue };
             let inner = relative(&folder, &path);
@@ -115,4 +127,24 @@ pub(crate) fn discover(project: &Project, overlays: &Overlays, diagnostics: &mut
         second.name == first.name
     });
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn an_unsaved_file_is_a_module_only_where_a_saved_one_would_be() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir_all(folder.path().join("specs/other")).unwrap();
+        for place in ["", "specs/other"] {
+            fs::write(folder.path().join(place).join(MANIFEST), "[project]\nname = \"t\"").unwrap();
+        }
+        let project = Project::open(folder.path()).unwrap();
+        let unsaved = ["specs/new/a.rw", "specs/.old/b.rw", "specs/other/specs/c.rw", "elsewhere/d.rw"];
+        let overlays = unsaved.iter().map(|path| (project.root().join(path), String::new())).collect();
+        let found = discover(&project, &overlays, &mut Vec::new());
+        assert_eq!(found.iter().map(|found| found.name.as_str()).collect::<Vec<_>>(), ["new.a"]);
+    }
 }
