@@ -1,8 +1,8 @@
 //! What the name at some place in a module stands for.
 
 use rwbuild_engine::{Location, View};
-use rwbuild_syntax::{Caret, Declaration, Dialect, Expected, Role, Span, VariableDeclaration, spell, spell_module};
-use rwbuild_term::{Associativity, Sort, Term, Theory};
+use rwbuild_syntax::{Caret, Declaration, Dialect, Expected, Span, VariableDeclaration, spell, spell_module};
+use rwbuild_term::{Sort, Term};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning<'a> {
@@ -53,22 +53,11 @@ impl<'a> Meaning<'a> {
     }
 }
 
-fn symbol_item(&Declaration { symbol, role, fixity, partial, .. }: &Declaration) -> String {
+fn symbol_item(declaration: &Declaration) -> String {
+    let (keyword, symbol) = (declaration.role.keyword(), declaration.symbol);
     let arguments: String = symbol.argument_sorts().iter().map(|sort| format!("{} ", spell(sort.name()))).collect();
     let arrow = if arguments.is_empty() { "" } else { "-> " };
-    let theory = match symbol.theory() {
-        Theory::Free => None,
-        Theory::Commutative => Some("comm".to_owned()),
-        Theory::Ac => Some("ac".to_owned()),
-    };
-    let fixity = fixity.map(|fixity| match fixity.associativity {
-        Associativity::Left => format!("infixl {}", fixity.precedence),
-        Associativity::Right => format!("infixr {}", fixity.precedence),
-        Associativity::None => format!("infix {}", fixity.precedence),
-    });
-    let attributes: Vec<_> = [theory, fixity, partial.then(|| "partial".into())].into_iter().flatten().collect();
-    let attributes = if attributes.is_empty() { String::new() } else { format!("  [{}]", attributes.join(", ")) };
-    let keyword = if role == Role::Constructor { "ctor" } else { "op" };
+    let attributes = declaration.attributes().map(|list| format!("  {list}")).unwrap_or_default();
     format!("{keyword} {} : {arguments}{arrow}{}{attributes}", spell(symbol.name()), spell(symbol.result_sort().name()))
 }
 

@@ -1,6 +1,7 @@
 //! `hint` items: parts of an order for the termination search to try first.
 
-use crate::{Span, spell, spell_module};
+use crate::module::{is_unsorted, sorts_of};
+use crate::{Span, spell, spell_qualified};
 use rwbuild_term::{Sort, Symbol};
 use serde::{Deserialize, Serialize};
 
@@ -57,9 +58,9 @@ impl Hint {
 
 /// How a hint names `symbol`, if `namesakes` are all visible symbols of its name.
 pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
-    let others = || namesakes.iter().filter(|&&other| other != symbol);
+    let others = || namesakes.iter().copied().filter(|&other| other != symbol);
     let qualified = |module: &str, name: &str, is_needed: bool| match is_needed && !module.is_empty() {
-        true => format!("{}::{}", spell_module(module), spell(name)),
+        true => spell_qualified(module, name),
         false if KINDS.contains(&name) => format!("`{name}`"),
         false => spell(name).into(),
     };
@@ -67,12 +68,11 @@ pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
     if others().all(|other| other.module() != symbol.module()) {
         return name;
     }
-    let sorts = |symbol: &Symbol| symbol.argument_sorts().iter().copied().chain([symbol.result_sort()]);
-    if sorts(&symbol).all(|sort| sort == Sort::term()) {
+    if is_unsorted(symbol) {
         return format!("({name} : {})", symbol.arity());
     }
     let spelt = |sort: Sort| {
-        let is_shared = others().flat_map(sorts).any(|other| other != sort && other.name() == sort.name());
+        let is_shared = others().flat_map(sorts_of).any(|other| other != sort && other.name() == sort.name());
         qualified(sort.module(), sort.name(), is_shared)
     };
     let arguments: String = symbol.argument_sorts().iter().map(|&sort| spelt(sort) + " ").collect();

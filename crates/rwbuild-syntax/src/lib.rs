@@ -19,7 +19,6 @@ mod ast;
 mod cursor;
 mod decode;
 mod diagnostic;
-mod equations;
 mod hint;
 mod imports;
 pub mod limits;
@@ -40,7 +39,7 @@ pub use module::{Declaration, Module, Role, Site, SortDeclaration, SourceRule, V
 pub use query::{Context, Query};
 pub use read::{Format, Problem, read_problem, splice_fragments};
 pub use resolve::resolve;
-pub use rw::{Caret, Expected, spell, spell_module};
+pub use rw::{Caret, Expected, spell, spell_module, spell_qualified};
 pub use suggest::closest;
 pub use write::{Inexpressible, ModuleText, System, Target, Written, export, split};
 
@@ -55,6 +54,5 @@ pub fn parse_module(text: &str, dialect: Dialect) -> (Ast, Vec<Diagnostic>) {
         Ok(()) if dialect == Dialect::Rw => rw::parse(text, &mut draft),
         Ok(()) => read::rec::parse(text, &mut draft),
     }
-    equations::warn(&mut draft);
     draft.finish()
 }

@@ -9,15 +9,15 @@ pub const TERM_DEPTH: usize = 1_000_000;
 /// Rules in a file.
 pub const RULES: usize = 1_000_000;
 /// Arguments of a symbol.
-pub const ARITY: usize = 1_000;
+pub(crate) const ARITY: usize = 1_000;
 /// Symbols in a file, plus all their arguments. An arity is short to write, and its profile is not short to store.
-pub const SIGNATURE: usize = 10_000_000;
+pub(crate) const SIGNATURE: usize = 10_000_000;
 /// Distinct variables in a rule.
-pub const VARIABLES: usize = 100_000;
+pub(crate) const VARIABLES: usize = 100_000;
 /// Visible symbols that share a name and an arity.
-pub const OVERLOADS: usize = 1_000;
+pub(crate) const OVERLOADS: usize = 1_000;
 /// Hints in a file; each link of a chain is one.
-pub const HINTS: usize = 500;
+pub(crate) const HINTS: usize = 500;
 /// Mistakes that one pass over a file reports.
 pub const DIAGNOSTICS: usize = 200;
 
@@ -38,6 +38,11 @@ pub(crate) fn too_deep(span: Span) -> Diagnostic {
 pub(crate) fn too_many_rules(span: Span) -> Diagnostic {
     Diagnostic::error("limit", span, format!("the file has more rules than the limit of {RULES}"))
         .with_help("divide it into several modules")
+}
+
+pub(crate) fn too_many_hints(span: Span) -> Diagnostic {
+    Diagnostic::error("limit", span, format!("the file has more hints than the limit of {HINTS}"))
+        .with_help("the search completes a few")
 }
 
 pub(crate) fn too_many_arguments(span: Span) -> Diagnostic {

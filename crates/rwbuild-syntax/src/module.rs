@@ -1,7 +1,7 @@
 //! A resolved module: its declarations and rules, each with its place in the source.
 
 use crate::{Hint, Span};
-use rwbuild_term::{ConditionalRule, Fixity, Sort, Symbol, Term};
+use rwbuild_term::{Associativity, ConditionalRule, Fixity, Sort, Symbol, Term, Theory};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -10,6 +10,26 @@ pub enum Role {
     Constructor,
     /// Rules are meant to eliminate it.
     Operation,
+}
+
+impl Role {
+    /// The word that starts a declaration in `.rw`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Constructor => "ctor",
+            Self::Operation => "op",
+        }
+    }
+}
+
+/// The sorts of the arguments, and then that of the result.
+pub(crate) fn sorts_of(symbol: Symbol) -> impl Iterator<Item = Sort> {
+    symbol.argument_sorts().iter().copied().chain([symbol.result_sort()])
+}
+
+/// Whether an arity can stand in for the symbol's profile.
+pub(crate) fn is_unsorted(symbol: Symbol) -> bool {
+    sorts_of(symbol).all(|sort| sort == Sort::term())
 }
 
 /// A symbol, and what its declaration says beyond its identity.
@@ -22,6 +42,24 @@ pub struct Declaration {
     pub partial: bool,
     /// The name, in the file of `symbol.module()`.
     pub span: Span,
+}
+
+impl Declaration {
+    /// The attributes as `.rw` writes them, such as `[ac, infixl 6]`, if there are any.
+    pub fn attributes(&self) -> Option<String> {
+        let theory = match self.symbol.theory() {
+            Theory::Free => None,
+            Theory::Commutative => Some("comm".to_owned()),
+            Theory::Ac => Some("ac".to_owned()),
+        };
+        let fixity = self.fixity.map(|Fixity { associativity, precedence }| match associativity {
+            Associativity::Left => format!("infixl {precedence}"),
+            Associativity::Right => format!("infixr {precedence}"),
+            Associativity::None => format!("infix {precedence}"),
+        });
+        let all: Vec<_> = [theory, fixity, self.partial.then(|| "partial".into())].into_iter().flatten().collect();
+        (!all.is_empty()).then(|| format!("[{}]", all.join(", ")))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

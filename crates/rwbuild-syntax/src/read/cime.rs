@@ -10,6 +10,7 @@ use crate::{Diagnostic, Role, Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Associativity, Fixity, Strategy, Theory};
 
+// These two kinds have no other use here, and each ends a term.
 const SEMICOLON: Kind = Kind::Other;
 const QUOTE: Kind = Kind::When;
 

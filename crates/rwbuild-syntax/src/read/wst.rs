@@ -10,7 +10,7 @@ use crate::{Diagnostic, Role, Span, closest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Relation, Strategy, Theory};
 
-/// Every other section is a comment.
+/// Every other section is a comment. The first six are the usual ones, whose misspellings are errors.
 const SECTIONS: [&str; 14] = [
     "VAR",
     "RULES",

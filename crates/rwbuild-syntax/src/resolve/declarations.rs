@@ -10,6 +10,17 @@ impl Resolver<'_> {
     pub(super) fn declarations(&mut self) {
         let ast = self.ast;
         ast.sorts.iter().for_each(|&name| self.declare_sort(name));
+        self.declare_symbols();
+        for item in &ast.variables {
+            match item.sort.map_or(Some(Sort::term()), |sort| self.sort(sort)) {
+                Some(sort) => item.names.iter().for_each(|&name| self.declare_variable(name, sort)),
+                None => self.spoil(&item.names),
+            }
+        }
+    }
+
+    fn declare_symbols(&mut self) {
+        let ast = self.ast;
         let mut size = 0;
         let is_too_much = |item: &&SymbolItem| {
             size += item.names.len().saturating_mul(1 + item.arity().min(limits::ARITY));
@@ -17,19 +28,13 @@ impl Resolver<'_> {
         };
         if let Some(item) = ast.symbols.iter().find(is_too_much) {
             ast.symbols.iter().for_each(|item| self.spoil(&item.names));
-            self.report(|_| limits::signature_too_large(item.names[0].span));
+            return self.report(|_| limits::signature_too_large(item.names[0].span));
         }
-        for item in ast.symbols.iter().filter(|_| size <= limits::SIGNATURE) {
+        for item in &ast.symbols {
             match self.profile(item) {
                 Some((arguments, result)) => {
                     item.names.iter().for_each(|&name| self.declare_symbol(name, item, &arguments, result));
                 }
-                None => self.spoil(&item.names),
-            }
-        }
-        for item in &ast.variables {
-            match item.sort.map_or(Some(Sort::term()), |sort| self.sort(sort)) {
-                Some(sort) => item.names.iter().for_each(|&name| self.declare_variable(name, sort)),
                 None => self.spoil(&item.names),
             }
         }

@@ -4,6 +4,7 @@ use super::Resolver;
 use super::mistakes::{arguments, list};
 use crate::ast::{Name, Profile, Reference};
 use crate::diagnostic::quoted;
+use crate::module::is_unsorted;
 use crate::{Advice, Diagnostic, Hint, Span, spell_in_hint};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{Sort, Symbol};
@@ -49,10 +50,7 @@ impl Resolver<'_> {
                 && (name.module.is_none() || self.scope.sorts(name).any(|s| s == sort))
         };
         match profile {
-            Profile::Arity(arity) => {
-                let mut sorts = symbol.argument_sorts().iter().copied().chain([symbol.result_sort()]);
-                symbol.arity() == *arity && sorts.all(|sort| sort == Sort::term())
-            }
+            Profile::Arity(arity) => symbol.arity() == *arity && is_unsorted(symbol),
             Profile::Sorted { arguments, result } => {
                 arguments.len() == symbol.arity()
                     && arguments.iter().zip(symbol.argument_sorts()).all(|(name, &sort)| names(name, sort))
@@ -125,6 +123,14 @@ fn descent(hints: &[Hint], upper: Symbol, lower: Symbol) -> Option<bool> {
     None
 }
 
+fn subtracts(advice: &Advice) -> bool {
+    matches!(advice, Advice::Polynomial { constant, .. } if *constant < 0)
+}
+
+fn multiplies(advice: &Advice) -> bool {
+    matches!(advice, Advice::Polynomial { monomials, .. } if monomials.iter().any(|(_, factors)| factors.len() > 1))
+}
+
 fn contradiction(hint: &Hint, earlier: &[Hint]) -> Option<Diagnostic> {
     let error = |message: String| Diagnostic::error("hint", hint.span, message);
     if let Advice::Precedence { left, right, is_strict } = hint.advice {
@@ -142,8 +148,6 @@ fn contradiction(hint: &Hint, earlier: &[Hint]) -> Option<Diagnostic> {
             _ => None,
         };
     }
-    let subtracts = |advice: &Advice| matches!(advice, Advice::Polynomial { constant, .. } if *constant < 0);
-    let multiplies = |advice: &Advice| matches!(advice, Advice::Polynomial { monomials, .. } if monomials.iter().any(|(_, factors)| factors.len() > 1));
     if let Some(other) = earlier.iter().chain([hint]).find(|other| {
         (subtracts(&hint.advice) && multiplies(&other.advice)) || (multiplies(&hint.advice) && subtracts(&other.advice))
     }) {

@@ -1,9 +1,8 @@
 //! Putting infix operators in their places, by the shunting-yard method.
 
 use super::Resolver;
-use crate::Site;
-use crate::Span;
 use crate::ast::{Name, Node, Nodes};
+use crate::{Site, Span};
 use rwbuild_term::{Associativity, Fixity};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
@@ -47,7 +46,7 @@ impl Resolver<'_> {
             match node {
                 Node::Apply { name, arity, span } => emit(&mut operands, name, arity as usize, Form::Prefix, span),
                 Node::Variable(name) => emit(&mut operands, name, 0, Form::Variable, name.span),
-                Node::Group(span) => operands.last_mut().into_iter().for_each(|last| *last = span),
+                Node::Group(span) => *operands.last_mut().expect("brackets follow their term") = span,
                 Node::Infix { name, starts_chain } => {
                     if starts_chain {
                         waiting.push(None);

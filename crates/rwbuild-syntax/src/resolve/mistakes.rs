@@ -5,7 +5,7 @@ use super::infix::{Call, Form};
 use super::overloading::{Reading, Workspace, admits};
 use crate::ast::{Discipline, Name};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, closest, spell, spell_module};
+use crate::{Diagnostic, closest, spell, spell_module, spell_qualified};
 use rwbuild_term::{OrderedSet, Sort, Symbol};
 
 /// Looking for a near name reads all visible ones, so only this many mistakes of a file get a suggestion.
@@ -13,19 +13,17 @@ const SUGGESTIONS: usize = 30;
 /// The length of a list of candidates.
 const LISTED: usize = 8;
 
-fn qualified(module: &str, name: &str) -> String {
-    if module.is_empty() { spell(name).into() } else { format!("{}::{}", spell_module(module), spell(name)) }
-}
-
 fn profile(symbol: Symbol) -> String {
     let arguments: String = symbol.argument_sorts().iter().map(|sort| format!("{sort} ")).collect();
     let arrow = if arguments.is_empty() { "" } else { "-> " };
-    format!("{} : {arguments}{arrow}{}", qualified(symbol.module(), symbol.name()), symbol.result_sort())
+    format!("{} : {arguments}{arrow}{}", spell_qualified(symbol.module(), symbol.name()), symbol.result_sort())
 }
 
 pub(super) fn list(heading: &str, entries: impl IntoIterator<Item = String>) -> String {
     let mut lines: Vec<String> = entries.into_iter().take(LISTED + 1).collect();
-    lines.iter_mut().skip(LISTED).for_each(|line| *line = "...".into());
+    if let Some(excess) = lines.get_mut(LISTED) {
+        *excess = "...".into();
+    }
     format!("{heading}\n    {}", lines.join("\n    "))
 }
 
@@ -43,7 +41,7 @@ fn sorts(readings: &[Reading], others: &[Reading]) -> String {
     let show = |&sort: &Sort| {
         let mut all = readings.iter().chain(others).filter_map(|reading| reading.sort());
         let has_namesake = all.any(|other| other != sort && other.name() == sort.name());
-        quoted(&qualified(if has_namesake { sort.module() } else { "" }, sort.name()))
+        quoted(&spell_qualified(if has_namesake { sort.module() } else { "" }, sort.name()))
     };
     distinct.iter().take(LISTED).map(show).collect::<Vec<_>>().join(" or ")
 }
@@ -63,7 +61,7 @@ impl Resolver<'_> {
             error.with_help(format!("did you mean {}?", quoted(&meant))).with_replacement(name.span, meant)
         };
         if let Some(home) = homes.first() {
-            return instead(error, qualified(home, text));
+            return instead(error, spell_qualified(home, text));
         }
         if self.diagnostics.len() >= SUGGESTIONS {
             return error.with_help(otherwise);
@@ -122,7 +120,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn ambiguous_sort(&self, name: Name) -> Diagnostic {
-        let candidates = self.scope.sorts(name).map(|sort| qualified(sort.module(), sort.name()));
+        let candidates = self.scope.sorts(name).map(|sort| spell_qualified(sort.module(), sort.name()));
         Diagnostic::error("ambiguous", name.span, format!("the sort {} is ambiguous", self.written(name)))
             .with_help(list("write one of these:", candidates))
     }

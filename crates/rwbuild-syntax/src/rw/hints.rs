@@ -31,8 +31,7 @@ pub(super) fn parse(cursor: &mut Cursor) -> Parsed<()> {
     parsed.map_err(|error| if error.help.is_none() { error.with_help(FORMS).into() } else { error })?;
     let hints = &mut cursor.draft.ast.hints;
     if hints.len() + items.len() > limits::HINTS {
-        let message = format!("the file has more hints than the limit of {}", limits::HINTS);
-        return Err(Diagnostic::error("limit", items[0].span, message).with_help("the search completes a few").into());
+        return Err(limits::too_many_hints(items[0].span).into());
     }
     hints.extend(items);
     Ok(())

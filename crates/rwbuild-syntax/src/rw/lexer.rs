@@ -113,3 +113,8 @@ pub fn spell_module(name: &str) -> Cow<'_, str> {
     let bare = name.split('.').all(|part| !part.is_empty() && part.chars().all(is_word));
     if bare { name.into() } else { format!("`{name}`").into() }
 }
+
+/// `module::name`, or the name alone if it belongs to no module.
+pub fn spell_qualified(module: &str, name: &str) -> String {
+    if module.is_empty() { spell(name).into() } else { format!("{}::{}", spell_module(module), spell(name)) }
+}

@@ -10,5 +10,5 @@ mod parser;
 pub use caret::{Caret, Expected};
 pub(crate) use items::KEYWORDS;
 pub(crate) use lexer::{is_word, run, tokens};
-pub use lexer::{spell, spell_module};
+pub use lexer::{spell, spell_module, spell_qualified};
 pub(crate) use parser::parse;

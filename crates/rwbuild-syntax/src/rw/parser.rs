@@ -24,6 +24,16 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
             spoil(text, tokens, draft);
         }
     }
+    warn_of_equations(draft);
+}
+
+/// Nothing but completion acts on an `equation`. Each gets a warning, so that nobody believes it checked.
+fn warn_of_equations(draft: &mut Draft) {
+    for statement in draft.ast.statements.iter().filter(|statement| statement.purpose == Purpose::Equation) {
+        let message = "this equation is not a rule yet, so nothing uses it";
+        let warning = Diagnostic::warning("equation", statement.span, message);
+        draft.diagnostics.push(warning.with_help("`rwbuild complete` turns a module's equations into rules"));
+    }
 }
 
 fn item(cursor: &mut Cursor) -> Parsed<()> {

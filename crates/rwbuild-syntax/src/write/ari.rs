@@ -2,7 +2,8 @@
 
 use super::conditions::Conditions;
 use super::names::{Alphabet, Names, spelt_out};
-use super::{Inexpressible, Layout, System, profile};
+use super::{Inexpressible, Layout, System};
+use crate::module::sorts_of;
 use rwbuild_term::{Symbol, Theory};
 use std::borrow::Cow;
 
@@ -37,8 +38,9 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
             return Err(system.refuse(rule, message, "export to XTC, WST or Maude"));
         }
         (Some(_), None) => format!("CTRS {}", conditions.name().unwrap_or_default().to_lowercase()),
-        _ if system.symbols.iter().any(|declaration| has_theory(declaration.symbol)) && !sorted => "ETRS".into(),
-        _ => if sorted { "MSTRS" } else { "TRS" }.into(),
+        _ if sorted => "MSTRS".into(),
+        _ if system.symbols.iter().any(|declaration| has_theory(declaration.symbol)) => "ETRS".into(),
+        _ => "TRS".into(),
     };
     let mut out = format!("(format {format})\n");
     for &sort in system.sorts.iter().filter(|_| sorted) {
@@ -47,7 +49,9 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
     for symbol in system.symbols.iter().map(|declaration| declaration.symbol) {
         let shape = match (sorted, symbol.arity()) {
             (true, 0) => names.sort(symbol.result_sort()).into(),
-            (true, _) => format!("(-> {})", profile(symbol).map(|sort| names.sort(sort)).collect::<Vec<_>>().join(" ")),
+            (true, _) => {
+                format!("(-> {})", sorts_of(symbol).map(|sort| names.sort(sort)).collect::<Vec<_>>().join(" "))
+            }
             (false, arity) => arity.to_string(),
         };
         let theory = match symbol.theory() {

@@ -1,7 +1,8 @@
 //! Dividing the sorts and symbols of a flat system into minimal modules.
 
-use super::{System, profile};
+use super::System;
 use crate::Role;
+use crate::module::sorts_of;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
@@ -29,8 +30,8 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
     let mut edges = Vec::new();
     for (index, declaration) in system.symbols.iter().enumerate() {
         let result = declaration.symbol.result_sort();
-        edges
-            .extend(profile(declaration.symbol).filter(|&sort| sort != Sort::term()).map(|sort| (index, sorts[&sort])));
+        let declared = sorts_of(declaration.symbol).filter(|&sort| sort != Sort::term());
+        edges.extend(declared.map(|sort| (index, sorts[&sort])));
         if declaration.role == Role::Constructor {
             let home = if result == Sort::term() {
                 *first_of_kind.entry(kinds[index]).or_insert(index)
@@ -48,7 +49,9 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
     edges.dedup();
 
     let mut graph = DiGraph::<(), (), usize>::default();
-    (0..symbols.len() + sorts.len()).for_each(|_| _ = graph.add_node(()));
+    for _ in 0..symbols.len() + sorts.len() {
+        graph.add_node(());
+    }
     graph.extend_with_edges(&edges);
     let components = kosaraju_scc(&graph);
     let mut group_of = vec![0; graph.node_count()];
@@ -77,7 +80,9 @@ fn inferred_sorts(system: &System, symbols: &FxHashMap<Symbol, usize>) -> Vec<us
     for symbol in system.symbols.iter().map(|declaration| declaration.symbol) {
         let result = classes.new_set();
         results.push(result);
-        (0..symbol.arity()).for_each(|_| _ = classes.new_set());
+        for _ in 0..symbol.arity() {
+            classes.new_set();
+        }
         if symbol.theory() != Theory::Free {
             classes.union(result + 1, result + 2);
         }
@@ -92,10 +97,13 @@ fn inferred_sorts(system: &System, symbols: &FxHashMap<Symbol, usize>) -> Vec<us
             View::App(symbol, _) => results[symbols[&symbol]],
         };
         classes.union(slot(&rule.lhs), slot(&rule.rhs));
-        rule.conditions.iter().for_each(|condition| _ = classes.union(slot(&condition.left), slot(&condition.right)));
+        for condition in &rule.conditions {
+            classes.union(slot(&condition.left), slot(&condition.right));
+        }
         for term in rule.terms().flat_map(Term::subterms) {
-            let result = slot(term);
-            term.args().iter().zip(result + 1..).for_each(|(argument, place)| _ = classes.union(place, slot(argument)));
+            for (argument, place) in term.args().iter().zip(slot(term) + 1..) {
+                classes.union(place, slot(argument));
+            }
         }
     }
     results.into_iter().map(|result| classes.find_mut(result)).collect()

@@ -11,9 +11,10 @@ mod xtc;
 
 pub use split::{ModuleText, split};
 
+use crate::module::sorts_of;
 use crate::{Declaration, Diagnostic, Module, Problem, SourceRule};
 use names::Names;
-use rwbuild_term::{OrderedSet, Sort, Strategy, Symbol, Term, View};
+use rwbuild_term::{OrderedSet, Sort, Strategy, Term, View};
 
 /// Declarations and rules, wherever they come from.
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ pub struct System<'a> {
 impl<'a> System<'a> {
     fn new(declared: Vec<Sort>, symbols: Vec<Declaration>, rules: Vec<&'a SourceRule>, strategy: Strategy) -> Self {
         let mut sorts: OrderedSet<Sort> = declared.into_iter().collect();
-        sorts.extend(symbols.iter().flat_map(|declaration| profile(declaration.symbol)));
+        sorts.extend(symbols.iter().flat_map(|declaration| sorts_of(declaration.symbol)));
         Self { sorts: sorts.into_iter().collect(), symbols, rules, strategy, evaluations: &[] }
     }
 
@@ -61,10 +62,6 @@ impl<'a> System<'a> {
         let help = "its left side is a variable, or it uses a variable that nothing has bound";
         Err(self.refuse(index, &format!("{language} has no form for this rule"), help))
     }
-}
-
-fn profile(symbol: Symbol) -> impl Iterator<Item = Sort> {
-    symbol.argument_sorts().iter().copied().chain([symbol.result_sort()])
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

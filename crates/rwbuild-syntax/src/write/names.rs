@@ -30,7 +30,8 @@ impl Register {
         Self { separator, taken: FxHashMap::default() }
     }
 
-    fn claim(&mut self, name: &str) -> bool {
+    /// Takes `name`, and returns whether it was free.
+    pub(super) fn claim(&mut self, name: &str) -> bool {
         !self.taken.contains_key(name) && self.taken.insert(name.into(), 1).is_none()
     }
 
@@ -115,7 +116,9 @@ fn variable_sorts(source: &SourceRule) -> SortContext {
     let conditions = rule.conditions.iter().map(|condition| [&condition.left, &condition.right]);
     for sides in [[&rule.lhs, &rule.rhs]].into_iter().chain(conditions) {
         if let Some(sort) = sides.iter().find_map(|side| context.sort_of(side)) {
-            sides.iter().for_each(|side| _ = context.admits(side, sort));
+            for side in sides {
+                context.admits(side, sort);
+            }
         }
     }
     context

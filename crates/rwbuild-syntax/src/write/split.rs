@@ -7,7 +7,7 @@ use crate::ast::number;
 use crate::rw::is_word;
 use crate::{Declaration, Role, SourceRule, Span, spell};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{Associativity, Fixity, Notation, Plain, Relation, Rule, Sort, Symbol, Theory, Var};
+use rwbuild_term::{Associativity, Fixity, Notation, Plain, Relation, Rule, Sort, Symbol, Var};
 use std::borrow::Cow;
 
 const ALPHABET: Alphabet = Alphabet {
@@ -33,8 +33,10 @@ pub fn split(system: &System) -> Result<Vec<ModuleText>, Inexpressible> {
     let groups = groups(system);
     let mut register = Register::new('_');
     // Windows keeps these file names for devices.
-    ["con", "prn", "aux", "nul"].iter().for_each(|device| _ = register.fresh(device));
-    (0..10).for_each(|port| _ = [register.fresh(&format!("com{port}")), register.fresh(&format!("lpt{port}"))]);
+    let ports = (0..10).flat_map(|port| [format!("com{port}"), format!("lpt{port}")]);
+    for device in ["con", "prn", "aux", "nul"].map(String::from).into_iter().chain(ports) {
+        register.claim(&device);
+    }
     let titles: Vec<Option<String>> =
         groups.iter().map(|group| title(system, group).map(|title| register.fresh(&title))).collect();
     let writer = Writer::new(system);
@@ -120,28 +122,15 @@ impl<'a> Writer<'a> {
 
     fn declaration(&self, declaration: &Declaration) -> String {
         let symbol = declaration.symbol;
-        let mut line = String::from(if declaration.role == Role::Constructor { "ctor " } else { "op " });
-        line.extend([self.names.symbol(symbol), " : "]);
+        let mut line = format!("{} {} : ", declaration.role.keyword(), self.names.symbol(symbol));
         if self.system.is_sorted() {
             symbol.argument_sorts().iter().for_each(|&sort| line.extend([&self.sort(sort), " "]));
             line.extend([if symbol.arity() > 0 { "-> " } else { "" }, &self.sort(symbol.result_sort())]);
         } else {
             line += &symbol.arity().to_string();
         }
-        let theory = match symbol.theory() {
-            Theory::Free => None,
-            Theory::Commutative => Some("comm".to_owned()),
-            Theory::Ac => Some("ac".to_owned()),
-        };
-        let fixity = declaration.fixity.map(|Fixity { associativity, precedence }| match associativity {
-            Associativity::Left => format!("infixl {precedence}"),
-            Associativity::Right => format!("infixr {precedence}"),
-            Associativity::None => format!("infix {precedence}"),
-        });
-        let attributes: Vec<String> =
-            theory.into_iter().chain(fixity).chain(declaration.partial.then(|| "partial".into())).collect();
-        if !attributes.is_empty() {
-            line += &format!(" [{}]", attributes.join(", "));
+        if let Some(attributes) = declaration.attributes() {
+            line.extend([" ", &attributes]);
         }
         line + "\n"
     }
