@@ -154,6 +154,15 @@ fn eval() {
 }
 
 #[test]
+fn missing_cases_of_a_rec_file_have_no_backticks() {
+    let project = Project::new(&[]);
+    let rec = "REC-SPEC R\nSORTS My-Nat\nCONS\n z : -> My-Nat\n s : My-Nat -> My-Nat\nOPNS\n f : My-Nat -> My-Nat\n\
+               RULES\n f(z) -> z\nEND-SPEC";
+    project.write("specs/r.rec", rec);
+    project.run("check --require completeness").expect(1, &["m1 : My-Nat\n", "f(s(m1)) -> ?"]);
+}
+
+#[test]
 fn solve() {
     let project = Project::new(&[("nat", NAT), ("bag", "ctor e : 0\nctor + : 2 [ac]\nvar x")]);
     let answer = |formula: &str| ask(&project, &["solve", "nat", formula]).expect(0, &[]).stdout;

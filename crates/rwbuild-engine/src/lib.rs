@@ -29,6 +29,7 @@ mod key;
 mod library;
 mod link;
 mod manifest;
+mod namer;
 mod options;
 mod outcome;
 pub mod output;

@@ -1,7 +1,7 @@
 //! Solved forms for `rwbuild solve`.
 
-use crate::gaps::Namer;
 use crate::library::Resolved;
+use crate::namer::Namer;
 use crate::scope::Scope;
 use crate::source::Diagnostic;
 use rwbuild_analysis::disunification::{SolvedForm, Universe, solve};
@@ -12,7 +12,7 @@ use rwbuild_term::{OrderedMap, Sort, Symbol, Term, Theory, Var};
 /// A few seconds.
 const WORK: usize = 50_000_000;
 
-fn theory(symbol: Symbol) -> String {
+fn has_axioms_message(symbol: Symbol) -> String {
     let attribute = if symbol.theory() == Theory::Ac { "ac" } else { "comm" };
     format!("`{}` is `{attribute}`, and formulas are solved only over symbols without axioms", symbol.name())
 }
@@ -61,7 +61,7 @@ impl Resolved<'_> {
         let scope = &self.scope();
         let objection = |symbol: Symbol, span| {
             if symbol.theory() != Theory::Free {
-                return Some(rwbuild_syntax::Diagnostic::error("unsupported", span, theory(symbol)));
+                return Some(rwbuild_syntax::Diagnostic::error("unsupported", span, has_axioms_message(symbol)));
             }
             let error =
                 || rwbuild_syntax::Diagnostic::error("solve", span, format!("`{}` is no constructor", symbol.name()));
@@ -74,7 +74,7 @@ impl Resolved<'_> {
         let universe = Universe::new(sorts.iter().copied(), symbols_of);
         if let Some(symbol) = universe.symbols().find(|symbol| symbol.theory() != Theory::Free) {
             let note = "it can occur in the value of a variable";
-            return Err(vec![Diagnostic::error("unsupported", theory(symbol)).note(note)]);
+            return Err(vec![Diagnostic::error("unsupported", has_axioms_message(symbol)).note(note)]);
         }
         let unknowns: Vec<_> = query.body.free_vars().iter().map(|var| query.variables[var.index()].clone()).collect();
         let forms = solve(&query.body, &sorts, &universe, &mut { WORK }).ok();

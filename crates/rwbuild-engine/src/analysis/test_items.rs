@@ -3,7 +3,7 @@
 use super::{Analysis, Grounds, Task};
 use crate::evaluation::halted;
 use crate::findings::show;
-use crate::gaps::Namer;
+use crate::namer::Namer;
 use crate::outcome::Trouble;
 use crate::settings::Property;
 use crate::source::Diagnostic;
