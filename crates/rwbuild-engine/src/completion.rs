@@ -32,9 +32,8 @@ fn unconditional<'a>(
     let read = |(file, source): (&Arc<Source>, &SourceRule)| {
         source.rule.unconditional().ok_or_else(|| {
             let error = Diagnostic::error("unsupported", "completion cannot use a rule with conditions");
-            vec![
-                error.label(file.at(source.span), "").help("put the equations in a module that does not see this rule"),
-            ]
+            let help = "put the equations in a module that does not see this rule";
+            vec![error.label(file.at(source.span), "").help(help)]
         })
     };
     items.map(read).collect()

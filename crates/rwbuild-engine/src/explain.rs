@@ -80,7 +80,12 @@ fn differences(cache: &Cache, old: Key, new: Key) -> Vec<(bool, RuleOutline)> {
             outlines.map(|(key, outline)| (outline.name.clone(), (key, outline))).collect()
         };
         let (mut gone, mut come) = (only_in(&old, &new), only_in(&new, &old));
-        come.retain(|name, (new, _)| gone.swap_remove(name).map(|(old, _)| pending.push((old, *new))).is_none());
+        // A callee of the same name on both sides has changed, and is compared in its turn.
+        come.retain(|name, (new, _)| {
+            let earlier = gone.swap_remove(name);
+            pending.extend(earlier.as_ref().map(|(old, _)| (*old, *new)));
+            earlier.is_none()
+        });
 
         let hashes = |rules: &[RuleOutline]| rules.iter().map(|rule| rule.hash).collect::<FxHashSet<_>>();
         let (mut before, mut after) = (old.rules, new.rules);
@@ -133,14 +138,8 @@ impl Workspace<'_> {
 
         let (scope, cache) = (Scope::new(&build.library, module), cache.reopen());
         let mut settled = std::mem::take(&mut build.state(module).settled);
-        let order: FxHashMap<Key, usize> = build
-            .library
-            .interface(module)
-            .iter()
-            .flat_map(|found| &found.components)
-            .map(|one| one.key)
-            .zip(0..)
-            .collect();
+        let listed = build.library.interface(module).into_iter().flat_map(|found| &found.components);
+        let order: FxHashMap<Key, usize> = listed.map(|one| one.key).zip(0..).collect();
         settled.sort_by_key(|(goal, _)| {
             (goal.inherited.is_some(), order.get(&goal.component.key).copied(), goal.component.key)
         });

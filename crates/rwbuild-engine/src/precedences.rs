@@ -48,7 +48,8 @@ fn status_lines(hints: &Hints, name: &dyn Fn(Symbol) -> String) -> Vec<String> {
 
 fn suggest(
     rules: &OrderedSet<&ConditionalRule>,
-    (path, has_hints): (&str, bool),
+    path: &str,
+    has_hints: bool,
     origins: &dyn Origins,
     namesakes: &dyn Fn(&str) -> Vec<Symbol>,
 ) -> Precedences {
@@ -115,7 +116,7 @@ impl Resolved<'_> {
         let written = module.rules.iter().map(|source| &source.rule);
         let rules = written.chain(symbols.flat_map(|symbol| scope.rules_of(symbol))).collect();
         let namesakes = |name: &str| scope.symbols(name).iter().map(|found| found.symbol).collect();
-        suggest(&rules, (&scope.file().source.path, !module.hints.is_empty()), &scope, &namesakes)
+        suggest(&rules, &scope.file().source.path, !module.hints.is_empty(), &scope, &namesakes)
     }
 }
 
@@ -124,6 +125,6 @@ impl FlatProblem {
         let symbols = || self.problem.symbols.iter().map(|declaration| declaration.symbol);
         let namesakes = |name: &str| symbols().filter(|symbol| symbol.name() == name).collect();
         let rules = self.problem.rules.iter().map(|source| &source.rule).collect();
-        suggest(&rules, (&self.source.path, !self.problem.hints.is_empty()), self, &namesakes)
+        suggest(&rules, &self.source.path, !self.problem.hints.is_empty(), self, &namesakes)
     }
 }

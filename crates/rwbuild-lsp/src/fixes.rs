@@ -26,6 +26,12 @@ fn missing_cases(gap: &Gap, view: &View) -> (String, Label) {
     (format!("Add {cases} of `{}`", gap.operation), Label { location: gap.insertion.clone(), text })
 }
 
+/// Overloaded operations share a message, so the places have to agree too.
+fn is_about(diagnostic: &Diagnostic, gap: &Gap) -> bool {
+    let places = |one: &Diagnostic| one.labels.iter().map(|label| label.location.bytes()).collect::<Vec<_>>();
+    gap.diagnostic.message == diagnostic.message && places(&gap.diagnostic) == places(diagnostic)
+}
+
 pub(crate) fn quick_fixes(document: &Document, view: &View, request: &CodeAction, atlas: Atlas) -> Value {
     if request.context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(|kind| matches!(&**kind, "quickfix" | ""))) {
         return json!([]);
@@ -42,14 +48,10 @@ pub(crate) fn quick_fixes(document: &Document, view: &View, request: &CodeAction
         if range.end.line < request.range.start.line || request.range.end.line < range.start.line {
             return None;
         }
-        let is_its_gap = |gap: &&&Gap| {
-            let key = |one: &Diagnostic| one.labels.iter().map(|label| label.location.bytes()).collect::<Vec<_>>();
-            !gap.cases.is_empty()
-                && gap.diagnostic.message == diagnostic.message
-                && key(&gap.diagnostic) == key(diagnostic)
-        };
-        let (title, edit) =
-            replacement(diagnostic).or_else(|| Some(missing_cases(gaps.iter().find(is_its_gap)?, view)))?;
+        let (title, edit) = replacement(diagnostic).or_else(|| {
+            let gap = gaps.iter().find(|gap| !gap.cases.is_empty() && is_about(diagnostic, gap))?;
+            Some(missing_cases(gap, view))
+        })?;
         let text = edit.text.replace("\r\n", "\n").replace('\n', line_break);
         let change = json!({ "range": atlas.encoding.range(&edit.location), "newText": text });
         Some(json!({

@@ -6,10 +6,10 @@ use crate::progress::Progress;
 use crate::protocol::{Abilities, About, At, DidChange, Identifier, Item};
 use crate::publish::{Atlas, Documents, Publisher};
 use crate::round::{Resolution, Round, Workshop};
-use crate::server::{Event, contain};
+use crate::server::{Event, contain, report_crash};
 use crate::transport::{Code, Outbox, Refusal};
 use crate::{completion, fixes, hover, names, uri};
-use rwbuild_engine::{Diagnostic, MANIFEST, Report};
+use rwbuild_engine::{Diagnostic, MANIFEST, Overlays, Report, Stop};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -54,10 +54,19 @@ impl Drop for Session {
 
 impl Session {
     pub(crate) fn new(client: Abilities, workshop: Arc<Workshop>, events: Sender<Event>) -> Self {
-        let (documents, publisher, overlays, stop) = Default::default();
-        let round = Arc::new(Round { number: 0, workshop, overlays, stop });
-        let (focus, prover, deadline, progress) = Default::default();
-        Self { client, events, documents, publisher, round, is_outdated: false, focus, prover, deadline, progress }
+        let round = Round { number: 0, workshop, overlays: Overlays::new(), stop: Stop::default() };
+        Self {
+            client,
+            events,
+            documents: Documents::new(),
+            publisher: Publisher::default(),
+            round: Arc::new(round),
+            is_outdated: false,
+            focus: None,
+            prover: None,
+            deadline: None,
+            progress: Progress::Hidden,
+        }
     }
 
     /// The client's spelling is tried first, since a file may have been moved while it was open.
@@ -116,7 +125,7 @@ impl Session {
             number: self.round.number + 1,
             workshop: self.round.workshop.clone(),
             overlays: self.documents.iter().map(|(path, open)| (path.clone(), with_line_feeds(&open.text))).collect(),
-            stop: Default::default(),
+            stop: Stop::default(),
         });
         self.deadline = Some(Instant::now() + PATIENCE);
         let (first, others): (Vec<_>, Vec<_>) =
@@ -181,7 +190,7 @@ impl Session {
                 self.stop_waiting(outbox);
                 self.progress.hide(outbox);
             }
-            News::Crashed(reason) => crate::server::report_crash(&reason, outbox),
+            News::Crashed(reason) => report_crash(&reason, outbox),
         }
     }
 

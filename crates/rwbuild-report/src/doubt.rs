@@ -1,6 +1,6 @@
 //! The wording of `unknown`: the smallest cycle of calls that is left open, and what to try.
 
-use crate::findings::point_at;
+use crate::findings::{point_at, point_at_anchor};
 use crate::text::{count, names};
 use rwbuild_engine::{Change, Diagnostic, Effort, Finding, OpenCall, Severity};
 
@@ -18,12 +18,11 @@ fn remark(change: &Change) -> String {
         Change::Unclear { after, .. } if is_short(after) => {
             format!("`{after}` was not shown to be smaller than what came in")
         }
-        Change::Unclear { .. } => "nothing was shown to get smaller in this call".into(),
         Change::Shrinks { after, before } if is_short(before) => {
             format!("`{after}` is smaller than `{before}`, but that may be undone")
         }
         Change::Shrinks { .. } => "an argument gets smaller, but that may be undone".into(),
-        Change::PassedOn => "nothing was shown to get smaller in this call".into(),
+        Change::Unclear { .. } | Change::PassedOn => "nothing was shown to get smaller in this call".into(),
     }
 }
 
@@ -39,10 +38,8 @@ pub(crate) fn describe(finding: &Finding, cycles: &[Vec<OpenCall>], severity: Se
     calls.sort_by_key(|open| matches!(open.change, Change::Shrinks { .. }));
     calls.truncate(CALLS_SHOWN);
     calls.sort_by_key(|open| (!is_here(open), &open.call.caller.source.path, open.call.caller.bytes().start));
-    // The primary label is always in the module that gets the verdict.
     if !calls.first().is_some_and(|open| is_here(open)) {
-        let text = if finding.reopened { "with the rules that come together here" } else { "" };
-        diagnostic = diagnostic.label(finding.anchor.clone(), text);
+        diagnostic = point_at_anchor(diagnostic, finding);
     }
     diagnostic = calls.iter().fold(diagnostic, |all, open| point_at(all, &open.call, &remark(&open.change)));
     diagnostic = diagnostic.note(match length {

@@ -1,7 +1,7 @@
 //! The text of `explain` and of `prove`: proofs, counterexamples, and what is left open.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::{advise, blocked, describe, severity};
+use crate::findings::{check_diagnostics, describe};
 use crate::text::{count, names, one_line, printable};
 use rwbuild_engine::{
     Account, Cause, ConfluenceAnswer, Explanation, Finding, FlatAnswer, FlatProblem, Severity, Trouble, Verdict, Work,
@@ -88,9 +88,7 @@ pub fn write_explanation(out: &mut dyn Write, explanation: &Explanation, colors:
         writeln!(out, "\n{}: {}", one_line(&names(&argument.subject)), argument.property.name())?;
         argument.text.lines().try_for_each(|line| writeln!(out, "  {}", printable(line)))?;
     }
-    let findings = module.checks.iter().flat_map(|check| {
-        check.findings.iter().map(|finding| advise(finding, severity(check))).chain(blocked(module, check))
-    });
+    let findings = module.checks.iter().flat_map(|check| check_diagnostics(module, check));
     let mut all = diagnostics.iter().chain(&module.diagnostics).cloned().chain(findings);
     all.try_for_each(|diagnostic| writeln!(out, "\n{}", render(&diagnostic, colors)))
 }

@@ -26,11 +26,16 @@ pub fn module_diagnostics(module: &ModuleReport) -> Vec<Diagnostic> {
     all
 }
 
-pub(crate) fn severity(check: &Check) -> Severity {
+/// All that there is to say of one property of a module, even if a blocker has said it already.
+pub(crate) fn check_diagnostics(module: &ModuleReport, check: &Check) -> impl Iterator<Item = Diagnostic> {
+    check.findings.iter().map(|finding| advise(finding, severity(check))).chain(blocked(module, check))
+}
+
+fn severity(check: &Check) -> Severity {
     if check.gate == Gate::Require { Severity::Error } else { Severity::Warning }
 }
 
-pub(crate) fn blocked(module: &ModuleReport, check: &Check) -> Option<Diagnostic> {
+fn blocked(module: &ModuleReport, check: &Check) -> Option<Diagnostic> {
     let first = check.blocked_by.first()?;
     let blockers = names(check.blocked_by.iter().map(|blocker| &blocker.module));
     let basis =
@@ -94,8 +99,14 @@ pub(crate) fn point_at(diagnostic: Diagnostic, call: &Call, text: &str) -> Diagn
     caller.into_iter().chain(callee).fold(diagnostic, |diagnostic, (at, text)| diagnostic.label(at.clone(), text))
 }
 
+/// The primary label is always in the module that gets the verdict. This one serves where no call of its own can.
+pub(crate) fn point_at_anchor(diagnostic: Diagnostic, finding: &Finding) -> Diagnostic {
+    let text = if finding.reopened { "with the rules that come together here" } else { "" };
+    diagnostic.label(finding.anchor.clone(), text)
+}
+
 /// A finding in a module, with what to try.
-pub(crate) fn advise(finding: &Finding, severity: Severity) -> Diagnostic {
+fn advise(finding: &Finding, severity: Severity) -> Diagnostic {
     let diagnostic = describe(finding, severity);
     match finding.trouble {
         Trouble::Open { effort, ends_innermost, .. } => doubt::advise(diagnostic, effort, ends_innermost),
@@ -106,25 +117,21 @@ pub(crate) fn advise(finding: &Finding, severity: Severity) -> Diagnostic {
 
 pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
     let functions = names(&finding.functions);
-    let is_here = |call: &&Call| call.caller.source.path == finding.anchor.source.path;
-    // The primary label is always in the module that gets the verdict.
-    let open = |code: &str, message: String, has_own_call: bool| {
-        let diagnostic = Diagnostic::new(severity, code, message);
-        let text = if finding.reopened { "with the rules that come together here" } else { "" };
-        if has_own_call { diagnostic } else { diagnostic.label(finding.anchor.clone(), text) }
-    };
+    let anchored = |code: &str, message: String| point_at_anchor(Diagnostic::new(severity, code, message), finding);
     match &finding.trouble {
         Trouble::Loop(found) => {
             let verb = if finding.functions.len() > 1 { "do" } else { "does" };
-            let message = format!("{functions} {verb} not terminate");
-            let diagnostic = open("loop", message, found.call.iter().any(|call| is_here(&call)));
-            let calls = found.call.iter();
-            calls
-                .fold(diagnostic, |d, call| point_at(d, call, "this call leads back to its caller"))
-                .note(sequence(found))
+            let mut diagnostic = Diagnostic::new(severity, "loop", format!("{functions} {verb} not terminate"));
+            if !found.call.iter().any(|call| call.caller.source.path == finding.anchor.source.path) {
+                diagnostic = point_at_anchor(diagnostic, finding);
+            }
+            if let Some(call) = &found.call {
+                diagnostic = point_at(diagnostic, call, "this call leads back to its caller");
+            }
+            diagnostic.note(sequence(found))
         }
         Trouble::Open { cycles, .. } => doubt::describe(finding, cycles, severity),
-        Trouble::IllFormed => open("loop", "this rule can be applied for ever".into(), false)
+        Trouble::IllFormed => anchored("loop", "this rule can be applied for ever".into())
             .note("its left side is a variable, or its right side has a variable that can stand for the left side"),
         Trouble::Refuted(worded) | Trouble::Undecided(worded) => Diagnostic { severity, ..(**worded).clone() },
         Trouble::Gap(gap) => Diagnostic { severity, ..gap.diagnostic.clone() },
@@ -133,11 +140,11 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
                 Some(reason) => format!("the kernel rejects the certificate for {functions}: {reason}"),
                 None => format!("there is no certificate for {functions} with today's rules"),
             };
-            open("unverified", message, false).help("`rwbuild check` searches for one")
+            anchored("unverified", message).help("`rwbuild check` searches for one")
         }
         Trouble::TimedOut(limit) => {
             let message = format!("no answer for {functions} within {} s", limit.as_secs_f64());
-            open("timeout", message, false)
+            anchored("timeout", message)
         }
         Trouble::Crashed(reason) => {
             Diagnostic::error(Diagnostic::INTERNAL, format!("rwbuild failed while checking {functions}: {reason}"))

@@ -2,8 +2,8 @@
 
 use crate::excerpt::prose;
 use crate::findings::diagnostics;
-use crate::human::summary;
-use crate::text::{printable, severity_name};
+use crate::summary::summary;
+use crate::text::{printable, rebase, severity_name};
 use rwbuild_engine::{Report, Severity};
 use std::io::{self, Write};
 
@@ -23,7 +23,7 @@ pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Res
         write!(out, "::{command} ")?;
         if let Some(location) = diagnostic.location() {
             let (start, end) = (location.start(), location.end());
-            write!(out, "file={},line={},", property(&crate::rebase(base, &location.source.path)), start.0)?;
+            write!(out, "file={},line={},", property(&rebase(base, &location.source.path)), start.0)?;
             // Columns are only allowed within one line.
             match start.0 == end.0 {
                 true => write!(out, "col={},endColumn={},", start.1, end.1)?,

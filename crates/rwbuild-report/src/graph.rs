@@ -1,6 +1,6 @@
 //! The module graph and dependency graphs, in DOT and Mermaid.
 
-use crate::human::worst;
+use crate::summary::worst;
 use crate::text::one_line;
 use rwbuild_engine::{PairGraph, Report, Verdict};
 use std::io::{self, Write};

@@ -2,9 +2,10 @@
 
 use crate::excerpt::{Colors, render};
 use crate::findings::diagnostics;
+use crate::summary::{summary, worst};
 use crate::text::{count, one_line};
 use anstyle::{AnsiColor, Style};
-use rwbuild_engine::{Diagnostic, ModuleReport, Property, Report, Status, Verdict, Work};
+use rwbuild_engine::{ModuleReport, Property, Report, Status, Verdict, Work};
 use rwbuild_term::OrderedSet;
 use std::io::{self, Write};
 
@@ -21,26 +22,9 @@ pub enum Verbosity {
 }
 
 /// A line in cargo's manner: a coloured word, aligned to the right, and some text.
-pub(crate) fn status_line(
-    out: &mut dyn Write,
-    colors: Colors,
-    color: AnsiColor,
-    word: &str,
-    text: &str,
-) -> io::Result<()> {
+fn status_line(out: &mut dyn Write, colors: Colors, color: AnsiColor, word: &str, text: &str) -> io::Result<()> {
     let style = if colors == Colors::On { color.on_default().bold() } else { Style::new() };
     writeln!(out, "{style}{word:>10}{style:#}  {}", one_line(text.trim_end()))
-}
-
-/// The verdict that says most about what is wrong, if any property is on.
-pub(crate) fn worst(module: &ModuleReport) -> Option<Verdict> {
-    if module.diagnostics.iter().any(Diagnostic::is_error) {
-        return Some(Verdict::Error);
-    }
-    let order = [Verdict::Error, Verdict::Disproved, Verdict::Unknown, Verdict::Blocked, Verdict::Proved];
-    // Tests that pass prove nothing.
-    let checks = || module.checks.iter().filter(|check| check.property != Property::Tests || !check.passes());
-    order.into_iter().find(|&verdict| checks().any(|check| check.verdict == verdict))
 }
 
 fn module_lines(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colors: Colors) -> io::Result<()> {
@@ -92,23 +76,6 @@ fn module_lines(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colo
         status_line(out, colors, AnsiColor::Yellow, "Blocked", &text)?;
     }
     Ok(())
-}
-
-pub(crate) fn summary(report: &Report) -> String {
-    let tally = |wanted: &dyn Fn(&ModuleReport) -> bool, words: &str| {
-        let number = report.modules.iter().filter(|module| wanted(module)).count();
-        (number > 0).then(|| format!("{number} {words}"))
-    };
-    let work = [(Work::Cached, "cached"), (Work::Replayed, "replayed"), (Work::Fresh, "checked afresh")];
-    let work: Vec<_> = work.iter().filter_map(|(work, words)| tally(&|module| module.work == *work, words)).collect();
-    let doubtful =
-        |module: &ModuleReport| module.is_ok() && worst(module).is_some_and(|worst| worst != Verdict::Proved);
-    let mut text = format!("{} in {:.2} s", count(report.modules.len(), "module"), report.time.as_secs_f64());
-    if !work.is_empty() {
-        text = format!("{text}: {}", work.join(", "));
-    }
-    let outcomes = [tally(&|module| !module.is_ok(), "failed"), tally(&doubtful, "not proved but allowed")];
-    outcomes.into_iter().flatten().fold(text, |text, outcome| format!("{text}; {outcome}"))
 }
 
 pub fn write_human(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colors: Colors) -> io::Result<()> {

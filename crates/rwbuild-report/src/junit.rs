@@ -1,8 +1,8 @@
 //! The report as JUnit XML: a test case for each module and property.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::{advise, blocked, severity};
-use crate::text::{one_line, printable};
+use crate::findings::check_diagnostics;
+use crate::text::{one_line, printable, rebase};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use rwbuild_engine::{Diagnostic, ModuleReport, Report, Verdict};
@@ -43,8 +43,7 @@ fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
             _ if check.passes() => Ending::Skipped,
             _ => Ending::Failure,
         };
-        let findings = check.findings.iter().map(|finding| advise(finding, severity(check)));
-        let diagnostics = findings.chain(blocked(module, check)).chain(module.diagnostics.iter().cloned()).collect();
+        let diagnostics = check_diagnostics(module, check).chain(module.diagnostics.iter().cloned()).collect();
         Case { module: Some(module), name: check.property.name(), ending, kind: check.verdict_name(), diagnostics }
     });
     cases.collect()
@@ -53,7 +52,7 @@ fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
 fn write_case(writer: &mut Writer<&mut dyn Write>, case: &Case, project: &str, base: &str) -> io::Result<()> {
     let seconds = format!("{:.3}", case.module.map_or(0.0, |module| module.time.as_secs_f64()));
     let class = one_line(case.module.map_or(project, |module| &module.name));
-    let file = case.module.map(|module| one_line(&crate::rebase(base, &module.source.path)));
+    let file = case.module.map(|module| one_line(&rebase(base, &module.source.path)));
     let element = (writer.create_element("testcase"))
         .with_attributes([("classname", class.as_str()), ("name", case.name), ("time", &seconds)])
         .with_attributes(file.as_deref().map(|file| ("file", file)));

@@ -18,6 +18,7 @@ mod junit;
 mod precedences;
 mod proof;
 mod sarif;
+mod summary;
 mod text;
 
 pub use excerpt::Colors;
@@ -32,15 +33,3 @@ pub use junit::write_junit;
 pub use precedences::write_precedences;
 pub use sarif::write_sarif;
 pub use text::{count, printable};
-
-/// A path that is relative to the project, made relative to the folder from which `base` leads to the project.
-fn rebase(base: &str, path: &str) -> String {
-    let mut parts: Vec<&str> = Vec::new();
-    for part in base.split('/').chain(path.split('/')).filter(|part| !part.is_empty()) {
-        match parts.last() {
-            Some(&last) if part == ".." && last != ".." => drop(parts.pop()),
-            _ => parts.push(part),
-        }
-    }
-    parts.join("/")
-}

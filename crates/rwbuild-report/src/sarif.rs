@@ -2,9 +2,9 @@
 
 use crate::excerpt::prose;
 use crate::findings::diagnostics;
-use crate::text::severity_name;
+use crate::text::{rebase, severity_name};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rwbuild_engine::{Diagnostic, Location, Report, Status};
+use rwbuild_engine::{Diagnostic, Location, MANIFEST, Report, Source, Status};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -12,7 +12,7 @@ use std::io::{self, Write};
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 fn physical(location: &Location, base: &str) -> Value {
-    let uri = utf8_percent_encode(&crate::rebase(base, &location.source.path), ESCAPED).to_string();
+    let uri = utf8_percent_encode(&rebase(base, &location.source.path), ESCAPED).to_string();
     let (start, end) = (location.start(), location.end());
     json!({
         "artifactLocation": { "uri": uri, "uriBaseId": "%SRCROOT%" },
@@ -36,7 +36,7 @@ fn result(diagnostic: &Diagnostic, base: &str) -> Value {
         json!({ "id": id, "physicalLocation": physical(&label.location, base), "message": message(text) })
     });
     // Code scanning refuses a result without a place, so what has none is put on the manifest.
-    let manifest = Location::new(&rwbuild_engine::Source::new(rwbuild_engine::MANIFEST, ""), 0..0);
+    let manifest = Location::new(&Source::new(MANIFEST, ""), 0..0);
     json!({
         "ruleId": diagnostic.code,
         "level": severity_name(diagnostic.severity),

@@ -1,4 +1,4 @@
-//! Small helpers for wording, and for keeping users' text inert.
+//! Small helpers for wording and for paths, and for keeping users' text inert.
 
 use rwbuild_engine::Severity;
 use std::borrow::Cow;
@@ -48,4 +48,16 @@ pub(crate) fn severity_name(severity: Severity) -> &'static str {
         Severity::Warning => "warning",
         Severity::Note => "note",
     }
+}
+
+/// A path that is relative to the project, made relative to the folder from which `base` leads to the project.
+pub(crate) fn rebase(base: &str, path: &str) -> String {
+    let mut parts: Vec<&str> = Vec::new();
+    for part in base.split('/').chain(path.split('/')).filter(|part| !part.is_empty()) {
+        match parts.last() {
+            Some(&last) if part == ".." && last != ".." => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
 }

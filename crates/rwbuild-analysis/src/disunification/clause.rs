@@ -88,7 +88,7 @@ impl Variables {
         self.0[var.index()].0
     }
 
-    pub(super) fn is_parameter(&self, var: Var) -> bool {
+    fn is_parameter(&self, var: Var) -> bool {
         self.0[var.index()].1 == Kind::Parameter
     }
 

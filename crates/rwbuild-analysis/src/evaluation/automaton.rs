@@ -73,7 +73,7 @@ impl<'p> Compiler<'p> {
     }
 
     pub(super) fn goal(mut self, term: &Term) -> Address {
-        Body::new(&mut self, 0, 0).goal(term);
+        Body::new(&mut self, 0, 0).result(term);
         self.finish()
     }
 
@@ -104,7 +104,7 @@ impl<'p> Compiler<'p> {
             let run = |slot| rows.as_slice().iter().take_while(|row| row.test_at(slot).is_some()).count();
             match first.tests.iter().rev().map(|&(slot, _)| (slot, run(slot))).max_by_key(|&(_, length)| length) {
                 Some((slot, length)) => deep(|| self.switch(slot, rows.by_ref().take(length).collect(), top, next)),
-                None => rows.next().into_iter().for_each(|row| Body::new(self, top, next).rule(&row)),
+                None => Body::new(self, top, next).rule(&rows.next().expect("there is a first row")),
             }
             self.place(next);
         }

@@ -22,12 +22,8 @@ pub(super) struct Body<'c, 'p> {
 
 impl<'c, 'p> Body<'c, 'p> {
     pub(super) fn new(compiler: &'c mut Compiler<'p>, top: Slot, otherwise: Address) -> Self {
-        let (known, bindings) = Default::default();
+        let (known, bindings) = (FxHashMap::default(), OrderedMap::default());
         Self { compiler, top, otherwise, known, bindings, loose: None, choices: 0 }
-    }
-
-    pub(super) fn goal(mut self, term: &Term) {
-        self.result(term);
     }
 
     pub(super) fn rule(mut self, row: &Row) {
@@ -70,7 +66,7 @@ impl<'c, 'p> Body<'c, 'p> {
     }
 
     fn condition(&mut self, Condition { left, relation, right }: &Condition) {
-        let is_inert = |symbol| symbol_is_inert(self.compiler, symbol);
+        let is_inert = |symbol| self.is_inert(symbol);
         let is_pattern = *relation == Relation::Reduces
             || (*relation != Relation::Different && right.is_ground() && right.symbols().all(is_inert));
         self.compiler.emit(Instruction::Enter { top: self.top });
@@ -113,6 +109,12 @@ impl<'c, 'p> Body<'c, 'p> {
 
     fn is_call(&self, term: &Term) -> bool {
         !term.is_var() && self.compiler.program.is_defined[self.head(term) as usize]
+    }
+
+    /// Whether terms under `symbol` are equal exactly if their arguments are.
+    fn is_inert(&self, symbol: Symbol) -> bool {
+        let program = &self.compiler.program;
+        symbol.theory() == Theory::Free && !program.is_defined[program.head(Root::Symbol(symbol)) as usize]
     }
 
     fn allocate(&mut self, count: usize) -> Slot {
@@ -192,7 +194,8 @@ impl<'c, 'p> Body<'c, 'p> {
         to
     }
 
-    fn result(&mut self, term: &Term) {
+    /// Returns the normal form of `term` from the current call, by a tail call where it can.
+    pub(super) fn result(&mut self, term: &Term) {
         if !self.is_call(term) || self.known.contains_key(term) {
             let slot = self.value(term);
             return self.compiler.emit(Instruction::Return { slot });
@@ -216,10 +219,4 @@ impl<'c, 'p> Body<'c, 'p> {
         };
         self.compiler.emit(instruction);
     }
-}
-
-/// Whether terms under `symbol` are equal exactly if their arguments are.
-fn symbol_is_inert(compiler: &Compiler, symbol: Symbol) -> bool {
-    symbol.theory() == Theory::Free
-        && !compiler.program.is_defined[compiler.program.head(Root::Symbol(symbol)) as usize]
 }

@@ -92,7 +92,7 @@ impl Input {
 
     fn document(&self, version: Version, terminates: bool, proof: impl FnOnce(&mut Xml) -> Written) -> Written<String> {
         let mut xml = Xml::new(version, self.has_axioms());
-        xml.try_element("certificationProblem", |xml| {
+        xml.element("certificationProblem", |xml| -> Written {
             if version == Version::Three {
                 xml.text("cpfVersion", "3.0");
                 xml.empty("lookupTables");
@@ -104,7 +104,7 @@ impl Input {
             } else {
                 xml.text("cpfVersion", "2.1");
             }
-            xml.try_element("proof", proof)?;
+            xml.element("proof", proof)?;
             if version == Version::Two {
                 xml.nested(&["origin", "proofOrigin", "tool"], |xml| {
                     xml.text("name", "rwbuild");

@@ -25,7 +25,10 @@ impl Xml {
                 }
                 Order::Path(PathOrder { semantics: Some(_), .. }) => return Err(NoCpfForm("the semantic path order")),
                 Order::Decomposition(_) => return Err(NoCpfForm("the recursive decomposition order")),
-                Order::Path(order) => xml.path_order(order, symbols),
+                Order::Path(order) => match &order.weights {
+                    Some(weights) => xml.weighted_path_order(order, weights, symbols),
+                    None => xml.path_order(order, symbols),
+                },
                 Order::AcPath(_) => return Err(NoCpfForm("the AC recursive path order")),
             }
             Ok(())
@@ -55,7 +58,7 @@ impl Xml {
     }
 
     /// A sum of products of a coefficient and arguments.
-    pub(super) fn sum<'a>(&mut self, monomials: impl Iterator<Item = (i64, &'a [usize])>) {
+    fn sum<'a>(&mut self, monomials: impl Iterator<Item = (i64, &'a [usize])>) {
         self.operation("sum", |xml| {
             for (coefficient, arguments) in monomials {
                 xml.operation("product", |xml| {
@@ -66,16 +69,12 @@ impl Xml {
         });
     }
 
-    pub(super) fn polynomial_type(&mut self, domain: &str, degree: usize) {
-        self.nested(&["type", "polynomial"], |xml| {
-            xml.element("domain", |xml| xml.empty(domain));
-            xml.text("degree", degree);
-        });
-    }
-
     fn polynomials(&mut self, order: &Polynomials, symbols: &Symbols) {
         self.element("interpretation", |xml| {
-            xml.polynomial_type("naturals", order.0.values().map(Polynomial::degree).fold(1, usize::max));
+            xml.nested(&["type", "polynomial"], |xml| {
+                xml.element("domain", |xml| xml.empty("naturals"));
+                xml.text("degree", order.0.values().map(Polynomial::degree).fold(1, usize::max));
+            });
             xml.entries("interpret", symbols, |xml, symbol| {
                 let polynomial = order.of(symbol);
                 let monomials = polynomial.monomials.iter().map(|m| (m.coefficient.into(), &m.arguments[..]));
@@ -139,24 +138,20 @@ impl Xml {
     }
 
     fn path_order(&mut self, order: &PathOrder, symbols: &Symbols) {
-        let Some(weights) = &order.weights else {
-            return self.element(
-                if self.version == Version::Two { "pathOrder" } else { "recursivePathOrder" },
-                |xml| {
-                    xml.element("statusPrecedence", |xml| {
-                        xml.entries("statusPrecedenceEntry", symbols, |xml, symbol| {
-                            xml.text("precedence", order.of(symbol).precedence);
-                            xml.empty(if matches!(order.of(symbol).status, Status::Multiset(_)) {
-                                "mul"
-                            } else {
-                                "lex"
-                            });
-                        });
-                    });
-                    xml.argument_filter(order, symbols);
-                },
-            );
-        };
+        let tag = if self.version == Version::Two { "pathOrder" } else { "recursivePathOrder" };
+        self.element(tag, |xml| {
+            xml.element("statusPrecedence", |xml| {
+                xml.entries("statusPrecedenceEntry", symbols, |xml, symbol| {
+                    let ranked = order.of(symbol);
+                    xml.text("precedence", ranked.precedence);
+                    xml.empty(if matches!(ranked.status, Status::Multiset(_)) { "mul" } else { "lex" });
+                });
+            });
+            xml.argument_filter(order, symbols);
+        });
+    }
+
+    fn weighted_path_order(&mut self, order: &PathOrder, weights: &Maxima, symbols: &Symbols) {
         let collapses = |&symbol: &Symbol| matches!(order.of(symbol).status, Status::Collapse(_));
         let (collapsed, kept): (Symbols, Symbols) = symbols.iter().copied().partition(collapses);
         self.element("filteredRedPair", |xml| {

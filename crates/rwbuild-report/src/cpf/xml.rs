@@ -1,6 +1,6 @@
 //! The elements that all parts of a CPF document are made of: symbols, terms, rules and positions.
 
-use super::{Version, Written};
+use super::Version;
 use rwbuild_term::{OrderedMap, OrderedSet, Rule, Substitution, Symbol, Term, Var, View, deep};
 use std::fmt::{Display, Write};
 
@@ -37,14 +37,7 @@ impl Xml {
     }
 
     pub(super) fn element<R>(&mut self, tag: &str, content: impl FnOnce(&mut Self) -> R) -> R {
-        self.out.extend(["<", tag, ">"]);
-        let result = deep(|| content(self));
-        self.out.extend(["</", tag, ">"]);
-        result
-    }
-
-    pub(super) fn try_element(&mut self, tag: &str, content: impl FnOnce(&mut Self) -> Written) -> Written {
-        self.element(tag, content)
+        self.nested(&[tag], content)
     }
 
     pub(super) fn nested<R>(&mut self, tags: &[&str], content: impl FnOnce(&mut Self) -> R) -> R {
@@ -92,7 +85,7 @@ impl Xml {
         self.text("arity", symbol.arity());
     }
 
-    pub(super) fn var(&mut self, var: Var) {
+    fn var(&mut self, var: Var) {
         self.text("var", format_args!("x{}", var.0));
     }
 

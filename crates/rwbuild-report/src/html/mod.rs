@@ -1,8 +1,8 @@
 //! The report as one HTML file. Its content is JSON, which the page's script only ever inserts as text.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::{advise, blocked, severity};
-use crate::human::{summary, worst};
+use crate::findings::check_diagnostics;
+use crate::summary::{summary, worst};
 use crate::text::{names, one_line, printable};
 use rwbuild_engine::{Check, Diagnostic, ModuleReport, Overview, Proofs, Property, Spelling, Verdict};
 use rwbuild_kernel::Verified;
@@ -19,8 +19,11 @@ fn message(diagnostic: &Diagnostic, module: Option<&ModuleReport>) -> Value {
     json!({ "text": render(diagnostic, Colors::Off), "error": diagnostic.is_error(), "lines": lines })
 }
 
+fn proof(subject: &[String], text: &str) -> Value {
+    json!({ "subject": one_line(&names(subject)), "text": printable(text.trim_end()) })
+}
+
 fn check(check: &Check, module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value {
-    let proof = |subject: &[String], text: &str| json!({ "subject": one_line(&names(subject)), "text": printable(text.trim_end()) });
     let components = proofs.components.iter().filter(|_| check.property == Property::Termination);
     let of_components = components.filter_map(|(functions, verified)| match verified {
         Verified::Portable(found) | Verified::Closed(found) => {
@@ -29,7 +32,7 @@ fn check(check: &Check, module: &ModuleReport, proofs: &Proofs, spelling: &Spell
         Verified::Refuted(_) => None,
     });
     let arguments = proofs.arguments.iter().filter(|argument| argument.property == check.property);
-    let findings = check.findings.iter().map(|finding| advise(finding, severity(check))).chain(blocked(module, check));
+    let findings = check_diagnostics(module, check);
     json!({
         "property": check.property.name(),
         "verdict": check.verdict.name(),

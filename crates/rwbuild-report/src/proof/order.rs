@@ -127,11 +127,7 @@ impl Writer<'_> {
     }
 
     /// `precedence` is None for a symbol that has none.
-    pub(super) fn precedence(
-        &self,
-        symbols: &OrderedSet<Symbol>,
-        precedence: impl Fn(Symbol) -> Option<u32>,
-    ) -> String {
+    fn precedence(&self, symbols: &OrderedSet<Symbol>, precedence: impl Fn(Symbol) -> Option<u32>) -> String {
         let mut levels: BTreeMap<u32, Vec<String>> = BTreeMap::new();
         for (symbol, level) in symbols.iter().filter_map(|&symbol| Some((symbol, precedence(symbol)?))) {
             levels.entry(level).or_default().push(symbol.show(self.notation).to_string());
