@@ -88,6 +88,12 @@ fn the_switch_to_innermost_needs_local_confluence_and_no_overlap() {
     assert_rejected(innermost("f(x) -> f(x) | a = a", switch()), "plain rewriting");
 }
 
+#[test]
+fn the_switch_to_innermost_forgets_the_rules_that_were_removed() {
+    let steps = vec![Step::RuleRemoval(linear(&[("g", &[1], 1)])), Step::SwitchToInnermost];
+    assert_eq!(full("f(g(x)) -> f(g(x)); g(x) -> a", steps), Err(Rejection::Incomplete));
+}
+
 fn refined(text: &str, strategy: Strategy, refinement: Refinement) -> Result<Vec<String>, Rejection> {
     let problem = problem(text, strategy, "f");
     let effect = problem.apply(&Step::Refine { pair: problem.pairs()[0].rule.clone(), refinement })?;
@@ -172,6 +178,10 @@ fn labelling_needs_a_model() {
     let labelled: Vec<String> = labelled.iter().map(|pair| pair.rule.to_string()).collect();
     assert_eq!(labelled, ["f♯.1(g.0(x)) -> f♯.0(x)", "f♯.0(g.1(x)) -> f♯.1(x)"]);
     assert_rejected(problem(rules, Full, "f").apply(&label(&[0, 1], &[0, 0])), "same value");
+    let swapping = problem("h(x, y) -> h(y, x)", Full, "h");
+    let with_size = |size| swapping.apply(&Step::Label(Model { size, tables: Default::default() }));
+    assert_eq!(with_size(2).unwrap().added_pairs.len(), 4);
+    assert_rejected(with_size(0), "each tuple");
     assert_rejected(problem(rules, Full, "f").apply(&label(&[1, 2], &[0, 0])), "each tuple");
     assert_rejected(problem(rules, Full, "f").apply(&label(&[1], &[0, 0])), "each tuple");
     assert_rejected(problem("f(x) -> f(x)", Innermost, "f").apply(&label(&[0, 0], &[0, 0])), "full rewriting");

@@ -87,3 +87,24 @@ fn malformed_rankings_are_rejected() {
     assert_rejected(counting(UP, Ranking { ranks: vec![function(&[1], 0)], ..ranking("yes", 1) }), "each argument");
     assert_rejected(counting(UP, Ranking { sizes: polynomials(&[("s", &[1], -1)]), ..ranking("yes", 1) }), "linear");
 }
+
+#[test]
+fn a_call_below_a_constructor_counts_as_the_constructor_does() {
+    assert_rejected(
+        counting("f(yes, x, y) -> f(gt(x, y), x, s(k(y))); k(s(x)) -> x", ranking("yes", 1)),
+        "never grows",
+    );
+}
+
+/// The left sides under which the pair of `f` can follow itself.
+fn cases(rules: &str) -> Vec<String> {
+    let cases = problem(rules, Strategy::Innermost, "f").transitions(0, 0).unwrap();
+    cases.iter().map(|case| case.rule.canonical().lhs.to_string()).collect()
+}
+
+#[test]
+fn looking_through_a_function_keeps_its_uses_apart_and_allows_for_a_stuck_call() {
+    let both = "f(yes, x, y) -> f(c(pos(x), pos(y)), x, y); c(yes, x) -> x; pos(s(x)) -> yes";
+    assert_eq!(cases(both), ["f♯(yes, s(x), s(y))"]);
+    assert_eq!(cases("f(pos(x), y) -> f(pos(y), y); pos(s(x)) -> yes"), ["f♯(pos(x), y)"]);
+}

@@ -124,10 +124,8 @@ fn an_innermost_edge_needs_both_left_sides_and_the_redex_between_to_have_normal_
 }
 
 #[test]
-fn looking_backwards_keeps_the_variables_of_a_left_side_apart() {
-    let rules = "f(c(x), c(y), z) -> f(z, g(z), z); g(c(x)) -> c(c(x))";
-    assert_eq!(full(rules, vec![]), Err(Rejection::Incomplete));
-    assert_eq!(full("f(x, y, a) -> f(b, c, a)", vec![]), Err(Rejection::Incomplete));
+fn looking_backwards_renames_the_rules_apart() {
+    assert_eq!(full("f(c(x)) -> f(g(x, x)); g(x, y) -> c(d(x, y))", vec![]), Err(Rejection::Incomplete));
 }
 
 #[test]
@@ -138,14 +136,17 @@ fn a_component_waits_for_a_side_of_a_condition_only_if_that_has_no_rules() {
 }
 
 #[test]
-fn later_conditions_and_the_right_side_see_what_the_earlier_ones_bound() {
-    for conditions in ["g(x) -> s(y) | g(y) != x | a != y", "x != g(x) | g(x) != x | g(x) -> y | g(a) != g(b) | y = y"]
-    {
-        let rules = format!("f(x) -> f(y) | {conditions}; g(x) -> s(x)");
-        assert_eq!(full(&rules, vec![]), Err(Rejection::Incomplete), "{conditions}");
-    }
-    // The results of the two sides of `!=` are not tied to each other, or to those of another condition.
-    for conditions in ["c(x) != d(x)", "c(x) = c(x) | d(x) = d(x)", "c(x) != d(x) | d(x) != c(x)"] {
-        assert_eq!(full(&format!("f(x) -> f(x) | {conditions}"), vec![]), Err(Rejection::Incomplete), "{conditions}");
-    }
+fn each_condition_is_a_step_that_carries_what_the_earlier_ones_bound() {
+    let rules = rules("f(x, z) -> u | x != g(z) | g(x) -> s(u) | x = z | z = a | u != a; g(x) -> x");
+    let system = Obligation::System { rules: &rules, strategy: Strategy::Full }.system().unwrap();
+    let expected = [
+        "f(x, y) -> f?1(x, g(y), x, y)",
+        "f?1(x, y, z, u) -> f?2(g(z), z, u)",
+        "f?2(s(x), y, z) -> f?3(y, z, y, z, s(x))",
+        "f?3(x, x, y, z, s(u)) -> f?4(z, y, z, s(u))",
+        "f?4(a, x, y, s(z)) -> f?5(z, x, y, s(z))",
+        "f?5(x, y, z, s(u)) -> u",
+        "g(x) -> x",
+    ];
+    assert_eq!(Vec::from_iter(system.rules().map(ToString::to_string)), expected);
 }
