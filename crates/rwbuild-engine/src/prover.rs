@@ -199,19 +199,28 @@ impl Attempt<'_> {
         Answer::Unverified(rejection)
     }
 
-    /// A portable proof serves all importers, so it is tried first.
+    /// A thorough search for a portable proof is long, so a closed one gets its chance at the normal effort before it.
     fn prove(&mut self, inherited: Option<Key>, past: Option<History>) -> Answer {
+        let first = if self.depth == Depth::Glance { Effort::Quick } else { self.effort.min(Effort::Normal) };
+        match self.prove_at(first, inherited, past) {
+            Answer::Open(_) if self.depth == Depth::Full && first < self.effort => {
+                self.prove_at(self.effort, inherited, past)
+            }
+            answer => answer,
+        }
+    }
+
+    /// A portable proof serves all importers, so it is tried first.
+    fn prove_at(&mut self, effort: Effort, inherited: Option<Key>, past: Option<History>) -> Answer {
         let closed = [inherited, past.and_then(|past| past.closed)];
         if inherited.is_some() {
-            return self.reach(Reach::Closed, self.closed_key, &closed);
+            return self.reach(Reach::Closed, effort, &closed);
         }
-        match self.reach(Reach::Portable, self.portable_key, &[past.and_then(|past| past.portable)]) {
-            Answer::Open(cycles) if self.depth == Depth::Full => {
-                match self.reach(Reach::Closed, self.closed_key, &closed) {
-                    Answer::Open(fewer) => Answer::Open(if fewer.is_empty() { cycles } else { fewer }),
-                    answer => answer,
-                }
-            }
+        match self.reach(Reach::Portable, effort, &[past.and_then(|past| past.portable)]) {
+            Answer::Open(cycles) if self.depth == Depth::Full => match self.reach(Reach::Closed, effort, &closed) {
+                Answer::Open(fewer) => Answer::Open(if fewer.is_empty() { cycles } else { fewer }),
+                answer => answer,
+            },
             answer => answer,
         }
     }
@@ -222,9 +231,9 @@ impl Attempt<'_> {
         contain(|| self.accept(rwbuild_termination::replay(&self.obligation, &old)?).ok()).ok()?
     }
 
-    fn reach(&mut self, reach: Reach, key: Key, earlier: &[Option<Key>]) -> Answer {
+    fn reach(&mut self, reach: Reach, effort: Effort, earlier: &[Option<Key>]) -> Answer {
         let Prover { cache, mode, search, .. } = self.prover;
-        let effort = if self.depth == Depth::Glance { Effort::Quick } else { self.effort };
+        let key = if reach == Reach::Closed { self.closed_key } else { self.portable_key };
         let gave_up = GaveUp::key(key, effort);
         let known = || cache.get(gave_up).or_else(|| cache.get(GaveUp::key(key, self.effort)));
         if let Some(GaveUp(cycles)) = mode.trusts_cache().then(known).flatten() {

@@ -5,7 +5,7 @@ use crate::entries::{GaveUp, Header, Interface, Progress, Record};
 use crate::prover::Search;
 use crate::*;
 use rwbuild_kernel::{Certificate, Evidence, Obligation};
-use rwbuild_termination::Outcome;
+use rwbuild_termination::{Outcome, Reach};
 
 const GOOD: &str = "ctor s : 1\nop good : 1\nvar x\nrule good(s(x)) -> good(x)\n";
 const BAD: &str = "ctor s : 1\nop bad : 1\nvar x\nrule bad(x) -> bad(s(x))\n";
@@ -68,6 +68,26 @@ fn a_prover_that_panics_or_lies_fails_one_module_and_is_not_cached() {
         assert_eq!(verdicts(&report), [Verdict::Error, Verdict::Proved, Verdict::Blocked]);
         assert_eq!(report.status(), Status::InternalFailure);
         assert_eq!(verdicts(&check(&project, Mode::Trust)), TRUTH);
+    }
+}
+
+#[test]
+fn a_closed_proof_at_the_normal_effort_comes_before_any_thorough_search() {
+    let (folder, _) = project();
+    std::fs::write(folder.path().join(MANIFEST), "[project]\nname = \"t\"\n[check]\neffort = \"thorough\"").unwrap();
+    let closed_only: Search = |obligation, hints, reach, effort, stop| match (reach, effort) {
+        (_, Effort::Thorough) => panic!("too early"),
+        (Reach::Portable, _) => Outcome::Open(Vec::new()),
+        (Reach::Closed, _) => rwbuild_termination::search(obligation, hints, reach, effort, stop),
+    };
+    let thorough_only: Search = |obligation, hints, reach, effort, stop| match effort {
+        Effort::Thorough => rwbuild_termination::search(obligation, hints, reach, effort, stop),
+        _ => Outcome::Open(Vec::new()),
+    };
+    for search in [closed_only, thorough_only] {
+        let project = Project::open(folder.path()).unwrap();
+        Cache::open(&project.default_cache_folder()).clear().unwrap();
+        assert_eq!(verdicts(&check_with(&project, Mode::Trust, search)), TRUTH);
     }
 }
 
