@@ -16,5 +16,6 @@ mod pictures;
 mod prove;
 mod random;
 mod robustness;
+mod stored;
 mod support;
 mod watch;
