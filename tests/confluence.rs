@@ -181,3 +181,11 @@ fn completion_says_where_it_stood() {
     project.run("complete guarded").expect(2, &["conditions", "specs/guarded.rw:4"]);
     project.run("complete missing").expect(2, &["no module matches"]);
 }
+
+#[test]
+fn a_completed_module_keeps_a_sort_named_term_apart_from_the_built_in_one() {
+    let project =
+        Project::new(&[("unit", "sort Term\nctor k : Term\nctor e : 0\nop m : 2\nvar x\nequation m(e, x) = x")]);
+    project.module("completed", &project.run("complete unit").expect(0, &[]).stdout);
+    assert_eq!(project.check("completed").verdict("completed"), "proved");
+}

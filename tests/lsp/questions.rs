@@ -150,3 +150,15 @@ fn a_quick_fix_inserts_the_missing_cases() {
     editor.write(main, &text.replace('?', "0"));
     assert!(editor.hover(main, "op |half").contains("completeness of main: proved"));
 }
+
+#[test]
+fn the_first_rule_of_a_rec_file_goes_under_its_heading() {
+    let project = Project::new(&[("other", "")]);
+    project.manifest("[check]\ncompleteness = \"require\"\n");
+    let (mut editor, main) = (Editor::new(&project), &uri(&project, "specs/r.rec"));
+    editor
+        .write(main, "REC-SPEC R\nSORTS S\nCONS\n a : -> S\nOPNS\n b : -> S\nVARS\nRULES\nEVAL\nEND-SPEC # no RULES\n");
+    editor.expect(main, &["incomplete:6"]);
+    let action = &editor.at("codeAction", main, " |b :")[0];
+    assert!(editor.apply(main, &action["edit"]["changes"][main][0]).contains("RULES\nb -> ?\nEVAL"));
+}

@@ -55,12 +55,19 @@ fn write_case(namer: &mut Namer, case: &completeness::MissingCase) -> (MissingCa
     (MissingCase { rule: format!("{keyword}{pattern} -> ?{tail}"), pattern, conditions, witness }, tail)
 }
 
-/// The end of the line of the operation's last rule in the module, or else the end of the file's last line.
+/// The end of the line of the operation's last rule in the module, or else the end of the file, or in REC of its
+/// section of rules.
 fn insertion(scope: &Scope, operation: Symbol) -> Location {
     let (source, rules) = (&scope.file().source, &scope.body().module.rules);
     let own = rules.iter().rfind(|source| source.rule.lhs.root() == Some(operation));
-    let last = own.or(rules.last().filter(|_| scope.file().dialect == Dialect::Rec));
-    let end = last.map_or(source.text.trim_end().len(), |last| source.at(last.span).bytes().end);
+    let is_heading = |&start: &usize| source.text[..start].trim_end_matches([' ', '\t']).ends_with(['\r', '\n']);
+    let heading = || source.text.rmatch_indices("RULES").map(|(start, _)| start).find(is_heading);
+    let end = match (own, scope.file().dialect) {
+        (Some(last), _) => Some(source.at(last.span).bytes().end),
+        (None, Dialect::Rec) => rules.last().map(|last| source.at(last.span).bytes().end).or_else(heading),
+        (None, _) => None,
+    };
+    let end = end.unwrap_or(source.text.trim_end().len());
     let end = source.text[end..].find(['\r', '\n']).map_or(source.text.len(), |length| end + length);
     Location::new(source, end..end)
 }

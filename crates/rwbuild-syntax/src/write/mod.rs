@@ -32,6 +32,8 @@ impl<'a> System<'a> {
     fn new(declared: Vec<Sort>, symbols: Vec<Declaration>, rules: Vec<&'a SourceRule>, strategy: Strategy) -> Self {
         let mut sorts: OrderedSet<Sort> = declared.into_iter().collect();
         sorts.extend(symbols.iter().flat_map(|declaration| sorts_of(declaration.symbol)));
+        // The built-in sort is never declared, so it must be the one that keeps its name.
+        sorts.sort_by_key(|&sort| sort != Sort::term());
         Self { sorts: sorts.into_iter().collect(), symbols, rules, strategy, evaluations: &[] }
     }
 
