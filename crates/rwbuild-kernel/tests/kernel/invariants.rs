@@ -27,6 +27,8 @@ fn the_set_must_hold_the_start_be_closed_and_hold_no_normal_form() {
     let counting = || invariant("f(yes, 0)", &[]);
     assert_eq!(refute(COUNTING, counting()), Ok(()));
     assert_rejected(refute(COUNTING, invariant("f(0, 0)", &[])), "in the set");
+    // Two ways to a state do not cancel.
+    assert_rejected(refute(COUNTING, invariant("f(yes, 0)", &[("k", &[], 0), ("k", &[], 0)])), "normal form");
     assert_rejected(refute(COUNTING, invariant("f(yes, x)", &[])), "in the set");
     assert_rejected(refute(&format!("{COUNTING}; nat(s(s(x))) -> no"), counting()), "closed");
     assert_rejected(refute(&format!("{COUNTING}; s(s(x)) -> yes"), counting()), "closed");

@@ -119,6 +119,47 @@ fn a_condition_must_hold_in_every_round() {
 }
 
 #[test]
+fn terms_that_differ_only_up_to_the_axioms_are_neither_normal_nor_different() {
+    let rule = "f(x) -> f(x)";
+    let start = "f(g(~(a, b), ~(b, a)))";
+    let stays =
+        |others: &str| refute(&format!("{rule}; {others}"), Innermost, claim(start, vec![step(rule, &[])], &[], &[]));
+    assert_eq!(stays(""), Ok(()));
+    assert_rejected(stays("g(x, x) -> a"), "normal form");
+
+    // Each is false in a round after those that are examined one by one.
+    let late = "s(s(s(s(s(s(s(a)))))))";
+    assert_rejected(guarded("s(x)", &format!("~(x, b) != ~(b, {late})"), "", "x", &["a"]), "differ");
+    assert_rejected(guarded("s(x)", &format!("g(x, ~(a, b)) != g({late}, ~(b, a))"), "", "x", &["a"]), "differ");
+
+    // The variables move up one place in each round, so the axioms come into view only in the sixth.
+    let rule = "f(x, y, z, u, v, w) -> f(y, z, u, v, w, ~(a, b))";
+    let shifted = |condition: &str, others: &str| {
+        let rule = format!("{rule} | {condition}");
+        let step = RewriteStep { evaluations: vec![0, 1], ..step(&rule, &[]) };
+        let lemma = |side: &Term| Derivation { start: side.clone(), steps: vec![] };
+        let lemmas = step.rule.conditions[0].evaluated().map(lemma).collect();
+        let moved = claim("f(x, y, z, u, v, w)", vec![step], &[], &["y", "z", "u", "v", "w", "~(a, b)"]);
+        refute(&format!("{rule}; {others}"), Full, Loop { lemmas, instance: values(&["a"; 6]), ..moved })
+    };
+    assert_rejected(shifted("x != ~(b, a)", ""), "differ");
+    assert_rejected(shifted("g(x) = g(x)", "g(~(b, a)) -> a"), "normal form");
+}
+
+#[test]
+fn a_lemma_only_rewrites() {
+    let (rule, other) = ("f(x) -> f(x) | g(a) -> b", "g(a) -> b | b = c");
+    let with = |other: &str, step| {
+        let lemmas = vec![Derivation { start: term("g(a)"), steps: vec![step] }];
+        let steps = vec![RewriteStep { evaluations: vec![0], ..self::step(rule, &[]) }];
+        refute(&format!("{rule}; {other}"), Full, Loop { lemmas, ..claim("f(x)", steps, &[], &[]) })
+    };
+    assert_eq!(with("g(a) -> b", step("g(a) -> b", &[])), Ok(()));
+    let enter = RewriteStep { action: Action::Enter { condition: 0, right_side: false }, ..step(other, &[]) };
+    assert_rejected(with(other, enter), "only rewrites");
+}
+
+#[test]
 fn a_lemma_must_exist_and_start_from_the_condition() {
     let rule = "f(x) -> f(x) | a -> b";
     let with = |lemmas| {

@@ -27,6 +27,7 @@ fn a_multiprojection_must_fit_the_rules_of_what_it_projects() {
     assert_rejected(library.prove(symbol("f", 1), Scope::Near, vec![through]), "every symbol");
     let both = project(&[("f♯", 2, &[0, 1])]);
     assert_eq!(full("f(s(x), y) -> f(y, x)", vec![both.clone()]), Ok(()));
+    assert_rejected(innermost("f(s(x), y) -> f(y, x)", vec![both.clone()]), "full rewriting");
     assert_rejected(full("f(s(x), y) -> f(y, y)", vec![both]), "never grows");
 }
 

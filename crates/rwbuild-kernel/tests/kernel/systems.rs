@@ -25,6 +25,27 @@ fn uncurrying_adds_the_rules_for_further_arguments() {
 }
 
 #[test]
+fn uncurrying_joins_only_applications_and_only_up_to_the_arity() {
+    let original = rules("ap(ap(k, x), y) -> pair(k, x); ap(i, x) -> ap(k, x); j -> ap(ap(k, i), i); ap(j, x) -> x");
+    let system = Obligation::System { rules: &original, strategy: Strategy::Full }.system().unwrap();
+    let uncurried = system.transform(&Transformation::Uncurry(symbol("ap", 2))).unwrap();
+    let mut written: Vec<String> = uncurried.rules().map(ToString::to_string).collect();
+    written.sort();
+    let expected = [
+        "ap(i, x) -> i@1(x)",
+        "ap(j, x) -> j@1(x)",
+        "ap(k, x) -> k@1(x)",
+        "ap(k@1(x), y) -> k@2(x, y)",
+        "i@1(x) -> k@1(x)",
+        "j -> k@2(i, i)",
+        "j@1(x) -> ap(k@2(i, i), x)",
+        "j@1(x) -> x",
+        "k@2(x, y) -> pair(k, x)",
+    ];
+    assert_eq!(written, expected);
+}
+
+#[test]
 fn only_strings_are_reversed() {
     let reverse = |text| transformed(text, vec![Transformation::Reverse], vec![]);
     assert_eq!(reverse("a(b(x)) -> a(c(x))"), Ok(()));
