@@ -41,3 +41,12 @@ fn a_multiprojection_lists_the_pairs_that_it_removes_even_in_cpf_2() {
     let xml = std::fs::read_to_string(project.path("out.xml")).unwrap();
     assert!(xml.contains("</multisetArgumentFilter><dps><rules><rule>"), "{xml}");
 }
+
+#[test]
+fn a_rule_that_uncurrying_expands_twice_has_no_form() {
+    let project = Project::empty();
+    let rules = "minus -> other  ap(ap(minus, x), ap(s, y)) -> ap(p, ap(ap(minus, x), y))  ap(ap(gcd, 0), x) -> x \
+        ap(ap(ap(if, no), ap(s, x)), ap(s, y)) -> ap(ap(gcd, ap(ap(minus, y), x)), ap(s, x))";
+    project.write("in.trs", format!("(VAR x y) (RULES {rules})"));
+    project.run("prove in.trs --jobs 1 --cpf out.xml").expect(0, &["YES", "is not written", "lacks several arguments"]);
+}

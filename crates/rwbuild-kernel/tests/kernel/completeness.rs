@@ -61,7 +61,7 @@ fn lemmas_are_proved_by_induction() {
     assert_rejected(with(text, "f(s(x))", two(), &[cite]), "lies inside");
     assert_rejected(with(text, "s(s(g(x)))", two(), &[cite]), "lies inside");
     assert_rejected(with(text, "f(s(s(x)))", two(), &[Step::Lemma(1)]), "no such lemma");
-    assert_rejected(with(text, "s(x)", vec![lemma("s(x)", &[cite])], &[cite]), "lies inside");
+    assert_rejected(with(text, "f(s(x))", vec![lemma("s(x)", &[cite])], &[cite]), "lies inside");
     assert_rejected(with(text, "s(x)", vec![lemma("s(x)", &[Split(X), Redex, cite])], &[cite]), "a rule applies");
     let conditional = "s(x) -> x | x = x";
     assert_rejected(with(conditional, "s(x)", vec![lemma("s(x)", &[Conditions])], &[cite]), "uses no conditions");
@@ -93,7 +93,7 @@ fn outcomes_of_conditions() {
 fn comparisons() {
     let steps = [Compare(0), Conditions, Conditions];
     assert!(covered("c(a,b)", "f(x) -> a | p(x) = a; f(x) -> a | p(x) != a; p(x) -> x", &steps).is_ok());
-    for other in ["p(x) = b", "p(x) != b", "p(a) != a"] {
+    for other in ["p(x) = b", "p(x) != b", "p(a) != a", "b != p(x)", "a != p(a)"] {
         let text = format!("f(x) -> a | p(x) = a; f(x) -> a | {other}; p(x) -> x");
         assert_rejected(covered("c(a,b)", &text, &steps), "conditions of a rule hold");
     }
@@ -104,6 +104,8 @@ fn comparisons() {
         covered("c(~(a,b))", "f(x,x) -> x; f(x,y) -> x | ~(x,y) != ~(y,a)", &[Compare(0), Redex, Conditions]),
         "a rule applies",
     );
+    let swapped = "f(a,b,z) -> a; f(x,y,z) -> x | g(~(x,y), ~(a,b)) != g(z,z)";
+    assert_rejected(covered("c(g(~(a,b),a))", swapped, &[Compare(0), Redex, Conditions]), "a rule applies");
     assert_rejected(covered("c(a,b)", "f(x) -> a | x -> a", &steps), "compares two terms");
     assert!(covered("c(a,b)", "f(x) -> a | g(a) != g(b)", &[Conditions]).is_ok());
     for text in ["f(x) -> a | a != b; b -> a", "f(x) -> a | ~(a,x) != ~(b,a)", "f(x) -> a | x != a"] {

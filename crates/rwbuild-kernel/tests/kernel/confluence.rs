@@ -61,6 +61,15 @@ fn newmans_lemma_needs_all_rewriting_to_terminate() {
 }
 
 #[test]
+fn a_set_of_criteria_suffices_only_if_one_of_them_does() {
+    for criterion in Criterion::ALL {
+        assert_eq!(Criteria::from_iter([criterion; 2]).iter().collect::<Vec<_>>(), [criterion]);
+    }
+    let both = Criteria::from_iter([Joinable, JoinableOverlays]);
+    assert!(both.suffice(Some(Strategy::Innermost)) && !both.suffice(None));
+}
+
+#[test]
 fn overlaps_are_taken_modulo_the_axioms() {
     meets("+(x, 0) -> x; +(x, n(x)) -> 0; n(0) -> 0; n(n(x)) -> x; n(+(x, y)) -> +(n(x), n(y))", Joinable).unwrap();
     // Of extended rules, of a rule with itself, of a part of a sum, and by commutativity alone.
@@ -87,10 +96,42 @@ fn conditions_may_exclude_each_other() {
         "f(x) -> a | x != a; f(x) -> b | x != b",
         "f(x, y) -> a | p(x) = t; f(x, y) -> b | p(y) != t; p(a) -> t",
         "f(x, y) -> a | +(x, y) = +(a, b); f(x, y) -> b | x = b",
+        "f(x) -> a | p(x) -> t; f(x) -> b | q(x) -> n; p(a) -> t; q(a) -> n",
         // A condition that holds of the variable as a constant need not hold of its instances.
         "f(x) -> g(x); f(x) -> b; g(x) -> b | x != a",
     ] {
         assert_rejected(meets(text, Joinable), "joinable");
+    }
+}
+
+#[test]
+fn conditions_are_solved_modulo_the_axioms() {
+    for result in ["a", "b"] {
+        for condition in ["+(x, y) -> +(a, b)", "g(+(x, y), +(a, b)) -> g(z, z)"] {
+            assert_rejected(meets(&format!("f(x, y) -> x | {condition}; f(x, y) -> {result}"), Joinable), "joinable");
+        }
+    }
+    // Each can hold, but only if the operands of a sum change places.
+    for (condition, others) in [
+        ("g(+(x, a), +(y, b)) -> g(u, u)", ""),
+        ("k(+(x, a), +(y, b), w) = k(z, z, s(s(s(s(s(s(a)))))))", ""),
+        ("g(+(x, a), +(y, b)) -> t", "g(z, z) -> t"),
+        ("g(x, x) -> t", "g(+(y, a), +(z, b)) -> t"),
+    ] {
+        let text = format!("f(x, y, z, w) -> a | {condition}; f(x, y, z, w) -> b; {others}");
+        assert_rejected(meets(&text, Joinable), "joinable");
+    }
+}
+
+#[test]
+fn a_pair_is_joined_only_by_rules_whose_conditions_hold() {
+    let joined =
+        |condition| meets(&format!("f(x) -> g(x) | x != c; f(x) -> b; g(x) -> b | {condition}; p(a) -> b"), Joinable);
+    for condition in ["x = x", "p(a) = b", "s(x) -> s(y)", "s(x) != a", "c != x"] {
+        joined(condition).expect(condition);
+    }
+    for condition in ["x != x", "x = a", "x -> s(y)", "p(x) != b", "p(a) != b", "x != a"] {
+        assert_rejected(joined(condition), "joinable");
     }
 }
 
@@ -125,6 +166,7 @@ fn no_labelling_makes_a_false_diagram_decreasing() {
     let long = "a -> b; a -> c; b -> d; c -> e; d -> k; e -> k";
     decreasing(long, &[1, 1, 0, 0, 0, 0]).unwrap();
     assert_rejected(decreasing(long, &[0; 6]), "decreasing");
+    assert_rejected(decreasing(long, &[0, 0, 0, 0, 1, 1]), "decreasing");
     assert_rejected(decreasing(long, &[0]), "one label");
     assert_rejected(decreasing("f(x) -> g(x, x)", &[0]), "right-linear");
     for code in 0..=u8::MAX {
@@ -171,6 +213,10 @@ fn a_fork_respects_conditions() {
     assert_rejected(fork("f(x) -> a | x != a; f(x) -> b | x != b", "f(a)", branches, Cover::Listed), "to the next");
     assert_rejected(fork("f(x) -> a | x != a; f(x) -> b", "f(x)", branches, Cover::Listed), "ground terms");
     assert_rejected(fork("c -> a; c -> b; a -> b | d = e; d -> e", "c", branches, Cover::Listed), "no common reduct");
+    // These have a common reduct, but no normal form.
+    let endless = |text: &str| fork(&format!("{text}; d -> e; e -> e"), "c", branches, Cover::Listed);
+    assert_rejected(endless("c -> a | d = e; c -> b"), "to the next");
+    assert_rejected(endless("c -> a; c -> b; a -> b | d -><- e"), "no common reduct");
     assert_rejected(fork("c -> a; c -> b; a -> b | a = b", "c", branches, Cover::Listed), "conditions ends");
 }
 

@@ -174,8 +174,13 @@ fn the_ac_path_order_orients_distributivity_and_respects_the_axioms() {
         ("+(+(x, y), z)", "+(y, +(z, x))", AtLeast),
         ("+♯(+(x, y), z)", "+♯(x, +(y, z))", AtLeast),
         ("+(s(x), y)", "+(x, +(x, y))", Unknown),
+        ("f(s(x), x)", "f(x, s(x))", Unknown),
     ];
     assert_compares(&order, &table);
+    let statuses = [(symbol("f", 2), Status::Multiset(vec![0]))].into();
+    let filtering = Order::AcPath(AcPathOrder { statuses, ..AcPathOrder::default() });
+    let is_monotone = |name| filtering.validated().unwrap().is_monotone(symbol(name, 2));
+    assert!(is_monotone("g") && !is_monotone("f"));
     let lopsided = AcPathOrder { precedence, statuses: [(symbol("+", 2), Status::Lexicographic(vec![0, 1]))].into() };
     assert_rejected(compare(&Order::AcPath(lopsided), "x", "x"), "alike");
 }
@@ -206,6 +211,12 @@ fn the_decomposition_order_looks_along_paths_and_filters_nothing() {
     ];
     assert_compares(&order("and", Status::Multiset(vec![0, 1])), &table);
     assert_rejected(compare(&order("and", Status::Multiset(vec![0])), "x", "x"), "filters");
+    // The longer list of arguments must not be cut to the length of the shorter.
+    let lexicographic = |name, arity| {
+        (symbol(name, arity), Ranked { precedence: 1, status: Status::Lexicographic((0..arity).collect()) })
+    };
+    let uneven = DecompositionOrder { symbols: [lexicographic("f", 2), lexicographic("g", 3)].into(), least: None };
+    assert_compares(&Order::Decomposition(uneven), &[("s(f(a, a))", "g(a, a, a)", Unknown)]);
     let least = DecompositionOrder { least: Some(symbol("s", 1)), ..DecompositionOrder::default() };
     assert_rejected(compare(&Order::Decomposition(least), "x", "x"), "constant");
 }

@@ -43,7 +43,7 @@ impl Xml {
                     xml.change("trs", system.rules(), |rule| !kept.contains(rule));
                 }
                 Transformation::Uncurry(application) => {
-                    xml.uncurrying(*application, &Uncurrying::new(system, *application).map_err(|_| UNCHECKED)?);
+                    xml.uncurrying(system, *application)?;
                     xml.rules("trs", next.rules());
                 }
                 Transformation::Reverse => xml.rules("trs", next.rules()),
@@ -52,7 +52,13 @@ impl Xml {
         })
     }
 
-    fn uncurrying(&mut self, application: Symbol, uncurrying: &Uncurrying) {
+    fn uncurrying(&mut self, system: &System, application: Symbol) -> Written {
+        let uncurrying = Uncurrying::new(system, application).map_err(|_| UNCHECKED)?;
+        // CeTA takes the expansion of an expansion for a relative rule, and then misses it among the others.
+        let rules: OrderedSet<&Rule> = system.rules().collect();
+        if !uncurrying.eta_rules().all(|rule| rules.contains(&rule.map(|side| side.args()[0].clone()))) {
+            return Err(NoCpfForm("the uncurrying of a rule that lacks several arguments"));
+        }
         self.element("uncurryInformation", |xml| {
             xml.symbol(application);
             xml.element("uncurriedSymbols", |xml| {
@@ -66,6 +72,7 @@ impl Xml {
             xml.rules("uncurryRules", &uncurrying.uncurrying_rules());
             xml.rules("etaRules", uncurrying.eta_rules());
         });
+        Ok(())
     }
 
     /// `prove` writes the proof for the family with the given index.
