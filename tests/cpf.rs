@@ -50,3 +50,16 @@ fn a_rule_that_uncurrying_expands_twice_has_no_form() {
     project.write("in.trs", format!("(VAR x y) (RULES {rules})"));
     project.run("prove in.trs --jobs 1 --cpf out.xml").expect(0, &["YES", "is not written", "lacks several arguments"]);
 }
+
+#[test]
+fn a_tree_automaton_comes_with_left_linear_rules_only() {
+    let project = Project::empty();
+    let rules = "f(yes, x) -> f(list(x), app(c(a, nil), x))  list(nil) -> yes  list(c(x, y)) -> list(y) \
+        list(c(twin(x, x), y)) -> list(y)  app(nil, x) -> x  app(c(x, y), z) -> app(y, c(x, z))";
+    project.write("in.trs", format!("(VAR x y z) (RULES {rules})"));
+    project.run("prove in.trs --jobs 1 --cpf out.xml").expect(0, &["NO", "tree automaton"]);
+    let xml = std::fs::read_to_string(project.path("out.xml")).unwrap();
+    let (input, proof) = xml.split_once("<proof>").unwrap();
+    let (kept, _) = proof.split_once("<notWNTreeAutomaton>").unwrap();
+    assert!(input.contains("twin") && !kept.contains("twin"), "{xml}");
+}

@@ -76,6 +76,10 @@ fn overlaps_are_taken_modulo_the_axioms() {
     for text in ["+(a, b) -> d; +(a, c) -> e", "f(+(x, y)) -> x", "f(+(a, x)) -> a; +(a, b) -> c", "~(x, y) -> x"] {
         assert_rejected(meets(text, Joinable), "joinable");
     }
+    // Only one of the two terms has a symbol with axioms.
+    for text in ["f(g(x, x)) -> a; g(+(x, a), +(y, b)) -> b", "f(g(+(x, a), +(y, b))) -> a; g(x, x) -> b"] {
+        assert_rejected(meets(text, Joinable), "joinable");
+    }
 }
 
 #[test]
@@ -150,6 +154,9 @@ fn development_closed_pairs_need_left_linear_rules() {
     assert_rejected(meets("f(a) -> b; a -> c; b -> f(c)", DevelopmentClosed), "development closed");
     assert_rejected(meets("f(x) -> a | x = f(x)", DevelopmentClosed), "neither conditions");
     assert_rejected(meets("+(a, b) -> c", DevelopmentClosed), "nor axioms");
+    let imported = table("f(g(x)) -> f(x); g(x) -> x | x = a");
+    let certificate = Certificate::Closed { criteria: vec![DevelopmentClosed], bounds: BOUNDS };
+    assert_rejected(check(&[symbol("f", 1)], &imported, &certificate), "neither conditions");
 }
 
 #[test]
@@ -182,7 +189,10 @@ fn rules_stand_for_axioms_only_if_they_imitate_them() {
     assert_rejected(modulo("f(x, y) -> f(y, x)", Theory::Ac), "imitate");
     assert_rejected(modulo("a -> f(b, c); a -> f(c, b)", Theory::Commutative), "imitate");
     assert_rejected(modulo("f(x, y) -> f(y, x); a -> b | b = b", Theory::Commutative), "without conditions");
-    assert_rejected(system("a -> b", vec![Transformation::Axioms(symbol("a", 0), Theory::Ac)], newman()), "can take");
+    let [a, b] = ["A", "B"].map(|name| Sort::new("m", name));
+    for unfit in [symbol("a", 0), symbol("~", 2), Symbol::new("m", "f", &[a, a], b, Theory::Free)] {
+        assert_rejected(system("a -> b", vec![Transformation::Axioms(unfit, Theory::Ac)], newman()), "can take");
+    }
 }
 
 #[test]
@@ -237,6 +247,16 @@ fn caps_and_models_separate_terms_without_normal_forms() {
     assert_rejected(parity("a -> b; a -> f(b); b -> f(b)", [1, 0]), "satisfies every rule");
     assert_rejected(parity("a -> b; a -> f(b); b -> f(b)", [0, 0]), "no common reduct");
     assert_rejected(parity("a -> b; a -> f(b); b -> f(b)", [2, 0]), "a value");
+}
+
+#[test]
+fn a_model_is_tried_with_every_value_of_every_variable() {
+    for failing in 0..27 {
+        let table = (0..27).map(|code| u8::from(code == failing)).collect();
+        let tables = [(symbol("f", 3), table), (symbol("a", 0), vec![0])].into();
+        let model = Model { size: 3, tables, variables: Vec::new() };
+        assert_eq!(model.violations(&[term("f(x, y, z)"), term("a")]), Ok(1));
+    }
 }
 
 #[test]

@@ -100,6 +100,8 @@ fn only_the_first_entry_of_a_vector_decreases_strictly() {
         &[("a(a(x))", "a(b(a(x)))", Greater), ("a(x)", "b(x)", AtLeast), ("a(a(x))", "x", Unknown)],
     );
     assert_rejected(compare(&Order::Matrix(matrices(2, &[("a", &[&[1]], &[0, 1])])), "x", "x"), "square");
+    let last = Order::Matrix(matrices(3, &[("a", &[&[1, 0, 0, 0, 1, 0, 0, 0, 0]], &[1, 0, 0])]));
+    assert_compares(&last, &[("x", "x", AtLeast), ("a(x)", "x", Unknown)]);
     assert_rejected(compare(&Order::Matrix(matrices(0, &[])), "x", "x"), "dimension");
 }
 
@@ -162,6 +164,13 @@ fn a_weighted_path_order_compares_weights_first() {
         "lexicographic",
     );
     assert_rejected(compare(&path(&[("g", 1, 1, Status::Collapse(0))], weights(&[1])), "x", "x"), "collapsed");
+    let collapsed = |coefficients| {
+        let weights = Maxima([(symbol("f", 2), pieces(&[(coefficients, 0)]))].into());
+        compare(&path(&[("f", 2, 0, Status::Collapse(0))], Some(weights)), "f(x, y)", "x")
+    };
+    assert_eq!(collapsed(&[1, 0]), Ok(AtLeast));
+    assert_rejected(collapsed(&[1, 1]), "collapsed");
+    assert_rejected(collapsed(&[2, 1]), "collapsed");
 }
 
 #[test]
@@ -183,6 +192,30 @@ fn the_ac_path_order_orients_distributivity_and_respects_the_axioms() {
     assert!(is_monotone("g") && !is_monotone("f"));
     let lopsided = AcPathOrder { precedence, statuses: [(symbol("+", 2), Status::Lexicographic(vec![0, 1]))].into() };
     assert_rejected(compare(&Order::AcPath(lopsided), "x", "x"), "alike");
+}
+
+#[test]
+fn an_order_is_monotone_only_where_every_decrease_of_an_argument_shows() {
+    let is_monotone = |order: Order| order.validated().unwrap().is_monotone(symbol("f", 2));
+    let polynomial = |monomials: &[(u32, &[usize])]| {
+        let monomial =
+            |&(coefficient, arguments): &(u32, &[usize])| Monomial { coefficient, arguments: arguments.into() };
+        let polynomial = Polynomial { monomials: monomials.iter().map(monomial).collect(), constant: 0 };
+        Order::Polynomial(Polynomials([(symbol("f", 2), polynomial)].into()))
+    };
+    assert!(is_monotone(polynomial(&[(1, &[0]), (1, &[1])])));
+    assert!(!is_monotone(polynomial(&[(1, &[0]), (0, &[1])])) && !is_monotone(polynomial(&[(1, &[0]), (1, &[0, 1])])));
+
+    let maximum = |list| Order::Max(Maxima([(symbol("f", 2), pieces(list))].into()));
+    assert!(is_monotone(maximum(&[(&[1, 2], 0), (&[2, 1], 0)])));
+    assert!(!is_monotone(maximum(&[(&[1, 0], 0), (&[0, 1], 0)])) && !is_monotone(maximum(&[(&[0, 0], 1)])));
+
+    let matrix = |second| Order::Matrix(matrices(2, &[("f", &[&[1, 0, 0, 0], second], &[0, 0])]));
+    assert!(is_monotone(matrix(&[1, 0, 0, 0])) && !is_monotone(matrix(&[0, 1, 1, 1])));
+
+    let status = |status| path(&[("f", 2, 0, status)], None);
+    assert!(is_monotone(status(Status::Multiset(vec![0, 1]))));
+    assert!(!is_monotone(status(Status::Multiset(vec![0]))) && !is_monotone(status(Status::Collapse(0))));
 }
 
 #[test]

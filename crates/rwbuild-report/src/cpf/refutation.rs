@@ -24,9 +24,11 @@ impl Xml {
         Ok(())
     }
 
-    /// CeTA wants all rules to be left-linear, so those that the automaton does not speak of are removed first.
+    /// CeTA wants all rules to be left-linear, so it gets only those that make the automaton's terms reducible.
     fn invariant(&mut self, input: &Input, invariant: &Invariant) {
-        let is_kept = |rule: &Rule| invariant.transitions.iter().any(|transition| transition.symbol == rule.lhs.root());
+        let is_kept = |rule: &Rule| {
+            rule.lhs.is_linear() && invariant.transitions.iter().any(|transition| transition.symbol == rule.lhs.root())
+        };
         self.element("ruleRemoval", |xml| {
             xml.change("trs", &input.rules, |rule| !is_kept(rule));
             xml.nested(&["trsNonterminationProof", "notWNTreeAutomaton"], |xml| {
