@@ -23,10 +23,9 @@ pub(crate) fn unravel(rules: &[ConditionalRule], is_defined: &dyn Fn(Symbol) -> 
         let root = source.lhs.root().expect("a well-formed rule");
         let mut emit =
             |lhs, rhs| unravelled.push(Unravelled { rule: Rule::new(lhs, rhs).canonical(), source: source.clone() });
-        let (mut current, mut carried, mut fresh) =
-            (source.lhs.clone(), source.lhs.args().to_vec(), source.var_bound());
+        let (mut current, mut carried) = (source.lhs.clone(), source.lhs.args().to_vec());
         for condition in &source.conditions {
-            let (questions, answers) = split(condition, is_defined, &mut fresh);
+            let (questions, answers) = split(condition, is_defined, source.var_bound());
             let symbol = *waiting.entry((current.clone(), questions.clone(), carried.clone())).or_insert_with(|| {
                 let count = counts.entry(root).or_default();
                 *count += 1;
@@ -43,11 +42,11 @@ pub(crate) fn unravel(rules: &[ConditionalRule], is_defined: &dyn Fn(Symbol) -> 
     unravelled
 }
 
-/// The terms that a condition evaluates, and patterns that cover the results for which it holds.
-fn split(condition: &Condition, is_defined: &dyn Fn(Symbol) -> bool, fresh: &mut u32) -> (Vec<Term>, Vec<Term>) {
+/// The terms that a condition evaluates, and patterns that cover the results for which it holds. No later step
+/// carries the new variables, so every condition may use the same ones.
+fn split(condition: &Condition, is_defined: &dyn Fn(Symbol) -> bool, fresh: u32) -> (Vec<Term>, Vec<Term>) {
     let Condition { left, relation, right } = condition.clone();
-    let [one, other] = [*fresh, *fresh + 1].map(|index| Term::var(Var(index)));
-    *fresh += 2;
+    let [one, other] = [fresh, fresh + 1].map(|index| Term::var(Var(index)));
     let is_value = right.is_ground() && !right.symbols().any(is_defined);
     match relation {
         Relation::Reduces => (vec![left], vec![right]),

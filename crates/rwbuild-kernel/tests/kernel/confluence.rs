@@ -212,6 +212,10 @@ fn a_fork_is_replayed_and_its_ends_stay_apart() {
     assert_rejected(fork(KLEENE, "a", [&["c"], &["b"]], Cover::Listed), "no common reduct");
     assert_rejected(fork(KLEENE, "a", [&["c"], &[]], Cover::Listed), "no common reduct");
     assert_rejected(fork("a -> +(b, c); a -> +(c, b)", "a", [&["+(b, c)"], &["+(c, b)"]], Cover::Listed), "no common");
+    for end in ["b", "c"] {
+        let either = format!("a -> f(+(b, c)); a -> {end}; f(+(x, y)) -> x");
+        assert_rejected(fork(&either, "a", [&["f(+(b, c))"], &[end]], Cover::Listed), "no common reduct");
+    }
     let partial_sum = "a -> +(b, +(c, d)); a -> +(c, e); +(b, d) -> e";
     assert_rejected(fork(partial_sum, "a", [&["+(b, +(c, d))"], &["+(c, e)"]], Cover::Listed), "no common reduct");
 }

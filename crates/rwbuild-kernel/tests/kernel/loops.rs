@@ -132,18 +132,16 @@ fn terms_that_differ_only_up_to_the_axioms_are_neither_normal_nor_different() {
     assert_rejected(guarded("s(x)", &format!("~(x, b) != ~(b, {late})"), "", "x", &["a"]), "differ");
     assert_rejected(guarded("s(x)", &format!("g(x, ~(a, b)) != g({late}, ~(b, a))"), "", "x", &["a"]), "differ");
 
-    // The variables move up one place in each round, so the axioms come into view only in the sixth.
-    let rule = "f(x, y, z, u, v, w) -> f(y, z, u, v, w, ~(a, b))";
-    let shifted = |condition: &str, others: &str| {
-        let rule = format!("{rule} | {condition}");
-        let step = RewriteStep { evaluations: vec![0, 1], ..step(&rule, &[]) };
-        let lemma = |side: &Term| Derivation { start: side.clone(), steps: vec![] };
-        let lemmas = step.rule.conditions[0].evaluated().map(lemma).collect();
-        let moved = claim("f(x, y, z, u, v, w)", vec![step], &[], &["y", "z", "u", "v", "w", "~(a, b)"]);
-        refute(&format!("{rule}; {others}"), Full, Loop { lemmas, instance: values(&["a"; 6]), ..moved })
-    };
-    assert_rejected(shifted("x != ~(b, a)", ""), "differ");
-    assert_rejected(shifted("g(x) = g(x)", "g(~(b, a)) -> a"), "normal form");
+    // Only one side shows the axioms until the instance is applied.
+    let rule = format!("f(x, y) -> f(s(x), y) | g(~(x, b), ~(b, {late})) != g(y, y)");
+    let step = RewriteStep { evaluations: vec![0, 1], ..step(&rule, &[]) };
+    let lemma = |side: &Term| Derivation { start: side.clone(), steps: vec![] };
+    let lemmas = step.rule.conditions[0].evaluated().map(lemma).collect();
+    let instance = values(&["a", &format!("~(b, {late})")]);
+    assert_rejected(
+        refute(&rule, Full, Loop { lemmas, instance, ..claim("f(x, y)", vec![step], &[], &["s(x)"]) }),
+        "differ",
+    );
 }
 
 #[test]

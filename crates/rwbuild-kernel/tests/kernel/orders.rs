@@ -100,8 +100,11 @@ fn only_the_first_entry_of_a_vector_decreases_strictly() {
         &[("a(a(x))", "a(b(a(x)))", Greater), ("a(x)", "b(x)", AtLeast), ("a(a(x))", "x", Unknown)],
     );
     assert_rejected(compare(&Order::Matrix(matrices(2, &[("a", &[&[1]], &[0, 1])])), "x", "x"), "square");
-    let last = Order::Matrix(matrices(3, &[("a", &[&[1, 0, 0, 0, 1, 0, 0, 0, 0]], &[1, 0, 0])]));
-    assert_compares(&last, &[("x", "x", AtLeast), ("a(x)", "x", Unknown)]);
+    for raised in 0..9 {
+        let matrix = Vec::from_iter((0..9).map(|entry| u64::from(entry % 4 == 0) + u64::from(entry == raised)));
+        let order = Order::Matrix(matrices(3, &[("a", &[&matrix], &[0, 0, 0])]));
+        assert_compares(&order, &[("a(x)", "x", AtLeast), ("x", "a(x)", Unknown)]);
+    }
     assert_rejected(compare(&Order::Matrix(matrices(0, &[])), "x", "x"), "dimension");
 }
 

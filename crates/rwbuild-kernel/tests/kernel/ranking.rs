@@ -106,5 +106,7 @@ fn cases(rules: &str) -> Vec<String> {
 fn looking_through_a_function_keeps_its_uses_apart_and_allows_for_a_stuck_call() {
     let both = "f(yes, x, y) -> f(c(pos(x), pos(y)), x, y); c(yes, x) -> x; pos(s(x)) -> yes";
     assert_eq!(cases(both), ["f♯(yes, s(x), s(y))"]);
+    let wide = "f(yes, x, y) -> f(c(pos(x), pos(y), a, a), x, y); c(yes, x, y, z) -> x; pos(s(x)) -> yes";
+    assert_eq!(cases(wide), cases(both));
     assert_eq!(cases("f(pos(x), y) -> f(pos(y), y); pos(s(x)) -> yes"), ["f♯(pos(x), y)"]);
 }

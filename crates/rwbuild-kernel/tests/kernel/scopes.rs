@@ -137,7 +137,7 @@ fn a_component_waits_for_a_side_of_a_condition_only_if_that_has_no_rules() {
 
 #[test]
 fn each_condition_is_a_step_that_carries_what_the_earlier_ones_bound() {
-    let rules = rules("f(x, z) -> u | x != g(z) | g(x) -> s(u) | x = z | z = a | u != a; g(x) -> x");
+    let rules = rules("f(x, z) -> u | x != g(z) | g(x) -> s(u) | x = z | z = a | u != a; g(x) -> x | x != s(x)");
     let system = Obligation::System { rules: &rules, strategy: Strategy::Full }.system().unwrap();
     let expected = [
         "f(x, y) -> f?1(x, g(y), x, y)",
@@ -146,7 +146,8 @@ fn each_condition_is_a_step_that_carries_what_the_earlier_ones_bound() {
         "f?3(x, x, y, z, s(u)) -> f?4(z, y, z, s(u))",
         "f?4(a, x, y, s(z)) -> f?5(z, x, y, s(z))",
         "f?5(x, y, z, s(u)) -> u",
-        "g(x) -> x",
+        "g(x) -> g?1(x, s(x), x)",
+        "g?1(x, y, z) -> z",
     ];
     assert_eq!(Vec::from_iter(system.rules().map(ToString::to_string)), expected);
 }
