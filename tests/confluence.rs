@@ -189,3 +189,14 @@ fn a_completed_module_keeps_a_sort_named_term_apart_from_the_built_in_one() {
     project.module("completed", &project.run("complete unit").expect(0, &[]).stdout);
     assert_eq!(project.check("completed").verdict("completed"), "proved");
 }
+
+#[test]
+fn the_searches_end_where_a_condition_is_evaluated_for_ever() {
+    let division = "ctor 0 yes : 0\nctor s : 1\nctor pair : 2\nop minus less leq div : 2\nvar x y q r\n\
+        rule minus(x, 0) -> x\nrule minus(0, x) -> 0\nrule minus(s(x), s(y)) -> minus(x, y)\n\
+        rule less(s(x), s(y)) -> less(x, y)\nrule leq(s(x), s(y)) -> leq(x, y)\nrule leq(0, x) -> yes\n\
+        rule div(x, y) -> pair(0, y) when less(y, x) -> yes\n\
+        rule div(x, y) -> pair(s(q), r) when leq(y, x) -> yes, div(minus(x, y), y) -> pair(q, r)\n\
+        rule div(s(x), s(y)) -> less(x, y)\n";
+    gated(&[("div", division)]).check("").expect("exit 1\ndiv termination=disproved confluence=unknown");
+}

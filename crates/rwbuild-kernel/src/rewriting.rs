@@ -105,6 +105,9 @@ impl<'a> Rewriter<'a> {
     pub fn steps(&mut self, term: &Term) -> Checked<Rc<[Reduction<'a>]>> {
         self.fuel.spend(1)?;
         if let Some(steps) = self.known.get(term) {
+            // Finding the term costs a comparison, and the caller will make one for each result.
+            let compared = term.size() + steps.iter().map(|step| step.result.size()).sum::<usize>();
+            self.fuel.spend(steps.len() + compared / 16)?;
             return Ok(steps.clone());
         }
         self.fuel.spend(term.size().saturating_mul(1 + term.depth() / 32))?;

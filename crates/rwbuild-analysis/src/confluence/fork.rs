@@ -9,11 +9,16 @@ use rwbuild_term::{OrderedMap, OrderedSet, Term, ac};
 
 /// A fork is for people to read.
 const LONGEST_BRANCH: usize = 500;
+/// One way of searching may do as much work as the closing of this many pairs. Where conditions never end, every single
+/// step uses all that it is given.
+const ALLOWANCE: usize = 40;
 
 struct Search<'a> {
     overlaps: &'a Overlaps<'a>,
     rewriter: Rewriter<'a>,
     level: Level,
+    /// The work that is left for the present way of searching, besides the rewriter's fuel.
+    reserve: usize,
 }
 
 /// Terms that one term reduces to, each with the index of the one before it.
@@ -27,8 +32,15 @@ fn branch(tree: &Tree, end: usize) -> Vec<Term> {
 }
 
 impl Search<'_> {
+    /// Starts another way of searching.
+    fn renew(&mut self) {
+        self.reserve = ALLOWANCE * self.overlaps.bounds.work as usize;
+    }
+
     fn refuel(&mut self, share: usize) {
-        self.rewriter.refuel(self.overlaps.bounds.work as usize / share);
+        let left = self.reserve + self.rewriter.fuel();
+        self.rewriter.refuel(left.min(self.overlaps.bounds.work as usize / share));
+        self.reserve = left - self.rewriter.fuel();
     }
 
     fn accept(&self, peak: &Term, branches: [Vec<Term>; 2], separation: Separation) -> Option<Fork> {
@@ -121,7 +133,8 @@ impl Search<'_> {
 
 pub(super) fn find(overlaps: &Overlaps, pairs: &[&CriticalPair], level: Level) -> Option<Fork> {
     let Overlaps { rules, definitions, bounds, host, .. } = overlaps;
-    let mut search = Search { overlaps, rewriter: Rewriter::new(*definitions, 0), level };
+    let mut search = Search { overlaps, rewriter: Rewriter::new(*definitions, 0), level, reserve: 0 };
+    search.renew();
     let pairs = || pairs.iter().take_while(|_| !host.is_stopped());
     if let Some(fork) = pairs().find_map(|pair| search.by_normal_forms(&pair.peak)) {
         return Some(fork);
@@ -139,12 +152,15 @@ pub(super) fn find(overlaps: &Overlaps, pairs: &[&CriticalPair], level: Level) -
         let symbols = reachable_symbols(rules.iter().filter_map(|rule| rule.lhs.root()), *definitions);
         let constructors = symbols.iter().copied().filter(|&symbol| definitions.rules_of(symbol).is_empty());
         for values in [Values::new(constructors), Values::new(symbols.iter().copied())] {
+            search.renew();
             if let Some(fork) = peaks.iter().find_map(|peak| search.by_instances(peak, &values)) {
                 return Some(fork);
             }
         }
     }
     let unguarded = || pairs().filter(|pair| pair.conditions.is_empty());
-    (unguarded().find_map(|pair| search.by_separation(pair, false)))
-        .or_else(|| unguarded().take(level.scale(1)).find_map(|pair| search.by_separation(pair, true)))
+    [(usize::MAX, false), (level.scale(1), true)].into_iter().find_map(|(count, with_models)| {
+        search.renew();
+        unguarded().take(count).find_map(|pair| search.by_separation(pair, with_models))
+    })
 }

@@ -279,3 +279,12 @@ fn a_fork_is_well_sorted_and_in_scope() {
     let foreign = Certificate::Fork(claim("g(a)", [&["g(b)"], &["g(c)"]], separation).into());
     assert_rejected(check(&[symbol("a", 0)], &self::table("a -> b; a -> c"), &foreign), "in scope");
 }
+
+#[test]
+fn steps_that_are_known_already_still_cost_work() {
+    let (table, tall) = (table("a -> b"), term(&format!("{}a{}", "s(".repeat(400), ")".repeat(400))));
+    let mut rewriter = rwbuild_kernel::Rewriter::new(&table, 100_000);
+    assert_eq!(rewriter.steps(&tall).unwrap().len(), 1);
+    rewriter.refuel(10);
+    assert_eq!(rewriter.steps(&tall).err(), Some(Rejection::TooLarge));
+}
