@@ -63,3 +63,12 @@ fn a_tree_automaton_comes_with_left_linear_rules_only() {
     let (kept, _) = proof.split_once("<notWNTreeAutomaton>").unwrap();
     assert!(input.contains("twin") && !kept.contains("twin"), "{xml}");
 }
+
+#[test]
+fn a_graph_that_follows_roots_has_no_form_beside_axioms() {
+    let rules = "ctor a : 0\nctor s : 1\nop f p : 1\nvar x\nrule p(s(x)) -> a\nrule f(a) -> s(a)\nrule f(s(x)) -> both(s(x), f(p(s(x))))\n";
+    let project =
+        Project::new(&[("free", &format!("ctor both : 2\n{rules}")), ("ac", &format!("ctor both : 2 [ac]\n{rules}"))]);
+    project.run("export free --to cpf").expect(0, &["<depGraphProc>"]);
+    assert_eq!(project.run("export ac --to cpf").expect(2, &["refined dependency graph"]).stdout, "");
+}

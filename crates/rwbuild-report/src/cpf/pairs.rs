@@ -4,7 +4,7 @@ use super::xml::Xml;
 use super::{NoCpfForm, Version, Written};
 use rwbuild_kernel::processor::{Projection, Refinement, Step, size_change_arcs};
 use rwbuild_kernel::{Decomposition, Evaluation, Group, GroupKind, Inference, Pair};
-use rwbuild_term::{OrderedSet, Rule};
+use rwbuild_term::{OrderedMap, OrderedSet, Rule};
 
 /// Each cycle that is written takes its proof from here.
 pub(super) type Inferences<'a> = std::slice::Iter<'a, Inference>;
@@ -41,6 +41,18 @@ impl Xml {
         self.step("depGraphProc", Some("acDepGraphProc"), groups)
     }
 
+    /// Fails if CeTA would find a cycle that `groups` do not have.
+    pub(super) fn confirm(&self, groups: &[Group]) -> Written {
+        let places = groups.iter().enumerate();
+        let place: OrderedMap<&Rule, usize> =
+            places.flat_map(|(index, group)| rules_of(&group.pairs).map(move |pair| (pair, index))).collect();
+        let leads_back = place.iter().any(|(&pair, &from)| {
+            let mut targets = self.successors.get(pair).into_iter().flatten().filter_map(|next| place.get(next));
+            targets.any(|&to| to < from || (to == from && groups[from].kind == GroupKind::Acyclic))
+        });
+        if leads_back { Err(NoCpfForm("a refined dependency graph beside axioms")) } else { Ok(()) }
+    }
+
     pub(super) fn group(&mut self, group: &Group, inferences: &mut Inferences) -> Written {
         self.element("component", |xml| {
             xml.rules("dps", rules_of(&group.pairs));
@@ -56,6 +68,7 @@ impl Xml {
     }
 
     pub(super) fn decomposition(&mut self, rest: &Decomposition, inferences: &mut Inferences) -> Written {
+        self.confirm(&rest.groups)?;
         match &rest.groups[..] {
             [] => self.nothing_left(),
             [Group { kind: GroupKind::Cycle, .. }] => self.inference(inferences),

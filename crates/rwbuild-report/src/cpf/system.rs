@@ -10,6 +10,15 @@ use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Rule, Symbol, ac};
 
 const UNCHECKED: NoCpfForm = NoCpfForm("a system too large to take apart");
 
+fn successors(graph: &Decomposition) -> Written<OrderedMap<Rule, Vec<Rule>>> {
+    let pairs: Vec<&Rule> = graph.pairs().map(|pair| &pair.rule).collect();
+    let mut successors: OrderedMap<Rule, Vec<Rule>> = OrderedMap::default();
+    for (from, to) in graph.edges().map_err(|_| UNCHECKED)? {
+        successors.entry(pairs[from].clone()).or_default().push(pairs[to].clone());
+    }
+    Ok(successors)
+}
+
 impl Xml {
     fn system_step(&mut self, tag: &str, content: impl FnOnce(&mut Self) -> Written) -> Written {
         self.nested(&[if self.has_axioms { "acTerminationProof" } else { "trsTerminationProof" }, tag], content)
@@ -124,6 +133,10 @@ impl Xml {
             }
         }
         self.dependency_pairs(&system, &families, |xml, family| {
+            // A component without axioms may follow roots in its graph, which CeTA does not do in a system with them.
+            if xml.has_axioms {
+                xml.successors = successors(&families[family])?;
+            }
             let mut whole: Vec<Vec<&Group>> = vec![Vec::new(); hierarchy.len()];
             families[family].groups.iter().for_each(|group| whole[rank[&group.pairs[0].caller()]].push(group));
             xml.graph(|xml| own.iter_mut().zip(whole).try_for_each(|(own, whole)| xml.component(own, family, &whole)))
@@ -134,7 +147,9 @@ impl Xml {
     fn component(&mut self, own: &mut Option<(&Proof, Inferences)>, family: usize, whole: &[&Group]) -> Written {
         let mut proved = OrderedSet::default();
         if let Some((proof, inferences)) = own {
-            for group in proof.families().get(family).iter().flat_map(|family| &family.groups) {
+            let groups = proof.families().get(family).map_or(&[][..], |family| &family.groups);
+            self.confirm(groups)?;
+            for group in groups {
                 self.group(group, inferences)?;
                 proved.extend(rules_of(&group.pairs));
             }

@@ -8,6 +8,8 @@ pub(super) struct Xml {
     pub(super) version: Version,
     /// Whether the document is about rewriting modulo axioms, which has elements of its own.
     pub(super) has_axioms: bool,
+    /// The successors that CeTA finds for each pair, where it may find more than the proofs did.
+    pub(super) successors: OrderedMap<Rule, Vec<Rule>>,
     out: String,
     names: OrderedMap<Symbol, String>,
     taken: OrderedSet<String>,
@@ -29,7 +31,8 @@ fn escape(name: &str) -> String {
 impl Xml {
     pub(super) fn new(version: Version, has_axioms: bool) -> Self {
         let out = super::OPENING.into();
-        Self { version, has_axioms, out, names: OrderedMap::default(), taken: OrderedSet::default() }
+        let (successors, names, taken) = Default::default();
+        Self { version, has_axioms, successors, out, names, taken }
     }
 
     pub(super) fn finish(self) -> String {
