@@ -7,6 +7,7 @@
 use crate::completeness::{Cover, Listed, Signature, check_reducible};
 use crate::confluence::{Bounds, Context, Verified, overlaps, terminates};
 use crate::rejection::{Checked, require};
+use crate::rewriting::subterm_at;
 use crate::{Definitions, Rejection, Rewriter, Table, reachable_symbols};
 use rwbuild_term::{ConditionalRule, Position, Rule, SortContext, Substitution, Symbol, Term, ac, deep};
 use serde::{Deserialize, Serialize};
@@ -143,7 +144,7 @@ impl<'a> Theory<'a> {
         let values = self.values(assumes_completeness)?;
         for Hypothesis { equation, position, cover, .. } in hypotheses {
             require(self.admits(equation), "each hypothesis is well-sorted")?;
-            let subterm = equation.lhs.at(position).ok_or(Rejection::Malformed("the term has no such position"))?;
+            let subterm = subterm_at(&equation.lhs, position)?;
             check_reducible(subterm, values, cover)?;
         }
         require(self.open_goals(conjecture, hypotheses)?.is_empty(), "the conjecture and every case follow")?;

@@ -30,11 +30,17 @@ pub(crate) fn is_plain(rule: &ConditionalRule) -> bool {
     rule.conditions.is_empty() && !rule.terms().any(ac::has_theory)
 }
 
+pub(crate) fn subterm_at<'t>(term: &'t Term, position: &[usize]) -> Checked<&'t Term> {
+    term.at(position).ok_or(Rejection::Malformed("the term has no such position"))
+}
+
+pub(crate) fn bounded(term: Term) -> Checked<Term> {
+    if term.size() > SIZE_LIMIT { Err(Rejection::TooLarge) } else { Ok(term) }
+}
+
 /// The normal form modulo the axioms of a term that is not too large to work with.
 pub(crate) fn tidy(term: Term) -> Checked<Term> {
-    if term.size() > SIZE_LIMIT {
-        return Err(Rejection::TooLarge);
-    }
+    let term = bounded(term)?;
     Ok(if ac::has_theory(&term) { ac::normalize(&term) } else { term })
 }
 

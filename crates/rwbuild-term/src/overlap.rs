@@ -10,11 +10,7 @@ pub fn critical_pairs(outer: &Rule, inner: &Trs) -> Result<Vec<(Term, Term)>, To
     outer.lhs.walk(&mut |position, subterm| {
         for rule in inner.candidates(subterm).iter().filter(|rule| !position.is_empty() || *rule != outer) {
             if let Some(unifier) = Unifier::of(subterm, &rule.lhs, offset) {
-                pairs.push(
-                    unifier.apply_to_rule(outer, 0).and_then(|Rule { lhs, rhs }| {
-                        Ok((lhs.replace(position, unifier.apply(&rule.rhs, offset)?), rhs))
-                    }),
-                );
+                pairs.push(unifier.critical_pair(outer, position, rule, offset));
             }
         }
     });

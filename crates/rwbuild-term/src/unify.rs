@@ -63,6 +63,18 @@ impl<'a> Unifier<'a> {
         Ok(Rule::new(self.apply(&rule.lhs, offset)?, self.apply(&rule.rhs, offset)?))
     }
 
+    /// The reducts of the overlap at `position` in `outer`, by `inner`, whose variables are shifted, and by `outer`.
+    pub fn critical_pair(
+        &self,
+        outer: &Rule,
+        position: &[usize],
+        inner: &Rule,
+        offset: u32,
+    ) -> Result<(Term, Term), TooLarge> {
+        let Rule { lhs, rhs } = self.apply_to_rule(outer, 0)?;
+        Ok((lhs.replace(position, self.apply(&inner.rhs, offset)?), rhs))
+    }
+
     pub fn substitution(&self) -> Result<Substitution, TooLarge> {
         let mut room = GROWTH_LIMIT;
         let bound = self.bindings.iter().zip(0..).filter_map(|(binding, index)| Some((index, (*binding)?)));

@@ -126,11 +126,9 @@ impl Rules {
             let mut is_prime =
                 |redex: &Term| !redex.subterms().skip(1).any(|term| self.contract(term, meter).is_some());
             if unifier.apply(subterm, 0).ok().is_none_or(|redex| redex.size() > LARGEST_TERM || is_prime(&redex)) {
-                pairs.push(unifier.apply_to_rule(outer, 0).and_then(|Rule { lhs, rhs }| {
-                    Ok(Rule::new(lhs.replace(position, unifier.apply(&inner.rhs, offset)?), rhs))
-                }));
+                pairs.push(unifier.critical_pair(outer, position, inner, offset));
             }
         });
-        pairs.into_iter().map(Result::ok).collect()
+        pairs.into_iter().map(|pair| pair.ok().map(|(left, right)| Rule::new(left, right))).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::criterion::Bounds;
 use crate::rejection::{Checked, require};
-use crate::rewriting::{SIZE_LIMIT, forms, is_plain, tidy};
+use crate::rewriting::{SIZE_LIMIT, forms, is_plain, subterm_at, tidy};
 use crate::{Definitions, Rejection};
 use rwbuild_term::{Condition, ConditionalRule, Position, Renaming, Substitution, Term, Theory, Unifier, ac, deep};
 
@@ -90,7 +90,7 @@ pub fn overlaps<'a>(
     let outer_forms: Vec<_> = forms(outer).take(if position.is_empty() { 2 } else { 1 }).collect();
     for inner in inners {
         for above in &outer_forms {
-            let subterm = above.lhs.at(position).ok_or(Rejection::Malformed("the term has no such position"))?;
+            let subterm = subterm_at(&above.lhs, position)?;
             let offset = above.var_bound();
             for below in forms(inner) {
                 for unifier in unifiers(subterm, &below, offset, bounds)? {

@@ -3,6 +3,7 @@
 use super::normal::Rounds;
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
+use crate::rewriting::subterm_at;
 use rwbuild_term::{
     ConditionalRule, OrderedMap, Position, Relation, SortContext, Strategy, Substitution, Symbol, Term, ac,
 };
@@ -103,7 +104,7 @@ impl Replay<'_> {
             "the rule is one of the system",
         )?;
         let term = rearrange(term, &step.rearranged)?;
-        let redex = term.at(position).ok_or(Rejection::Malformed("the term has no such position"))?;
+        let redex = subterm_at(&term, position)?;
         let mut matcher =
             Substitution::matching(&rule.lhs, redex).ok_or(Rejection::SideCondition("the rule matches"))?;
         if self.strategy == Strategy::Innermost {

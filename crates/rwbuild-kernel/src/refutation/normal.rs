@@ -3,15 +3,14 @@
 //! In round `n` a term `t` of the loop appears as `t σⁿ θ`, for the loop's substitution `σ` and its instance `θ`. The
 //! first rounds are examined one by one. For the later ones it is enough that no instance of `t σᵏ` is a counterexample.
 
-use crate::Rejection;
 use crate::rejection::{Checked, require};
+use crate::rewriting::bounded;
 use rwbuild_term::{
     ConditionalRule, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable, unifiable_apart,
 };
 
 /// The `k` above.
 const ROUNDS: usize = 4;
-const SIZE_LIMIT: usize = 100_000;
 
 pub(super) struct Rounds<'a> {
     pub(super) rules: &'a OrderedMap<Symbol, Vec<&'a ConditionalRule>>,
@@ -22,14 +21,11 @@ pub(super) struct Rounds<'a> {
 impl Rounds<'_> {
     /// `term σⁿ` for each `n` up to `k`.
     fn unroll(&self, term: &Term) -> Checked<Vec<Term>> {
-        let mut terms = vec![term.clone()];
+        let mut terms = vec![bounded(term.clone())?];
         for round in 0..ROUNDS {
-            if terms[round].size() > SIZE_LIMIT {
-                return Err(Rejection::TooLarge);
-            }
-            terms.push(self.substitution.apply(&terms[round]));
+            terms.push(bounded(self.substitution.apply(&terms[round]))?);
         }
-        if terms[ROUNDS].size() > SIZE_LIMIT { Err(Rejection::TooLarge) } else { Ok(terms) }
+        Ok(terms)
     }
 
     /// Conditions are taken to hold, and where axioms are involved any rule with the same root is taken to apply.

@@ -2,10 +2,11 @@
 //! more steps to do so than the one before (Emmes, Enger and Giesl, "Proving Non-Looping Non-Termination
 //! Automatically"). Lemmas, proved by induction on the first parameter, stand for those steps.
 
-use super::tower::{Count, Counts, PARAMETERS, Towers, bounded};
+use super::tower::{Count, Counts, PARAMETERS, Towers};
 use super::{Action, Beginning, LoopStep};
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
+use crate::rewriting::{bounded, subterm_at};
 use rwbuild_term::{ConditionalRule, Position, Rule, SortContext, Strategy, Term};
 use serde::{Deserialize, Serialize};
 
@@ -53,12 +54,8 @@ struct Replay<'a> {
     towers: Towers,
 }
 
-fn redex<'t>(term: &'t Term, position: &Position) -> Checked<&'t Term> {
-    term.at(position).ok_or(Rejection::Malformed("the term has no such position"))
-}
-
 fn rewrite(term: &Term, position: &Position, rule: &Rule) -> Checked<Term> {
-    let contractum = rule.contract(redex(term, position)?).ok_or(Rejection::SideCondition("the rule matches"))?;
+    let contractum = rule.contract(subterm_at(term, position)?).ok_or(Rejection::SideCondition("the rule matches"))?;
     bounded(term.replace(position, contractum))
 }
 
@@ -80,14 +77,13 @@ impl Replay<'_> {
             };
             let Rule { lhs, rhs } =
                 self.instance(sides.ok_or(Rejection::SideCondition("what is cited has been proved"))?, counts)?;
-            require(*redex(&term, position)? == lhs, "the instance of the lemma matches")?;
+            require(*subterm_at(&term, position)? == lhs, "the instance of the lemma matches")?;
             bounded(term.replace(position, rhs))
         })
     }
 
     fn lemma(&mut self, Lemma { sides, base, step }: &Lemma, earlier: &[Lemma]) -> Checked {
-        let successor = Count { constant: 1, ..Count::parameter(0) };
-        for (first, moves, hypothesis) in [(Count::default(), base, None), (successor, step, Some(sides))] {
+        for (first, moves, hypothesis) in [(Count::default(), base, None), (Count::successor(), step, Some(sides))] {
             let Rule { lhs, rhs } = self.instance(sides, &Count::with_first(first))?;
             require(self.follow(&lhs, moves, earlier, hypothesis)? == rhs, "both cases reach the lemma's right side")?;
         }
@@ -105,7 +101,7 @@ impl Recurrence {
         (0..self.lemmas.len()).try_for_each(|index| replay.lemma(&self.lemmas[index], &self.lemmas[..index]))?;
         let end = replay.follow(&self.start, &self.moves, &self.lemmas, None)?;
         require(
-            *redex(&end, &self.position)? == replay.towers.instance(&self.start, &self.counts)?,
+            *subterm_at(&end, &self.position)? == replay.towers.instance(&self.start, &self.counts)?,
             "the family recurs",
         )?;
 

@@ -7,11 +7,11 @@
 use crate::Rejection;
 use crate::order::checked;
 use crate::rejection::{Checked, well_formed};
+use crate::rewriting::{SIZE_LIMIT, bounded};
 use rwbuild_term::{Substitution, Term, Var};
 use serde::{Deserialize, Serialize};
 
 pub const PARAMETERS: usize = 6;
-pub(super) const SIZE_LIMIT: usize = 100_000;
 
 /// A linear function of the parameters, which range over the natural numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,6 +28,15 @@ impl Count {
         Self { coefficients: std::array::from_fn(|other| (other == index).into()), constant: 0 }
     }
 
+    pub fn constant(constant: u32) -> Self {
+        Self { constant, ..Self::default() }
+    }
+
+    /// One more than the first parameter, which is the step of an induction.
+    pub fn successor() -> Self {
+        Self { constant: 1, ..Self::parameter(0) }
+    }
+
     /// The parameters themselves, but for the first.
     pub fn with_first(first: Self) -> Counts {
         std::array::from_fn(|index| if index == 0 { first } else { Self::parameter(index) })
@@ -42,7 +51,7 @@ impl Count {
     }
 
     pub(super) fn at(&self, counts: &Counts) -> Checked<Self> {
-        let constant = Self { constant: self.constant, ..Self::default() };
+        let constant = Self::constant(self.constant);
         self.coefficients.iter().zip(counts).try_fold(constant, |sum, (&factor, count)| sum.plus(factor, count))
     }
 }
@@ -97,8 +106,4 @@ impl Towers {
         }
         bounded(values.apply(family))
     }
-}
-
-pub(super) fn bounded(term: Term) -> Checked<Term> {
-    if term.size() > SIZE_LIMIT { Err(Rejection::TooLarge) } else { Ok(term) }
 }

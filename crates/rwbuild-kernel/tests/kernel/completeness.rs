@@ -90,6 +90,16 @@ fn outcomes_of_conditions() {
 }
 
 #[test]
+fn the_outcome_of_a_sum_says_nothing_of_a_longer_sum() {
+    let with = |condition: &str| {
+        let text = format!("f(x) -> a | +(x,a) -> b; f(x) -> a | {condition}; +(a,a) -> a");
+        covered("c(a,b)", &text, &[LEFT, Split(Var(1)), Conditions, Conditions])
+    };
+    assert!(with("g(+(x,a)) -> g(a)").is_ok());
+    assert_rejected(with("+(+(x,a),b) -> +(a,b)"), "conditions of a rule hold");
+}
+
+#[test]
 fn comparisons() {
     let steps = [Compare(0), Conditions, Conditions];
     assert!(covered("c(a,b)", "f(x) -> a | p(x) = a; f(x) -> a | p(x) != a; p(x) -> x", &steps).is_ok());

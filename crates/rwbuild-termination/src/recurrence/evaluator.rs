@@ -169,7 +169,7 @@ impl<'a> Evaluator<'a> {
     fn prove(&mut self, lhs: &Term) -> Attempt<Option<Lemma>> {
         let with_first =
             |this: &mut Self, family, count| this.families.towers.instance(family, &Count::with_first(count));
-        let [zero, one] = [0, 1].map(|constant| with_first(self, lhs, Count { constant, ..Count::default() }));
+        let [zero, one] = [0, 1].map(|constant| with_first(self, lhs, Count::constant(constant)));
         let (zero, one) = (zero?, one?);
         // A tail call is followed no further than needed, as the family may recur on the way to a normal form.
         let mut rhs = None;
@@ -180,8 +180,7 @@ impl<'a> Evaluator<'a> {
         let base = self.run(&zero, None, |_, _| rhs.is_some())?;
         let rhs = rhs.or_else(|| self.families.interpolate(&base.end, &one.end));
         let Some(rhs) = rhs.filter(|_| !base.is_endless && !one.is_endless) else { return Ok(None) };
-        let successor = Count { constant: 1, ..Count::parameter(0) };
-        let (from, to) = (with_first(self, lhs, successor)?, with_first(self, &rhs, successor)?);
+        let (from, to) = (with_first(self, lhs, Count::successor())?, with_first(self, &rhs, Count::successor())?);
         let sides = Rule::new(lhs.clone(), rhs.clone());
         let step = self.run(&from, Some(&sides), |_, term| *term == to)?;
         Ok((step.end == to).then_some(Lemma { sides, base: base.moves, step: step.moves }))

@@ -11,7 +11,7 @@ use crate::technique::Context;
 use evaluator::Evaluator;
 use family::Families;
 use rwbuild_kernel::Problem;
-use rwbuild_kernel::refutation::{Count, Generator, Recurrence, Refutation};
+use rwbuild_kernel::refutation::{Count, Generator, Refutation, Towers};
 use rwbuild_term::{ConditionalRule, OrderedSet, SortContext, Strategy, Substitution, Term, Trs, Var, tuples_by_sum};
 
 const RULE_LIMIT: usize = 100;
@@ -25,9 +25,8 @@ fn calls<'a>(pattern: &'a Term, generators: &[Generator]) -> impl Iterator<Item 
     pattern.root().map(|root| sorts.admits(pattern, root.result_sort()));
     let values = |var: u32| -> OrderedSet<Term> {
         let fitting = || generators.iter().filter(|one| sorts.sort_of(&one.base) == sorts.sort_of_var(Var(var)));
-        let storey = |one: &Generator, inner| one.context.map_vars(&mut |_| Term::clone(&inner));
-        let tower = |one: &Generator, height| (0..height).fold(one.base.clone(), |inner, _| storey(one, inner));
-        (0..3).flat_map(|height| fitting().map(move |one| tower(one, height))).collect()
+        let tower = |one, height| Towers::default().term(one, Count::constant(height)).ok();
+        (0..3).flat_map(|height| fitting().filter_map(move |one| tower(one, height))).collect()
     };
     let pools: Vec<_> = (0..pattern.var_bound()).map(values).collect();
     tuples_by_sum(pools.iter().map(OrderedSet::len).collect()).take(CALLS).map(move |picks| {
@@ -70,7 +69,7 @@ pub(crate) fn find(context: &Context, problem: &Problem, budget: &Budget) -> Att
                 if !tried.insert(start.clone()) {
                     continue;
                 }
-                let claim: Option<Recurrence> = evaluator.recurrence(&start)?;
+                let claim = evaluator.recurrence(&start)?;
                 if let Some(claim) = claim.filter(|claim| claim.check(visible, Strategy::Full).is_ok()) {
                     return Ok(Refutation::Recurrence(Box::new(claim)));
                 }

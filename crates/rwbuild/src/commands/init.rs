@@ -63,6 +63,11 @@ pub(super) fn create(path: &Path, text: &str) -> io::Result<()> {
     std::fs::File::create_new(path)?.write_all(text.as_bytes())
 }
 
+pub(super) fn create_manifest(folder: &Path, name: &str, settings: &str) -> io::Result<()> {
+    let quoted = toml::Value::from(name);
+    create(&folder.join(MANIFEST), &format!("[project]\nname = {quoted}\nformat = 1\n{settings}"))
+}
+
 impl Init {
     pub(super) fn run(self, console: Console) -> Ending {
         let manifest = self.folder.join(MANIFEST);
@@ -87,8 +92,7 @@ impl Init {
             std::fs::create_dir(specs.join("nat"))?;
             EXAMPLE.iter().try_for_each(|(file, text)| create(&specs.join("nat").join(file), text))?;
         }
-        let quoted = toml::Value::String(name.clone());
-        create(&self.folder.join(MANIFEST), &format!("[project]\nname = {quoted}\nformat = 1\n{SETTINGS}"))?;
+        create_manifest(&self.folder, &name, SETTINGS)?;
         Ok(name)
     }
 }

@@ -1,9 +1,9 @@
 //! `rwbuild split`.
 
 use super::Ending;
-use super::init::create;
+use super::init::{create, create_manifest};
 use crate::console::Console;
-use rwbuild_engine::{Diagnostic, FlatProblem, MANIFEST, Status};
+use rwbuild_engine::{Diagnostic, FlatProblem, Status};
 use rwbuild_syntax::{Format, ModuleText, Problem, System};
 use rwbuild_term::Strategy;
 use std::path::PathBuf;
@@ -51,9 +51,9 @@ impl Split {
         fs::create_dir_all(&specs)?;
         modules.iter().try_for_each(|module| create(&specs.join(format!("{}.rw", module.name)), &module.text))?;
         let folder = self.out.canonicalize()?;
-        let name = toml::Value::String(folder.file_name().map_or("specs".into(), |name| name.to_string_lossy().into()));
+        let name = folder.file_name().map_or("specs".into(), |name| name.to_string_lossy());
         let settings = if strategy == Strategy::Innermost { "\n[check]\nstrategy = \"innermost\"\n" } else { "" };
-        create(&self.out.join(MANIFEST), &format!("[project]\nname = {name}\nformat = 1\n{settings}"))
+        create_manifest(&self.out, &name, settings)
     }
 }
 
