@@ -5,12 +5,27 @@ use crate::support::{COLLATZ, DIV, MINUS, Project, SPIN};
 #[test]
 fn a_new_project_checks_and_is_never_overwritten() {
     let project = Project::empty();
-    project.run("check").expect(2, &["no Rewrite.toml", "rwbuild init"]);
+    project
+        .run("check")
+        .expect(2, &["no Rewrite.toml", "rwbuild init"]);
     project.run("init").expect(0, &["Created"]);
-    project.run("check").expect(0, &["Proved  nat.mul", "2 modules", "2 checked afresh"]);
-    assert_eq!(project.run("check").expect(0, &["2 cached"]).stdout.lines().count(), 1);
+    project
+        .run("check")
+        .expect(0, &["Proved  nat.mul", "2 modules", "2 checked afresh"]);
+    assert_eq!(
+        project
+            .run("check")
+            .expect(0, &["2 cached"])
+            .stdout
+            .lines()
+            .count(),
+        1
+    );
     assert_eq!(project.run("check -q").expect(0, &[]).stdout, "");
-    assert_eq!(std::fs::read_to_string(project.path(".rwbuild/.gitignore")).unwrap(), "*\n");
+    assert_eq!(
+        std::fs::read_to_string(project.path(".rwbuild/.gitignore")).unwrap(),
+        "*\n"
+    );
     project.run("init").expect(2, &["exists already"]);
 
     project.write("old/specs/minus.rw", MINUS);
@@ -34,7 +49,10 @@ fn a_loop_is_shown_in_the_users_notation_with_source_lines() {
     project.run("check").expect(1, &parts);
     let report = project.check("");
     assert_eq!(report.diagnostics("error"), ["loop specs/spin.rw:4"]);
-    assert_eq!(report.module("user")["termination"]["blocked_by"], serde_json::json!(["spin"]));
+    assert_eq!(
+        report.module("user")["termination"]["blocked_by"],
+        serde_json::json!(["spin"])
+    );
 }
 
 #[test]
@@ -47,48 +65,84 @@ fn a_report_reads_the_same_however_the_files_were_saved() {
         project.run("check -q").expect(1, &["error[loop]"]).stdout
     };
     let plain = report(&|text| text.into());
-    assert_eq!(report(&|text| format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into()), plain);
-    assert_eq!(report(&|text| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()), plain);
+    assert_eq!(
+        report(&|text| format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into()),
+        plain
+    );
+    assert_eq!(
+        report(&|text| format!("\u{FEFF}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect()),
+        plain
+    );
 }
 
 #[test]
 fn unknown_points_at_the_open_calls_and_is_cached_by_effort() {
     let project = Project::new(&[("collatz", COLLATZ)]);
     project.manifest("[check]\neffort = \"quick\"");
-    project.run("check").expect(1, &["error[unknown]", "10 | rule step(s(0), h, t)", "effort = \"thorough\""]);
-    assert!(project.check("").expect("collatz termination=unknown").is_all_cached());
+    project.run("check").expect(
+        1,
+        &[
+            "error[unknown]",
+            "10 | rule step(s(0), h, t)",
+            "effort = \"thorough\"",
+        ],
+    );
+    assert!(
+        project
+            .check("")
+            .expect("collatz termination=unknown")
+            .is_all_cached()
+    );
     project.manifest("[modules.collatz]\neffort = \"thorough\"");
     for _ in 0..2 {
-        let report = project.check("--timeout 0.001").expect("collatz termination=unknown work=fresh");
+        let report = project
+            .check("--timeout 0.001")
+            .expect("collatz termination=unknown work=fresh");
         assert_eq!(report.diagnostics("error"), ["timeout specs/collatz.rw:6"]);
     }
 }
 
 #[test]
 fn a_plain_loop_spares_the_long_search_on_the_rest_of_its_module() {
-    let project = Project::new(&[("both", &format!("{COLLATZ}op spin : 1\nrule spin(n) -> spin(s(n))\n"))]);
+    let project = Project::new(&[(
+        "both",
+        &format!("{COLLATZ}op spin : 1\nrule spin(n) -> spin(s(n))\n"),
+    )]);
     project.manifest("[check]\neffort = \"thorough\"");
-    let (cold, warm) = (project.check("").expect("both termination=disproved"), project.check(""));
+    let cold = project.check("").expect("both termination=disproved");
+    let warm = project.check("");
     assert_eq!(cold.document["searches"], 2);
     assert!(warm.is_all_cached());
-    assert_eq!([cold.diagnostics("error"), warm.diagnostics("error")], [["loop specs/both.rw:12"]; 2]);
+    assert_eq!(
+        [cold.diagnostics("error"), warm.diagnostics("error")],
+        [["loop specs/both.rw:12"]; 2]
+    );
 }
 
 #[test]
 fn gates_decide_what_fails() {
     let project = Project::new(&[("minus", MINUS), ("old.spin", SPIN), ("old.keep", SPIN)]);
     project.manifest("[modules.\"old.keep\"]\ntermination = \"off\"\n[modules.\"old.*\"]\ntermination = \"warn\"");
-    let report = project.check("").expect("exit 0\nold.spin termination=disproved");
+    let report = project
+        .check("")
+        .expect("exit 0\nold.spin termination=disproved");
     assert_eq!(report.diagnostics("warning"), ["loop specs/old/spin.rw:4"]);
     assert_eq!(report.verdict("old.keep"), "absent");
-    project.check("--require termination").expect("exit 1\nold.keep termination=disproved");
+    project
+        .check("--require termination")
+        .expect("exit 1\nold.keep termination=disproved");
 
     // Turning a gate off does not vouch for the module.
     project.module("user", "import old.keep\n");
     let report = project.check("").expect("exit 1\nuser termination=blocked");
     assert_eq!(report.diagnostics("error"), ["blocked specs/user.rw:1"]);
     project.module("old.keep", "rule nonsense\n");
-    project.check("old.keep").expect("exit 2\nerror specs/old/keep.rw:1");
+    project
+        .check("old.keep")
+        .expect("exit 2\nerror specs/old/keep.rw:1");
 }
 
 #[test]
@@ -98,26 +152,54 @@ fn all_mistakes_of_a_manifest_are_reported() {
         "sorces = []\n[check]\ntermination = \"requir\"\neffort = 3\n[modules.a.b]\n[dependencies]\nx = \"1\"",
     );
     let errors = project.check("").expect("exit 2").diagnostics("error");
-    assert_eq!(errors, [3, 5, 6, 7, 9].map(|line| format!("manifest Rewrite.toml:{line}")));
-    project.run("check").expect(2, &["did you mean `sources`?", "did you mean `require`?", "[modules.\"a.b\"]"]);
+    assert_eq!(
+        errors,
+        [3, 5, 6, 7, 9].map(|line| format!("manifest Rewrite.toml:{line}"))
+    );
+    project.run("check").expect(
+        2,
+        &[
+            "did you mean `sources`?",
+            "did you mean `require`?",
+            "[modules.\"a.b\"]",
+        ],
+    );
 
     project.manifest("sources = [\"spec\"]");
     project.run("check").expect(2, &["no source folder `spec`"]);
     project.manifest("[modules.\"specs/minus\"]");
-    project.run("check").expect(0, &["warning[manifest]: no module matches"]);
-    project.run("check --require totality").expect(2, &["expected one of termination"]);
+    project
+        .run("check")
+        .expect(0, &["warning[manifest]: no module matches"]);
+    project
+        .run("check --require totality")
+        .expect(2, &["expected one of termination"]);
 }
 
 #[test]
 fn names_globs_and_paths_select_modules_with_their_imports() {
     let project = Project::new(&[("minus", MINUS), ("nat.div", DIV), ("spin", SPIN)]);
     for argument in ["nat.div", "nat.*", "specs/nat", "./specs/nat/div.rw"] {
-        assert_eq!(project.check(argument).expect("exit 0").names(), ["minus", "nat.div"]);
+        assert_eq!(
+            project.check(argument).expect("exit 0").names(),
+            ["minus", "nat.div"]
+        );
     }
-    let inside = project.command("check --format json div.rw").current_dir(project.path("specs/nat")).output().unwrap();
-    assert_eq!(crate::support::Run::from(inside).json().module("nat.div")["path"], "specs/nat/div.rw");
-    project.run("check nat.dvi").expect(2, &["did you mean `nat.div`?"]);
-    project.run("check nat").expect(2, &["did you mean `nat.*`?"]);
+    let inside = project
+        .command("check --format json div.rw")
+        .current_dir(project.path("specs/nat"))
+        .output()
+        .unwrap();
+    assert_eq!(
+        crate::support::Run::from(inside).json().module("nat.div")["path"],
+        "specs/nat/div.rw"
+    );
+    project
+        .run("check nat.dvi")
+        .expect(2, &["did you mean `nat.div`?"]);
+    project
+        .run("check nat")
+        .expect(2, &["did you mean `nat.*`?"]);
 }
 
 #[test]
@@ -133,50 +215,93 @@ fn import_mistakes_name_their_remedy() {
     project.module("minus", MINUS);
     project.module("typo", "import minsu\n");
     project.module("forgot", "op f : Nat\n");
-    project.run("check").expect(2, &["a -> b -> c -> a", "own -> own", "did you mean `minus`?", "add `import minus`"]);
-    project.check("").expect("b termination=error\nuser termination=blocked\nminus termination=proved");
+    project.run("check").expect(
+        2,
+        &[
+            "a -> b -> c -> a",
+            "own -> own",
+            "did you mean `minus`?",
+            "add `import minus`",
+        ],
+    );
+    project
+        .check("")
+        .expect("b termination=error\nuser termination=blocked\nminus termination=proved");
 }
 
 #[test]
 fn a_mistake_in_a_rule_does_not_hide_those_of_importers() {
-    let project = Project::new(&[("minus", &format!("{MINUS}rule 0 - n -> zero\n")), ("div", DIV)]);
+    let project = Project::new(&[
+        ("minus", &format!("{MINUS}rule 0 - n -> zero\n")),
+        ("div", DIV),
+    ]);
     project.module("user", "import div\nop one : Nat\nrule one -> dvi(0, 0)\n");
     let report = project.check("").expect("exit 2\ndiv termination=blocked");
-    assert_eq!(report.diagnostics("error"), ["unknown-name specs/minus.rw:8", "unknown-name specs/user.rw:3"]);
+    assert_eq!(
+        report.diagnostics("error"),
+        [
+            "unknown-name specs/minus.rw:8",
+            "unknown-name specs/user.rw:3"
+        ]
+    );
 }
 
 #[test]
 fn only_real_modules_are_found() {
     let project = Project::new(&[("minus", MINUS), ("with space.é", "")]);
-    for stray in ["specs/.#minus.rw", "specs/minus.rw~", "specs/.git/x.rw", "specs/notes.txt"] {
+    for stray in [
+        "specs/.#minus.rw",
+        "specs/minus.rw~",
+        "specs/.git/x.rw",
+        "specs/notes.txt",
+    ] {
         project.write(stray, "not a module");
     }
     #[cfg(unix)]
     std::os::unix::fs::symlink("..", project.path("specs/with space/up")).unwrap();
-    assert_eq!(project.check("").expect("exit 0").names(), ["minus", "with space.é"]);
+    assert_eq!(
+        project.check("").expect("exit 0").names(),
+        ["minus", "with space.é"]
+    );
     project.write("specs/with space.é.rw", "");
     project.run("check").expect(2, &["are both the module"]);
 }
 
 #[test]
 fn dependencies_are_imported_under_their_names_and_shared() {
-    let project =
-        Project::new(&[("user", "import std.minus lib.div\nop one : Nat\nrule one -> div(s(0), s(0) - 0)\n")]);
-    project.manifest("[dependencies]\nstd = { path = \"vendor/std\" }\nlib = { path = \"vendor/lib\" }");
+    let project = Project::new(&[(
+        "user",
+        "import std.minus lib.div\nop one : Nat\nrule one -> div(s(0), s(0) - 0)\n",
+    )]);
+    project.manifest(
+        "[dependencies]\nstd = { path = \"vendor/std\" }\nlib = { path = \"vendor/lib\" }",
+    );
     project.write("vendor/std/Rewrite.toml", "[project]\nname = \"std\"\n");
     project.write("vendor/std/specs/minus.rw", MINUS);
     project.write("vendor/std/specs/unused.rw", SPIN);
-    project.write("vendor/lib/Rewrite.toml", "[project]\nname = \"lib\"\n[dependencies]\nbase = { path = \"../std\" }");
+    project.write(
+        "vendor/lib/Rewrite.toml",
+        "[project]\nname = \"lib\"\n[dependencies]\nbase = { path = \"../std\" }",
+    );
     project.write(
         "vendor/lib/specs/div.rw",
-        DIV.replace("import minus", "import base.minus").replace("-> 0", "-> base.minus::0"),
+        DIV.replace("import minus", "import base.minus")
+            .replace("-> 0", "-> base.minus::0"),
     );
     let report = project.check("").expect("exit 0");
     assert_eq!(report.names(), ["lib.div", "std.minus", "user"]);
-    assert_eq!(report.module("std.minus")["path"], "vendor/std/specs/minus.rw");
+    assert_eq!(
+        report.module("std.minus")["path"],
+        "vendor/std/specs/minus.rw"
+    );
 
-    project.write("vendor/std/specs/minus.rw", MINUS.replace("0 -> m", "0 -> s(m)"));
-    project.check("").expect("exit 1\nlib.div termination=disproved\nuser termination=blocked");
+    project.write(
+        "vendor/std/specs/minus.rw",
+        MINUS.replace("0 -> m", "0 -> s(m)"),
+    );
+    project
+        .check("")
+        .expect("exit 1\nlib.div termination=disproved\nuser termination=blocked");
     project.manifest("[dependencies]\nstd = { path = \"nowhere\" }");
     project.check("").expect("exit 2\nerror Rewrite.toml:4");
 }

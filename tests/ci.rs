@@ -5,22 +5,36 @@ use quick_xml::events::Event;
 
 /// A failing module whose function's name is markup.
 fn project() -> Project {
-    let spin = SPIN.replace("spin", "`</a>&\"%,]]>`").replace("0))\n", "0)) // \x1b[2J\x07\n");
-    let project = Project::new(&[("minus", MINUS), ("div", DIV), ("a b,c", &spin), ("old", SPIN), ("bad", "rule 1\n")]);
+    let spin = SPIN
+        .replace("spin", "`</a>&\"%,]]>`")
+        .replace("0))\n", "0)) // \x1b[2J\x07\n");
+    let project = Project::new(&[
+        ("minus", MINUS),
+        ("div", DIV),
+        ("a b,c", &spin),
+        ("old", SPIN),
+        ("bad", "rule 1\n"),
+    ]);
     project.manifest("[modules.old]\ntermination = \"warn\"");
     project
 }
 
 #[test]
 fn junit_has_a_case_for_each_module() {
-    let xml = project().run("check --format junit").expect(2, &["tests=\"5\" failures=\"1\" errors=\"1\""]).stdout;
+    let xml = project()
+        .run("check --format junit")
+        .expect(2, &["tests=\"5\" failures=\"1\" errors=\"1\""])
+        .stdout;
     assert!(!xml.contains(|c: char| c.is_control() && c != '\n'));
-    let (mut reader, mut outline) = (quick_xml::Reader::from_str(&xml), Vec::new());
+    let mut reader = quick_xml::Reader::from_str(&xml);
+    let mut outline = Vec::new();
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
                 let class = tag.try_get_attribute("classname").unwrap();
-                outline.push(class.map_or_else(|| tag.name().0.to_owned(), |class| class.value.into_owned()));
+                outline.push(
+                    class.map_or_else(|| tag.name().0.to_owned(), |class| class.value.into_owned()),
+                );
             }
             Event::Eof => break,
             _ => {}
@@ -28,17 +42,32 @@ fn junit_has_a_case_for_each_module() {
     }
     assert_eq!(
         outline,
-        ["testsuites", "testsuite", "a b,c", "failure", "bad", "error", "div", "minus", "old", "skipped"]
+        [
+            "testsuites",
+            "testsuite",
+            "a b,c",
+            "failure",
+            "bad",
+            "error",
+            "div",
+            "minus",
+            "old",
+            "skipped"
+        ]
     );
 }
 
 #[test]
 fn annotations_are_escaped_and_relative_to_the_repository() {
-    let (project, repository) = (project(), Project::empty());
+    let project = project();
+    let repository = Project::empty();
     copy_tree(&project.path(""), &repository.path("sub"));
     repository.write(".git/HEAD", "");
 
-    let sarif = repository.run("check --manifest-path sub --format sarif").json().document;
+    let sarif = repository
+        .run("check --manifest-path sub --format sarif")
+        .json()
+        .document;
     let result = &sarif["runs"][0]["results"][0];
     assert_eq!(
         (&sarif["version"], &result["ruleId"], &result["level"]),
@@ -47,13 +76,30 @@ fn annotations_are_escaped_and_relative_to_the_repository() {
     let place = &result["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"]["uri"], "sub/specs/a%20b%2Cc.rw");
     assert_eq!(place["region"]["startLine"], 4);
-    assert!(!result["message"]["text"].as_str().unwrap().contains("  "), "{result}");
-    let has_run = |log: &serde_json::Value| log["runs"][0]["invocations"][0]["executionSuccessful"].as_bool();
-    let refused = repository.run("check --manifest-path sub --format sarif absent").json().document;
-    assert_eq!((has_run(&sarif), has_run(&refused)), (Some(true), Some(false)));
+    assert!(
+        !result["message"]["text"].as_str().unwrap().contains("  "),
+        "{result}"
+    );
+    let has_run =
+        |log: &serde_json::Value| log["runs"][0]["invocations"][0]["executionSuccessful"].as_bool();
+    let refused = repository
+        .run("check --manifest-path sub --format sarif absent")
+        .json()
+        .document;
+    assert_eq!(
+        (has_run(&sarif), has_run(&refused)),
+        (Some(true), Some(false))
+    );
 
-    let parts = ["::error file=sub/specs/a b%2Cc.rw,line=4,col=6,", "\"%25,", "::warning file=sub/specs/old.rw,line=4"];
-    let commands = repository.run("check --manifest-path sub --format github").expect(2, &parts).stdout;
+    let parts = [
+        "::error file=sub/specs/a b%2Cc.rw,line=4,col=6,",
+        "\"%25,",
+        "::warning file=sub/specs/old.rw,line=4",
+    ];
+    let commands = repository
+        .run("check --manifest-path sub --format github")
+        .expect(2, &parts)
+        .stdout;
     assert_eq!(commands.lines().count(), 4);
 }
 
@@ -70,11 +116,26 @@ fn shards_partition_the_modules_and_their_caches_merge() {
     let project = Project::new(&[("minus", MINUS), ("spin", SPIN), ("user", "import spin\n")]);
     (0..4).for_each(|index| project.module(&format!("div{index}"), DIV));
     let whole = project.check("--no-cache");
-    let shards: Vec<_> =
-        (1..=3).map(|index| project.check(&format!("--shard {index}/3 --cache-dir part{index}"))).collect();
-    assert_eq!(shards.iter().flat_map(|shard| shard.verdicts()).collect::<Vec<_>>(), whole.verdicts());
-    assert_eq!(shards.iter().map(|shard| shard.status).collect::<Vec<_>>(), [0, 0, 1]);
-    (1..=3).for_each(|index| copy_tree(&project.path(&format!("part{index}")), &project.path(".rwbuild")));
+    let shards: Vec<_> = (1..=3)
+        .map(|index| project.check(&format!("--shard {index}/3 --cache-dir part{index}")))
+        .collect();
+    assert_eq!(
+        shards
+            .iter()
+            .flat_map(|shard| shard.verdicts())
+            .collect::<Vec<_>>(),
+        whole.verdicts()
+    );
+    assert_eq!(
+        shards.iter().map(|shard| shard.status).collect::<Vec<_>>(),
+        [0, 0, 1]
+    );
+    (1..=3).for_each(|index| {
+        copy_tree(
+            &project.path(&format!("part{index}")),
+            &project.path(".rwbuild"),
+        )
+    });
     assert!(project.check("").is_all_cached());
     project.run("check --shard 0/3").expect(2, &["from 1 to N"]);
 }
@@ -82,7 +143,9 @@ fn shards_partition_the_modules_and_their_caches_merge() {
 #[test]
 fn verify_uses_stored_certificates_and_never_searches() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    project.run("verify").expect(1, &["no certificate for `div`"]);
+    project
+        .run("verify")
+        .expect(1, &["no certificate for `div`"]);
     assert!(!project.path(".rwbuild").exists());
     project.check("").expect("exit 0");
     assert!(project.check("--recheck").is_all_cached());
@@ -90,29 +153,47 @@ fn verify_uses_stored_certificates_and_never_searches() {
 
     project.check("--certificates proofs.json").expect("exit 0");
     project.run("cache clear").expect(0, &["0 B left"]);
-    project.run("verify --certificates proofs.json").expect(0, &[]);
+    project
+        .run("verify --certificates proofs.json")
+        .expect(0, &[]);
     project.module("minus", &MINUS.replace("0 -> m", "0 -> s(m)"));
-    project.run("verify --certificates proofs.json").expect(1, &["rejects the certificate for `div`"]);
+    project
+        .run("verify --certificates proofs.json")
+        .expect(1, &["rejects the certificate for `div`"]);
 
-    project.run("verify --certificates Rewrite.toml").expect(2, &["cannot read certificates"]);
-    project.run("check --certificates specs/div.rw").expect(2, &["holds something else"]);
-    assert_eq!(std::fs::read_to_string(project.path("specs/div.rw")).unwrap(), DIV);
+    project
+        .run("verify --certificates Rewrite.toml")
+        .expect(2, &["cannot read certificates"]);
+    project
+        .run("check --certificates specs/div.rw")
+        .expect(2, &["holds something else"]);
+    assert_eq!(
+        std::fs::read_to_string(project.path("specs/div.rw")).unwrap(),
+        DIV
+    );
 }
 
 #[test]
 fn the_cache_keeps_to_its_limit_and_keeps_what_is_in_use() {
     let project = Project::new(&[("minus", MINUS)]);
-    let size = || project.run("cache stats --format json").json().document["bytes"].as_u64().unwrap();
+    let size = || {
+        project.run("cache stats --format json").json().document["bytes"]
+            .as_u64()
+            .unwrap()
+    };
     for version in 0..20 {
         project.module(
             "div",
-            &DIV.replace("div(", &format!("div{version}(")).replace("op div", &format!("op div{version}")),
+            &DIV.replace("div(", &format!("div{version}("))
+                .replace("op div", &format!("op div{version}")),
         );
         project.check("--cache-limit 16K").expect("exit 0");
         assert!(size() <= 16 << 10);
     }
     assert!(size() > 9 << 10);
-    project.run("cache gc --cache-limit 9K").expect(0, &["Removed"]);
+    project
+        .run("cache gc --cache-limit 9K")
+        .expect(0, &["Removed"]);
     assert!(size() <= 9 << 10 && files_under(&project.path(".rwbuild/v1")).len() == 2);
     assert!(project.check("").is_all_cached() && project.check("--recheck").is_all_cached());
 }

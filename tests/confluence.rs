@@ -41,12 +41,27 @@ fn gated(modules: &[(&str, &str)]) -> Project {
 #[test]
 fn a_fork_shows_the_term_both_reductions_and_both_rules_in_every_format() {
     let project = gated(&[("add", ADD), ("first", FIRST), ("user", "import first")]);
-    let report =
-        project.check("").expect("exit 1\nfirst termination=proved confluence=disproved\nuser confluence=blocked");
+    let report = project
+        .check("")
+        .expect("exit 1\nfirst termination=proved confluence=disproved\nuser confluence=blocked");
     assert_eq!(report.diagnostics("error"), ["fork specs/first.rw:4"]);
-    for command in ["check", "check --format junit", "check --format sarif", "check --format github", "explain first"] {
+    for command in [
+        "check",
+        "check --format junit",
+        "check --format sarif",
+        "check --format github",
+        "explain first",
+    ] {
         let status = i32::from(command.starts_with("check"));
-        project.run(command).expect(status, &["first(0 + x)", "first(x)", "specs/first.rw:4", "specs/add.rw:6"]);
+        project.run(command).expect(
+            status,
+            &[
+                "first(0 + x)",
+                "first(x)",
+                "specs/first.rw:4",
+                "specs/add.rw:6",
+            ],
+        );
     }
     project.manifest("[check]\nconfluence = \"warn\"");
     project.run("check").expect(0, &["warning[fork]"]);
@@ -54,25 +69,42 @@ fn a_fork_shows_the_term_both_reductions_and_both_rules_in_every_format() {
 
 #[test]
 fn only_what_an_edit_can_affect_is_examined_again() {
-    let project = gated(&[("add", ADD), ("twice", TWICE), ("minus", MINUS), ("div", DIV)]);
+    let project = gated(&[
+        ("add", ADD),
+        ("twice", TWICE),
+        ("minus", MINUS),
+        ("div", DIV),
+    ]);
     project.check("").expect("exit 0\ntwice confluence=proved");
     assert!(project.check("").is_all_cached());
     project.module("add", &format!("// A comment.\n{ADD}"));
     assert_eq!(project.check("").expect("exit 0").document["searches"], 0);
     // An overlap that an import brings about is found in the unchanged importer.
     project.module("add", &format!("{ADD}rule m + 0 -> 0\n"));
-    project.check("").expect("exit 1\nadd confluence=disproved\ndiv confluence=proved work=cached");
+    project
+        .check("")
+        .expect("exit 1\nadd confluence=disproved\ndiv confluence=proved work=cached");
     project.module("add", ADD);
     project.run("cache gc").expect(0, &[]);
-    assert_eq!(project.check("--recheck").expect("exit 0").document["searches"], 0);
-    project.run("explain twice").expect(0, &["`twice`: confluence", "Newman", "twice(s(x) + y)"]);
+    assert_eq!(
+        project.check("--recheck").expect("exit 0").document["searches"],
+        0
+    );
+    project
+        .run("explain twice")
+        .expect(0, &["`twice`: confluence", "Newman", "twice(s(x) + y)"]);
 }
 
 #[test]
 fn an_extension_can_make_imported_conditions_overlap() {
     let base = "ctor a b : 0\nop c p q : 0\nop f : 1\nvar x\nrule f(x) -> a when x = p\nrule f(x) -> b when x = q\n";
-    let project = gated(&[("base", base), ("merge", "import base\nextend p\nrule p -> q\n")]);
-    let report = project.check("").expect("exit 1\nbase confluence=proved\nmerge confluence=disproved");
+    let project = gated(&[
+        ("base", base),
+        ("merge", "import base\nextend p\nrule p -> q\n"),
+    ]);
+    let report = project
+        .check("")
+        .expect("exit 1\nbase confluence=proved\nmerge confluence=disproved");
     assert_eq!(report.diagnostics("error"), ["fork specs/merge.rw:3"]);
 }
 
@@ -80,113 +112,203 @@ fn an_extension_can_make_imported_conditions_overlap() {
 fn joinable_overlaps_need_termination_and_orthogonal_rules_do_not() {
     let stream = "import add\nop from : Nat -> Nat\nvar n : Nat\nrule from(n) -> n + from(s(n))\n";
     let huet = "ctor a b : 0\nctor g : 1\nop c : 0\nop f : 2\nvar x\nrule f(x, x) -> a\nrule f(x, g(x)) -> b\nrule c -> g(c)\n";
-    let project = Project::new(&[("add", ADD), ("stream", stream), ("huet", huet), ("twice", TWICE)]);
+    let project = Project::new(&[
+        ("add", ADD),
+        ("stream", stream),
+        ("huet", huet),
+        ("twice", TWICE),
+    ]);
     project.manifest("[check]\ntermination = \"off\"\nconfluence = \"require\"");
-    project.check("").expect("exit 1\nstream confluence=proved\nhuet confluence=blocked\ntwice confluence=proved");
-    project.run("check huet").expect(1, &["rests on the termination of `huet`"]);
+    project.check("").expect(
+        "exit 1\nstream confluence=proved\nhuet confluence=blocked\ntwice confluence=proved",
+    );
+    project
+        .run("check huet")
+        .expect(1, &["rests on the termination of `huet`"]);
 }
 
 #[test]
 fn innermost_termination_is_not_enough_for_overlaps_below_the_root() {
-    // Innermost rewriting terminates and all overlaps are joinable, yet `f(a)` reduces to both `c` and `d`.
-    let rules = "rule f(a) -> g(a)\nrule g(a) -> f(a)\nrule a -> b\nrule f(b) -> c\nrule g(b) -> d\n";
-    let project = Project::new(&[("trap", &format!("ctor b c d : 0\nop a : 0\nop f g : 1\n{rules}")), ("add", ADD)]);
+    // Innermost rewriting terminates and all overlaps are joinable, yet `f(a)` reduces to both `c`
+    // and `d`.
+    let rules =
+        "rule f(a) -> g(a)\nrule g(a) -> f(a)\nrule a -> b\nrule f(b) -> c\nrule g(b) -> d\n";
+    let project = Project::new(&[
+        (
+            "trap",
+            &format!("ctor b c d : 0\nop a : 0\nop f g : 1\n{rules}"),
+        ),
+        ("add", ADD),
+    ]);
     project.module(
         "same",
         "import add\nop same : Nat Nat -> Nat\nvar n : Nat\nrule same(n, n) -> n\nrule same(0, n) -> 0",
     );
     project.manifest("[check]\nconfluence = \"require\"\nstrategy = \"innermost\"");
-    project.check("").expect("exit 1\ntrap termination=proved confluence=unknown|disproved\nsame confluence=proved");
+    project.check("").expect(
+        "exit 1\ntrap termination=proved confluence=unknown|disproved\nsame confluence=proved",
+    );
 }
 
 #[test]
 fn verify_checks_stored_and_exported_certificates() {
     let laws = "import add\nvar n : Nat\nconjecture n + 0 = n\n";
     let project = gated(&[("add", ADD), ("twice", TWICE), ("laws", laws)]);
-    project.check("--certificates proofs.json").expect("exit 0\nlaws conjectures=proved");
+    project
+        .check("--certificates proofs.json")
+        .expect("exit 0\nlaws conjectures=proved");
     project.run("verify").expect(0, &[]);
     project.run("cache clear").expect(0, &[]);
-    project.run("verify --certificates proofs.json").expect(0, &[]);
-    project.module("twice", &TWICE.replace("rule twice(0) -> 0", "rule twice(0) -> s(0)"));
-    let report = project.run("verify --certificates proofs.json --format json").json();
+    project
+        .run("verify --certificates proofs.json")
+        .expect(0, &[]);
+    project.module(
+        "twice",
+        &TWICE.replace("rule twice(0) -> 0", "rule twice(0) -> s(0)"),
+    );
+    let report = project
+        .run("verify --certificates proofs.json --format json")
+        .json();
     report.expect("exit 1\ntwice termination=proved confluence=unknown\nadd confluence=proved");
 }
 
 #[test]
 fn prove_answers_for_confluence() {
     let project = Project::empty();
-    for (rules, answer) in [("a -> b a -> c b -> c", "YES\n"), ("a -> b a -> c", "NO\n"), ("a -> x", "MAYBE\n")] {
+    for (rules, answer) in [
+        ("a -> b a -> c b -> c", "YES\n"),
+        ("a -> b a -> c", "NO\n"),
+        ("a -> x", "MAYBE\n"),
+    ] {
         project.write("p.trs", format!("(VAR x) (RULES {rules})"));
-        assert!(project.run("prove --property confluence p.trs").expect(0, &[]).stdout.starts_with(answer), "{rules}");
+        assert!(
+            project
+                .run("prove --property confluence p.trs")
+                .expect(0, &[])
+                .stdout
+                .starts_with(answer),
+            "{rules}"
+        );
     }
 }
 
 #[test]
 fn a_conjecture_gates_its_own_module() {
     let conjectures = |lines: &str| format!("import add\nvar m n : Nat\n{lines}");
-    let project = Project::new(&[("add", ADD), ("laws", &conjectures("conjecture m + n = n + m\n"))]);
+    let project = Project::new(&[
+        ("add", ADD),
+        ("laws", &conjectures("conjecture m + n = n + m\n")),
+    ]);
     project.check("").expect("exit 0\nlaws conjectures=proved");
     assert!(project.check("").is_all_cached());
     project.run("explain laws").expect(0, &["by induction"]);
     // A new constructor upstream is a new case.
     project.module("add", &format!("{ADD}ctor infinity : Nat\n"));
-    project.run("check").expect(1, &["this conjecture is false", "infinity"]);
-    project.module("add", &format!("{ADD}op f : Nat -> Nat\nrule f(m) -> m\nrule f(m) -> 0\n"));
+    project
+        .run("check")
+        .expect(1, &["this conjecture is false", "infinity"]);
+    project.module(
+        "add",
+        &format!("{ADD}op f : Nat -> Nat\nrule f(m) -> m\nrule f(m) -> 0\n"),
+    );
     project.check("").expect("exit 1\nlaws conjectures=blocked");
 
     let far = format!("{}0{}", "s(".repeat(40), ")".repeat(40));
-    project.module("add", &format!("{ADD}op f : Nat -> Nat\nrule f({far}) -> s(0)\nrule f(m) -> 0 when m != {far}\n"));
+    project.module(
+        "add",
+        &format!("{ADD}op f : Nat -> Nat\nrule f({far}) -> s(0)\nrule f(m) -> 0 when m != {far}\n"),
+    );
     project.module("laws", &conjectures("conjecture f(m) = 0\n"));
-    project.check("").expect("exit 1\nlaws conjectures=unknown\nerror specs/laws.rw:3");
+    project
+        .check("")
+        .expect("exit 1\nlaws conjectures=unknown\nerror specs/laws.rw:3");
 }
 
 #[test]
 fn a_conjecture_beside_conditional_rules_rests_on_completeness() {
     let least = "op least : Nat -> Nat\nrule least(n) -> 0 when n = 0\n";
-    let project =
-        Project::new(&[("add", &format!("{ADD}{least}rule least(n) -> s(0) when n != 0\nconjecture n + 0 = n"))]);
+    let project = Project::new(&[(
+        "add",
+        &format!("{ADD}{least}rule least(n) -> s(0) when n != 0\nconjecture n + 0 = n"),
+    )]);
     project.check("").expect("exit 0\nadd conjectures=proved");
     project.module("add", &format!("{ADD}{least}conjecture n + 0 = n"));
-    project.check("").expect("exit 1\nadd conjectures=disproved|blocked");
+    project
+        .check("")
+        .expect("exit 1\nadd conjectures=disproved|blocked");
 }
 
 #[test]
 fn completed_equations_pass_the_gates() {
     let project = gated(&[("group", GROUP)]);
-    assert_eq!(project.check("").expect("exit 0").diagnostics("warning").len(), 3);
-    let completed = project.run("complete group").expect(0, &["rule i(x * y) -> i(y) * i(x)"]).stdout;
+    assert_eq!(
+        project
+            .check("")
+            .expect("exit 0")
+            .diagnostics("warning")
+            .len(),
+        3
+    );
+    let completed = project
+        .run("complete group")
+        .expect(0, &["rule i(x * y) -> i(y) * i(x)"])
+        .stdout;
     assert_eq!(completed.matches("\nrule ").count(), 10);
     project.module("group", &completed);
-    project.check("").expect("exit 0\ngroup termination=proved confluence=proved");
+    project
+        .check("")
+        .expect("exit 0\ngroup termination=proved confluence=proved");
 
     project.write("lone.rw", GROUP);
-    assert_eq!(project.run("complete lone.rw").expect(0, &[]).stdout, completed);
+    assert_eq!(
+        project.run("complete lone.rw").expect(0, &[]).stdout,
+        completed
+    );
     project.write("flat.trs", "(VAR x) (RULES x -> f(f(x)))");
-    project.run("complete flat.trs").expect(0, &["rule f(f(x)) -> x"]);
+    project
+        .run("complete flat.trs")
+        .expect(0, &["rule f(f(x)) -> x"]);
 }
 
 #[test]
 fn completion_says_where_it_stood() {
     let project = Project::new(&[("swap", "op f : 2\nvar x y\nequation f(x, y) = f(y, x)")]);
     assert_eq!(
-        project.run("complete swap").expect(1, &["got no direction", "f(x, y) = f(y, x)", "`[comm]`"]).stdout,
+        project
+            .run("complete swap")
+            .expect(1, &["got no direction", "f(x, y) = f(y, x)", "`[comm]`"])
+            .stdout,
         ""
     );
     project.write(
         "hard.trs",
         "(VAR x y) (RULES f(f(x, y), y) -> f(x, y) f(x, x) -> x f(f(x, y), x) -> f(x, f(y, x)) f(x, y) -> f(y, x))",
     );
-    project.run("complete hard.trs --timeout 0.05").expect(1, &["error[completion]"]);
-    project.module("guarded", "ctor a : 0\nop f : 1\nvar x\nrule f(x) -> a when x = a");
-    project.run("complete guarded").expect(2, &["conditions", "specs/guarded.rw:4"]);
-    project.run("complete missing").expect(2, &["no module matches"]);
+    project
+        .run("complete hard.trs --timeout 0.05")
+        .expect(1, &["error[completion]"]);
+    project.module(
+        "guarded",
+        "ctor a : 0\nop f : 1\nvar x\nrule f(x) -> a when x = a",
+    );
+    project
+        .run("complete guarded")
+        .expect(2, &["conditions", "specs/guarded.rw:4"]);
+    project
+        .run("complete missing")
+        .expect(2, &["no module matches"]);
 }
 
 #[test]
 fn a_completed_module_keeps_a_sort_named_term_apart_from_the_built_in_one() {
-    let project =
-        Project::new(&[("unit", "sort Term\nctor k : Term\nctor e : 0\nop m : 2\nvar x\nequation m(e, x) = x")]);
-    project.module("completed", &project.run("complete unit").expect(0, &[]).stdout);
+    let project = Project::new(&[(
+        "unit",
+        "sort Term\nctor k : Term\nctor e : 0\nop m : 2\nvar x\nequation m(e, x) = x",
+    )]);
+    project.module(
+        "completed",
+        &project.run("complete unit").expect(0, &[]).stdout,
+    );
     assert_eq!(project.check("completed").verdict("completed"), "proved");
 }
 
@@ -198,5 +320,7 @@ fn the_searches_end_where_a_condition_is_evaluated_for_ever() {
         rule div(x, y) -> pair(0, y) when less(y, x) -> yes\n\
         rule div(x, y) -> pair(s(q), r) when leq(y, x) -> yes, div(minus(x, y), y) -> pair(q, r)\n\
         rule div(s(x), s(y)) -> less(x, y)\n";
-    gated(&[("div", division)]).check("").expect("exit 1\ndiv termination=disproved confluence=unknown");
+    gated(&[("div", division)])
+        .check("")
+        .expect("exit 1\ndiv termination=disproved confluence=unknown");
 }

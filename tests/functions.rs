@@ -31,10 +31,17 @@ fn paste(project: &Project, checked: &Checked, module: &str, result: &str) {
     let gap = &checked.module(module)["completeness"]["missing"][0];
     let text = std::fs::read_to_string(project.path(&format!("specs/{module}.rw"))).unwrap();
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
-    let rules = gap["cases"].as_array().unwrap().iter().map(|case| &case["rule"]);
+    let rules = gap["cases"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|case| &case["rule"]);
     let new = gap["declarations"].as_array().unwrap().iter().chain(rules);
     let line = gap["insert_at"]["line"].as_u64().unwrap() as usize;
-    lines.splice(line..line, new.map(|item| item.as_str().unwrap().replace('?', result)));
+    lines.splice(
+        line..line,
+        new.map(|item| item.as_str().unwrap().replace('?', result)),
+    );
     project.module(module, &lines.join("\n"));
 }
 
@@ -42,13 +49,34 @@ fn paste(project: &Project, checked: &Checked, module: &str, result: &str) {
 fn missing_cases_can_be_pasted() {
     for (rules, shown) in [
         ("", "rule f(n1, n2) -> ?"),
-        ("var k : Nat\nrule f(k, k) -> 0\nrule f(0, s(k)) -> 0", "when n1 != s(k)"),
-        ("var x y : Nat\nrule f(x, y) -> 0 when x <= y = true", "rule f(x, y) -> ? when x <= y = false"),
-        ("var x : Nat\nrule f(s(s(x)), 0) -> 0 // the only rule\nop other : Nat [partial]", "rule f(s(0), x) -> ?"),
+        (
+            "var k : Nat\nrule f(k, k) -> 0\nrule f(0, s(k)) -> 0",
+            "when n1 != s(k)",
+        ),
+        (
+            "var x y : Nat\nrule f(x, y) -> 0 when x <= y = true",
+            "rule f(x, y) -> ? when x <= y = false",
+        ),
+        (
+            "var x : Nat\nrule f(s(s(x)), 0) -> 0 // the only rule\nop other : Nat [partial]",
+            "rule f(s(0), x) -> ?",
+        ),
     ] {
-        let project = complete(&[("nat", NAT), ("m", &format!("import nat\nop f : Nat Nat -> Nat\n{rules}"))]);
-        project.run("check").expect(1, &["error[incomplete]: `f` does not cover", "no rule applies to `f(", shown]);
-        let checked = project.check("").expect("m completeness=disproved termination=proved\nerror specs/m.rw:2");
+        let project = complete(&[
+            ("nat", NAT),
+            ("m", &format!("import nat\nop f : Nat Nat -> Nat\n{rules}")),
+        ]);
+        project.run("check").expect(
+            1,
+            &[
+                "error[incomplete]: `f` does not cover",
+                "no rule applies to `f(",
+                shown,
+            ],
+        );
+        let checked = project
+            .check("")
+            .expect("m completeness=disproved termination=proved\nerror specs/m.rw:2");
         paste(&project, &checked, "m", "0");
         project.check("").expect("exit 0\nm completeness=proved");
     }
@@ -57,38 +85,66 @@ fn missing_cases_can_be_pasted() {
 #[test]
 fn a_new_constructor_reopens_the_operations_that_meet_it() {
     let not = "import nat\nop not : Bool -> Bool\nrule not(true) -> false\nrule not(false) -> true";
-    let project = complete(&[("nat", NAT), ("not", not), ("maybe", "import nat"), ("both", "import maybe not")]);
+    let project = complete(&[
+        ("nat", NAT),
+        ("not", not),
+        ("maybe", "import nat"),
+        ("both", "import maybe not"),
+    ]);
     project.check("").expect("exit 0");
     assert!(project.check("").is_all_cached());
     project.module("maybe", "import nat\nctor maybe : Bool");
-    let checked =
-        project.check("").expect("not completeness=proved\nmaybe completeness=proved\nboth completeness=disproved");
+    let checked = project
+        .check("")
+        .expect("not completeness=proved\nmaybe completeness=proved\nboth completeness=disproved");
     let afresh = project.check("--no-cache");
-    assert_eq!(project.check("").document["diagnostics"], afresh.document["diagnostics"]);
-    assert_eq!(project.check("").module("both")["completeness"], afresh.module("both")["completeness"]);
+    assert_eq!(
+        project.check("").document["diagnostics"],
+        afresh.document["diagnostics"]
+    );
+    assert_eq!(
+        project.check("").module("both")["completeness"],
+        afresh.module("both")["completeness"]
+    );
     paste(&project, &checked, "both", "maybe");
     project.check("").expect("exit 0");
     project.module("nat", &format!("{NAT}ctor infinity : Nat"));
-    project.check("").expect("nat completeness=disproved\nnot completeness=blocked");
+    project
+        .check("")
+        .expect("nat completeness=disproved\nnot completeness=blocked");
 
-    let project = complete(&[("nat", NAT), ("max", MAX), ("more", "import max\nctor maybe : Bool")]);
-    project.check("").expect("max completeness=proved\nmore completeness=unknown\nerror specs/more.rw:2");
+    let project = complete(&[
+        ("nat", NAT),
+        ("max", MAX),
+        ("more", "import max\nctor maybe : Bool"),
+    ]);
+    project
+        .check("")
+        .expect("max completeness=proved\nmore completeness=unknown\nerror specs/more.rw:2");
 }
 
 #[test]
 fn conditions_rest_on_termination_and_on_total_operations() {
     let project = complete(&[("nat", NAT), ("max", MAX)]);
-    project.run("explain max").expect(0, &["completeness proved", "max(x, y) when x <= y = false"]);
+    project
+        .run("explain max")
+        .expect(0, &["completeness proved", "max(x, y) when x <= y = false"]);
     let partial = NAT.replace("[infix 4]", "[infix 4, partial]");
     project.module("nat", &partial);
     project.check("").expect("max completeness=unknown");
     project.module("nat", &partial.replace("rule s(x) <= 0 -> false", ""));
-    project.run("check").expect(1, &["no rule applies to `max(s(0), 0)`"]);
+    project
+        .run("check")
+        .expect(1, &["no rule applies to `max(s(0), 0)`"]);
     project.module("nat", &NAT.replace("-> x <= y", "-> s(x) <= s(y)"));
-    project.check("").expect("nat completeness=proved termination=disproved\nmax completeness=blocked");
+    project
+        .check("")
+        .expect("nat completeness=proved termination=disproved\nmax completeness=blocked");
 
     let escape = "import max\nextend <=\nop odd : Bool [partial]\nrule s(0) <= 0 -> odd";
-    complete(&[("nat", NAT), ("max", MAX), ("escape", escape)]).check("").expect("escape completeness=unknown");
+    complete(&[("nat", NAT), ("max", MAX), ("escape", escape)])
+        .check("")
+        .expect("escape completeness=unknown");
 }
 
 #[test]
@@ -103,30 +159,54 @@ fn a_role_is_part_of_the_key() {
 #[test]
 fn evidence_is_checked_again() {
     let project = complete(&[("nat", NAT), ("max", MAX)]);
-    project.run("check --certificates proofs.json").expect(0, &[]);
-    assert_eq!(project.check("--recheck").expect("exit 0").document["searches"], 0);
+    project
+        .run("check --certificates proofs.json")
+        .expect(0, &[]);
+    assert_eq!(
+        project.check("--recheck").expect("exit 0").document["searches"],
+        0
+    );
     project.run("verify").expect(0, &[]);
-    project.run("verify --certificates proofs.json").expect(0, &[]);
+    project
+        .run("verify --certificates proofs.json")
+        .expect(0, &[]);
     project.module("nat", &NAT.replace("s(x) <= 0", "s(0) <= 0"));
-    project.run("verify --certificates proofs.json").expect(1, &["the kernel rejects the certificate for `<=`"]);
+    project
+        .run("verify --certificates proofs.json")
+        .expect(1, &["the kernel rejects the certificate for `<=`"]);
     for format in ["junit", "sarif", "github"] {
-        project.run(&format!("check --format {format}")).expect(1, &["does not cover every case", "rule s(s(x)) "]);
+        project
+            .run(&format!("check --format {format}"))
+            .expect(1, &["does not cover every case", "rule s(s(x)) "]);
     }
 }
 
 #[test]
 fn tests_gate_their_module_only() {
-    let tests =
-        "import max\nvar k : Nat\ntest max(s(0), 0) -> s(0)\ntest max(0, k) -> k\ntest max(0, 0) -> max(0, 0)\n";
-    let project = Project::new(&[("nat", NAT), ("max", MAX), ("tests", tests), ("user", "import tests")]);
+    let tests = "import max\nvar k : Nat\ntest max(s(0), 0) -> s(0)\ntest max(0, k) -> k\ntest max(0, 0) -> max(0, 0)\n";
+    let project = Project::new(&[
+        ("nat", NAT),
+        ("max", MAX),
+        ("tests", tests),
+        ("user", "import tests"),
+    ]);
     project.check("").expect("exit 0\ntests tests=passed");
     project.module("max", &MAX.replace("-> x when", "-> y when"));
-    project.check("").expect("exit 1\ntests tests=failed\nuser termination=proved\nerror specs/tests.rw:3");
-    project.run("check").expect(1, &["error[test]", "expected  s(0)", "found     0"]);
+    project
+        .check("")
+        .expect("exit 1\ntests tests=failed\nuser termination=proved\nerror specs/tests.rw:3");
+    project
+        .run("check")
+        .expect(1, &["error[test]", "expected  s(0)", "found     0"]);
 
-    let project = Project::new(&[("minus", MINUS), ("spin", &format!("{SPIN}test spin(s(0)) -> 0"))]);
+    let project = Project::new(&[
+        ("minus", MINUS),
+        ("spin", &format!("{SPIN}test spin(s(0)) -> 0")),
+    ]);
     project.manifest("[check]\ntermination = \"off\"\neffort = \"quick\"");
-    project.check("").expect("exit 1\nspin tests=unknown\nerror specs/spin.rw:5");
+    project
+        .check("")
+        .expect("exit 1\nspin tests=unknown\nerror specs/spin.rw:5");
 }
 
 fn ask(project: &Project, arguments: &[&str]) -> crate::support::Run {
@@ -137,20 +217,38 @@ fn ask(project: &Project, arguments: &[&str]) -> crate::support::Run {
 fn eval() {
     let rec = "REC-SPEC R\nSORTS S\nCONS\n a : -> S\n p' : S S -> S\nOPNS\n f : S -> S\nVARS\n X : S\nRULES\n \
         f(X) -> p'(X, X) if X <> a\n f(X) -> a\nEVAL\n f(a)\n f(p'(a, a))\nEND-SPEC\n";
-    let project =
-        Project::new(&[("nat", NAT), ("max", &format!("{MAX}test max(0, 0) -> 0")), ("minus", MINUS), ("spin", SPIN)]);
+    let project = Project::new(&[
+        ("nat", NAT),
+        ("max", &format!("{MAX}test max(0, 0) -> 0")),
+        ("minus", MINUS),
+        ("spin", SPIN),
+    ]);
     project.write("specs/r.rec", rec);
     assert_eq!(project.run("eval r").stdout, "a\np'(p'(a,a),p'(a,a))\n");
-    project.run("export r --to maude").expect(0, &["reduce f(a) ."]);
+    project
+        .run("export r --to maude")
+        .expect(0, &["reduce f(a) ."]);
     assert_eq!(project.run("eval max").stdout, "0\n");
-    assert_eq!(ask(&project, &["eval", "nat", "s(s(x)) <= s(y)"]).stdout, "s(x) <= y\n");
-    let trace = "    0 <= s(0) -> true    specs/nat.rw:7\n  max(0, s(0)) -> s(0)    specs/max.rw:4\ns(0)\n";
+    assert_eq!(
+        ask(&project, &["eval", "nat", "s(s(x)) <= s(y)"]).stdout,
+        "s(x) <= y\n"
+    );
+    let trace =
+        "    0 <= s(0) -> true    specs/nat.rw:7\n  max(0, s(0)) -> s(0)    specs/max.rw:4\ns(0)\n";
     assert_eq!(project.run("eval max max(0,s(0)) --trace").stdout, trace);
-    project.run("eval minus 0-s(0)").expect(0, &["0 - s(0)\n", "no rule applies to a call of `-`"]);
-    project.run("eval spin spin(s(0)) --max-steps 50").expect(1, &["no normal form after 50 steps"]);
+    project
+        .run("eval minus 0-s(0)")
+        .expect(0, &["0 - s(0)\n", "no rule applies to a call of `-`"]);
+    project
+        .run("eval spin spin(s(0)) --max-steps 50")
+        .expect(1, &["no normal form after 50 steps"]);
     project.run("eval nat").expect(2, &["has no tests"]);
-    project.run("eval nat s(true)").expect(2, &["sort-mismatch", "<term>:1"]);
-    project.run("eval nat s(0))").expect(2, &["expected the end"]);
+    project
+        .run("eval nat s(true)")
+        .expect(2, &["sort-mismatch", "<term>:1"]);
+    project
+        .run("eval nat s(0))")
+        .expect(2, &["expected the end"]);
 }
 
 #[test]
@@ -159,22 +257,37 @@ fn missing_cases_of_a_rec_file_have_no_backticks() {
     let rec = "REC-SPEC R\nSORTS My-Nat\nCONS\n z : -> My-Nat\n s : My-Nat -> My-Nat\nOPNS\n f : My-Nat -> My-Nat\n\
                RULES\n f(z) -> z\nEND-SPEC";
     project.write("specs/r.rec", rec);
-    project.run("check --require completeness").expect(1, &["m1 : My-Nat\n", "f(s(m1)) -> ?"]);
+    project
+        .run("check --require completeness")
+        .expect(1, &["m1 : My-Nat\n", "f(s(m1)) -> ?"]);
 }
 
 #[test]
 fn solve() {
     let project = Project::new(&[("nat", NAT), ("bag", "ctor e : 0\nctor + : 2 [ac]\nvar x")]);
-    let answer = |formula: &str| ask(&project, &["solve", "nat", formula]).expect(0, &[]).stdout;
+    let answer = |formula: &str| {
+        ask(&project, &["solve", "nat", formula])
+            .expect(0, &[])
+            .stdout
+    };
     for (formula, expected) in [
         ("x != 0", "exists y : Nat. x = s(y)"),
-        ("s(x) = s(y) and not (x = 0 or y != x)", "exists n1 : Nat. x = s(n1) and y = s(n1)"),
+        (
+            "s(x) = s(y) and not (x = 0 or y != x)",
+            "exists n1 : Nat. x = s(n1) and y = s(n1)",
+        ),
         ("s(x) != s(y)", "x != y"),
         ("forall x. x = 0 or exists y. x = s(y)", "true"),
         ("forall x. exists y. x = s(y)", "false"),
-        ("(exists k : Nat. x = s(k)) and forall k : Nat. x != s(s(k))", "x = s(0)"),
+        (
+            "(exists k : Nat. x = s(k)) and forall k : Nat. x != s(s(k))",
+            "x = s(0)",
+        ),
         ("(forall x. x != 0 implies x = s(y)) or (x) = 0", "x = 0"),
-        ("var a b : Bool. forall c : Bool. c = a or c = b", "a = false and b = true\na = true and b = false"),
+        (
+            "var a b : Bool. forall c : Bool. c = a or c = b",
+            "a = false and b = true\na = true and b = false",
+        ),
     ] {
         let mut lines: Vec<_> = answer(formula).lines().map(str::to_owned).collect();
         lines.sort();
@@ -182,10 +295,23 @@ fn solve() {
     }
     let formula = "x != s(y) and y != s(x)";
     let solved = format!("({})", answer(formula).trim_end().replace('\n', ") or ("));
-    assert_eq!(answer(&format!("({formula} implies {solved}) and ({solved} implies {formula})")), "true\n");
+    assert_eq!(
+        answer(&format!(
+            "({formula} implies {solved}) and ({solved} implies {formula})"
+        )),
+        "true\n"
+    );
     ask(&project, &["solve", "nat", "x <= y = true"]).expect(2, &["`<=` is no constructor"]);
-    ask(&project, &["solve", "nat", "--all-symbols", "x <= y = true"]).expect(0, &["false"]);
+    ask(
+        &project,
+        &["solve", "nat", "--all-symbols", "x <= y = true"],
+    )
+    .expect(0, &["false"]);
     ask(&project, &["solve", "nat", "exists k. k = 0"]).expect(2, &["give its sort"]);
-    ask(&project, &["solve", "nat", &format!("{}x = 0", "not ".repeat(5000))]).expect(2, &["nested deeper"]);
+    ask(
+        &project,
+        &["solve", "nat", &format!("{}x = 0", "not ".repeat(5000))],
+    )
+    .expect(2, &["nested deeper"]);
     ask(&project, &["solve", "bag", "x != e"]).expect(2, &["`+` is `ac`"]);
 }

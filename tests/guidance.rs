@@ -17,11 +17,24 @@ rule s(x) * y -> y + x * y
 
 /// Exchanges coins at a loss so small that only large weights show it.
 fn exchange() -> String {
-    let more = |count: usize, coins: &str| format!("{}{coins}{}", "s(".repeat(count), ")".repeat(count));
+    let more =
+        |count: usize, coins: &str| format!("{}{coins}{}", "s(".repeat(count), ")".repeat(count));
     let rules = [
-        format!("rule trade({}, y, z) -> trade(x, {}, z)\n", more(7, "x"), more(9, "y")),
-        format!("rule trade(x, {}, z) -> trade(x, y, {})\n", more(11, "y"), more(13, "z")),
-        format!("rule trade(x, y, {}) -> trade({}, y, z)\n", more(32, "z"), more(21, "x")),
+        format!(
+            "rule trade({}, y, z) -> trade(x, {}, z)\n",
+            more(7, "x"),
+            more(9, "y")
+        ),
+        format!(
+            "rule trade(x, {}, z) -> trade(x, y, {})\n",
+            more(11, "y"),
+            more(13, "z")
+        ),
+        format!(
+            "rule trade(x, y, {}) -> trade({}, y, z)\n",
+            more(32, "z"),
+            more(21, "x")
+        ),
     ];
     format!("ctor s : 1\nop trade : 3\nvar x y z\n{}", rules.concat())
 }
@@ -34,18 +47,29 @@ fn a_hint_overturns_a_cached_unknown_and_its_removal_is_noticed() {
     project.manifest(QUICK);
     project.check("").expect("coins termination=unknown");
     project.module("coins", &(exchange() + WEIGHTS));
-    assert!(project.check("").expect("exit 0\nuser termination=proved").diagnostics("warning").is_empty());
+    assert!(
+        project
+            .check("")
+            .expect("exit 0\nuser termination=proved")
+            .diagnostics("warning")
+            .is_empty()
+    );
     project.run("explain coins").expect(0, &["117"]);
     assert!(project.check("--recheck").expect("exit 0").is_all_cached());
     project.run("verify").expect(0, &[]);
-    project.run("prove specs/coins.rw").expect(0, &["YES", "117"]);
+    project
+        .run("prove specs/coins.rw")
+        .expect(0, &["YES", "117"]);
     project.module("coins", &exchange());
-    project.check("").expect("coins termination=unknown\nuser termination=blocked");
+    project
+        .check("")
+        .expect("coins termination=unknown\nuser termination=blocked");
 }
 
 #[test]
 fn a_module_that_extends_a_function_has_the_hints_of_its_home() {
-    let more = "import coins\nextend trade\nvar x y z\nrule trade(s(x), y, z) -> trade(x, s(y), z)\n";
+    let more =
+        "import coins\nextend trade\nvar x y z\nrule trade(s(x), y, z) -> trade(x, s(y), z)\n";
     let project = Project::new(&[("coins", &(exchange() + WEIGHTS)), ("more", more)]);
     project.manifest(QUICK);
     project.check("").expect("exit 0\nmore termination=proved");
@@ -54,11 +78,19 @@ fn a_module_that_extends_a_function_has_the_hints_of_its_home() {
 #[test]
 fn an_importer_establishes_a_hinted_closed_proof_again() {
     let toyama = "ctor 0 1 : 0\nop f : 3\nrule f(0, 1, x) -> f(x, x, x)\nrule f(x, x, 0) -> trade(x, x, x)\n";
-    let coins = format!("{}{toyama}rule trade(1, 1, 1) -> f(1, 1, 1)\n{WEIGHTS}", exchange());
-    let project = Project::new(&[("coins", &coins), ("user", "import coins\nop one : 0\nrule one -> 1\n")]);
+    let coins = format!(
+        "{}{toyama}rule trade(1, 1, 1) -> f(1, 1, 1)\n{WEIGHTS}",
+        exchange()
+    );
+    let project = Project::new(&[
+        ("coins", &coins),
+        ("user", "import coins\nop one : 0\nrule one -> 1\n"),
+    ]);
     project.manifest(QUICK);
     project.check("").expect("exit 0\nuser termination=proved");
-    project.run("explain user").expect(0, &["proved for exactly the rules visible here"]);
+    project
+        .run("explain user")
+        .expect(0, &["proved for exactly the rules visible here"]);
     project.check("--recheck").expect("exit 0");
     project.run("verify").expect(0, &[]);
 }
@@ -69,7 +101,13 @@ fn editing_a_hint_proves_again_only_what_it_is_about() {
     let project = Project::new(&[("times", TIMES), ("user", user)]);
     project.check("").expect("exit 0");
     project.module("times", &format!("{TIMES}hint * > + , lex *(1, 2)\n"));
-    assert_eq!(project.check("").expect("times work=fresh\nuser work=cached").document["searches"], 1);
+    assert_eq!(
+        project
+            .check("")
+            .expect("times work=fresh\nuser work=cached")
+            .document["searches"],
+        1
+    );
     project.module("times", &format!("hint lex *(1, 2)\nhint * > +\n{TIMES}"));
     assert!(project.check("").is_all_cached());
 }
@@ -80,24 +118,42 @@ fn a_wrong_hint_is_shown_with_its_rule_on_every_run_and_does_no_harm() {
         ("+ > *", "9 | rule s(x) * y -> y + x * y"),
         ("s > +", "7 | rule s(x) + y -> s(x + y)"),
         ("poly s(x) = x", "the recursive call does not get smaller"),
-        ("poly x + y = y, poly s(x) = x + 1", "7 | rule s(x) + y -> s(x + y)"),
+        (
+            "poly x + y = y, poly s(x) = x + 1",
+            "7 | rule s(x) + y -> s(x + y)",
+        ),
     ] {
         let project = Project::new(&[("times", &format!("{TIMES}hint {hint}\n"))]);
         project.run("check").expect(0, &["warning[hint]", rule]);
-        project.run("check").expect(0, &["warning[hint]", rule, "1 cached"]);
+        project
+            .run("check")
+            .expect(0, &["warning[hint]", rule, "1 cached"]);
     }
 }
 
 #[test]
 fn a_hint_that_serves_the_proof_gets_no_warning() {
-    for hint in ["poly s(n) = n + 1", "poly div(m, n) = m, poly m - n = m", "collapse -(1), div > s", "least 0"] {
+    for hint in [
+        "poly s(n) = n + 1",
+        "poly div(m, n) = m, poly m - n = m",
+        "collapse -(1), div > s",
+        "least 0",
+    ] {
         let project = Project::new(&[("minus", MINUS), ("div", &format!("{DIV}hint {hint}\n"))]);
-        assert_eq!(project.check("").expect("exit 0").diagnostics("warning"), [""; 0], "{hint}");
+        assert_eq!(
+            project.check("").expect("exit 0").diagnostics("warning"),
+            [""; 0],
+            "{hint}"
+        );
     }
     let helper = "op f : 2\nrule f(s(x), y) -> f(x, x + y)\nhint poly x + y = 0";
     for more in ["hint poly x * y = x, poly s(x) = x + 1", helper] {
         let project = Project::new(&[("times", &format!("{TIMES}{more}"))]);
-        assert_eq!(project.check("").expect("exit 0").diagnostics("warning"), [""; 0], "{more}");
+        assert_eq!(
+            project.check("").expect("exit 0").diagnostics("warning"),
+            [""; 0],
+            "{more}"
+        );
     }
 }
 
@@ -106,36 +162,63 @@ fn the_hints_that_order_prints_can_be_pasted() {
     let awkward =
         "sort A B\nctor s : A -> A\nctor s : B -> B\nop > : A A -> A\nop least : B -> A\nvar x y : A\nvar b : B
 rule >(x, s(y)) -> >(s(x), y)\nrule least(s(b)) -> >(least(b), s(least(b)))\n";
-    let de_morgan = "op not : 1\nctor and or : 2\nvar x y\nrule not(and(x, y)) -> or(not(x), not(y))\n";
-    for (text, expected) in [(TIMES, "hint * > +"), (awkward, "hint lex >(2, 1)"), (de_morgan, "and > or")] {
+    let de_morgan =
+        "op not : 1\nctor and or : 2\nvar x y\nrule not(and(x, y)) -> or(not(x), not(y))\n";
+    for (text, expected) in [
+        (TIMES, "hint * > +"),
+        (awkward, "hint lex >(2, 1)"),
+        (de_morgan, "and > or"),
+    ] {
         let project = Project::new(&[("m", text)]);
         let output = project.run("order m").expect(0, &[expected]).stdout;
         let hints = &output[output.find("\nhint ").unwrap()..];
         assert!(hints.trim().lines().all(|line| line.starts_with("hint ")));
         project.module("m", &format!("{text}{hints}"));
-        assert_eq!(project.check("").expect("exit 0").diagnostics("warning"), [""; 0], "{hints}");
+        assert_eq!(
+            project.check("").expect("exit 0").diagnostics("warning"),
+            [""; 0],
+            "{hints}"
+        );
         project.run("explain m").expect(0, &[" order"]);
     }
 }
 
 #[test]
 fn a_precedence_serves_associative_symbols_too() {
-    let text = TIMES.replace("[infixl", "[ac, infixl") + "rule (x + y) * z -> x * z + y * z\nvar z\nhint * > + > s\n";
+    let text = TIMES.replace("[infixl", "[ac, infixl")
+        + "rule (x + y) * z -> x * z + y * z\nvar z\nhint * > + > s\n";
     let project = Project::new(&[("m", &text)]);
     project.manifest(QUICK);
-    assert_eq!(project.check("").expect("exit 0").diagnostics("warning"), [""; 0]);
+    assert_eq!(
+        project.check("").expect("exit 0").diagnostics("warning"),
+        [""; 0]
+    );
     project.run("explain m").expect(0, &["path order"]);
     project.run("order m").expect(1, &["`+` is associative"]);
     project.module("m", &text.replace("* > + > s", "+ > *"));
-    assert_eq!(project.check("").diagnostics("warning"), ["hint specs/m.rw:12"]);
+    assert_eq!(
+        project.check("").diagnostics("warning"),
+        ["hint specs/m.rw:12"]
+    );
 }
 
 #[test]
 fn order_shows_the_rules_that_conflict() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    project.run("order specs/div.rw").expect(1, &["no precedence orients this rule", "5 | rule div(s(m), s(n))"]);
-    project.write("cycle.trs", "(VAR x)\n(RULES\na -> b\nk(x) -> x\nb -> a\n)\n");
-    project.run("order cycle.trs").expect(1, &["these 2 rules", "3 | a -> b", "5 | b -> a"]);
+    project.run("order specs/div.rw").expect(
+        1,
+        &[
+            "no precedence orients this rule",
+            "5 | rule div(s(m), s(n))",
+        ],
+    );
+    project.write(
+        "cycle.trs",
+        "(VAR x)\n(RULES\na -> b\nk(x) -> x\nb -> a\n)\n",
+    );
+    project
+        .run("order cycle.trs")
+        .expect(1, &["these 2 rules", "3 | a -> b", "5 | b -> a"]);
     project.run("order dvi").expect(2, &["did you mean `div`"]);
 }
 
@@ -143,15 +226,36 @@ fn order_shows_the_rules_that_conflict() {
 fn unknown_says_what_did_not_decrease_and_mentions_innermost_only_if_proved() {
     let project = Project::new(&[("collatz", COLLATZ)]);
     project.manifest(QUICK);
-    let advice = ["`s(s(s(t)))` was not shown to be smaller", "hint poly", "thorough"];
-    assert!(!project.run("check").expect(1, &advice).stdout.contains("innermost"));
+    let advice = [
+        "`s(s(s(t)))` was not shown to be smaller",
+        "hint poly",
+        "thorough",
+    ];
+    assert!(
+        !project
+            .run("check")
+            .expect(1, &advice)
+            .stdout
+            .contains("innermost")
+    );
 
     // An argument that is still a redex is the only way into the Collatz sequence's next round.
-    let guarded = COLLATZ.replace("rule go(s(s(n)))", "op lazy : 1\nrule lazy(n) -> 0\nrule go(lazy(s(s(n))))");
+    let guarded = COLLATZ.replace(
+        "rule go(s(s(n)))",
+        "op lazy : 1\nrule lazy(n) -> 0\nrule go(lazy(s(s(n))))",
+    );
+    project.module(
+        "collatz",
+        &guarded
+            .replace("go(h)", "go(lazy(h))")
+            .replace("go(s(s(s(t))))", "go(lazy(s(s(s(t)))))"),
+    );
     project
-        .module("collatz", &guarded.replace("go(h)", "go(lazy(h))").replace("go(s(s(s(t))))", "go(lazy(s(s(s(t)))))"));
-    project.run("check").expect(1, &["error[unknown]", "strategy = \"innermost\""]);
-    project.run("check").expect(1, &["strategy = \"innermost\""]);
+        .run("check")
+        .expect(1, &["error[unknown]", "strategy = \"innermost\""]);
+    project
+        .run("check")
+        .expect(1, &["strategy = \"innermost\""]);
     assert!(project.check("").is_all_cached());
     project.manifest(&format!("{QUICK}\nstrategy = \"innermost\""));
     project.check("").expect("exit 0");

@@ -5,31 +5,74 @@ use crate::support::{DIV, MINUS, Project, SPIN, copy_tree};
 #[test]
 fn explain_names_the_rule_that_changed() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    project.run("explain div").expect(0, &["div (specs/div.rw): termination proved", "Checked afresh", "div♯("]);
+    project.run("explain div").expect(
+        0,
+        &[
+            "div (specs/div.rw): termination proved",
+            "Checked afresh",
+            "div♯(",
+        ],
+    );
     project.run("explain div").expect(0, &["Not re-proved"]);
 
     project.module("minus", &format!("{MINUS}rule 0 - s(n) -> 0\n"));
     project.check("").expect("div work=replayed");
-    project.run("explain div").expect(0, &["was replayed", "added    0 - s(n) -> 0    (specs/minus.rw:8)"]);
+    project.run("explain div").expect(
+        0,
+        &[
+            "was replayed",
+            "added    0 - s(n) -> 0    (specs/minus.rw:8)",
+        ],
+    );
 
-    project.module("minus", &format!("{}rule 0 - s(n) -> 0\n", MINUS.replace("0 -> m", "0 -> s(m)")));
-    let parts = ["disproved", "a new search", "removed  m - 0 -> m ", "added    m - 0 -> s(m)", "error[loop]"];
-    assert!(!project.run("explain specs/div.rw").expect(0, &parts).stdout.contains("added    0 - s(n)"));
+    project.module(
+        "minus",
+        &format!(
+            "{}rule 0 - s(n) -> 0\n",
+            MINUS.replace("0 -> m", "0 -> s(m)")
+        ),
+    );
+    let parts = [
+        "disproved",
+        "a new search",
+        "removed  m - 0 -> m ",
+        "added    m - 0 -> s(m)",
+        "error[loop]",
+    ];
+    assert!(
+        !project
+            .run("explain specs/div.rw")
+            .expect(0, &parts)
+            .stdout
+            .contains("added    0 - s(n)")
+    );
 }
 
 #[test]
 fn an_edit_that_no_proof_depends_on_starts_no_search() {
-    let project = Project::new(&[("minus", MINUS), ("div", DIV), ("spin", SPIN), ("bare", "import div\n")]);
+    let project = Project::new(&[
+        ("minus", MINUS),
+        ("div", DIV),
+        ("spin", SPIN),
+        ("bare", "import div\n"),
+    ]);
     assert!(project.check("").document["searches"].as_u64() >= Some(3));
-    project.module("minus", &format!("// Moved down a line.\n{MINUS}sort Unused\nctor unused : Unused\n"));
+    project.module(
+        "minus",
+        &format!("// Moved down a line.\n{MINUS}sort Unused\nctor unused : Unused\n"),
+    );
     let report = project.check("");
     assert!(report.is_all_cached());
-    assert_eq!(report.module("spin")["termination"]["loops"][0]["steps"][1]["line"], 7);
+    assert_eq!(
+        report.module("spin")["termination"]["loops"][0]["steps"][1]["line"],
+        7
+    );
 }
 
 #[test]
 fn a_cache_hits_under_another_path_and_ignores_timestamps() {
-    let (project, copy) = (Project::new(&[("minus", MINUS), ("div", DIV)]), Project::empty());
+    let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
+    let copy = Project::empty();
     project.check("").expect("exit 0");
     copy_tree(&project.path(""), &copy.path(""));
     assert!(copy.check("").is_all_cached());
@@ -37,7 +80,12 @@ fn a_cache_hits_under_another_path_and_ignores_timestamps() {
     let path = copy.path("specs/div.rw");
     let modified = path.metadata().unwrap().modified().unwrap();
     copy.module("div", &DIV.replace("div(m - n, s(n))", "div(s(m),  s(n))"));
-    std::fs::File::options().write(true).open(path).unwrap().set_modified(modified).unwrap();
+    std::fs::File::options()
+        .write(true)
+        .open(path)
+        .unwrap()
+        .set_modified(modified)
+        .unwrap();
     copy.check("").expect("div termination=disproved");
 }
 
@@ -47,7 +95,8 @@ fn warnings_survive_the_cache_and_no_cache_leaves_no_trace() {
     project.check("--no-cache").expect("div work=fresh");
     assert!(!project.path(".rwbuild").exists());
     project.module("twice", "import minus\nextend -\n");
-    let (cold, warm) = (project.check(""), project.check(""));
+    let cold = project.check("");
+    let warm = project.check("");
     assert!(warm.is_all_cached());
     assert_eq!(cold.document["diagnostics"], warm.document["diagnostics"]);
 }
@@ -56,14 +105,26 @@ fn warnings_survive_the_cache_and_no_cache_leaves_no_trace() {
 fn a_deep_chain_needs_no_stack_and_its_leaf_one_search() {
     let project = Project::new(&[("m0", "ctor s : 1\nop f0 : 1\n")]);
     let link = |index: usize, rhs: &str| {
-        format!("import m{}\nop f{index} : 1\nvar x\nrule f{index}(s(x)) -> {rhs}\n", index - 1)
+        format!(
+            "import m{}\nop f{index} : 1\nvar x\nrule f{index}(s(x)) -> {rhs}\n",
+            index - 1
+        )
     };
-    (1..=3000).for_each(|index| project.module(&format!("m{index}"), &link(index, &format!("f{}(x)", index - 1))));
+    (1..=3000).for_each(|index| {
+        project.module(
+            &format!("m{index}"),
+            &link(index, &format!("f{}(x)", index - 1)),
+        )
+    });
     project.check("").expect("exit 0");
     project.module("m3000", &link(3000, "f3000(x)"));
-    let report = project.check("").expect("exit 0\nm2999 work=cached\nm3000 work=fresh|replayed");
+    let report = project
+        .check("")
+        .expect("exit 0\nm2999 work=cached\nm3000 work=fresh|replayed");
     assert!(report.document["searches"].as_u64() <= Some(1));
 
     project.module("m0", "import m3000\n");
-    project.run("check -q m0").expect(2, &["m0 -> m3000 -> m2999", "more) -> m0"]);
+    project
+        .run("check -q m0")
+        .expect(2, &["m0 -> m3000 -> m2999", "more) -> m0"]);
 }

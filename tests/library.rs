@@ -5,21 +5,44 @@ use rwbuild::{Property, Verdict};
 
 #[test]
 fn the_library_gives_the_verdicts_of_the_command_and_shares_its_cache() {
-    let modules =
-        [("minus", MINUS), ("div", DIV), ("spin", SPIN), ("top", "import spin"), ("open", COLLATZ), ("bad", "?")];
+    let modules = [
+        ("minus", MINUS),
+        ("div", DIV),
+        ("spin", SPIN),
+        ("top", "import spin"),
+        ("open", COLLATZ),
+        ("bad", "?"),
+    ];
     let project = Project::new(&modules);
     project.manifest("[check]\neffort = \"quick\"\ncompleteness = \"warn\"");
     let report = rwbuild::check(project.path(""));
     assert_eq!(
-        ["div", "spin", "top", "open", "bad"].map(|module| report.verdict(module, Property::Termination)),
-        [Verdict::Proved, Verdict::Disproved, Verdict::Blocked, Verdict::Unknown, Verdict::Error].map(Some)
+        ["div", "spin", "top", "open", "bad"]
+            .map(|module| report.verdict(module, Property::Termination)),
+        [
+            Verdict::Proved,
+            Verdict::Disproved,
+            Verdict::Blocked,
+            Verdict::Unknown,
+            Verdict::Error
+        ]
+        .map(Some)
     );
-    assert_eq!(report.verdict("minus", Property::Completeness), Some(Verdict::Disproved));
-    assert_eq!([report.verdict("div", Property::Confluence), report.verdict("none", Property::Termination)], [None; 2]);
+    assert_eq!(
+        report.verdict("minus", Property::Completeness),
+        Some(Verdict::Disproved)
+    );
+    assert_eq!(
+        [
+            report.verdict("div", Property::Confluence),
+            report.verdict("none", Property::Termination)
+        ],
+        [None; 2]
+    );
     assert!(!report.passes() && report.to_string().contains("`spin` does not terminate"));
 
-    let (document, by_command) =
-        (serde_json::from_str::<serde_json::Value>(&report.to_json()).unwrap(), project.check(""));
+    let document = serde_json::from_str::<serde_json::Value>(&report.to_json()).unwrap();
+    let by_command = project.check("");
     assert_eq!(document["diagnostics"], by_command.document["diagnostics"]);
     assert_eq!(by_command.module("div")["work"], "cached");
 }

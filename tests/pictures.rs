@@ -4,7 +4,13 @@ use crate::support::{COLLATZ, DIV, MINUS, Project, SPIN};
 use serde_json::Value;
 
 fn project() -> Project {
-    let modules = [("minus", MINUS), ("div", DIV), ("spin", SPIN), ("top", "import spin div"), ("collatz", COLLATZ)];
+    let modules = [
+        ("minus", MINUS),
+        ("div", DIV),
+        ("spin", SPIN),
+        ("top", "import spin div"),
+        ("collatz", COLLATZ),
+    ];
     let project = Project::new(&modules);
     project.manifest("[check]\neffort = \"quick\"");
     project
@@ -23,34 +29,65 @@ fn data(page: &str) -> Value {
 #[test]
 fn the_module_graph_has_imports_and_verdicts() {
     let project = project();
-    let nodes = ["n0 [label=\"collatz\\n(unknown)\", class=\"unknown\"", "n3 [label=\"spin\\n(disproved)\""];
-    project.run("graph").expect(0, &nodes).expect(0, &["n1 -> n2;", "n4 -> n3;"]);
-    project.run("graph --format mermaid").expect(0, &["n2[\"minus\"]:::proved", "n4 --> n1", "classDef blocked"]);
+    let nodes = [
+        "n0 [label=\"collatz\\n(unknown)\", class=\"unknown\"",
+        "n3 [label=\"spin\\n(disproved)\"",
+    ];
+    project
+        .run("graph")
+        .expect(0, &nodes)
+        .expect(0, &["n1 -> n2;", "n4 -> n3;"]);
+    project.run("graph --format mermaid").expect(
+        0,
+        &["n2[\"minus\"]:::proved", "n4 --> n1", "classDef blocked"],
+    );
     project.module("broken", "rule nothing -> at_all");
-    project.run("graph").expect(2, &["class=\"error\"", "unknown name `nothing`"]);
-    project.run("graph broken").expect(2, &["unknown name `nothing`"]);
+    project
+        .run("graph")
+        .expect(2, &["class=\"error\"", "unknown name `nothing`"]);
+    project
+        .run("graph broken")
+        .expect(2, &["unknown name `nothing`"]);
 }
 
 #[test]
 fn a_dependency_graph_colours_only_the_cycles() {
     let project = project();
-    project.module("m", "ctor a b : 0\nop f : 1\nrule f(a) -> f(b)\nrule f(b) -> f(b)\n");
-    let graph = project.run("graph m --format mermaid").expect(0, &["(b)\"]:::plain", "(disproved)\"]:::disproved"]);
-    let edges: Vec<&str> = graph.stdout.lines().filter(|line| line.contains("-->")).map(str::trim).collect();
+    project.module(
+        "m",
+        "ctor a b : 0\nop f : 1\nrule f(a) -> f(b)\nrule f(b) -> f(b)\n",
+    );
+    let graph = project
+        .run("graph m --format mermaid")
+        .expect(0, &["(b)\"]:::plain", "(disproved)\"]:::disproved"]);
+    let edges: Vec<&str> = graph
+        .stdout
+        .lines()
+        .filter(|line| line.contains("-->"))
+        .map(str::trim)
+        .collect();
     assert_eq!(edges, ["n0 --> n1", "n1 --> n1"]);
-    project.run("graph div").expect(0, &["subgraph cluster_0", "class=\"proved\"", "n0 -> n0;"]);
-    project.run("graph collatz").expect(0, &["class=\"unknown\""]);
+    project
+        .run("graph div")
+        .expect(0, &["subgraph cluster_0", "class=\"proved\"", "n0 -> n0;"]);
+    project
+        .run("graph collatz")
+        .expect(0, &["class=\"unknown\""]);
 }
 
 #[test]
 fn the_report_holds_proofs_failures_and_sources_also_from_the_cache() {
     let project = project();
     for _ in 0..2 {
-        project.run("report --require confluence").expect(0, &["5 modules"]);
+        project
+            .run("report --require confluence")
+            .expect(0, &["5 modules"]);
         let page = page(&project);
         assert!(!page.contains("src=") && !page.contains("https:"));
         let data = data(&page);
-        let [collatz, div, minus, spin, top] = &data["modules"].as_array().unwrap()[..] else { panic!() };
+        let [collatz, div, minus, spin, top] = &data["modules"].as_array().unwrap()[..] else {
+            panic!()
+        };
         let text = |value: &Value| value[0]["text"].as_str().unwrap().to_owned();
         assert!(text(&collatz["checks"][0]["messages"]).contains("cannot tell whether"));
         assert!(text(&spin["checks"][0]["messages"]).contains("does not terminate"));
@@ -66,10 +103,20 @@ fn the_report_holds_proofs_failures_and_sources_also_from_the_cache() {
 fn the_report_replaces_no_file_of_the_user() {
     let project = project();
     project.write("rwbuild-report.html", "<!DOCTYPE html>\nmine");
-    project.run("report").expect(2, &["holds something else", "--output"]);
+    project
+        .run("report")
+        .expect(2, &["holds something else", "--output"]);
     assert_eq!(page(&project), "<!DOCTYPE html>\nmine");
-    project.run("report -o specs/div.rw").expect(2, &["holds something else"]);
-    assert_eq!(data(&project.run("report div -o -").stdout)["modules"].as_array().unwrap().len(), 2);
+    project
+        .run("report -o specs/div.rw")
+        .expect(2, &["holds something else"]);
+    assert_eq!(
+        data(&project.run("report div -o -").stdout)["modules"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
 }
 
 #[test]
@@ -77,20 +124,43 @@ fn a_symbol_that_looks_like_markup_stays_text() {
     let text = "ctor s : 1\nop `</script><b>` `\"\\N&lt;` : 1\nvar x
 rule `</script><b>`(s(x)) -> s(`</script><b>`(x))\nrule `\"\\N&lt;`(x) -> `\"\\N&lt;`(`</script><b>`(x))\n";
     let project = Project::new(&[("m", text)]);
-    project.run("graph m").expect(0, &["label=\"</script><b>\";", "label=\"\\\"\\\\N&amp;lt;\";"]);
-    let mermaid = project.run("graph m --format mermaid").expect(0, &["#60;#47;script#62;#60;b#62;"]).stdout;
+    project.run("graph m").expect(
+        0,
+        &["label=\"</script><b>\";", "label=\"\\\"\\\\N&amp;lt;\";"],
+    );
+    let mermaid = project
+        .run("graph m --format mermaid")
+        .expect(0, &["#60;#47;script#62;#60;b#62;"])
+        .stdout;
     assert!(!mermaid.contains(['<', '`', '&', '\\']));
     project.run("report").expect(0, &[]);
     let page = page(&project);
-    assert_eq!((page.matches("</script>").count(), page.matches("<b>").count()), (2, 0));
+    assert_eq!(
+        (
+            page.matches("</script>").count(),
+            page.matches("<b>").count()
+        ),
+        (2, 0)
+    );
     let check = &data(&page)["modules"][0]["checks"][0];
-    assert!([&check["proofs"], &check["messages"]].iter().all(|one| one.to_string().contains("</script><b>")));
+    assert!(
+        [&check["proofs"], &check["messages"]]
+            .iter()
+            .all(|one| one.to_string().contains("</script><b>"))
+    );
 
-    let junit = project.run("check --format junit").expect(1, &["&lt;/script&gt;&lt;b&gt;"]).stdout;
+    let junit = project
+        .run("check --format junit")
+        .expect(1, &["&lt;/script&gt;&lt;b&gt;"])
+        .stdout;
     assert!(!junit.contains("<b>"));
     for format in ["human", "json", "sarif"] {
-        project.run(&format!("check --format {format}")).expect(1, &["</script><b>"]);
+        project
+            .run(&format!("check --format {format}"))
+            .expect(1, &["</script><b>"]);
     }
     project.module("m", text.rsplit_once("rule").unwrap().0);
-    project.run("order m").expect(0, &["hint `</script><b>` > s"]);
+    project
+        .run("order m")
+        .expect(0, &["hint `</script><b>` > s"]);
 }

@@ -8,7 +8,12 @@ fn prove(rules: &str, arguments: &str) -> Run {
     let project = Project::empty();
     project.write("p.ari", format!("{HEAD}{rules}"));
     let input = std::fs::File::open(project.path("p.ari")).unwrap();
-    let run = project.command(&format!("prove {arguments}")).stdin(input).output().unwrap().into();
+    let run = project
+        .command(&format!("prove {arguments}"))
+        .stdin(input)
+        .output()
+        .unwrap()
+        .into();
     assert!(!project.path(".rwbuild").exists());
     run
 }
@@ -20,8 +25,16 @@ fn assert_answer(run: Run, answer: &str, parts: &[&str]) {
 
 #[test]
 fn the_first_line_is_the_answer() {
-    assert_answer(prove("(rule (f (g x)) (f x))", "p.ari"), "YES", &["f♯(g(x))"]);
-    assert_answer(prove("(rule (f x) (g (f (g x))))", "-"), "NO", &["-> g(f(g(x)))", "<stdin>:5"]);
+    assert_answer(
+        prove("(rule (f (g x)) (f x))", "p.ari"),
+        "YES",
+        &["f♯(g(x))"],
+    );
+    assert_answer(
+        prove("(rule (f x) (g (f (g x))))", "-"),
+        "NO",
+        &["-> g(f(g(x)))", "<stdin>:5"],
+    );
     assert_answer(prove("(rule (f x) y)", "p.ari"), "NO", &["p.ari:5"]);
 }
 
@@ -48,7 +61,11 @@ fn unusable_input_has_no_answer() {
         ("(rule (f x x) x)", "p.ari", "p.ari:5"),
         ("", "missing.ari", "cannot read `missing.ari`"),
         ("", "p.ari --timeout 0", "above zero"),
-        ("", "p.ari --property confluence --strategy innermost", "unrestricted rewriting only"),
+        (
+            "",
+            "p.ari --property confluence --strategy innermost",
+            "unrestricted rewriting only",
+        ),
     ] {
         assert_eq!(prove(rules, arguments).expect(2, &[part]).stdout, "");
     }

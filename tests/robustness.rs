@@ -4,7 +4,8 @@ use crate::support::{COLLATZ, DIV, MINUS, Project, Run, SPIN, files_under};
 use std::process::Stdio;
 use std::time::Duration;
 
-const VERDICTS: &str = "exit 1\nminus termination=proved\ndiv0 termination=proved\nspin termination=disproved";
+const VERDICTS: &str =
+    "exit 1\nminus termination=proved\ndiv0 termination=proved\nspin termination=disproved";
 
 fn project(size: usize) -> Project {
     let project = Project::new(&[("minus", MINUS), ("spin", SPIN)]);
@@ -14,14 +15,22 @@ fn project(size: usize) -> Project {
 
 #[test]
 fn damaged_files_are_misses_and_get_replaced() {
-    let (project, mut random) = (project(2), fastrand::Rng::with_seed(1));
+    let project = project(2);
+    let mut random = fastrand::Rng::with_seed(1);
     for round in 0..12 {
         project.check("").expect(VERDICTS);
         assert!(project.check("").is_all_cached());
         let packs = files_under(&project.path(".rwbuild/v1"));
-        let mut contents: Vec<_> = packs.iter().map(|path| std::fs::read(path).unwrap()).collect();
+        let mut contents: Vec<_> = packs
+            .iter()
+            .map(|path| std::fs::read(path).unwrap())
+            .collect();
         contents.rotate_left(usize::from(round % 4 == 0));
-        for (path, mut bytes) in packs.iter().zip(contents).filter(|(_, bytes)| !bytes.is_empty()) {
+        for (path, mut bytes) in packs
+            .iter()
+            .zip(contents)
+            .filter(|(_, bytes)| !bytes.is_empty())
+        {
             let place = random.usize(..bytes.len());
             match round % 4 {
                 1 => bytes[place] ^= 1 << random.u8(..8),
@@ -31,9 +40,15 @@ fn damaged_files_are_misses_and_get_replaced() {
             }
             std::fs::write(path, bytes).unwrap();
         }
-        project.check(if round < 6 { "" } else { "--recheck" }).expect(VERDICTS);
+        project
+            .check(if round < 6 { "" } else { "--recheck" })
+            .expect(VERDICTS);
     }
-    let damaged = || project.run("cache stats --format json").json().document["damaged"].as_u64().unwrap();
+    let damaged = || {
+        project.run("cache stats --format json").json().document["damaged"]
+            .as_u64()
+            .unwrap()
+    };
     assert!(damaged() > 0);
     project.run("cache gc").expect(0, &[]);
     assert_eq!(damaged(), 0);
@@ -43,7 +58,13 @@ fn damaged_files_are_misses_and_get_replaced() {
 fn a_cache_that_cannot_be_written_is_a_warning() {
     let project = project(1);
     project.write("occupied", "a file where the folder should be");
-    assert_eq!(project.check("--cache-dir occupied").expect(VERDICTS).diagnostics("warning"), ["cache :null"]);
+    assert_eq!(
+        project
+            .check("--cache-dir occupied")
+            .expect(VERDICTS)
+            .diagnostics("warning"),
+        ["cache :null"]
+    );
 }
 
 /// A limit on file size makes writes fail half way, as a full disk does.
@@ -57,7 +78,9 @@ fn a_full_disk_is_a_warning_and_leaves_nothing_behind() {
         "trap '' XFSZ; ulimit -f 1; exec \"$0\" check --format json --cache-dir cache",
         env!("CARGO_BIN_EXE_rwbuild"),
     ]);
-    let report = Run::from(shell.current_dir(project.path("")).output().unwrap()).json().expect(VERDICTS);
+    let report = Run::from(shell.current_dir(project.path("")).output().unwrap())
+        .json()
+        .expect(VERDICTS);
     assert_eq!(report.diagnostics("warning"), ["cache :null"]);
     assert!(files_under(&project.path("cache/v1")).is_empty());
     project.check("--cache-dir cache").expect(VERDICTS);
@@ -67,16 +90,36 @@ fn a_full_disk_is_a_warning_and_leaves_nothing_behind() {
 fn killed_and_concurrent_runs_leave_a_sound_cache() {
     let project = project(60);
     for delay in [0, 2, 5, 10, 20, 40, 80] {
-        let mut child = project.command("check").stdout(Stdio::null()).spawn().unwrap();
+        let mut child = project
+            .command("check")
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
         std::thread::sleep(Duration::from_millis(delay));
         child.kill().unwrap();
         child.wait().unwrap();
     }
-    let commands = ["check --format json", "check --format json --recheck", "check --format json --cache-limit 20K"];
-    let children = commands.map(|command| project.command(command).stdout(Stdio::piped()).spawn().unwrap());
+    let commands = [
+        "check --format json",
+        "check --format json --recheck",
+        "check --format json --cache-limit 20K",
+    ];
+    let children = commands.map(|command| {
+        project
+            .command(command)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap()
+    });
     project.run("cache gc").expect(0, &[]);
     for child in children {
-        assert!(Run::from(child.wait_with_output().unwrap()).json().expect(VERDICTS).diagnostics("warning").is_empty());
+        assert!(
+            Run::from(child.wait_with_output().unwrap())
+                .json()
+                .expect(VERDICTS)
+                .diagnostics("warning")
+                .is_empty()
+        );
     }
     project.check("").expect(VERDICTS);
     assert!(project.check("").is_all_cached());
@@ -96,19 +139,35 @@ fn a_closed_output_changes_neither_the_status_nor_the_cache() {
 #[test]
 fn ctrl_c_keeps_finished_proofs() {
     let project = Project::new(&[("minus", MINUS)]);
-    (0..200).for_each(|index| project.module(&format!("slow{index}"), &format!("import div\n{COLLATZ}")));
+    (0..200).for_each(|index| {
+        project.module(&format!("slow{index}"), &format!("import div\n{COLLATZ}"))
+    });
     project.module("div", DIV);
     project.manifest("[modules.\"slow*\"]\neffort = \"thorough\"");
-    let mut child = project.command("check --jobs 2").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = project
+        .command("check --jobs 2")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // The first write shows that some proof is finished.
     while files_under(&project.path(".rwbuild/v1/proofs")).is_empty() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(20));
     }
     assert!(
-        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
     );
-    assert_eq!(Run::from(child.wait_with_output().unwrap()).expect(130, &["Interrupted"]).stdout, "");
+    assert_eq!(
+        Run::from(child.wait_with_output().unwrap())
+            .expect(130, &["Interrupted"])
+            .stdout,
+        ""
+    );
     assert!(project.check("div").expect("exit 0").is_all_cached());
 }
 
@@ -117,7 +176,8 @@ fn ctrl_c_keeps_finished_proofs() {
 fn an_overlap_of_exponential_size_is_given_up() {
     let list = |item: &dyn Fn(usize) -> String| (1..=60).map(item).collect::<Vec<_>>().join(", ");
     let [xs, ys] = ["x", "y"].map(|name| list(&|index| format!("{name}{index}")));
-    let [doubled_xs, doubled_ys] = ["x", "y"].map(|name| list(&|index| format!("g({name}{0}, {name}{0})", index - 1)));
+    let [doubled_xs, doubled_ys] =
+        ["x", "y"].map(|name| list(&|index| format!("g({name}{0}, {name}{0})", index - 1)));
     for (attribute, strategy) in [("", "full"), ("", "innermost"), ("[comm]", "full")] {
         let text = format!(
             "ctor a : 0\nctor g : 2 {attribute}\nop f : 242\nvar z x0 y0 {} {}
@@ -126,8 +186,15 @@ fn an_overlap_of_exponential_size_is_given_up() {
             xs.replace(',', ""),
             ys.replace(',', ""),
         );
-        let project = Project::new(&[("m", &text.replacen("g(x0, x0)", "z", 1).replacen("g(y0, y0)", "z", 1))]);
-        project.manifest(&format!("[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\nconfluence = \"require\""));
+        let project = Project::new(&[(
+            "m",
+            &text
+                .replacen("g(x0, x0)", "z", 1)
+                .replacen("g(y0, y0)", "z", 1),
+        )]);
+        project.manifest(&format!(
+            "[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\nconfluence = \"require\""
+        ));
         project.run("check").expect(1, &["overlap"]);
     }
 }

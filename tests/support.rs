@@ -52,7 +52,9 @@ impl Project {
     pub(crate) fn new(modules: &[(&str, &str)]) -> Self {
         let project = Self::empty();
         project.manifest("");
-        modules.iter().for_each(|(name, text)| project.module(name, text));
+        modules
+            .iter()
+            .for_each(|(name, text)| project.module(name, text));
         project
     }
 
@@ -67,7 +69,10 @@ impl Project {
 
     /// `tables` start on line 3.
     pub(crate) fn manifest(&self, tables: &str) {
-        self.write("Rewrite.toml", format!("[project]\nname = \"test\"\n{tables}"));
+        self.write(
+            "Rewrite.toml",
+            format!("[project]\nname = \"test\"\n{tables}"),
+        );
     }
 
     pub(crate) fn module(&self, name: &str, text: &str) {
@@ -77,8 +82,13 @@ impl Project {
     /// `arguments` are separated by spaces.
     pub(crate) fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_rwbuild"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.env_remove("RWBUILD_CACHE_DIR").env_remove("RWBUILD_CACHE_LIMIT").env_remove("CLICOLOR_FORCE");
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
+        command
+            .env_remove("RWBUILD_CACHE_DIR")
+            .env_remove("RWBUILD_CACHE_LIMIT")
+            .env_remove("CLICOLOR_FORCE");
         command
     }
 
@@ -93,8 +103,14 @@ impl Project {
 }
 
 pub(crate) fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
-    entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path).collect()
+    let entries = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    entries
+        .filter(|entry| entry.file_type().is_file())
+        .map(walkdir::DirEntry::into_path)
+        .collect()
 }
 
 pub(crate) fn copy_tree(from: &Path, to: &Path) {
@@ -119,7 +135,11 @@ pub(crate) struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
@@ -137,8 +157,13 @@ impl Run {
 
     #[track_caller]
     pub(crate) fn json(self) -> Checked {
-        let Ok(document) = serde_json::from_str(&self.stdout) else { panic!("no JSON in {self:?}") };
-        Checked { status: self.status, document }
+        let Ok(document) = serde_json::from_str(&self.stdout) else {
+            panic!("no JSON in {self:?}")
+        };
+        Checked {
+            status: self.status,
+            document,
+        }
     }
 }
 
@@ -154,48 +179,87 @@ impl Checked {
     }
 
     pub(crate) fn names(&self) -> Vec<&str> {
-        self.modules().iter().map(|module| module["name"].as_str().unwrap()).collect()
+        self.modules()
+            .iter()
+            .map(|module| module["name"].as_str().unwrap())
+            .collect()
     }
 
     pub(crate) fn module(&self, name: &str) -> &Value {
-        self.modules().iter().find(|module| module["name"] == name).unwrap_or(&Value::Null)
+        self.modules()
+            .iter()
+            .find(|module| module["name"] == name)
+            .unwrap_or(&Value::Null)
     }
 
     pub(crate) fn verdict(&self, name: &str) -> &str {
-        self.module(name)["termination"]["verdict"].as_str().unwrap_or("absent")
+        self.module(name)["termination"]["verdict"]
+            .as_str()
+            .unwrap_or("absent")
     }
 
     pub(crate) fn verdicts(&self) -> Vec<(&str, &str)> {
-        self.names().into_iter().map(|name| (name, self.verdict(name))).collect()
+        self.names()
+            .into_iter()
+            .map(|name| (name, self.verdict(name)))
+            .collect()
     }
 
     pub(crate) fn is_all_cached(&self) -> bool {
-        self.document["searches"] == 0 && self.modules().iter().all(|module| module["work"] == "cached")
+        self.document["searches"] == 0
+            && self
+                .modules()
+                .iter()
+                .all(|module| module["work"] == "cached")
     }
 
     /// Each diagnostic of this severity as `code path:line`.
     pub(crate) fn diagnostics(&self, severity: &str) -> Vec<String> {
-        let all = self.document["diagnostics"].as_array().unwrap().iter().filter(|one| one["severity"] == severity);
+        let all = self.document["diagnostics"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|one| one["severity"] == severity);
         let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-        all.map(|one| format!("{} {}:{}", text(&one["code"]), text(&one["path"]), one["line"])).collect()
+        all.map(|one| {
+            format!(
+                "{} {}:{}",
+                text(&one["code"]),
+                text(&one["path"]),
+                one["line"]
+            )
+        })
+        .collect()
     }
 
-    /// Asserts each line: `exit 1`, `error PATH:LINE...` (at one of these), or `MODULE FIELD=VALUE|VALUE...`.
+    /// Asserts each line: `exit 1`, `error PATH:LINE...` (at one of these), or `MODULE
+    /// FIELD=VALUE|VALUE...`.
     #[track_caller]
     pub(crate) fn expect(self, lines: &str) -> Self {
         for line in lines.lines() {
             let holds = match line.split_whitespace().collect::<Vec<_>>()[..] {
                 [] => true,
                 ["exit", status] => self.status.to_string() == status,
-                ["error", ref places @ ..] => (self.diagnostics("error").iter())
-                    .any(|error| places.iter().any(|place| error.ends_with(&format!(" {place}")))),
+                ["error", ref places @ ..] => (self.diagnostics("error").iter()).any(|error| {
+                    places
+                        .iter()
+                        .any(|place| error.ends_with(&format!(" {place}")))
+                }),
                 [name, ref claims @ ..] => claims.iter().all(|claim| {
                     let (field, allowed) = claim.split_once('=').unwrap();
                     let value = &self.module(name)[field];
-                    allowed.split('|').any(|allowed| value.get("verdict").unwrap_or(value) == allowed)
+                    allowed
+                        .split('|')
+                        .any(|allowed| value.get("verdict").unwrap_or(value) == allowed)
                 }),
             };
-            assert!(holds, "`{}` fails for exit status {} and {:#}", line.trim(), self.status, self.document);
+            assert!(
+                holds,
+                "`{}` fails for exit status {} and {:#}",
+                line.trim(),
+                self.status,
+                self.document
+            );
         }
         self
     }

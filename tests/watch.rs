@@ -10,9 +10,18 @@ struct Watcher(Child, Receiver<String>);
 
 impl Watcher {
     fn start(project: &Project) -> Self {
-        let mut child = project.command("check --watch --format json").stdout(Stdio::piped()).spawn().unwrap();
-        let (lines, (sender, receiver)) = (BufReader::new(child.stdout.take().unwrap()).lines(), channel());
-        std::thread::spawn(move || lines.map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        let mut child = project
+            .command("check --watch --format json")
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        let (sender, receiver) = channel();
+        std::thread::spawn(move || {
+            lines
+                .map_while(Result::ok)
+                .try_for_each(|line| sender.send(line))
+        });
         Self(child, receiver)
     }
 
@@ -20,8 +29,14 @@ impl Watcher {
     #[track_caller]
     fn until(&self, wanted: impl Fn(&Checked) -> bool) {
         loop {
-            let line = self.1.recv_timeout(Duration::from_secs(60)).expect("a report");
-            if wanted(&Checked { status: 0, document: serde_json::from_str(&line).unwrap() }) {
+            let line = self
+                .1
+                .recv_timeout(Duration::from_secs(60))
+                .expect("a report");
+            if wanted(&Checked {
+                status: 0,
+                document: serde_json::from_str(&line).unwrap(),
+            }) {
                 return;
             }
         }
@@ -66,7 +81,10 @@ fn an_edit_overtakes_slow_work() {
     std::fs::rename(project.path("specs/slow"), project.path("slow")).unwrap();
     project.module("div", DIV);
     watcher.until(|report| {
-        assert!(report.modules().len() <= 2, "the overtaken run was reported");
+        assert!(
+            report.modules().len() <= 2,
+            "the overtaken run was reported"
+        );
         report.verdict("div") == "proved"
     });
 }

@@ -7,14 +7,27 @@ use serde_json::json;
 #[test]
 fn unsaved_text_gets_its_mistakes_and_verdicts() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    let (mut editor, div) = (Editor::new(&project), &uri(&project, "specs/div.rw"));
+    let mut editor = Editor::new(&project);
+    let div = &uri(&project, "specs/div.rw");
     editor.write(div, &DIV.replace("-> 0", "-> ("));
     editor.expect(div, &["syntax:4"]);
     editor.write(div, SPIN);
     let found = &editor.expect(div, &["loop:4"])[0];
-    assert_eq!((&found["range"], &found["severity"]), (&range(3, 5, 15), &json!(1)));
-    assert_eq!(found["relatedInformation"][0]["location"], json!({ "uri": div, "range": range(3, 21, 35) }));
-    assert!(found["message"].as_str().unwrap().contains("-> s(spin(s(k) - 0))"), "{found}");
+    assert_eq!(
+        (&found["range"], &found["severity"]),
+        (&range(3, 5, 15), &json!(1))
+    );
+    assert_eq!(
+        found["relatedInformation"][0]["location"],
+        json!({ "uri": div, "range": range(3, 21, 35) })
+    );
+    assert!(
+        found["message"]
+            .as_str()
+            .unwrap()
+            .contains("-> s(spin(s(k) - 0))"),
+        "{found}"
+    );
     editor.write(div, DIV);
     editor.expect(div, &[]);
 
@@ -41,33 +54,61 @@ fn an_unsaved_import_reaches_its_importers_until_it_is_closed() {
     editor.expect(div, &[]);
 
     project.module("minus", &MINUS.replace("-> m - n", "-> s(m) - s(n)"));
-    editor.wire.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": minus, "type": 2 }] }));
+    editor.wire.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({ "changes": [{ "uri": minus, "type": 2 }] }),
+    );
     editor.expect(div, &["blocked:1"]);
 }
 
 #[test]
 fn mistakes_and_later_edits_do_not_wait_for_a_slow_proof() {
     // So many hard searches on one thread would outlast the test's patience.
-    let copy = |index| COLLATZ.replace("go", &format!("go{index}")).replace("step", &format!("step{index}"));
+    let copy = |index| {
+        COLLATZ
+            .replace("go", &format!("go{index}"))
+            .replace("step", &format!("step{index}"))
+    };
     let is_new = |line: &&str| !line.starts_with("ctor") && !line.starts_with("var");
     let copies: Vec<_> = (0..300).map(copy).collect();
-    let hard = COLLATZ.to_owned() + &copies.concat().lines().filter(is_new).collect::<Vec<_>>().join("\n");
+    let hard = COLLATZ.to_owned()
+        + &copies
+            .concat()
+            .lines()
+            .filter(is_new)
+            .collect::<Vec<_>>()
+            .join("\n");
     let project = Project::new(&[("minus", MINUS), ("hard", &hard)]);
     project.manifest("[check]\neffort = \"thorough\"\n");
-    let (mut editor, main) = (Editor::new(&project), &uri(&project, "specs/main.rw"));
+    let mut editor = Editor::new(&project);
+    let main = &uri(&project, "specs/main.rw");
     editor.write(main, "import hard\n");
-    while !editor.heard.iter().any(|message| message["params"]["value"]["kind"] == "begin") {
+    while !editor
+        .heard
+        .iter()
+        .any(|message| message["params"]["value"]["kind"] == "begin")
+    {
         editor.listen();
     }
     editor.write(main, "import hard\nop f : 1\nrule f(0) -> s(0, 0)\n");
     editor.expect(main, &["arity:3"]);
     let hover = editor.at("hover", main, "op |f");
-    assert!(hover["contents"]["value"].as_str().unwrap().contains("still being checked"), "{hover}");
+    assert!(
+        hover["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("still being checked"),
+        "{hover}"
+    );
 
     (0..20).for_each(|index| editor.write(main, &format!("import hard // {index}\n")));
     editor.write(main, SPIN);
     editor.expect(main, &["loop:4"]);
-    while !editor.heard.iter().any(|message| message["params"]["value"]["kind"] == "end") {
+    while !editor
+        .heard
+        .iter()
+        .any(|message| message["params"]["value"]["kind"] == "end")
+    {
         editor.listen();
     }
 }
@@ -84,7 +125,10 @@ fn a_broken_manifest_is_reported_in_its_own_file_until_it_is_mended() {
 
     editor.write(spin, SPIN);
     project.manifest("[check]\ntermination = \"warn\"\n");
-    editor.wire.notify("textDocument/didSave", json!({ "textDocument": { "uri": manifest } }));
+    editor.wire.notify(
+        "textDocument/didSave",
+        json!({ "textDocument": { "uri": manifest } }),
+    );
     assert_eq!(editor.expect(spin, &["loop:4"])[0]["severity"], 2);
     editor.expect(manifest, &[]);
 }
@@ -92,12 +136,21 @@ fn a_broken_manifest_is_reported_in_its_own_file_until_it_is_mended() {
 #[test]
 fn a_file_outside_a_project_is_checked_alone() {
     const LOOP: &str = "op f : 0\nrule f -> f\n";
-    let (folder, project) = (Project::empty(), Project::new(&[("minus", MINUS)]));
+    let folder = Project::empty();
+    let project = Project::new(&[("minus", MINUS)]);
     let mut editor = Editor::new(&folder);
-    for alone in [&uri(&folder, "alone.rw"), "untitled:Untitled-1", "git:/specs/a.rw?%7B%22ref%22%7D", "nonsense"] {
+    for alone in [
+        &uri(&folder, "alone.rw"),
+        "untitled:Untitled-1",
+        "git:/specs/a.rw?%7B%22ref%22%7D",
+        "nonsense",
+    ] {
         editor.write(alone, LOOP);
         editor.expect(alone, &["loop:2"]);
-        assert_eq!(editor.at("definition", alone, "-> |f"), json!([{ "uri": alone, "range": range(0, 3, 4) }]));
+        assert_eq!(
+            editor.at("definition", alone, "-> |f"),
+            json!([{ "uri": alone, "range": range(0, 3, 4) }])
+        );
         editor.write(alone, DIV);
         editor.expect(alone, &["project:1"]);
     }
@@ -111,9 +164,11 @@ fn a_file_outside_a_project_is_checked_alone() {
 #[cfg(unix)]
 #[test]
 fn a_project_may_be_opened_through_a_link() {
-    let (folder, project) = (Project::empty(), Project::new(&[("minus", MINUS), ("div", DIV)]));
+    let folder = Project::empty();
+    let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
     std::os::unix::fs::symlink(project.path(""), folder.path("link")).unwrap();
-    let (mut editor, div) = (Editor::new(&folder), &uri(&folder, "link/specs/div.rw"));
+    let mut editor = Editor::new(&folder);
+    let div = &uri(&folder, "link/specs/div.rw");
     editor.write(div, SPIN);
     editor.expect(div, &["loop:4"]);
 }

@@ -26,7 +26,12 @@ fn uri(project: &Project, relative: &str) -> String {
 impl Editor {
     fn uninitialized(project: &Project) -> Self {
         let wire = Wire::start(&mut project.command("lsp --stdio --jobs 1"));
-        Self { wire, documents: BTreeMap::new(), shown: BTreeMap::new(), heard: Vec::new() }
+        Self {
+            wire,
+            documents: BTreeMap::new(),
+            shown: BTreeMap::new(),
+            heard: Vec::new(),
+        }
     }
 
     fn with(project: &Project, capabilities: Value) -> (Self, Value) {
@@ -39,24 +44,32 @@ impl Editor {
     fn new(project: &Project) -> Self {
         let actions = json!({ "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } });
         let text = json!({ "hover": { "contentFormat": ["markdown"] }, "codeAction": actions });
-        Self::with(project, json!({ "textDocument": text, "window": { "workDoneProgress": true } })).0
+        Self::with(
+            project,
+            json!({ "textDocument": text, "window": { "workDoneProgress": true } }),
+        )
+        .0
     }
 
     /// Takes one message, and returns it if it is a response.
     #[track_caller]
     fn listen(&mut self) -> Option<Value> {
-        let Some(message) = self.wire.receive() else { panic!("silence, with {:#}", json!(self.shown)) };
+        let Some(message) = self.wire.receive() else {
+            panic!("silence, with {:#}", json!(self.shown))
+        };
         assert_eq!(message["jsonrpc"], "2.0");
         let params = &message["params"];
         match message["method"].as_str() {
             None => return Some(message),
             Some("window/showMessage") => panic!("{params}"),
             Some("textDocument/publishDiagnostics") => {
-                self.shown.insert(params["uri"].as_str().unwrap().into(), params.clone());
+                self.shown
+                    .insert(params["uri"].as_str().unwrap().into(), params.clone());
             }
             Some(_) => {
                 if let Some(id) = message.get("id") {
-                    self.wire.frame(&json!({ "jsonrpc": "2.0", "id": id, "result": null }).to_string());
+                    self.wire
+                        .frame(&json!({ "jsonrpc": "2.0", "id": id, "result": null }).to_string());
                 }
                 self.heard.push(message);
             }
@@ -65,7 +78,10 @@ impl Editor {
     }
 
     fn response(&mut self) -> Value {
-        std::iter::repeat_with(|| self.listen()).flatten().next().unwrap()
+        std::iter::repeat_with(|| self.listen())
+            .flatten()
+            .next()
+            .unwrap()
     }
 
     fn request(&mut self, method: &str, params: Value) -> Value {
@@ -77,7 +93,10 @@ impl Editor {
 
     /// Opens the document, or replaces its text.
     fn write(&mut self, uri: &str, text: &str) {
-        let version = self.documents.get(uri).map_or(0, |(version, _)| version + 1);
+        let version = self
+            .documents
+            .get(uri)
+            .map_or(0, |(version, _)| version + 1);
         match self.documents.insert(uri.into(), (version, text.into())) {
             None => self.wire.open(uri, text),
             Some(_) => self.wire.change(uri, version, json!({ "text": text })),
@@ -86,19 +105,36 @@ impl Editor {
 
     fn close(&mut self, uri: &str) {
         self.documents.remove(uri);
-        self.wire.notify("textDocument/didClose", json!({ "textDocument": { "uri": uri } }));
+        self.wire.notify(
+            "textDocument/didClose",
+            json!({ "textDocument": { "uri": uri } }),
+        );
     }
 
-    /// Waits until the current text has just these diagnostics, each given as `code:line`, and returns them.
+    /// Waits until the current text has just these diagnostics, each given as `code:line`, and
+    /// returns them.
     #[track_caller]
     fn expect(&mut self, uri: &str, wanted: &[&str]) -> Value {
         let version = json!(self.documents.get(uri).map(|(version, _)| version));
         let brief = |one: &Value| {
-            format!("{}:{}", one["code"].as_str().unwrap(), one["range"]["start"]["line"].as_u64().unwrap() + 1)
+            format!(
+                "{}:{}",
+                one["code"].as_str().unwrap(),
+                one["range"]["start"]["line"].as_u64().unwrap() + 1
+            )
         };
         loop {
-            if let Some(shown) = self.shown.get(uri).filter(|shown| shown["version"] == version)
-                && shown["diagnostics"].as_array().unwrap().iter().map(brief).collect::<Vec<_>>() == wanted
+            if let Some(shown) = self
+                .shown
+                .get(uri)
+                .filter(|shown| shown["version"] == version)
+                && shown["diagnostics"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(brief)
+                    .collect::<Vec<_>>()
+                    == wanted
             {
                 return shown["diagnostics"].clone();
             }
@@ -110,19 +146,26 @@ impl Editor {
     #[track_caller]
     fn at(&mut self, question: &str, uri: &str, context: &str) -> Value {
         let text = &self.documents[uri].1;
-        let before = &text[..text.find(&context.replace('|', "")).unwrap() + context.find('|').unwrap()];
+        let before =
+            &text[..text.find(&context.replace('|', "")).unwrap() + context.find('|').unwrap()];
         let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
         let at = json!({ "line": before.matches('\n').count(), "character": character });
         let mut params = json!({ "textDocument": { "uri": uri }, "position": at, "context": { "diagnostics": [] } });
         params["range"] = json!({ "start": at, "end": at });
         let response = self.request(&format!("textDocument/{question}"), params);
-        response.get("result").unwrap_or_else(|| panic!("{response}")).clone()
+        response
+            .get("result")
+            .unwrap_or_else(|| panic!("{response}"))
+            .clone()
     }
 
     /// The text of a hover, once the proofs have ended.
     fn hover(&mut self, uri: &str, context: &str) -> String {
         loop {
-            let text = self.at("hover", uri, context)["contents"]["value"].as_str().unwrap_or_default().to_owned();
+            let text = self.at("hover", uri, context)["contents"]["value"]
+                .as_str()
+                .unwrap_or_default()
+                .to_owned();
             if !text.contains("still being checked") {
                 return text;
             }
@@ -134,13 +177,21 @@ impl Editor {
     fn apply(&mut self, uri: &str, edit: &Value) -> String {
         let (version, text) = self.documents.get_mut(uri).unwrap();
         let [start, end] = ["start", "end"].map(|side| {
-            let [line, character] =
-                ["line", "character"].map(|key| edit["range"][side][key].as_u64().unwrap() as usize);
-            text.split_inclusive('\n').take(line).map(str::len).sum::<usize>() + character
+            let [line, character] = ["line", "character"]
+                .map(|key| edit["range"][side][key].as_u64().unwrap() as usize);
+            text.split_inclusive('\n')
+                .take(line)
+                .map(str::len)
+                .sum::<usize>()
+                + character
         });
         text.replace_range(start..end, edit["newText"].as_str().unwrap());
         *version += 1;
-        self.wire.change(uri, *version, json!({ "range": edit["range"], "text": edit["newText"] }));
+        self.wire.change(
+            uri,
+            *version,
+            json!({ "range": edit["range"], "text": edit["newText"] }),
+        );
         text.clone()
     }
 }

@@ -19,8 +19,14 @@ fn a_connection_runs_from_initialize_to_exit() {
     assert_eq!(code("initialize"), Some(-32600));
     assert_eq!(code("$/unheard"), Some(-32601));
     assert_eq!(code("textDocument/hover"), Some(-32602));
-    assert_eq!(editor.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
-    assert_eq!(editor.request("textDocument/hover", json!({}))["error"]["code"], -32600);
+    assert_eq!(
+        editor.request("shutdown", Value::Null).get("result"),
+        Some(&Value::Null)
+    );
+    assert_eq!(
+        editor.request("textDocument/hover", json!({}))["error"]["code"],
+        -32600
+    );
     editor.wire.notify("exit", Value::Null);
     assert_eq!(status(&mut editor), Some(0));
 
@@ -28,7 +34,13 @@ fn a_connection_runs_from_initialize_to_exit() {
     abrupt.wire.notify("exit", Value::Null);
     assert_eq!(status(&mut abrupt), Some(1));
     let mut gone = Editor::new(&project);
-    gone.wire.server.stdin.take().unwrap().write_all(b"Content-Length: 99999999999999\r\n\r\n{").unwrap();
+    gone.wire
+        .server
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(b"Content-Length: 99999999999999\r\n\r\n{")
+        .unwrap();
     assert_eq!(status(&mut gone), Some(1));
 }
 
@@ -40,25 +52,54 @@ fn a_malformed_message_is_refused_and_the_next_is_served() {
         ("{\"id\": 1, ", Value::Null, -32700),
         (&"[".repeat(100_000), Value::Null, -32700),
         ("[]", Value::Null, -32600),
-        (r#"{"jsonrpc": "2.0", "id": "a", "method": 3}"#, json!("a"), -32600),
-        (r#"{"jsonrpc": "2.0", "id": {}, "method": "shutdown"}"#, Value::Null, -32600),
+        (
+            r#"{"jsonrpc": "2.0", "id": "a", "method": 3}"#,
+            json!("a"),
+            -32600,
+        ),
+        (
+            r#"{"jsonrpc": "2.0", "id": {}, "method": "shutdown"}"#,
+            Value::Null,
+            -32600,
+        ),
     ] {
         editor.wire.frame(body);
         let response = editor.response();
-        assert_eq!((response.get("id"), &response["error"]["code"]), (Some(&id), &json!(code)));
+        assert_eq!(
+            (response.get("id"), &response["error"]["code"]),
+            (Some(&id), &json!(code))
+        );
     }
-    editor.wire.frame(r#"{"jsonrpc": "2.0", "id": 1, "result": null}"#);
+    editor
+        .wire
+        .frame(r#"{"jsonrpc": "2.0", "id": 1, "result": null}"#);
     editor.wire.notify("$/cancelRequest", json!({ "id": 1 }));
-    editor.wire.notify("textDocument/didOpen", json!({ "textDocument": 1 }));
-    editor.wire.change("untitled:never", 1, json!({ "text": "" }));
+    editor
+        .wire
+        .notify("textDocument/didOpen", json!({ "textDocument": 1 }));
+    editor
+        .wire
+        .change("untitled:never", 1, json!({ "text": "" }));
     let unopened = json!({ "textDocument": { "uri": "untitled:never" }, "position": { "line": 0, "character": 0 } });
-    assert_eq!(editor.request("textDocument/hover", unopened).get("result"), Some(&Value::Null));
+    assert_eq!(
+        editor.request("textDocument/hover", unopened).get("result"),
+        Some(&Value::Null)
+    );
     assert_eq!(editor.heard[0]["method"], "window/logMessage");
 
     // Without a frame there is no next message.
     project.write("input", "hello\n");
-    let run = project.command("lsp").stdin(std::fs::File::open(project.path("input")).unwrap()).output().unwrap();
-    assert_eq!(crate::support::Run::from(run).expect(2, &["\"hello\" is not a header"]).stdout, "");
+    let run = project
+        .command("lsp")
+        .stdin(std::fs::File::open(project.path("input")).unwrap())
+        .output()
+        .unwrap();
+    assert_eq!(
+        crate::support::Run::from(run)
+            .expect(2, &["\"hello\" is not a header"])
+            .stdout,
+        ""
+    );
 }
 
 #[test]
@@ -70,15 +111,25 @@ fn positions_count_in_the_agreed_encoding_and_after_every_kind_of_line_end() {
         (json!(["utf-7", "utf-8", "utf-16"]), "utf-8", 15),
         (json!(["utf-32"]), "utf-32", 11),
     ] {
-        let (mut editor, offer) = Editor::with(&project, json!({ "general": { "positionEncodings": offered } }));
+        let (mut editor, offer) = Editor::with(
+            &project,
+            json!({ "general": { "positionEncodings": offered } }),
+        );
         assert_eq!(offer["positionEncoding"], agreed);
         editor.write(main, "// one\rop é𝔸 : 0\r\nctor ok : 0\nrule é𝔸 -> bad\r\n");
         let place = range(3, column, column + 3);
         assert_eq!(editor.expect(main, &["unknown-name:4"])[0]["range"], place);
-        editor.wire.change(main, 0, json!({ "range": range(3, column, 999), "text": "ok" }));
+        editor.wire.change(
+            main,
+            0,
+            json!({ "range": range(3, column, 999), "text": "ok" }),
+        );
         editor.expect(main, &[]);
         let params = json!({ "textDocument": { "uri": main }, "position": place["start"] });
-        assert_eq!(editor.request("textDocument/definition", params)["result"][0]["range"], range(2, 5, 7));
+        assert_eq!(
+            editor.request("textDocument/definition", params)["result"][0]["range"],
+            range(2, 5, 7)
+        );
     }
 }
 
@@ -89,6 +140,12 @@ fn files_are_watched_only_by_a_client_that_offers_to() {
         let workspace = json!({ "didChangeWatchedFiles": { "dynamicRegistration": can_watch } });
         let mut editor = Editor::with(&project, json!({ "workspace": workspace })).0;
         editor.request("shutdown", Value::Null);
-        assert_eq!(editor.heard.iter().any(|message| message["method"] == "client/registerCapability"), can_watch);
+        assert_eq!(
+            editor
+                .heard
+                .iter()
+                .any(|message| message["method"] == "client/registerCapability"),
+            can_watch
+        );
     }
 }

@@ -18,18 +18,31 @@ pub(crate) struct Wire {
 fn read(input: &mut impl BufRead) -> Option<Value> {
     let mut header = String::new();
     while !header.ends_with("\r\n\r\n") {
-        input.read_line(&mut header).ok().filter(|&length| length > 0)?;
+        input
+            .read_line(&mut header)
+            .ok()
+            .filter(|&length| length > 0)?;
     }
-    let mut body = vec![0; header.strip_prefix("Content-Length: ")?.trim().parse().ok()?];
+    let mut body = vec![
+        0;
+        header
+            .strip_prefix("Content-Length: ")?
+            .trim()
+            .parse()
+            .ok()?
+    ];
     input.read_exact(&mut body).ok()?;
     serde_json::from_slice(&body).ok()
 }
 
-/// Escapes all that VS Code does, but with small letters, so that the server has to compare paths and not URIs.
+/// Escapes all that VS Code does, but with small letters, so that the server has to compare paths
+/// and not URIs.
 pub(crate) fn uri(path: &Path) -> String {
     let escape = |byte: u8| match byte {
         b'\\' if cfg!(windows) => "/".into(),
-        _ if byte.is_ascii_alphanumeric() || b"/.-_~".contains(&byte) => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() || b"/.-_~".contains(&byte) => {
+            char::from(byte).to_string()
+        }
         _ => format!("%{byte:02x}"),
     };
     let path: String = path.to_str().unwrap().bytes().map(escape).collect();
@@ -38,15 +51,27 @@ pub(crate) fn uri(path: &Path) -> String {
 
 impl Wire {
     pub(crate) fn start(command: &mut Command) -> Self {
-        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), mpsc::channel());
-        std::thread::spawn(move || std::iter::from_fn(|| read(&mut output)).try_for_each(|one| sender.send(one)));
+        let mut server = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut output = BufReader::new(server.stdout.take().unwrap());
+        let (sender, messages) = mpsc::channel();
+        std::thread::spawn(move || {
+            std::iter::from_fn(|| read(&mut output)).try_for_each(|one| sender.send(one))
+        });
         Self { server, messages }
     }
 
     pub(crate) fn frame(&mut self, body: &str) {
         let frame = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.server.stdin.as_mut().unwrap().write_all(frame.as_bytes()).unwrap();
+        self.server
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(frame.as_bytes())
+            .unwrap();
     }
 
     pub(crate) fn notify(&mut self, method: &str, params: Value) {
@@ -54,7 +79,9 @@ impl Wire {
     }
 
     pub(crate) fn ask(&mut self, id: i32, method: &str, params: Value) {
-        self.frame(&json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }).to_string());
+        self.frame(
+            &json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }).to_string(),
+        );
     }
 
     pub(crate) fn open(&mut self, uri: &str, text: &str) {
@@ -64,7 +91,10 @@ impl Wire {
 
     pub(crate) fn change(&mut self, uri: &str, version: i32, change: Value) {
         let document = json!({ "uri": uri, "version": version });
-        self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [change] }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [change] }),
+        );
     }
 
     /// Nothing if the server has stopped, or has been silent for too long.

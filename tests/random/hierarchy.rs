@@ -55,19 +55,30 @@ const CONSTRUCTORS: [usize; 4] = [0, 0, 1, 2];
 
 impl Term {
     pub(super) fn subterms(&self) -> Vec<&Term> {
-        let Term::App(_, arguments) = self else { return vec![self] };
-        std::iter::once(self).chain(arguments.iter().flat_map(Term::subterms)).collect()
+        let Term::App(_, arguments) = self else {
+            return vec![self];
+        };
+        std::iter::once(self)
+            .chain(arguments.iter().flat_map(Term::subterms))
+            .collect()
     }
 
     fn root(&self) -> Option<usize> {
-        if let Term::App(symbol, _) = self { Some(*symbol) } else { None }
+        if let Term::App(symbol, _) = self {
+            Some(*symbol)
+        } else {
+            None
+        }
     }
 
     fn write(&self, as_ari: bool) -> String {
         match self {
             Term::Var(index) => format!("x{index}"),
             Term::App(symbol, arguments) => {
-                let arguments: Vec<_> = arguments.iter().map(|argument| argument.write(as_ari)).collect();
+                let arguments: Vec<_> = arguments
+                    .iter()
+                    .map(|argument| argument.write(as_ari))
+                    .collect();
                 match (arguments.is_empty(), as_ari) {
                     (true, _) => format!("f{symbol}"),
                     (false, true) => format!("(f{symbol} {})", arguments.join(" ")),
@@ -84,13 +95,36 @@ fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 
 impl Hierarchy {
     pub(super) fn new(random: &mut Rng) -> Self {
-        let [conditions, ac, innermost, extend, closed] = [4, 4, 6, 2, 2].map(|odds| random.u8(..odds) == 0);
-        let features = Features { conditions, ac, innermost, extend, closed };
-        let symbols = CONSTRUCTORS.map(|arity| Symbol { arity, is_ac: false, is_operation: false, module: 0 }).to_vec();
-        let mut hierarchy = Self { features, symbols, modules: vec![Module::default()] };
+        let [conditions, ac, innermost, extend, closed] =
+            [4, 4, 6, 2, 2].map(|odds| random.u8(..odds) == 0);
+        let features = Features {
+            conditions,
+            ac,
+            innermost,
+            extend,
+            closed,
+        };
+        let symbols = CONSTRUCTORS
+            .map(|arity| Symbol {
+                arity,
+                is_ac: false,
+                is_operation: false,
+                module: 0,
+            })
+            .to_vec();
+        let mut hierarchy = Self {
+            features,
+            symbols,
+            modules: vec![Module::default()],
+        };
         for module in 1..random.usize(4..=6) {
-            let imports = (0..module).filter(|&other| other == 0 || random.u8(..5) < 2).collect();
-            hierarchy.modules.push(Module { imports, rules: Vec::new() });
+            let imports = (0..module)
+                .filter(|&other| other == 0 || random.u8(..5) < 2)
+                .collect();
+            hierarchy.modules.push(Module {
+                imports,
+                rules: Vec::new(),
+            });
             for _ in 0..random.usize(1..=2) {
                 let arity = pick(random, &[1, 1, 2, 2, 3]);
                 hierarchy.symbols.push(Symbol {
@@ -104,32 +138,53 @@ impl Hierarchy {
         }
         // Extensions and closed proofs are at stake where everything meets.
         let imports = (0..hierarchy.modules.len()).collect();
-        hierarchy.modules.push(Module { imports, rules: Vec::new() });
+        hierarchy.modules.push(Module {
+            imports,
+            rules: Vec::new(),
+        });
         hierarchy
     }
 
     /// The module and all that it imports.
     pub(super) fn closure(&self, module: usize) -> BTreeSet<usize> {
-        self.modules[module].imports.iter().flat_map(|&import| self.closure(import)).chain([module]).collect()
+        self.modules[module]
+            .imports
+            .iter()
+            .flat_map(|&import| self.closure(import))
+            .chain([module])
+            .collect()
     }
 
     pub(super) fn visible_symbols(&self, module: usize) -> Vec<usize> {
         let closure = self.closure(module);
-        (0..self.symbols.len()).filter(|&symbol| closure.contains(&self.symbols[symbol].module)).collect()
+        (0..self.symbols.len())
+            .filter(|&symbol| closure.contains(&self.symbols[symbol].module))
+            .collect()
     }
 
     pub(super) fn visible_rules(&self, module: usize) -> Vec<Rule> {
-        self.closure(module).into_iter().flat_map(|module| self.modules[module].rules.clone()).collect()
+        self.closure(module)
+            .into_iter()
+            .flat_map(|module| self.modules[module].rules.clone())
+            .collect()
     }
 
-    pub(super) fn term(&self, random: &mut Rng, symbols: &[usize], leaves: &[Term], depth: usize) -> Term {
+    pub(super) fn term(
+        &self,
+        random: &mut Rng,
+        symbols: &[usize],
+        leaves: &[Term],
+        depth: usize,
+    ) -> Term {
         if depth == 0 || random.u8(..4) == 0 {
             return pick(random, leaves);
         }
         let symbol = pick(random, symbols);
         Term::App(
             symbol,
-            (0..self.symbols[symbol].arity).map(|_| self.term(random, symbols, leaves, depth - 1)).collect(),
+            (0..self.symbols[symbol].arity)
+                .map(|_| self.term(random, symbols, leaves, depth - 1))
+                .collect(),
         )
     }
 
@@ -137,47 +192,78 @@ impl Hierarchy {
         let visible = self.visible_symbols(module);
         let may_extend = self.features.extend && random.u8(..3) == 0;
         let is_root = |&symbol: &usize| {
-            self.symbols[symbol].is_operation && (may_extend || self.symbols[symbol].module == module)
+            self.symbols[symbol].is_operation
+                && (may_extend || self.symbols[symbol].module == module)
         };
         let roots: Vec<_> = visible.iter().copied().filter(is_root).collect();
         if roots.is_empty() {
             return;
         }
         let root = pick(random, &roots);
-        let (variables, constants) = ([0, 1, 2].map(Term::Var), [0, 1].map(|symbol| Term::App(symbol, Vec::new())));
-        let apply = |arguments: &[&Term]| Term::App(root, arguments.iter().map(|&term| term.clone()).collect());
+        let variables = [0, 1, 2].map(Term::Var);
+        let constants = [0, 1].map(|symbol| Term::App(symbol, Vec::new()));
+        let apply = |arguments: &[&Term]| {
+            Term::App(root, arguments.iter().map(|&term| term.clone()).collect())
+        };
         let [x, y, _] = &variables;
         let [a, b] = &constants;
         let successor = |term: &Term| Term::App(2, vec![term.clone()]);
         let special = match (self.symbols[root].arity, random.u8(..6)) {
             _ if !self.features.closed => Vec::new(),
             (3, 0..4) => vec![(apply(&[a, b, x]), apply(&[x, x, x]))],
-            (2, 0..3) => vec![(apply(&[x, &successor(x)]), apply(&[&successor(x), &successor(x)]))],
+            (2, 0..3) => vec![(
+                apply(&[x, &successor(x)]),
+                apply(&[&successor(x), &successor(x)]),
+            )],
             // These make them loop.
             (2, 3) => vec![(apply(&[x, y]), x.clone()), (apply(&[x, y]), y.clone())],
             (1, 0) => vec![(apply(&[x]), x.clone()), (apply(&[x]), successor(x))],
             _ => Vec::new(),
         };
         if !special.is_empty() {
-            let rules = special.into_iter().map(|(lhs, rhs)| Rule { lhs, rhs, condition: None });
+            let rules = special.into_iter().map(|(lhs, rhs)| Rule {
+                lhs,
+                rhs,
+                condition: None,
+            });
             return self.modules[module].rules.extend(rules);
         }
 
-        let patterns = if random.u8(..6) == 0 { visible.clone() } else { vec![0, 1, 2, 2, 2, 2, 3] };
+        let patterns = if random.u8(..6) == 0 {
+            visible.clone()
+        } else {
+            vec![0, 1, 2, 2, 2, 2, 3]
+        };
         let pattern = |random: &mut Rng| {
             let depth = random.usize(1..=2);
             self.term(random, &patterns, &variables, depth)
         };
-        let lhs = Term::App(root, (0..self.symbols[root].arity).map(|_| pattern(random)).collect());
+        let lhs = Term::App(
+            root,
+            (0..self.symbols[root].arity)
+                .map(|_| pattern(random))
+                .collect(),
+        );
         // Pieces of the left side make for calls that nearly decrease, which are the hard ones.
-        let leaves: Vec<Term> =
-            lhs.subterms()[1..].iter().map(|&term| term.clone()).chain([constants[0].clone()]).collect();
+        let leaves: Vec<Term> = lhs.subterms()[1..]
+            .iter()
+            .map(|&term| term.clone())
+            .chain([constants[0].clone()])
+            .collect();
         let called = [&visible[2..], &[root, root]].concat();
         let rhs = self.term(random, &called, &leaves, 2);
         let condition = (self.features.conditions && random.bool()).then(|| {
-            (self.term(random, &called, &leaves, 1), pick(random, &["=", "!=", "->"]), pick(random, &constants))
+            (
+                self.term(random, &called, &leaves, 1),
+                pick(random, &["=", "!=", "->"]),
+                pick(random, &constants),
+            )
         });
-        self.modules[module].rules.push(Rule { lhs, rhs, condition });
+        self.modules[module].rules.push(Rule {
+            lhs,
+            rhs,
+            condition,
+        });
     }
 
     pub(super) fn edit(&mut self, random: &mut Rng) {
@@ -198,15 +284,37 @@ impl Hierarchy {
     fn body(&self, symbols: impl Iterator<Item = usize>, rules: &[Rule]) -> String {
         let mut text = String::from("var x0 x1 x2\n");
         for index in symbols {
-            let Symbol { arity, is_ac, is_operation, .. } = self.symbols[index];
+            let Symbol {
+                arity,
+                is_ac,
+                is_operation,
+                ..
+            } = self.symbols[index];
             let keyword = if is_operation { "op" } else { "ctor" };
-            writeln!(text, "{keyword} f{index} : {arity}{}", if is_ac { " [ac]" } else { "" }).unwrap();
+            writeln!(
+                text,
+                "{keyword} f{index} : {arity}{}",
+                if is_ac { " [ac]" } else { "" }
+            )
+            .unwrap();
         }
-        for Rule { lhs, rhs, condition } in rules {
-            let when = condition
-                .as_ref()
-                .map(|(left, sign, right)| format!(" when {} {sign} {}", left.write(false), right.write(false)));
-            writeln!(text, "rule {} -> {}{}", lhs.write(false), rhs.write(false), when.unwrap_or_default()).unwrap();
+        for Rule {
+            lhs,
+            rhs,
+            condition,
+        } in rules
+        {
+            let when = condition.as_ref().map(|(left, sign, right)| {
+                format!(" when {} {sign} {}", left.write(false), right.write(false))
+            });
+            writeln!(
+                text,
+                "rule {} -> {}{}",
+                lhs.write(false),
+                rhs.write(false),
+                when.unwrap_or_default()
+            )
+            .unwrap();
         }
         text
     }
@@ -215,24 +323,40 @@ impl Hierarchy {
     pub(super) fn text(&self, module: usize) -> String {
         let Module { imports, rules } = &self.modules[module];
         let is_own = |&symbol: &usize| self.symbols[symbol].module == module;
-        let extended: BTreeSet<_> =
-            rules.iter().filter_map(|rule| rule.lhs.root()).filter(|root| !is_own(root)).collect();
+        let extended: BTreeSet<_> = rules
+            .iter()
+            .filter_map(|rule| rule.lhs.root())
+            .filter(|root| !is_own(root))
+            .collect();
         let imports = imports.iter().map(|import| format!("import m{import}\n"));
-        let head: String = imports.chain(extended.iter().map(|symbol| format!("extend f{symbol}\n"))).collect();
+        let head: String = imports
+            .chain(extended.iter().map(|symbol| format!("extend f{symbol}\n")))
+            .collect();
         head + &self.body((0..self.symbols.len()).filter(is_own), rules)
     }
 
     /// The module and its imports as one module.
     pub(super) fn flat_text(&self, module: usize) -> String {
-        self.body(self.visible_symbols(module).into_iter(), &self.visible_rules(module))
+        self.body(
+            self.visible_symbols(module).into_iter(),
+            &self.visible_rules(module),
+        )
     }
 
     /// The same as a problem for `prove`. There must be no conditions.
     pub(super) fn ari(&self, module: usize) -> String {
-        let mut text = format!("(format {})\n", if self.features.ac { "ETRS" } else { "TRS" });
+        let mut text = format!(
+            "(format {})\n",
+            if self.features.ac { "ETRS" } else { "TRS" }
+        );
         for index in self.visible_symbols(module) {
             let Symbol { arity, is_ac, .. } = self.symbols[index];
-            writeln!(text, "(fun f{index} {arity}{})", if is_ac { " :theory AC" } else { "" }).unwrap();
+            writeln!(
+                text,
+                "(fun f{index} {arity}{})",
+                if is_ac { " :theory AC" } else { "" }
+            )
+            .unwrap();
         }
         for Rule { lhs, rhs, .. } in self.visible_rules(module) {
             writeln!(text, "(rule {} {})", lhs.write(true), rhs.write(true)).unwrap();

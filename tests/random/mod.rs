@@ -11,7 +11,11 @@ use hierarchy::Hierarchy;
 use std::collections::BTreeMap;
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
+    let setting = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().expect("a number"))
+    };
     let first = setting("RWBUILD_FIRST_SEED").unwrap_or(0);
     first..first + setting("RWBUILD_SEEDS").unwrap_or(usual)
 }
@@ -33,8 +37,14 @@ impl Tally {
 }
 
 fn write(project: &Project, hierarchy: &Hierarchy) -> String {
-    let strategy = if hierarchy.features.innermost { "innermost" } else { "full" };
-    project.manifest(&format!("[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\n"));
+    let strategy = if hierarchy.features.innermost {
+        "innermost"
+    } else {
+        "full"
+    };
+    project.manifest(&format!(
+        "[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\n"
+    ));
     let mut listing = format!("{:?}\n", hierarchy.features);
     for module in 0..hierarchy.modules.len() {
         project.module(&format!("m{module}"), &hierarchy.text(module));
@@ -48,65 +58,114 @@ fn terminates(report: &Checked, hierarchy: &Hierarchy, module: usize) -> Option<
     let verdict = |module: usize| report.verdict(&format!("m{module}"));
     assert!(report.status <= 1, "{:#}", report.document);
     // Further rules can break an innermost loop, and no other.
-    let loops = |&other: &usize| verdict(other) == "disproved" && (other == module || !hierarchy.features.innermost);
-    if verdict(module) == "proved" { Some(true) } else { hierarchy.closure(module).iter().any(loops).then_some(false) }
+    let loops = |&other: &usize| {
+        verdict(other) == "disproved" && (other == module || !hierarchy.features.innermost)
+    };
+    if verdict(module) == "proved" {
+        Some(true)
+    } else {
+        hierarchy.closure(module).iter().any(loops).then_some(false)
+    }
 }
 
 fn has_closed_proof(project: &Project, module: usize) -> bool {
-    project.run(&format!("explain m{module}")).stdout.contains("proved for exactly the rules visible here")
+    project
+        .run(&format!("explain m{module}"))
+        .stdout
+        .contains("proved for exactly the rules visible here")
 }
 
 #[test]
 fn nothing_proved_has_a_loop() {
     let mut tally = Tally::default();
     for seed in seeds(40) {
-        let (random, project) = (&mut Rng::with_seed(seed), Project::empty());
+        let random = &mut Rng::with_seed(seed);
+        let project = Project::empty();
         let hierarchy = Hierarchy::new(random);
-        let (listing, report) = (write(&project, &hierarchy), project.check("--no-cache"));
-        assert!(report.status <= 1, "seed {seed}: {listing}{:#}", report.document);
+        let listing = write(&project, &hierarchy);
+        let report = project.check("--no-cache");
+        assert!(
+            report.status <= 1,
+            "seed {seed}: {listing}{:#}",
+            report.document
+        );
         for module in 1..hierarchy.modules.len() {
             let verdict = report.verdict(&format!("m{module}"));
-            let found = (verdict != "blocked").then(|| rewriter::find_loop(&hierarchy, module, random)).flatten();
-            assert!(verdict != "proved" || found.is_none(), "seed {seed}: m{module} loops on {found:?}\n{listing}");
-            tally.add(&format!("{verdict}{}", if found.is_some() { " with a loop" } else { "" }));
-            if verdict == "proved" && !hierarchy.features.innermost && has_closed_proof(&project, module) {
+            let found = (verdict != "blocked")
+                .then(|| rewriter::find_loop(&hierarchy, module, random))
+                .flatten();
+            assert!(
+                verdict != "proved" || found.is_none(),
+                "seed {seed}: m{module} loops on {found:?}\n{listing}"
+            );
+            tally.add(&format!(
+                "{verdict}{}",
+                if found.is_some() { " with a loop" } else { "" }
+            ));
+            if verdict == "proved"
+                && !hierarchy.features.innermost
+                && has_closed_proof(&project, module)
+            {
                 tally.add("closed");
             }
         }
     }
-    tally.expect(seeds(40), &["proved", "closed", "disproved with a loop", "blocked"]);
+    tally.expect(
+        seeds(40),
+        &["proved", "closed", "disproved with a loop", "blocked"],
+    );
 }
 
 #[test]
 fn warm_cold_and_flattened_runs_agree() {
     let mut tally = Tally::default();
     for seed in seeds(10) {
-        let (random, project, flat) = (&mut Rng::with_seed(seed), Project::empty(), Project::empty());
+        let random = &mut Rng::with_seed(seed);
+        let project = Project::empty();
+        let flat = Project::empty();
         let mut versions = vec![Hierarchy::new(random)];
         for step in 0..5 {
             let hierarchy = &versions[step];
             let context = format!("seed {seed}, step {step}: {}", write(&project, hierarchy));
             println!("{context}");
-            let warm =
-                project.check(&format!("--jobs {} {}", random.usize(1..=4), ["", "", "--recheck"][random.usize(..3)]));
-            let (cold, parallel) = (project.check("--no-cache --jobs 1"), project.check("--no-cache --jobs 4"));
+            let warm = project.check(&format!(
+                "--jobs {} {}",
+                random.usize(1..=4),
+                ["", "", "--recheck"][random.usize(..3)]
+            ));
+            let cold = project.check("--no-cache --jobs 1");
+            let parallel = project.check("--no-cache --jobs 4");
             assert_eq!(cold.verdicts(), parallel.verdicts(), "{context}");
-            assert_eq!(cold.document["diagnostics"], parallel.document["diagnostics"], "{context}");
+            assert_eq!(
+                cold.document["diagnostics"], parallel.document["diagnostics"],
+                "{context}"
+            );
             assert_eq!(project.check("").verdicts(), warm.verdicts(), "{context}");
 
             write(&flat, hierarchy);
-            (0..hierarchy.modules.len())
-                .for_each(|module| flat.module(&format!("m{module}"), &hierarchy.flat_text(module)));
+            (0..hierarchy.modules.len()).for_each(|module| {
+                flat.module(&format!("m{module}"), &hierarchy.flat_text(module))
+            });
             let flattened = flat.check("--no-cache");
             let sampled = random.usize(1..hierarchy.modules.len());
             for module in 0..hierarchy.modules.len() {
                 let name = format!("m{module}");
-                let [warm_answer, cold_answer] = [&warm, &cold].map(|report| terminates(report, hierarchy, module));
-                // A replayed proof may succeed where a search gives up, but the cache never loses a proof.
-                assert!(cold_answer != Some(true) || warm_answer == Some(true), "{name}, {context}");
-                let flat_answer =
-                    ["disproved", "proved"].iter().position(|verdict| flattened.verdict(&name) == *verdict);
-                let mut answers = vec![warm_answer, cold_answer, flat_answer.map(|index| index == 1)];
+                let [warm_answer, cold_answer] =
+                    [&warm, &cold].map(|report| terminates(report, hierarchy, module));
+                // A replayed proof may succeed where a search gives up, but the cache never loses a
+                // proof.
+                assert!(
+                    cold_answer != Some(true) || warm_answer == Some(true),
+                    "{name}, {context}"
+                );
+                let flat_answer = ["disproved", "proved"]
+                    .iter()
+                    .position(|verdict| flattened.verdict(&name) == *verdict);
+                let mut answers = vec![
+                    warm_answer,
+                    cold_answer,
+                    flat_answer.map(|index| index == 1),
+                ];
                 if module == sampled && warm_answer.is_some() && !hierarchy.features.conditions {
                     answers.push(prove(&flat, hierarchy, module));
                 }
@@ -114,20 +173,48 @@ fn warm_cold_and_flattened_runs_agree() {
                     !answers.contains(&Some(true)) || !answers.contains(&Some(false)),
                     "{name} {answers:?}, {context}"
                 );
-                tally.add(&format!("{} {}", warm.verdict(&name), warm.module(&name)["work"].as_str().unwrap()));
+                tally.add(&format!(
+                    "{} {}",
+                    warm.verdict(&name),
+                    warm.module(&name)["work"].as_str().unwrap()
+                ));
             }
 
-            let mut next = versions[if random.u8(..5) == 0 { random.usize(..=step) } else { step }].clone();
+            let mut next = versions[if random.u8(..5) == 0 {
+                random.usize(..=step)
+            } else {
+                step
+            }]
+            .clone();
             (0..random.usize(1..=2)).for_each(|_| next.edit(random));
             versions.push(next);
         }
     }
-    tally.expect(seeds(10), &["proved cached", "proved replayed", "proved fresh", "disproved cached"]);
+    tally.expect(
+        seeds(10),
+        &[
+            "proved cached",
+            "proved replayed",
+            "proved fresh",
+            "disproved cached",
+        ],
+    );
 }
 
 fn prove(project: &Project, hierarchy: &Hierarchy, module: usize) -> Option<bool> {
     project.write("flat.ari", hierarchy.ari(module));
-    let strategy = if hierarchy.features.innermost { "innermost" } else { "full" };
-    let run = project.run(&format!("prove flat.ari -q --timeout 0.3 --strategy {strategy}")).expect(0, &[]);
-    ["NO\n", "YES\n"].iter().position(|answer| run.stdout == *answer).map(|index| index == 1)
+    let strategy = if hierarchy.features.innermost {
+        "innermost"
+    } else {
+        "full"
+    };
+    let run = project
+        .run(&format!(
+            "prove flat.ari -q --timeout 0.3 --strategy {strategy}"
+        ))
+        .expect(0, &[]);
+    ["NO\n", "YES\n"]
+        .iter()
+        .position(|answer| run.stdout == *answer)
+        .map(|index| index == 1)
 }

@@ -1,4 +1,5 @@
-//! Looks for loops by brute force. It shares no code with the product, and what it finds is a real loop.
+//! Looks for loops by brute force. It shares no code with the product, and what it finds is a real
+//! loop.
 
 use super::hierarchy::{Hierarchy, Rule, Term};
 use fastrand::Rng;
@@ -15,7 +16,11 @@ fn matches(pattern: &Term, term: &Term, bindings: &mut Bindings) -> bool {
     match (pattern, term) {
         (Term::Var(index), _) => bindings[*index].get_or_insert_with(|| term.clone()) == term,
         (Term::App(f, patterns), Term::App(g, terms)) => {
-            f == g && patterns.iter().zip(terms).all(|(pattern, term)| matches(pattern, term, bindings))
+            f == g
+                && patterns
+                    .iter()
+                    .zip(terms)
+                    .all(|(pattern, term)| matches(pattern, term, bindings))
         }
         _ => false,
     }
@@ -29,16 +34,22 @@ fn matching(pattern: &Term, term: &Term) -> Option<Bindings> {
 fn instance(term: &Term, bindings: &Bindings) -> Term {
     match term {
         Term::Var(index) => bindings[*index].clone().unwrap(),
-        Term::App(symbol, arguments) => {
-            Term::App(*symbol, arguments.iter().map(|term| instance(term, bindings)).collect())
-        }
+        Term::App(symbol, arguments) => Term::App(
+            *symbol,
+            arguments
+                .iter()
+                .map(|term| instance(term, bindings))
+                .collect(),
+        ),
     }
 }
 
 /// The results of `change` at every position of `term`.
 fn anywhere(term: &Term, change: &dyn Fn(&Term) -> Vec<Term>) -> Vec<Term> {
     let mut results = change(term);
-    let Term::App(symbol, arguments) = term else { return results };
+    let Term::App(symbol, arguments) = term else {
+        return results;
+    };
     for (index, argument) in arguments.iter().enumerate() {
         results.extend(anywhere(argument, change).into_iter().map(|changed| {
             let mut arguments = arguments.clone();
@@ -51,10 +62,17 @@ fn anywhere(term: &Term, change: &dyn Fn(&Term) -> Vec<Term>) -> Vec<Term> {
 
 /// Breadth first from `starts`, for at most `limit` terms.
 fn explore(starts: Vec<Term>, limit: usize, next: impl Fn(&Term) -> Vec<Term>) -> Vec<Term> {
-    let (mut found, mut seen, mut new) = (Vec::new(), HashSet::new(), starts);
+    let mut found = Vec::new();
+    let mut seen = HashSet::new();
+    let mut new = starts;
     for index in 0.. {
-        found.extend(new.into_iter().filter(|term| term.subterms().len() <= TERM_SIZE && seen.insert(term.clone())));
-        let Some(term) = found.get(index).filter(|_| found.len() < limit) else { break };
+        found.extend(
+            new.into_iter()
+                .filter(|term| term.subterms().len() <= TERM_SIZE && seen.insert(term.clone())),
+        );
+        let Some(term) = found.get(index).filter(|_| found.len() < limit) else {
+            break;
+        };
         new = next(term);
     }
     found
@@ -70,32 +88,51 @@ impl Rewriter<'_> {
     fn variants(&self, term: &Term) -> Vec<Term> {
         let axioms = |term: &Term| match term {
             Term::App(f, arguments) if self.hierarchy.symbols[*f].is_ac => {
-                let join = |left: &Term, right: &Term| Term::App(*f, vec![left.clone(), right.clone()]);
+                let join =
+                    |left: &Term, right: &Term| Term::App(*f, vec![left.clone(), right.clone()]);
                 let regrouped = match &arguments[0] {
-                    Term::App(g, inner) if g == f => Some(join(&inner[0], &join(&inner[1], &arguments[1]))),
+                    Term::App(g, inner) if g == f => {
+                        Some(join(&inner[0], &join(&inner[1], &arguments[1])))
+                    }
                     _ => None,
                 };
-                regrouped.into_iter().chain([join(&arguments[1], &arguments[0])]).collect()
+                regrouped
+                    .into_iter()
+                    .chain([join(&arguments[1], &arguments[0])])
+                    .collect()
             }
             _ => Vec::new(),
         };
         if !self.hierarchy.features.ac {
             return vec![term.clone()];
         }
-        explore(vec![term.clone()], AC_VARIANTS, |term| anywhere(term, &axioms))
+        explore(vec![term.clone()], AC_VARIANTS, |term| {
+            anywhere(term, &axioms)
+        })
     }
 
     fn may_be_redex(&self, term: &Term) -> bool {
-        self.rules.iter().any(|rule| matching(&rule.lhs, term).is_some())
+        self.rules
+            .iter()
+            .any(|rule| matching(&rule.lhs, term).is_some())
     }
 
     /// Only when it holds for certain, and for every instance.
-    fn holds(&self, (left, sign, right): &(Term, &str, Term), bindings: &Bindings, depth: usize) -> bool {
+    fn holds(
+        &self,
+        (left, sign, right): &(Term, &str, Term),
+        bindings: &Bindings,
+        depth: usize,
+    ) -> bool {
         // The right side is a constant without rules, and so is its own normal form.
-        let reducts = explore(vec![instance(left, bindings)], 10, |term| self.reducts(term, depth - 1));
+        let reducts = explore(vec![instance(left, bindings)], 10, |term| {
+            self.reducts(term, depth - 1)
+        });
         let is_normal = |term: &Term| {
             let is_plain = |term: &Term| matches!(term, Term::App(symbol, _) if !self.hierarchy.symbols[*symbol].is_ac);
-            term.subterms().into_iter().all(|term| is_plain(term) && !self.may_be_redex(term))
+            term.subterms()
+                .into_iter()
+                .all(|term| is_plain(term) && !self.may_be_redex(term))
         };
         if *sign == "!=" {
             reducts.iter().any(|term| term != right && is_normal(term))
@@ -107,26 +144,41 @@ impl Rewriter<'_> {
     /// `depth` bounds the nesting of conditions.
     fn reducts(&self, term: &Term, depth: usize) -> Vec<Term> {
         let contract = |redex: &Term| {
-            if self.hierarchy.features.innermost && redex.subterms()[1..].iter().any(|term| self.may_be_redex(term)) {
+            if self.hierarchy.features.innermost
+                && redex.subterms()[1..]
+                    .iter()
+                    .any(|term| self.may_be_redex(term))
+            {
                 return Vec::new();
             }
             let apply = |rule: &Rule| {
                 let bindings = matching(&rule.lhs, redex)?;
-                let may_fire =
-                    rule.condition.iter().all(|condition| depth > 0 && self.holds(condition, &bindings, depth));
+                let may_fire = rule
+                    .condition
+                    .iter()
+                    .all(|condition| depth > 0 && self.holds(condition, &bindings, depth));
                 may_fire.then(|| instance(&rule.rhs, &bindings))
             };
             self.rules.iter().filter_map(apply).collect()
         };
-        self.variants(term).iter().flat_map(|variant| anywhere(variant, &contract)).collect()
+        self.variants(term)
+            .iter()
+            .flat_map(|variant| anywhere(variant, &contract))
+            .collect()
     }
 
     /// The reducts of `term`, and the conditions that rewriting it has to evaluate.
     fn successors(&self, term: &Term) -> Vec<Term> {
         let mut successors = self.reducts(term, 1);
-        for (rule, (left, _, _)) in self.rules.iter().filter_map(|rule| Some((rule, rule.condition.as_ref()?))) {
+        for (rule, (left, _, _)) in self
+            .rules
+            .iter()
+            .filter_map(|rule| Some((rule, rule.condition.as_ref()?)))
+        {
             successors.extend(
-                term.subterms().into_iter().filter_map(|redex| Some(instance(left, &matching(&rule.lhs, redex)?))),
+                term.subterms()
+                    .into_iter()
+                    .filter_map(|redex| Some(instance(left, &matching(&rule.lhs, redex)?))),
             );
         }
         successors
@@ -135,32 +187,56 @@ impl Rewriter<'_> {
     fn loops(&self, start: &Term) -> bool {
         // An instance of an innermost step need not be innermost.
         let recurs = |term: &Term| {
-            if self.hierarchy.features.innermost { term == start } else { matching(start, term).is_some() }
+            if self.hierarchy.features.innermost {
+                term == start
+            } else {
+                matching(start, term).is_some()
+            }
         };
-        let reached = explore(self.successors(start), TERMS_VISITED, |term| self.successors(term));
-        reached.iter().flat_map(|term| self.variants(term)).any(|term| term.subterms().into_iter().any(recurs))
+        let reached = explore(self.successors(start), TERMS_VISITED, |term| {
+            self.successors(term)
+        });
+        reached
+            .iter()
+            .flat_map(|term| self.variants(term))
+            .any(|term| term.subterms().into_iter().any(recurs))
     }
 }
 
-/// A term that starts a loop with the rules that `module` sees: a left side, or a ground instance of one.
+/// A term that starts a loop with the rules that `module` sees: a left side, or a ground instance
+/// of one.
 pub(super) fn find_loop(hierarchy: &Hierarchy, module: usize, random: &mut Rng) -> Option<Term> {
-    let (rewriter, symbols) =
-        (Rewriter { hierarchy, rules: hierarchy.visible_rules(module) }, hierarchy.visible_symbols(module));
+    let rewriter = Rewriter {
+        hierarchy,
+        rules: hierarchy.visible_rules(module),
+    };
+    let symbols = hierarchy.visible_symbols(module);
     let constants = [0, 1].map(|symbol| Term::App(symbol, Vec::new()));
     // A term that reduces to both constants is what makes a union loop.
-    let binary = symbols.iter().filter(|&&symbol| hierarchy.symbols[symbol].arity == 2);
-    let choices: Vec<_> = binary.map(|&symbol| Term::App(symbol, constants.to_vec())).collect();
+    let binary = symbols
+        .iter()
+        .filter(|&&symbol| hierarchy.symbols[symbol].arity == 2);
+    let choices: Vec<_> = binary
+        .map(|&symbol| Term::App(symbol, constants.to_vec()))
+        .collect();
     let mut starts = Vec::new();
     for Rule { lhs, .. } in &rewriter.rules {
         starts.push(lhs.clone());
-        starts.extend(
-            (0..INSTANCES).map(|_| {
-                instance(lhs, &[1, 1, 2].map(|depth| Some(hierarchy.term(random, &symbols, &constants, depth))))
-            }),
-        );
+        starts.extend((0..INSTANCES).map(|_| {
+            instance(
+                lhs,
+                &[1, 1, 2].map(|depth| Some(hierarchy.term(random, &symbols, &constants, depth))),
+            )
+        }));
         for choice in &choices {
             let start = instance(lhs, &std::array::from_fn(|_| Some(choice.clone())));
-            starts.extend(rewriter.reducts(&start, 0).into_iter().take(1).chain([start]));
+            starts.extend(
+                rewriter
+                    .reducts(&start, 0)
+                    .into_iter()
+                    .take(1)
+                    .chain([start]),
+            );
         }
     }
     starts.into_iter().find(|start| rewriter.loops(start))

@@ -1,4 +1,5 @@
-//! The search for evidence of every property but termination. Nothing here is trusted: the kernel checks what it finds.
+//! The search for evidence of every property but termination. Nothing here is trusted: the kernel
+//! checks what it finds.
 //!
 //! This crate is internal to rwbuild and has no stable interface.
 
@@ -13,7 +14,7 @@ mod ground;
 mod host;
 pub mod induction;
 
-pub use host::{Host, Level};
+pub use host::Host;
 
 /// Raise it when a search gets stronger, so that a cached `unknown` is tried again.
 pub const VERSION: u32 = 1;

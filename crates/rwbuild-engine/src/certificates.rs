@@ -4,7 +4,8 @@ use crate::analysis::Evidence;
 use crate::build::Build;
 use crate::prover::Answer;
 use crate::source::Diagnostic;
-use rwbuild_kernel::Certificate;
+use rwbuild_kernel::termination::TerminationCertificate;
+use rwbuild_syntax::Code;
 use rwbuild_term::Symbol;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -18,7 +19,7 @@ const OPENING: &str = "{\"rwbuild_certificates\":";
 #[derive(Serialize, Deserialize)]
 struct Item {
     symbols: Vec<Symbol>,
-    certificate: Certificate,
+    certificate: TerminationCertificate,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,23 +39,37 @@ struct Version {
 
 impl Certificates {
     pub(crate) fn of_build(build: &Build) -> Self {
-        let (mut modules, mut analyses) = (BTreeMap::new(), BTreeMap::new());
+        let mut modules = BTreeMap::new();
+        let mut analyses = BTreeMap::new();
         for module in build.workspace.ids() {
-            let evidence: Vec<_> =
-                build.surveys.iter().flat_map(|one| std::mem::take(&mut one.result(module).notes.evidence)).collect();
-            analyses.extend((!evidence.is_empty()).then(|| (build.workspace[module].name.clone(), evidence)));
+            let evidence: Vec<_> = build
+                .surveys
+                .iter()
+                .flat_map(|one| std::mem::take(&mut one.result(module).notes.evidence))
+                .collect();
+            analyses.extend(
+                (!evidence.is_empty()).then(|| (build.workspace[module].name.clone(), evidence)),
+            );
             let settled = std::mem::take(&mut build.state(module).settled);
-            let items = settled.into_iter().filter_map(|(goal, settled)| match settled.answer {
-                Answer::Accepted(accepted) => {
-                    Some(Item { symbols: goal.component.symbols, certificate: accepted.certificate })
-                }
-                _ => None,
-            });
+            let items = settled
+                .into_iter()
+                .filter_map(|(goal, settled)| match settled.answer {
+                    Answer::Accepted(accepted) => Some(Item {
+                        symbols: goal.component.symbols,
+                        certificate: accepted.certificate,
+                    }),
+                    _ => None,
+                });
             let mut items: Vec<_> = items.collect();
             items.sort_by(|left, right| left.symbols.cmp(&right.symbols));
-            modules.extend((!items.is_empty()).then(|| (build.workspace[module].name.clone(), items)));
+            modules
+                .extend((!items.is_empty()).then(|| (build.workspace[module].name.clone(), items)));
         }
-        Self { rwbuild_certificates: FORMAT, modules, analyses }
+        Self {
+            rwbuild_certificates: FORMAT,
+            modules,
+            analyses,
+        }
     }
 
     /// Names may be overloaded, so there can be several.
@@ -69,15 +84,22 @@ impl Certificates {
         items.filter_map(|item| C::deserialize(&item.certificate).ok())
     }
 
-    pub(crate) fn of(&self, module: &str, symbols: &[Symbol]) -> Option<&Certificate> {
+    pub(crate) fn of(&self, module: &str, symbols: &[Symbol]) -> Option<&TerminationCertificate> {
         let items = self.modules.get(module)?;
-        items.binary_search_by(|item| item.symbols[..].cmp(symbols)).ok().map(|index| &items[index].certificate)
+        items
+            .binary_search_by(|item| item.symbols[..].cmp(symbols))
+            .ok()
+            .map(|index| &items[index].certificate)
     }
 
     pub fn read(path: &Path) -> Result<Self, Box<Diagnostic>> {
         let failed = |reason: &dyn std::fmt::Display| {
-            let message = format!("cannot read certificates from `{}`: {reason}", path.display());
-            Diagnostic::error("certificates", message).help("`rwbuild check --certificates FILE` writes such a file")
+            let message = format!(
+                "cannot read certificates from `{}`: {reason}",
+                path.display()
+            );
+            Diagnostic::error(Code::Certificates, message)
+                .help("`rwbuild check --certificates FILE` writes such a file")
         };
         let bytes = std::fs::read(path).map_err(|error| failed(&error))?;
         let version: Version = serde_json::from_slice(&bytes).map_err(|error| failed(&error))?;
@@ -85,7 +107,9 @@ impl Certificates {
             return Err(failed(&"they were written by a later version of rwbuild").into());
         }
         let mut file: Self = serde_json::from_slice(&bytes).map_err(|error| failed(&error))?;
-        file.modules.values_mut().for_each(|items| items.sort_by(|left, right| left.symbols.cmp(&right.symbols)));
+        file.modules
+            .values_mut()
+            .for_each(|items| items.sort_by(|left, right| left.symbols.cmp(&right.symbols)));
         Ok(file)
     }
 
@@ -94,7 +118,7 @@ impl Certificates {
         let bytes = serde_json::to_vec(self).expect("plain data can be encoded");
         crate::output::replace(path, OPENING, &bytes).map_err(|error| {
             let message = format!("cannot write certificates to `{}`: {error}", path.display());
-            Diagnostic::error("certificates", message).into()
+            Diagnostic::error(Code::Certificates, message).into()
         })
     }
 }

@@ -2,12 +2,13 @@
 
 use crate::project::{MANIFEST, Project, relative};
 use crate::source::{Diagnostic, Location, Source};
-use rwbuild_syntax::Dialect;
+use rwbuild_syntax::{Code, Dialect};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
-/// Unsaved text, by canonical path. It takes the place of what is on disk, and the file need not exist.
+/// Unsaved text, by canonical path. It takes the place of what is on disk, and the file need not
+/// exist.
 pub type Overlays = BTreeMap<PathBuf, String>;
 
 pub(crate) struct Found {
@@ -19,7 +20,8 @@ pub(crate) struct Found {
     pub(crate) dialect: Dialect,
 }
 
-/// Nothing for a file that is no module. Hidden files are none: editors and archivers leave such copies about.
+/// Nothing for a file that is no module. Hidden files are none: editors and archivers leave such
+/// copies about.
 fn dialect(path: &Path) -> Option<Dialect> {
     Dialect::of_path(path).filter(|_| !is_hidden(path))
 }
@@ -30,7 +32,8 @@ pub fn is_module_path(path: &Path) -> bool {
 }
 
 fn is_hidden(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    path.file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 /// Whether the search passes over this file or folder below a source folder.
@@ -44,19 +47,26 @@ fn is_searched(entry: &DirEntry) -> bool {
 
 /// Whether a search of `folder` would reach `file`, once that is saved.
 fn would_be_found(file: &Path, folder: &Path) -> bool {
-    let mut between = file.ancestors().skip(1).take_while(|&above| above != folder);
+    let mut between = file
+        .ancestors()
+        .skip(1)
+        .take_while(|&above| above != folder);
     file.starts_with(folder) && !between.any(|above| is_skipped(above, true))
 }
 
 fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) -> Vec<PathBuf> {
     let mut files = Vec::new();
-    for entry in WalkDir::new(folder).follow_links(true).into_iter().filter_entry(is_searched) {
+    for entry in WalkDir::new(folder)
+        .follow_links(true)
+        .into_iter()
+        .filter_entry(is_searched)
+    {
         match entry {
             Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
             Ok(entry) if entry.file_type().is_dir() || !is_module_path(entry.path()) => {}
             Ok(entry) => {
                 let message = format!("`{}` is not a regular file", relative(root, entry.path()));
-                diagnostics.push(Diagnostic::error("io", message).help("remove or rename it"));
+                diagnostics.push(Diagnostic::error(Code::Io, message).help("remove or rename it"));
             }
             Err(error) => {
                 let path = error.path().unwrap_or(folder);
@@ -64,16 +74,22 @@ fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) ->
                 match error.io_error() {
                     _ if path != folder && is_hidden(path) => {}
                     None => {
-                        let message = format!("`{shown}` is skipped: it links to a folder that contains it");
-                        diagnostics.push(Diagnostic::warning("link-cycle", message));
+                        let message =
+                            format!("`{shown}` is skipped: it links to a folder that contains it");
+                        diagnostics.push(Diagnostic::warning(Code::LinkCycle, message));
                     }
                     // Reading a broken link fails again later, as the error of that module.
                     Some(_) if is_module_path(path) => files.push(path.to_owned()),
                     Some(_) if path.is_symlink() && !path.exists() => {
-                        diagnostics
-                            .push(Diagnostic::warning("io", format!("`{shown}` is skipped: the link is broken")));
+                        diagnostics.push(Diagnostic::warning(
+                            Code::Io,
+                            format!("`{shown}` is skipped: the link is broken"),
+                        ));
                     }
-                    Some(cause) => diagnostics.push(Diagnostic::error("io", format!("cannot read `{shown}`: {cause}"))),
+                    Some(cause) => diagnostics.push(Diagnostic::error(
+                        Code::Io,
+                        format!("cannot read `{shown}`: {cause}"),
+                    )),
                 }
             }
         }
@@ -81,48 +97,103 @@ fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) ->
     files
 }
 
-fn modules_of(project: &Project, index: usize, overlays: &Overlays, diagnostics: &mut Vec<Diagnostic>) -> Vec<Found> {
-    let (package, mut found) = (&project.packages[index], Vec::new());
+fn modules_of(
+    project: &Project,
+    index: usize,
+    overlays: &Overlays,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Found> {
+    let package = &project.packages[index];
+    let mut found = Vec::new();
     for (folder, written) in package.source_folders() {
         let shown = relative(project.root(), &folder);
         if !folder.is_dir() {
-            let help = format!("create it, or list the folders that hold modules under `sources` in {MANIFEST}");
-            let mut error = Diagnostic::error("manifest", format!("there is no source folder `{shown}`")).help(help);
+            let help = format!(
+                "create it, or list the folders that hold modules under `sources` in {MANIFEST}"
+            );
+            let mut error = Diagnostic::error(
+                Code::Manifest,
+                format!("there is no source folder `{shown}`"),
+            )
+            .help(help);
             if let Some(written) = written {
                 error = error.label(written.location.clone(), "");
             }
             diagnostics.push(error);
             continue;
         }
-        let unsaved = overlays.keys().filter(|path| would_be_found(path, &folder) && !path.exists()).cloned();
-        for path in files_under(&folder, project.root(), diagnostics).into_iter().chain(unsaved) {
-            let Some(dialect) = dialect(&path) else { continue };
+        let unsaved = overlays
+            .keys()
+            .filter(|path| would_be_found(path, &folder) && !path.exists())
+            .cloned();
+        for path in files_under(&folder, project.root(), diagnostics)
+            .into_iter()
+            .chain(unsaved)
+        {
+            let Some(dialect) = dialect(&path) else {
+                continue;
+            };
             let inner = relative(&folder, &path);
             let stem = inner.rsplit_once('.').map_or(&*inner, |(stem, _)| stem);
             let name = format!("{}{}", package.prefix, stem.replace('/', "."));
-            let shown = if shown.is_empty() { inner } else { format!("{shown}/{inner}") };
-            found.push(Found { name, package: index, path, shown, dialect });
+            let shown = if shown.is_empty() {
+                inner
+            } else {
+                format!("{shown}/{inner}")
+            };
+            found.push(Found {
+                name,
+                package: index,
+                path,
+                shown,
+                dialect,
+            });
         }
     }
     found
 }
 
-/// Every module of the project and of its dependencies, sorted by name. Of two files with one name, one is an error.
-pub(crate) fn discover(project: &Project, overlays: &Overlays, diagnostics: &mut Vec<Diagnostic>) -> Vec<Found> {
+/// Every module of the project and of its dependencies, sorted by name. Of two files with one name,
+/// one is an error.
+pub(crate) fn discover(
+    project: &Project,
+    overlays: &Overlays,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Found> {
     if let Some(path) = project.only_file.clone() {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let (shown, dialect) = (relative(project.root(), &path), Dialect::of_path(&path).unwrap_or(Dialect::Rw));
-        return vec![Found { name, package: 0, path, shown, dialect }];
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        let shown = relative(project.root(), &path);
+        let dialect = Dialect::of_path(&path).unwrap_or(Dialect::Rw);
+        return vec![Found {
+            name,
+            package: 0,
+            path,
+            shown,
+            dialect,
+        }];
     }
-    let mut found: Vec<_> =
-        (0..project.packages.len()).flat_map(|p| modules_of(project, p, overlays, diagnostics)).collect();
-    found.sort_unstable_by(|left, right| (&left.name, &left.shown).cmp(&(&right.name, &right.shown)));
+    let mut found: Vec<_> = (0..project.packages.len())
+        .flat_map(|p| modules_of(project, p, overlays, diagnostics))
+        .collect();
+    found.sort_unstable_by(|left, right| {
+        (&left.name, &left.shown).cmp(&(&right.name, &right.shown))
+    });
     found.dedup_by(|second, first| {
         if second.name == first.name && second.path != first.path {
-            let message = format!("`{}` and `{}` are both the module `{}`", first.shown, second.shown, first.name);
+            let message = format!(
+                "`{}` and `{}` are both the module `{}`",
+                first.shown, second.shown, first.name
+            );
             let place = Location::new(&Source::new(second.shown.as_str(), ""), 0..0);
-            diagnostics
-                .push(Diagnostic::error("duplicate-module", message).label(place, "").help("rename one of them"));
+            diagnostics.push(
+                Diagnostic::error(Code::DuplicateModule, message)
+                    .label(place, "")
+                    .help("rename one of them"),
+            );
         }
         second.name == first.name
     });
@@ -139,12 +210,30 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir_all(folder.path().join("specs/other")).unwrap();
         for place in ["", "specs/other"] {
-            fs::write(folder.path().join(place).join(MANIFEST), "[project]\nname = \"t\"").unwrap();
+            fs::write(
+                folder.path().join(place).join(MANIFEST),
+                "[project]\nname = \"t\"",
+            )
+            .unwrap();
         }
         let project = Project::open(folder.path()).unwrap();
-        let unsaved = ["specs/new/a.rw", "specs/.old/b.rw", "specs/other/specs/c.rw", "elsewhere/d.rw"];
-        let overlays = unsaved.iter().map(|path| (project.root().join(path), String::new())).collect();
+        let unsaved = [
+            "specs/new/a.rw",
+            "specs/.old/b.rw",
+            "specs/other/specs/c.rw",
+            "elsewhere/d.rw",
+        ];
+        let overlays = unsaved
+            .iter()
+            .map(|path| (project.root().join(path), String::new()))
+            .collect();
         let found = discover(&project, &overlays, &mut Vec::new());
-        assert_eq!(found.iter().map(|found| found.name.as_str()).collect::<Vec<_>>(), ["new.a"]);
+        assert_eq!(
+            found
+                .iter()
+                .map(|found| found.name.as_str())
+                .collect::<Vec<_>>(),
+            ["new.a"]
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Everything that the cache holds, and the key that each kind is found under.
 //!
-//! Entries of the `Modules` section are taken on trust by a plain check, and by nothing else. A certificate is never
-//! trusted: it goes through the kernel whenever it is read.
+//! Entries of the `Modules` section are taken on trust by a plain check, and by nothing else. A
+//! certificate is never trusted: it goes through the kernel whenever it is read.
 
 use crate::analysis::{Grounds, WordedGap};
 use crate::cache::{Entry, Section};
@@ -9,17 +9,18 @@ use crate::component::Component;
 use crate::key::Key;
 use crate::outcome::Work;
 use crate::settings::Property;
-use rwbuild_kernel::Certificate;
+use rwbuild_kernel::termination::TerminationCertificate;
 use rwbuild_syntax::{Declaration, Import, Items};
-use rwbuild_term::{Sort, Symbol};
-use rwbuild_termination::{Effort, OpenCycle};
+use rwbuild_term::{Effort, Sort, Symbol};
+use rwbuild_termination::OpenCycle;
 use serde::{Deserialize, Serialize};
 
 /// The imports of a text and its kinds of item, under the hash of that text.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header(pub(crate) Vec<Import>, pub(crate) Items);
 
-/// What importers need of a module, under its own hash. With it, the module is read only if a proof uses its rules.
+/// What importers need of a module, under its own hash. With it, the module is read only if a proof
+/// uses its rules.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Interface {
     pub(crate) sorts: Vec<Sort>,
@@ -35,7 +36,8 @@ pub(crate) struct Interface {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Progress {
     Resolved,
-    /// Its own components are proved. An import was not, so the imports' closed proofs were not looked at.
+    /// Its own components are proved. An import was not, so the imports' closed proofs were not
+    /// looked at.
     OwnProved,
     Proved,
 }
@@ -69,11 +71,20 @@ pub(crate) struct GaveUp(pub(crate) Vec<OpenCycle>);
 
 impl GaveUp {
     pub(crate) fn key(obligation: Key, effort: Effort) -> Key {
-        Key::of("gave up", &(obligation, effort, rwbuild_termination::VERSION, env!("CARGO_PKG_VERSION")))
+        Key::of(
+            "gave up",
+            &(
+                obligation,
+                effort,
+                rwbuild_termination::VERSION,
+                env!("CARGO_PKG_VERSION"),
+            ),
+        )
     }
 }
 
-/// The recent past of a component in a module, under [`History::key`]. It leads to the certificates worth replaying.
+/// The recent past of a component in a module, under [`History::key`]. It leads to the certificates
+/// worth replaying.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct History {
     /// The component's key when it was last checked, and the different one before that.
@@ -81,7 +92,8 @@ pub(crate) struct History {
     pub(crate) previous: Option<Key>,
     /// What the change between those two cost.
     pub(crate) work: Work,
-    /// The hash of its hints, if it had any, and the keys of its last proof of each kind with those.
+    /// The hash of its hints, if it had any, and the keys of its last proof of each kind with
+    /// those.
     pub(crate) hints: Option<Key>,
     pub(crate) portable: Option<Key>,
     pub(crate) closed: Option<Key>,
@@ -96,7 +108,8 @@ impl History {
 /// What a component's key was made of, under that key. Two of these tell which rule changed.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Outline {
-    /// The first symbol with its module, which identifies the component from one version to the next.
+    /// The first symbol with its module, which identifies the component from one version to the
+    /// next.
     pub(crate) name: String,
     pub(crate) rules: Vec<RuleOutline>,
     pub(crate) callees: Vec<Key>,
@@ -120,7 +133,8 @@ pub(crate) struct Examination {
 }
 
 impl Examination {
-    /// Not hashed again, since a run in which nothing has changed asks for one of these for each module and property.
+    /// Not hashed again, since a run in which nothing has changed asks for one of these for each
+    /// module and property.
     pub(crate) fn key(mut module: Key, property: Property) -> Key {
         module.0[30] = property as u8;
         module
@@ -131,7 +145,8 @@ impl Examination {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Used(pub(crate) Vec<Key>);
 
-/// The encoded certificate of an analysis, or what its search left open, under the key of the claim.
+/// The encoded certificate of an analysis, or what its search left open, under the key of the
+/// claim.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Stored(pub(crate) Vec<u8>);
 
@@ -149,7 +164,7 @@ entries! {
     1: Interface in Modules,
     2: Record in Modules,
     3: NothingOwed in Modules,
-    4: Certificate in Proofs,
+    4: TerminationCertificate in Proofs,
     5: GaveUp in Proofs,
     6: History in Proofs,
     7: Outline in Proofs,

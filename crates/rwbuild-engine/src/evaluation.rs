@@ -2,10 +2,10 @@
 
 use crate::findings::show;
 use crate::library::Resolved;
-use crate::scope::{Scope, Spelling};
+use crate::scope::{ModuleScope, Spelling};
 use crate::source::{Diagnostic, Location, Source};
 use rwbuild_analysis::evaluation::{Evaluator, Halt, Limits, Rewrite, Watcher};
-use rwbuild_syntax::{Context, Dialect};
+use rwbuild_syntax::{Code, Context, Dialect};
 use rwbuild_term::{Notation, OrderedSet, Symbol, Term, Var, View};
 use std::fmt::{self, Display};
 
@@ -41,15 +41,18 @@ pub enum Progress<'a> {
 pub(crate) fn halted(halt: Halt, limits: Limits) -> Diagnostic {
     let message = match halt {
         Halt::Steps => format!("no normal form after {} steps", limits.steps),
-        Halt::Space => format!("no normal form within {} MiB of terms and calls", limits.space >> 18),
+        Halt::Space => format!(
+            "no normal form within {} MiB of terms and calls",
+            limits.space >> 18
+        ),
         Halt::Matching => "a sum can be matched in too many ways".into(),
         Halt::Stopped => "the evaluation was stopped".into(),
     };
-    Diagnostic::error("evaluation-limit", message)
+    Diagnostic::error(Code::EvaluationLimit, message)
 }
 
 struct Tracer<'a, 'o> {
-    scope: &'a Scope<'a>,
+    scope: &'a ModuleScope<'a>,
     spelling: Spelling,
     is_tracing: bool,
     observer: &'o mut dyn FnMut(Progress) -> bool,
@@ -65,11 +68,28 @@ impl Watcher for Tracer<'_, '_> {
         self.is_tracing
     }
 
-    fn step(&mut self, Rewrite { rule, redex, contractum, nesting }: Rewrite) {
+    fn step(
+        &mut self,
+        Rewrite {
+            rule,
+            redex,
+            contractum,
+            nesting,
+        }: Rewrite,
+    ) {
         if self.is_wanted {
-            let rule = self.scope.source_of(rule).map(|(file, written)| file.source.at(written.lhs_span()));
-            let (redex, contractum) = (&show(&redex, &self.spelling), &show(&contractum, &self.spelling));
-            self.is_wanted = (self.observer)(Progress::Step { redex, contractum, nesting, rule });
+            let rule = self
+                .scope
+                .source_of(rule)
+                .map(|(file, written)| file.source.at(written.lhs_span()));
+            let redex = &show(&redex, &self.spelling);
+            let contractum = &show(&contractum, &self.spelling);
+            self.is_wanted = (self.observer)(Progress::Step {
+                redex,
+                contractum,
+                nesting,
+                rule,
+            });
         }
     }
 }
@@ -79,7 +99,8 @@ struct Compact<'a>(&'a Term, &'a Spelling);
 
 impl Display for Compact<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (mut text, mut pending) = (String::new(), vec![std::slice::from_ref(self.0).iter()]);
+        let mut text = String::new();
+        let mut pending = vec![std::slice::from_ref(self.0).iter()];
         while let Some(siblings) = pending.last_mut() {
             match siblings.next().map(Term::view) {
                 Some(View::App(symbol, args @ [_, ..])) => {
@@ -94,7 +115,12 @@ impl Display for Compact<'_> {
                     text.extend((!pending.is_empty()).then_some(')'));
                 }
             }
-            text.extend(pending.last().filter(|siblings| siblings.len() > 0).map(|_| ','));
+            text.extend(
+                pending
+                    .last()
+                    .filter(|siblings| siblings.len() > 0)
+                    .map(|_| ','),
+            );
             if text.len() > 1 << 16 {
                 out.write_str(&text)?;
                 text.clear();
@@ -112,23 +138,50 @@ impl Resolved<'_> {
         text: &str,
         read: impl FnOnce(&Context) -> Result<T, Vec<rwbuild_syntax::Diagnostic>>,
     ) -> Result<T, Vec<Diagnostic>> {
-        let (scope, source) = (self.scope(), Source::new(title, text));
-        let read = read(&Context { declarations: &scope, variables: &scope.body().module.variables });
-        read.map_err(|mistakes| mistakes.iter().map(|mistake| Diagnostic::of_syntax(&source, mistake)).collect())
+        let scope = self.scope();
+        let source = Source::new(title, text);
+        let read = read(&Context {
+            declarations: &scope,
+            variables: &scope.body().module.variables,
+        });
+        read.map_err(|mistakes| {
+            mistakes
+                .iter()
+                .map(|mistake| Diagnostic::of_syntax(&source, mistake))
+                .collect()
+        })
     }
 
     /// Each term with the names of its variables.
     fn goals(&self, text: Option<&str>) -> Result<Vec<(Term, Vec<String>)>, Vec<Diagnostic>> {
         if let Some(text) = text {
             let query = self.read("<term>", text, |context| context.term(text))?;
-            return Ok(vec![(query.body, query.variables.into_iter().map(|(name, _)| name).collect())]);
+            return Ok(vec![(
+                query.body,
+                query.variables.into_iter().map(|(name, _)| name).collect(),
+            )]);
         }
-        let (file, module) = (self.scope().file(), &self.scope().body().module);
-        let tests = module.tests.iter().map(|test| (test.rule.lhs.clone(), test.variables.clone()));
-        let goals: Vec<_> = module.evaluations.iter().map(|term| (term.clone(), Vec::new())).chain(tests).collect();
+        let file = self.scope().file();
+        let module = &self.scope().body().module;
+        let tests = module
+            .tests
+            .iter()
+            .map(|test| (test.rule.lhs.clone(), test.variables.clone()));
+        let goals: Vec<_> = module
+            .evaluations
+            .iter()
+            .map(|term| (term.clone(), Vec::new()))
+            .chain(tests)
+            .collect();
         if goals.is_empty() && file.dialect == Dialect::Rw {
-            let error = Diagnostic::error("eval", format!("`{}` has no tests to evaluate", file.name));
-            return Err(vec![error.help(format!("give a term, as in `rwbuild eval {} 'f(a)'`", file.name))]);
+            let error = Diagnostic::error(
+                Code::Eval,
+                format!("`{}` has no tests to evaluate", file.name),
+            );
+            return Err(vec![error.help(format!(
+                "give a term, as in `rwbuild eval {} 'f(a)'`",
+                file.name
+            ))]);
         }
         Ok(goals)
     }
@@ -139,32 +192,60 @@ impl Resolved<'_> {
         request: &Evaluation,
         observer: &mut dyn FnMut(Progress) -> bool,
     ) -> Result<(), Vec<Diagnostic>> {
-        let (scope, limits) = (&self.scope(), Limits { steps: request.max_steps, space: SPACE });
+        let scope = &self.scope();
+        let limits = Limits {
+            steps: request.max_steps,
+            space: SPACE,
+        };
         let rules_of = |symbol| scope.rules_in_order(symbol);
         let mut evaluator = Evaluator::new(&rules_of);
-        let mut tracer =
-            Tracer { scope, spelling: scope.spelling(), is_tracing: request.trace, observer, is_wanted: true };
+        let mut tracer = Tracer {
+            scope,
+            spelling: scope.spelling(),
+            is_tracing: request.trace,
+            observer,
+            is_wanted: true,
+        };
         for (goal, names) in self.goals(request.term)? {
             tracer.spelling.variables = (0..).map(Var).zip(names).collect();
             let normalized = match evaluator.normalize(&goal, limits, &mut tracer) {
                 Ok(normalized) => normalized,
                 Err(Halt::Stopped) => break,
                 Err(halt) => {
-                    let error = halted(halt, limits).note(format!("the term was {}", show(&goal, &tracer.spelling)));
-                    let raise = if halt == Halt::Steps { ", or raise `--max-steps`" } else { "" };
-                    let help =
-                        format!("`--trace --max-steps 100` shows how it starts; check that the rules terminate{raise}");
+                    let error = halted(halt, limits)
+                        .note(format!("the term was {}", show(&goal, &tracer.spelling)));
+                    let raise = if halt == Halt::Steps {
+                        ", or raise `--max-steps`"
+                    } else {
+                        ""
+                    };
+                    let help = format!(
+                        "`--trace --max-steps 100` shows how it starts; check that the rules terminate{raise}"
+                    );
                     (tracer.observer)(Progress::Halted(error.help(help)));
                     break;
                 }
             };
             let result = &normalized.term;
-            let searched = (result.is_ground() && result.size() <= SEARCHED_SIZE).then(|| result.symbols());
+            let searched =
+                (result.is_ground() && result.size() <= SEARCHED_SIZE).then(|| result.symbols());
             let symbols: OrderedSet<Symbol> = searched.into_iter().flatten().collect();
-            let stuck = symbols.into_iter().rfind(|&symbol| !scope.is_constructor(symbol)).map(Symbol::name);
-            let (compact, usual) = (Compact(result, &tracer.spelling), result.show(&tracer.spelling));
-            let term: &dyn Display = if scope.file().dialect == Dialect::Rec { &compact } else { &usual };
-            if !(tracer.observer)(Progress::NormalForm { term, steps: normalized.steps, stuck }) {
+            let stuck = symbols
+                .into_iter()
+                .rfind(|&symbol| !scope.is_constructor(symbol))
+                .map(Symbol::name);
+            let compact = Compact(result, &tracer.spelling);
+            let usual = result.show(&tracer.spelling);
+            let term: &dyn Display = if scope.file().dialect == Dialect::Rec {
+                &compact
+            } else {
+                &usual
+            };
+            if !(tracer.observer)(Progress::NormalForm {
+                term,
+                steps: normalized.steps,
+                stuck,
+            }) {
                 break;
             }
         }

@@ -3,13 +3,13 @@
 use crate::doubt::trace_cycles;
 use crate::outcome::{Call, Finding, Loop, Sequel, Step, Trouble};
 use crate::prover::{Answer, Goal};
-use crate::scope::{Scope, Spelling};
+use crate::scope::{ModuleScope, Spelling};
 use crate::source::{Location, Source};
-use rwbuild_kernel::refutation::{Action, Beginning, CheckedLoop, Witness};
-use rwbuild_kernel::{Definitions, Verified};
+use rwbuild_kernel::Definitions;
+use rwbuild_kernel::termination::TerminationVerdict;
+use rwbuild_kernel::termination::refutation::{Action, Beginning, CheckedLoop, Witness};
 use rwbuild_syntax::{Declaration, SourceRule};
-use rwbuild_term::{ConditionalRule, Notation, OrderedSet, Substitution, Symbol, Term};
-use rwbuild_termination::Effort;
+use rwbuild_term::{ConditionalRule, Effort, Notation, OrderedSet, Substitution, Symbol, Term};
 use std::fmt::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
@@ -23,13 +23,14 @@ pub(crate) trait Origins {
     fn declaration(&self, symbol: Symbol) -> Option<Declaration>;
 }
 
-impl Origins for Scope<'_> {
+impl Origins for ModuleScope<'_> {
     fn rule(&self, rule: &ConditionalRule) -> Option<(&Arc<Source>, &SourceRule)> {
-        self.source_of(rule).map(|(file, rule)| (&file.source, rule))
+        self.source_of(rule)
+            .map(|(file, rule)| (&file.source, rule))
     }
 
     fn declaration(&self, symbol: Symbol) -> Option<Declaration> {
-        Scope::declaration(self, symbol)
+        ModuleScope::declaration(self, symbol)
     }
 }
 
@@ -43,27 +44,51 @@ pub(crate) fn show(term: &Term, spelling: &dyn Notation) -> String {
     impl Write for Bounded {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             self.0.push_str(text);
-            if self.0.len() > TERM_LENGTH { Err(fmt::Error) } else { Ok(()) }
+            if self.0.len() > TERM_LENGTH {
+                Err(fmt::Error)
+            } else {
+                Ok(())
+            }
         }
     }
     let mut text = Bounded(String::new());
-    if write!(text, "{}", term.show(spelling)).is_err() { text.0 + " ..." } else { text.0 }
+    if write!(text, "{}", term.show(spelling)).is_err() {
+        text.0 + " ..."
+    } else {
+        text.0
+    }
 }
 
 /// Names the variables of a loop after those of the rules that first match them.
 fn spelling(found: &CheckedLoop, terms: &[&Term], origins: &dyn Origins) -> Spelling {
     let in_rules = found.steps.iter().flat_map(|step| step.rule.symbols());
-    let symbols: OrderedSet<Symbol> = found.start.symbols().chain(in_rules).chain(found.end.symbols()).collect();
-    let mut spelling =
-        Spelling::new(&symbols.iter().filter_map(|&symbol| origins.declaration(symbol)).collect::<Vec<_>>());
+    let symbols: OrderedSet<Symbol> = found
+        .start
+        .symbols()
+        .chain(in_rules)
+        .chain(found.end.symbols())
+        .collect();
+    let mut spelling = Spelling::new(
+        &symbols
+            .iter()
+            .filter_map(|&symbol| origins.declaration(symbol))
+            .collect::<Vec<_>>(),
+    );
     for (step, before) in found.steps.iter().zip(terms) {
-        let matcher = before.at(&step.position).and_then(|redex| Substitution::matching(&step.rule.lhs, redex));
-        let Some((matcher, (_, source))) = matcher.zip(origins.rule(&step.rule)) else { continue };
+        let matcher = before
+            .at(&step.position)
+            .and_then(|redex| Substitution::matching(&step.rule.lhs, redex));
+        let Some((matcher, (_, source))) = matcher.zip(origins.rule(&step.rule)) else {
+            continue;
+        };
         for (own, name) in (0..).map(rwbuild_term::Var).zip(&source.variables) {
-            let is_free =
-                !spelling.variables.values().any(|taken| taken == name) && symbols.iter().all(|f| f.name() != name);
+            let is_free = !spelling.variables.values().any(|taken| taken == name)
+                && symbols.iter().all(|f| f.name() != name);
             if let Some(var) = matcher.get(own).and_then(Term::as_var).filter(|_| is_free) {
-                spelling.variables.entry(var).or_insert_with(|| name.clone());
+                spelling
+                    .variables
+                    .entry(var)
+                    .or_insert_with(|| name.clone());
             }
         }
     }
@@ -71,24 +96,46 @@ fn spelling(found: &CheckedLoop, terms: &[&Term], origins: &dyn Origins) -> Spel
 }
 
 /// The call in the first step that lies on the way to where the start recurs.
-fn looping_call(found: &CheckedLoop, is_recursive: &dyn Fn(Symbol) -> bool, origins: &dyn Origins) -> Option<Call> {
+fn looping_call(
+    found: &CheckedLoop,
+    is_recursive: &dyn Fn(Symbol) -> bool,
+    origins: &dyn Origins,
+) -> Option<Call> {
     let is_call = |term: &Term| term.root().is_some_and(is_recursive);
-    let index = found.steps.iter().position(|step| is_call(&step.rule.lhs))?;
-    let (step, later) = (&found.steps[index], &found.steps[index + 1..]);
+    let index = found
+        .steps
+        .iter()
+        .position(|step| is_call(&step.rule.lhs))?;
+    let step = &found.steps[index];
+    let later = &found.steps[index + 1..];
     let (source, written) = origins.rule(&step.rule)?;
     let (side, base) = match step.action {
         Action::Rewrite => (2 * step.rule.conditions.len() + 1, &step.position[..]),
-        Action::Enter { condition, right_side } => (2 * condition + 1 + usize::from(right_side), &[][..]),
+        Action::Enter {
+            condition,
+            right_side,
+        } => (2 * condition + 1 + usize::from(right_side), &[][..]),
     };
     let term = step.rule.terms().nth(side)?;
-    let next = later.iter().filter(|step| is_call(&step.rule.lhs)).map(|step| &step.position).chain([&found.position]);
-    let on_the_way =
-        next.filter_map(|position| position.strip_prefix(base)).find(|inner| term.at(inner).is_some_and(is_call));
+    let next = later
+        .iter()
+        .filter(|step| is_call(&step.rule.lhs))
+        .map(|step| &step.position)
+        .chain([&found.position]);
+    let on_the_way = next
+        .filter_map(|position| position.strip_prefix(base))
+        .find(|inner| term.at(inner).is_some_and(is_call));
     let span = match on_the_way {
         Some(position) => Some(written.span_at(side, position)),
-        None => term.subterms().find(|term| is_call(term)).and_then(|call| written.span_of(call)),
+        None => term
+            .subterms()
+            .find(|term| is_call(term))
+            .and_then(|call| written.span_of(call)),
     };
-    Some(Call { caller: source.at(written.lhs_span()), callee: span.map(|span| source.at(span)) })
+    Some(Call {
+        caller: source.at(written.lhs_span()),
+        callee: span.map(|span| source.at(span)),
+    })
 }
 
 pub(crate) fn trace_witness(
@@ -99,8 +146,18 @@ pub(crate) fn trace_witness(
     let endless = |found: &Beginning, sequel| {
         let Beginning { start, steps } = found.clone();
         let (position, substitution, instance) = Default::default();
-        let beginning = CheckedLoop { end: start.clone(), start, steps, position, substitution, instance };
-        Trouble::Loop(Loop { sequel, ..trace_loop(&beginning, is_recursive, origins) })
+        let beginning = CheckedLoop {
+            end: start.clone(),
+            start,
+            steps,
+            position,
+            substitution,
+            instance,
+        };
+        Trouble::Loop(Loop {
+            sequel,
+            ..trace_loop(&beginning, is_recursive, origins)
+        })
     };
     match witness {
         Witness::IllFormed(_) => Trouble::IllFormed,
@@ -110,14 +167,22 @@ pub(crate) fn trace_witness(
     }
 }
 
-fn trace_loop(found: &CheckedLoop, is_recursive: &dyn Fn(Symbol) -> bool, origins: &dyn Origins) -> Loop {
-    let terms: Vec<&Term> = std::iter::once(&found.start).chain(found.steps.iter().map(|step| &step.result)).collect();
+fn trace_loop(
+    found: &CheckedLoop,
+    is_recursive: &dyn Fn(Symbol) -> bool,
+    origins: &dyn Origins,
+) -> Loop {
+    let terms: Vec<&Term> = std::iter::once(&found.start)
+        .chain(found.steps.iter().map(|step| &step.result))
+        .collect();
     let spelling = spelling(found, &terms, origins);
     let show = |term: &Term| show(&found.instance.apply(term), &spelling);
     let steps = found.steps.iter().map(|step| Step {
         result: show(&step.result),
         enters_condition: step.action != Action::Rewrite,
-        rule: origins.rule(&step.rule).map(|(source, written)| source.at(written.span)),
+        rule: origins
+            .rule(&step.rule)
+            .map(|(source, written)| source.at(written.span)),
     });
     Loop {
         call: looping_call(found, is_recursive, origins),
@@ -127,19 +192,38 @@ fn trace_loop(found: &CheckedLoop, is_recursive: &dyn Fn(Symbol) -> bool, origin
     }
 }
 
-/// The module's first rule in the component, and otherwise its first rule or import that can have disturbed it.
-pub(crate) fn anchor(scope: &Scope, goal: &Goal) -> (Location, bool) {
-    let (file, body) = (scope.file(), scope.body());
-    let rules = goal.component.symbols.iter().flat_map(|&symbol| scope.rules_of(symbol));
-    if let Some(span) = rules.filter_map(|rule| Some(body.source_of(rule)?.lhs_span())).min() {
+/// The module's first rule in the component, and otherwise its first rule or import that can have
+/// disturbed it.
+pub(crate) fn anchor(scope: &ModuleScope, goal: &Goal) -> (Location, bool) {
+    let file = scope.file();
+    let body = scope.body();
+    let rules = goal
+        .component
+        .symbols
+        .iter()
+        .flat_map(|&symbol| scope.rules_of(symbol));
+    if let Some(span) = rules
+        .filter_map(|rule| Some(body.source_of(rule)?.lhs_span()))
+        .min()
+    {
         return (file.source.at(span), false);
     }
-    let is_extension =
-        |rule: &&SourceRule| rule.rule.lhs.root().is_some_and(|root| body.module.extended.contains(&root));
-    let extension = body.module.rules.iter().find(is_extension).filter(|_| goal.inherited.is_none());
+    let is_extension = |rule: &&SourceRule| {
+        rule.rule
+            .lhs
+            .root()
+            .is_some_and(|root| body.module.extended.contains(&root))
+    };
+    let extension = body
+        .module
+        .rules
+        .iter()
+        .find(is_extension)
+        .filter(|_| goal.inherited.is_none());
     let span = extension.map(SourceRule::lhs_span).or_else(|| {
         let first = file.links.first()?.span;
-        let on_its_line = |link: &&crate::link::Link| !file.source.at(first.to(link.span)).text().contains('\n');
+        let on_its_line =
+            |link: &&crate::link::Link| !file.source.at(first.to(link.span)).text().contains('\n');
         Some(first.to(file.links.iter().take_while(on_its_line).last()?.span))
     });
     (file.source.at(span.unwrap_or_default()), true)
@@ -147,7 +231,7 @@ pub(crate) fn anchor(scope: &Scope, goal: &Goal) -> (Location, bool) {
 
 /// What there is to report of an answer; nothing if it is a proof.
 pub(crate) fn of_goal(
-    scope: &Scope,
+    scope: &ModuleScope,
     goal: &Goal,
     answer: &Answer,
     effort: Effort,
@@ -156,16 +240,29 @@ pub(crate) fn of_goal(
     let symbols = &goal.component.symbols;
     let trouble = match answer {
         Answer::Accepted(accepted) => match &accepted.verified {
-            Verified::Portable(_) | Verified::Closed(_) => return None,
-            Verified::Refuted(counterexample) => {
-                trace_witness(counterexample.witness(), &|symbol| symbols.contains(&symbol), scope)
-            }
+            TerminationVerdict::Portable(_) | TerminationVerdict::Closed(_) => return None,
+            TerminationVerdict::Refuted(counterexample) => trace_witness(
+                counterexample.witness(),
+                &|symbol| symbols.contains(&symbol),
+                scope,
+            ),
         },
-        Answer::Open(cycles) => Trouble::Open { cycles: trace_cycles(cycles, scope), effort, ends_innermost: false },
-        Answer::Unverified(rejection) => Trouble::Unverified(rejection.as_ref().map(ToString::to_string)),
+        Answer::Open(cycles) => Trouble::Open {
+            cycles: trace_cycles(cycles, scope),
+            effort,
+            ends_innermost: false,
+        },
+        Answer::Unverified(rejection) => {
+            Trouble::Unverified(rejection.as_ref().map(ToString::to_string))
+        }
         Answer::Stopped => Trouble::TimedOut(limit.unwrap_or_default()),
         Answer::Crashed(reason) => Trouble::Crashed(reason.clone()),
     };
     let (anchor, reopened) = anchor(scope, goal);
-    Some(Finding { functions: function_names(symbols), anchor, reopened, trouble })
+    Some(Finding {
+        functions: function_names(symbols),
+        anchor,
+        reopened,
+        trouble,
+    })
 }

@@ -6,11 +6,11 @@ use crate::hints;
 use crate::outcome::{Finding, Trouble};
 use crate::scope::Spelling;
 use crate::source::{Diagnostic, Source};
-use rwbuild_kernel::refutation::Witness;
-use rwbuild_kernel::{Obligation, Verified};
+use rwbuild_kernel::termination::refutation::Witness;
+use rwbuild_kernel::termination::{Obligation, TerminationVerdict};
 use rwbuild_syntax::{Declaration, Format, Problem, SourceRule, Span, read_problem};
-use rwbuild_term::{ConditionalRule, OrderedMap, Strategy, Symbol};
-use rwbuild_termination::{Effort, Outcome, Stop};
+use rwbuild_term::{ConditionalRule, Effort, OrderedMap, Stop, Strategy, Symbol};
+use rwbuild_termination::Outcome;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -23,7 +23,7 @@ pub struct FlatProblem {
 
 pub struct FlatAnswer {
     /// Nothing for MAYBE.
-    pub verified: Option<Verified>,
+    pub verified: Option<TerminationVerdict>,
     /// Nothing for YES.
     pub finding: Option<Finding>,
 }
@@ -31,42 +31,88 @@ pub struct FlatAnswer {
 impl Origins for FlatProblem {
     fn rule(&self, rule: &ConditionalRule) -> Option<(&Arc<Source>, &SourceRule)> {
         let rules = &self.problem.rules;
-        let places = || rules.iter().enumerate().rev().map(|(index, source)| (source.rule.clone(), index)).collect();
-        self.places.get_or_init(places).get(rule).map(|&index| (&self.source, &rules[index]))
+        let places = || {
+            rules
+                .iter()
+                .enumerate()
+                .rev()
+                .map(|(index, source)| (source.rule.clone(), index))
+                .collect()
+        };
+        self.places
+            .get_or_init(places)
+            .get(rule)
+            .map(|&index| (&self.source, &rules[index]))
     }
 
     fn declaration(&self, symbol: Symbol) -> Option<Declaration> {
-        self.problem.symbols.iter().find(|declaration| declaration.symbol == symbol).copied()
+        self.problem
+            .symbols
+            .iter()
+            .find(|declaration| declaration.symbol == symbol)
+            .copied()
     }
 }
 
 impl FlatProblem {
-    /// Reads the file at `path`, or standard input for `-`. Without a `format`, the content shows which it is.
+    /// Reads the file at `path`, or standard input for `-`. Without a `format`, the content shows
+    /// which it is.
     pub fn read(path: &Path, format: Option<Format>) -> Result<Self, Vec<Diagnostic>> {
         let is_input = path == Path::new("-");
-        let shown = if is_input { "<stdin>".into() } else { path.to_string_lossy() };
-        let text =
-            if is_input { Source::read_from(std::io::stdin().lock(), &shown) } else { Source::read(path, &shown) };
+        let shown = if is_input {
+            "<stdin>".into()
+        } else {
+            path.to_string_lossy()
+        };
+        let text = if is_input {
+            Source::read_from(std::io::stdin().lock(), &shown)
+        } else {
+            Source::read(path, &shown)
+        };
         let source = Source::new(shown, text.map_err(|error| vec![*error])?);
         match read_problem(&source.text, format, path.parent().filter(|_| !is_input)) {
-            Ok(problem) => Ok(Self { source, problem, places: OnceLock::new() }),
-            Err(mistakes) => Err(mistakes.iter().map(|one| Diagnostic::of_syntax(&source, one)).collect()),
+            Ok(problem) => Ok(Self {
+                source,
+                problem,
+                places: OnceLock::new(),
+            }),
+            Err(mistakes) => Err(mistakes
+                .iter()
+                .map(|one| Diagnostic::of_syntax(&source, one))
+                .collect()),
         }
     }
 
     /// The reader's warnings and notes, and the warnings for wrong hints.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let (mut all, items) = (self.problem.diagnostics.clone(), &self.problem.hints);
+        let mut all = self.problem.diagnostics.clone();
+        let items = &self.problem.hints;
         if !items.is_empty() {
-            let obligation = Obligation::System { rules: &self.rules(), strategy: Strategy::Full };
-            let misfits = rwbuild_termination::misfits(&[(obligation, hints::gather(items))], &Stop::default());
-            all.extend(misfits.iter().filter_map(|misfit| hints::warning(misfit, items, &self.source.path, self)));
+            let obligation = Obligation::System {
+                rules: &self.rules(),
+                strategy: Strategy::Full,
+            };
+            let misfits = rwbuild_termination::misfits(
+                &[(obligation, hints::gather(items))],
+                &Stop::default(),
+            );
+            all.extend(
+                misfits
+                    .iter()
+                    .filter_map(|misfit| hints::warning(misfit, items, &self.source.path, self)),
+            );
         }
-        all.iter().map(|one| Diagnostic::of_syntax(&self.source, one)).collect()
+        all.iter()
+            .map(|one| Diagnostic::of_syntax(&self.source, one))
+            .collect()
     }
 
     pub fn rules(&self) -> Vec<ConditionalRule> {
-        self.problem.rules.iter().map(|source| source.rule.clone()).collect()
+        self.problem
+            .rules
+            .iter()
+            .map(|source| source.rule.clone())
+            .collect()
     }
 
     pub fn spelling(&self) -> Spelling {
@@ -78,17 +124,42 @@ impl FlatProblem {
         self.finding(&[], None, Trouble::TimedOut(limit))
     }
 
-    fn finding(&self, symbols: &[Symbol], rule: Option<&ConditionalRule>, trouble: Trouble) -> Finding {
-        let span = rule.and_then(|rule| self.rule(rule)).map_or(Span::default(), |(_, written)| written.span);
-        Finding { functions: function_names(symbols), anchor: self.source.at(span), reopened: false, trouble }
+    fn finding(
+        &self,
+        symbols: &[Symbol],
+        rule: Option<&ConditionalRule>,
+        trouble: Trouble,
+    ) -> Finding {
+        let span = rule
+            .and_then(|rule| self.rule(rule))
+            .map_or(Span::default(), |(_, written)| written.span);
+        Finding {
+            functions: function_names(symbols),
+            anchor: self.source.at(span),
+            reopened: false,
+            trouble,
+        }
     }
 
     /// Searches for at most `limit`, counted from `started`.
-    pub fn prove(&self, strategy: Strategy, jobs: usize, started: Instant, limit: Duration) -> FlatAnswer {
+    pub fn prove(
+        &self,
+        strategy: Strategy,
+        jobs: usize,
+        started: Instant,
+        limit: Duration,
+    ) -> FlatAnswer {
         let rules = self.rules();
-        let obligation = Obligation::System { rules: &rules, strategy };
-        let maybe = |finding| FlatAnswer { verified: None, finding: Some(finding) };
-        let (hints, stop) = (hints::gather(&self.problem.hints), Stop::default().with_deadline(started + limit));
+        let obligation = Obligation::System {
+            rules: &rules,
+            strategy,
+        };
+        let maybe = |finding| FlatAnswer {
+            verified: None,
+            finding: Some(finding),
+        };
+        let hints = hints::gather(&self.problem.hints);
+        let stop = Stop::default().with_deadline(started + limit);
         let certificate = match rwbuild_termination::solve(&obligation, &hints, jobs, &stop) {
             Outcome::Found(certificate) => certificate,
             Outcome::Stopped => return maybe(self.timed_out(limit)),
@@ -100,31 +171,49 @@ impl FlatProblem {
                     effort: Effort::Thorough,
                     ends_innermost: false,
                 };
-                return maybe(self.finding(&symbols, calls().next().map(|call| &call.rule), trouble));
+                return maybe(self.finding(
+                    &symbols,
+                    calls().next().map(|call| &call.rule),
+                    trouble,
+                ));
             }
         };
-        let verified = match rwbuild_kernel::check(&obligation, &certificate) {
+        let verified = match rwbuild_kernel::termination::check(&obligation, &certificate) {
             Ok(verified) => verified,
             Err(reason) => {
                 let reason = format!("the kernel rejected the prover's certificate: {reason}");
                 return maybe(self.finding(&[], None, Trouble::Crashed(reason)));
             }
         };
-        let Verified::Refuted(counterexample) = &verified else {
-            return FlatAnswer { verified: Some(verified), finding: None };
+        let TerminationVerdict::Refuted(counterexample) = &verified else {
+            return FlatAnswer {
+                verified: Some(verified),
+                finding: None,
+            };
         };
         let (root, rule) = match counterexample.witness() {
             Witness::IllFormed(rule) => (None, Some(rule)),
-            Witness::Loop(found) => (found.start.root(), found.steps.first().map(|step| &step.rule)),
-            Witness::Invariant(_, found) | Witness::Recurrence(found) => {
-                (found.start.root(), found.steps.first().map(|step| &step.rule))
-            }
+            Witness::Loop(found) => (
+                found.start.root(),
+                found.steps.first().map(|step| &step.rule),
+            ),
+            Witness::Invariant(_, found) | Witness::Recurrence(found) => (
+                found.start.root(),
+                found.steps.first().map(|step| &step.rule),
+            ),
         };
         let finding = self.finding(
             root.as_slice(),
             rule,
-            trace_witness(counterexample.witness(), &|symbol| Some(symbol) == root, self),
+            trace_witness(
+                counterexample.witness(),
+                &|symbol| Some(symbol) == root,
+                self,
+            ),
         );
-        FlatAnswer { verified: Some(verified), finding: Some(finding) }
+        FlatAnswer {
+            verified: Some(verified),
+            finding: Some(finding),
+        }
     }
 }

@@ -5,16 +5,15 @@ use crate::findings::show;
 use crate::flat::FlatProblem;
 use crate::forks::{Wording, criterion};
 use crate::outcome::{Finding, Trouble};
-use rwbuild_kernel::Proof;
 use rwbuild_kernel::confluence::{Conclusion, SystemProof, Transformation, Verified, check_system};
-use rwbuild_term::{Term, Theory};
-use rwbuild_termination::Stop;
+use rwbuild_kernel::termination::TerminationProof;
+use rwbuild_term::{Stop, Term, Theory};
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 pub enum ConfluenceAnswer {
     /// The argument, and the proof of termination that it rests on.
-    Confluent(String, Option<Box<Proof>>),
+    Confluent(String, Option<Box<TerminationProof>>),
     /// A fork, or why there is no answer.
     Otherwise(Box<Finding>),
 }
@@ -22,36 +21,69 @@ pub enum ConfluenceAnswer {
 impl FlatProblem {
     /// Searches for at most `limit`, counted from `started`.
     pub fn prove_confluence(&self, started: Instant, limit: Duration) -> ConfluenceAnswer {
-        let (rules, stop) = (self.rules(), Stop::default().with_deadline(started + limit));
-        let anchor = self.source.at(self.problem.rules.first().map(|rule| rule.span).unwrap_or_default());
-        let wording = Wording { origins: self, anchor };
+        let rules = self.rules();
+        let stop = Stop::default().with_deadline(started + limit);
+        let anchor = self.source.at(self
+            .problem
+            .rules
+            .first()
+            .map(|rule| rule.span)
+            .unwrap_or_default());
+        let wording = Wording {
+            origins: self,
+            anchor,
+        };
         let found = rwbuild_analysis::confluence::solve(&rules, &Searcher(&stop));
         let trouble = match found.map(|certificate| check_system(&rules, &certificate)) {
             Ok(Ok(Verified::Proved(proof))) => {
-                return ConfluenceAnswer::Confluent(self.argument(&proof, &wording), proof.termination.map(Box::new));
+                return ConfluenceAnswer::Confluent(
+                    self.argument(&proof, &wording),
+                    proof.termination.map(Box::new),
+                );
             }
             Ok(Ok(Verified::Refuted(fork))) => wording.fork(&fork),
-            Ok(Err(reason)) => Trouble::Crashed(format!("the kernel rejected the prover's certificate: {reason}")),
+            Ok(Err(reason)) => Trouble::Crashed(format!(
+                "the kernel rejected the prover's certificate: {reason}"
+            )),
             Err(_) if stop.is_stopped() => Trouble::TimedOut(limit),
             Err(open) => wording.open(&open, &[], false),
         };
         ConfluenceAnswer::Otherwise(
-            Finding { functions: Vec::new(), anchor: wording.anchor, reopened: false, trouble }.into(),
+            Finding {
+                functions: Vec::new(),
+                anchor: wording.anchor,
+                reopened: false,
+                trouble,
+            }
+            .into(),
         )
     }
 
     fn argument(&self, proof: &SystemProof, wording: &Wording) -> String {
-        let (mut text, spelling) = (String::new(), self.spelling());
-        let rule = |lhs: &Term, rhs: &Term| format!("{} -> {}", show(lhs, &spelling), show(rhs, &spelling));
+        let mut text = String::new();
+        let spelling = self.spelling();
+        let rule = |lhs: &Term, rhs: &Term| {
+            format!("{} -> {}", show(lhs, &spelling), show(rhs, &spelling))
+        };
         for transformation in &proof.transformations {
             let _ = match transformation {
                 Transformation::Axioms(symbol, theory) => {
-                    let axioms = if *theory == Theory::Ac { "associative and commutative" } else { "commutative" };
-                    writeln!(text, "The rules make `{}` {axioms}, so rewrite modulo that.", symbol.name())
+                    let axioms = if *theory == Theory::Ac {
+                        "associative and commutative"
+                    } else {
+                        "commutative"
+                    };
+                    writeln!(
+                        text,
+                        "The rules make `{}` {axioms}, so rewrite modulo that.",
+                        symbol.name()
+                    )
                 }
                 Transformation::Replace(rules) => {
                     text += "These rules abbreviate reductions and join the sides of all earlier rules, so use them:\n";
-                    rules.iter().try_for_each(|one| writeln!(text, "  {}", rule(&one.lhs, &one.rhs)))
+                    rules
+                        .iter()
+                        .try_for_each(|one| writeln!(text, "  {}", rule(&one.lhs, &one.rhs)))
                 }
             };
         }
@@ -64,7 +96,11 @@ impl FlatProblem {
                 }
             }
         }
-        text += if proof.pairs.is_empty() { "\nThere are no critical pairs." } else { "\nThe critical pairs:" };
+        text += if proof.pairs.is_empty() {
+            "\nThere are no critical pairs."
+        } else {
+            "\nThe critical pairs:"
+        };
         text + &wording.pairs(&proof.pairs)
     }
 }

@@ -32,34 +32,51 @@ pub(crate) struct Cycle {
 }
 
 impl ModuleGraph {
-    /// Takes the imports of each module by index. Returns the graph, the id of each index, and the cycles.
+    /// Takes the imports of each module by index. Returns the graph, the id of each index, and the
+    /// cycles.
     pub(crate) fn new(imports: &[Vec<usize>]) -> (Self, Vec<ModuleId>, Vec<Cycle>) {
         let mut graph = DiGraph::<(), ()>::with_capacity(imports.len(), 0);
         let nodes: Vec<NodeIndex> = imports.iter().map(|_| graph.add_node(())).collect();
         graph.extend_with_edges(
-            nodes.iter().zip(imports).flat_map(|(&from, to)| to.iter().map(move |&to| (from, NodeIndex::new(to)))),
+            nodes
+                .iter()
+                .zip(imports)
+                .flat_map(|(&from, to)| to.iter().map(move |&to| (from, NodeIndex::new(to)))),
         );
 
         // Kosaraju's algorithm, because petgraph's version of Tarjan's recurses.
         let groups = petgraph::algo::kosaraju_scc(&graph).into_iter();
-        let mut groups: Vec<Vec<usize>> =
-            groups.map(|group| group.into_iter().map(NodeIndex::index).collect()).collect();
+        let mut groups: Vec<Vec<usize>> = groups
+            .map(|group| group.into_iter().map(NodeIndex::index).collect())
+            .collect();
         groups.iter_mut().for_each(|group| group.sort_unstable());
         let mut ids = vec![ModuleId(0); imports.len()];
-        groups.iter().flatten().enumerate().for_each(|(place, &index)| ids[index] = ModuleId::new(place));
+        groups
+            .iter()
+            .flatten()
+            .enumerate()
+            .for_each(|(place, &index)| ids[index] = ModuleId::new(place));
 
-        let (mut edges, mut cycles) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut cycles = Vec::new();
         for group in &groups {
             for &member in group {
-                let mut outside: Vec<_> =
-                    imports[member].iter().map(|&to| ids[to]).filter(|&to| to < ids[group[0]]).collect();
+                let mut outside: Vec<_> = imports[member]
+                    .iter()
+                    .map(|&to| ids[to])
+                    .filter(|&to| to < ids[group[0]])
+                    .collect();
                 outside.sort_unstable();
                 outside.dedup();
                 edges.push(outside);
             }
             if group.len() > 1 || imports[group[0]].contains(&group[0]) {
-                let renumber = |indices: &[usize]| indices.iter().map(|&index| ids[index]).collect();
-                cycles.push(Cycle { members: renumber(group), path: renumber(&shortest_cycle(imports, group)) });
+                let renumber =
+                    |indices: &[usize]| indices.iter().map(|&index| ids[index]).collect();
+                cycles.push(Cycle {
+                    members: renumber(group),
+                    path: renumber(&shortest_cycle(imports, group)),
+                });
             }
         }
         (Self { imports: edges }, ids, cycles)
@@ -87,16 +104,22 @@ impl ModuleGraph {
 }
 
 fn shortest_cycle(imports: &[Vec<usize>], group: &[usize]) -> Vec<usize> {
-    let (start, members) = (group[0], group.iter().collect::<FxHashSet<_>>());
-    let (mut importer_of, mut queue) = (FxHashMap::default(), VecDeque::from([start]));
+    let start = group[0];
+    let members = group.iter().collect::<FxHashSet<_>>();
+    let mut importer_of = FxHashMap::default();
+    let mut queue = VecDeque::from([start]);
     while let Some(module) = queue.pop_front() {
         if imports[module].contains(&start) {
             let mut path: Vec<_> =
-                std::iter::successors(Some(module), |module| importer_of.get(module).copied()).collect();
+                std::iter::successors(Some(module), |module| importer_of.get(module).copied())
+                    .collect();
             path.reverse();
             return path;
         }
-        for &import in imports[module].iter().filter(|import| members.contains(import)) {
+        for &import in imports[module]
+            .iter()
+            .filter(|import| members.contains(import))
+        {
             importer_of.entry(import).or_insert_with(|| {
                 queue.push_back(import);
                 module
@@ -138,7 +161,8 @@ impl Visibility {
 
     /// The imports of `module` that do not also come in through another one.
     pub(crate) fn essential_imports(&self, graph: &ModuleGraph, module: ModuleId) -> Vec<ModuleId> {
-        let (mut covered, mut essential) = (FixedBitSet::new(), Vec::new());
+        let mut covered = FixedBitSet::new();
+        let mut essential = Vec::new();
         for &import in graph.imports(module).iter().rev() {
             if !covered.contains(import.index()) {
                 essential.push(import);

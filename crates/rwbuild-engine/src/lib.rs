@@ -1,8 +1,9 @@
-//! From a folder of modules to verdicts: manifest, discovery, module graph, keys, cache and scheduling.
+//! From a folder of modules to verdicts: manifest, discovery, module graph, keys, cache and
+//! scheduling.
 //!
-//! A [`Project`] is the manifests. A [`Workspace`] is a snapshot of their modules, which can be checked, explained or
-//! resolved. Nothing here prints, or knows how a proof is found. This crate is internal to rwbuild and has no stable
-//! interface.
+//! A [`Project`] is the manifests. A [`Workspace`] is a snapshot of their modules, which can be
+//! checked, explained or resolved. Nothing here prints, or knows how a proof is found. This crate
+//! is internal to rwbuild and has no stable interface.
 
 #![doc(hidden)]
 
@@ -63,16 +64,16 @@ pub use gaps::{Gap, MissingCase};
 pub use library::Resolved;
 pub use options::{Mode, Observer, Options};
 pub use outcome::{
-    Blocker, Call, Change, Check, Finding, Loop, ModuleReport, OpenCall, Report, Sequel, Status, Step, Trouble,
-    Verdict, Work,
+    Blocker, Call, Change, Check, Finding, Loop, ModuleReport, OpenCall, Report, Sequel, Status,
+    Step, Trouble, Verdict, Work,
 };
 pub use overview::{Overview, PairGraph, PairNode, Proofs};
 pub use precedences::{Precedences, Suggestion};
 pub use project::{MANIFEST, Project};
 pub use rwbuild_syntax::Severity;
-pub use rwbuild_termination::{Effort, Stop};
+pub use rwbuild_term::{Effort, Stop};
 pub use schedule::thread_pool;
-pub use scope::{Scope, Spelling};
+pub use scope::{ModuleScope, Spelling};
 pub use select::Shard;
 pub use settings::{Gate, Property};
 pub use solving::Solutions;

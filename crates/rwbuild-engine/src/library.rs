@@ -1,13 +1,13 @@
 //! The resolved modules of a run, in tables that all of them share.
 //!
-//! No module holds a copy of what it imports. A look-up goes to a table for the whole project, and keeps the answers
-//! that come from visible modules.
+//! No module holds a copy of what it imports. A look-up goes to a table for the whole project, and
+//! keeps the answers that come from visible modules.
 
 use crate::component::{self, Callers};
 use crate::entries::Interface;
 use crate::graph::{ModuleId, Visibility};
 use crate::key::Key;
-use crate::scope::Scope;
+use crate::scope::ModuleScope;
 use crate::source::{Diagnostic, Source};
 use crate::workspace::Workspace;
 use fixedbitset::FixedBitSet;
@@ -45,7 +45,10 @@ pub(crate) struct Body {
 
 impl Body {
     pub(crate) fn is_valid(&self) -> bool {
-        !self.diagnostics.iter().any(rwbuild_syntax::Diagnostic::is_error)
+        !self
+            .diagnostics
+            .iter()
+            .any(rwbuild_syntax::Diagnostic::is_error)
     }
 
     pub(crate) fn source_of(&self, rule: &ConditionalRule) -> Option<&rwbuild_syntax::SourceRule> {
@@ -54,7 +57,14 @@ impl Body {
 
     pub(crate) fn place_of(&self, rule: &ConditionalRule) -> Option<usize> {
         let rules = &self.module.rules;
-        let places = || rules.iter().enumerate().rev().map(|(index, source)| (source.rule.clone(), index)).collect();
+        let places = || {
+            rules
+                .iter()
+                .enumerate()
+                .rev()
+                .map(|(index, source)| (source.rule.clone(), index))
+                .collect()
+        };
         self.places.get_or_init(places).get(rule).copied()
     }
 }
@@ -87,7 +97,8 @@ impl<'w> Library<'w> {
         self.tables.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A good hint costs a pass over the whole project, and one renamed symbol can call for thousands.
+    /// A good hint costs a pass over the whole project, and one renamed symbol can call for
+    /// thousands.
     pub(crate) fn may_hint(&self) -> bool {
         self.hints.fetch_add(1, Ordering::Relaxed) < 400
     }
@@ -100,15 +111,30 @@ impl<'w> Library<'w> {
     pub(crate) fn publish(&self, module: ModuleId, interface: Interface) -> &Interface {
         let mut tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
         for &sort in &interface.sorts {
-            tables.sorts.entry(sort.name()).or_default().push((module, sort));
+            tables
+                .sorts
+                .entry(sort.name())
+                .or_default()
+                .push((module, sort));
         }
         for &declaration in &interface.symbols {
-            tables.symbols.entry(declaration.symbol.name()).or_default().push((module, declaration));
+            tables
+                .symbols
+                .entry(declaration.symbol.name())
+                .or_default()
+                .push((module, declaration));
         }
-        let constructors = interface.symbols.iter().filter(|found| found.role == Role::Constructor);
+        let constructors = interface
+            .symbols
+            .iter()
+            .filter(|found| found.role == Role::Constructor);
         let mut intrudes = !interface.extended.is_empty();
         for symbol in constructors.map(|found| found.symbol) {
-            tables.constructors.entry(symbol.result_sort()).or_default().push((module, symbol));
+            tables
+                .constructors
+                .entry(symbol.result_sort())
+                .or_default()
+                .push((module, symbol));
             intrudes |= symbol.result_sort().module() != symbol.module();
         }
         tables.intruders.extend(intrudes.then_some(module));
@@ -116,20 +142,25 @@ impl<'w> Library<'w> {
             tables.extenders.entry(symbol).or_default().push(module);
         }
         for component in &interface.components {
-            component
-                .symbols
-                .iter()
-                .for_each(|&symbol| tables.keys.entry(symbol).or_default().push((module, component.key)));
+            component.symbols.iter().for_each(|&symbol| {
+                tables
+                    .keys
+                    .entry(symbol)
+                    .or_default()
+                    .push((module, component.key))
+            });
         }
         self.interfaces[module.index()].get_or_init(|| interface)
     }
 
-    /// Resolves the module if that has not been done. This takes only the interfaces of its imports, so it never recurses.
+    /// Resolves the module if that has not been done. This takes only the interfaces of its
+    /// imports, so it never recurses.
     pub(crate) fn body(&self, id: ModuleId) -> &Body {
         self.bodies[id.index()].get_or_init(|| {
             let file = &self.workspace[id];
             let (ast, mut diagnostics) = file.parse();
-            let (module, more) = rwbuild_syntax::resolve(&ast, &file.name, &Scope::of_imports(self, id));
+            let (module, more) =
+                rwbuild_syntax::resolve(&ast, &file.name, &ModuleScope::of_imports(self, id));
             diagnostics.extend(more);
             diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
             let mut by_root: FxHashMap<Symbol, Vec<ConditionalRule>> = FxHashMap::default();
@@ -143,26 +174,57 @@ impl<'w> Library<'w> {
                 rules.sort_unstable();
                 rules.dedup();
             }
-            Box::new(Body { module, by_root, diagnostics, places: OnceLock::new() })
+            Box::new(Body {
+                module,
+                by_root,
+                diagnostics,
+                places: OnceLock::new(),
+            })
         })
     }
 
-    /// Resolves a module whose imports have had their turn, and publishes it if its declarations can be relied on.
-    /// Returns its messages, and whether it could be resolved at all.
+    /// Resolves a module whose imports have had their turn, and publishes it if its declarations
+    /// can be relied on. Returns its messages, and whether it could be resolved at all.
     pub(crate) fn add(&self, id: ModuleId) -> (Vec<Diagnostic>, Option<&Body>) {
         let file = &self.workspace[id];
-        let located =
-            |messages: &[_]| messages.iter().map(|one| Diagnostic::of_syntax(&file.source, one)).collect::<Vec<_>>();
+        let located = |messages: &[_]| {
+            messages
+                .iter()
+                .map(|one| Diagnostic::of_syntax(&file.source, one))
+                .collect::<Vec<_>>()
+        };
         let imports = self.workspace.graph.imports(id);
-        if !file.obstacles.is_empty() || imports.iter().any(|&import| self.interface(import).is_none()) {
-            return ([file.obstacles.clone(), located(&file.parse().1)].concat(), None);
+        if !file.obstacles.is_empty()
+            || imports
+                .iter()
+                .any(|&import| self.interface(import).is_none())
+        {
+            return (
+                [file.obstacles.clone(), located(&file.parse().1)].concat(),
+                None,
+            );
         }
         let body = self.body(id);
         if body.is_valid() || body.module.declares_all {
-            let (components, system) = component::compute(&Scope::new(self, id));
-            let sorts = body.module.sorts.iter().map(|declaration| declaration.sort).collect();
-            let (symbols, extended) = (body.module.symbols.clone(), body.module.extended.clone());
-            self.publish(id, Interface { sorts, symbols, extended, components, system });
+            let (components, system) = component::compute(&ModuleScope::new(self, id));
+            let sorts = body
+                .module
+                .sorts
+                .iter()
+                .map(|declaration| declaration.sort)
+                .collect();
+            let symbols = body.module.symbols.clone();
+            let extended = body.module.extended.clone();
+            self.publish(
+                id,
+                Interface {
+                    sorts,
+                    symbols,
+                    extended,
+                    components,
+                    system,
+                },
+            );
         }
         (located(&body.diagnostics), Some(body))
     }
@@ -179,12 +241,16 @@ impl Resolved<'_> {
     pub fn modules(&self) -> impl Iterator<Item = (&str, &Arc<Source>, &Module)> {
         self.library.visibility.closure(self.module).map(|id| {
             let file = &self.library.workspace[id];
-            (file.name.as_str(), &file.source, &self.library.body(id).module)
+            (
+                file.name.as_str(),
+                &file.source,
+                &self.library.body(id).module,
+            )
         })
     }
 
-    pub(crate) fn scope(&self) -> Scope<'_> {
-        Scope::new(&self.library, self.module)
+    pub(crate) fn scope(&self) -> ModuleScope<'_> {
+        ModuleScope::new(&self.library, self.module)
     }
 
     pub fn strategy(&self) -> rwbuild_term::Strategy {
@@ -198,8 +264,20 @@ impl Workspace<'_> {
         let module = self.only(argument)?;
         let closure = self.graph.closure([module]);
         let library = Library::new(self, &closure);
-        let messages = closure.ones().flat_map(|index| library.add(ModuleId::new(index)).0);
-        let errors: Vec<_> = self.diagnostics.iter().cloned().chain(messages).filter(Diagnostic::is_error).collect();
-        if errors.is_empty() { Ok(Resolved { library, module }) } else { Err(errors) }
+        let messages = closure
+            .ones()
+            .flat_map(|index| library.add(ModuleId::new(index)).0);
+        let errors: Vec<_> = self
+            .diagnostics
+            .iter()
+            .cloned()
+            .chain(messages)
+            .filter(Diagnostic::is_error)
+            .collect();
+        if errors.is_empty() {
+            Ok(Resolved { library, module })
+        } else {
+            Err(errors)
+        }
     }
 }

@@ -5,10 +5,11 @@ use crate::project::Project;
 use crate::source::{Diagnostic, Label};
 use crate::workspace::File;
 use rustc_hash::FxHashMap;
-use rwbuild_syntax::{Dialect, Import, Span, closest, spell_module};
+use rwbuild_syntax::{Code, Dialect, Import, Span, closest, spell_module};
 use std::cell::LazyCell;
 
-/// A suggestion costs a pass over all names, and one deleted module can leave thousands of imports dangling.
+/// A suggestion costs a pass over all names, and one deleted module can leave thousands of imports
+/// dangling.
 const SUGGESTIONS: usize = 50;
 const CYCLE_SHOWN: usize = 12;
 
@@ -21,7 +22,10 @@ pub(crate) struct Link {
 
 impl Link {
     pub(crate) fn new(import: Import) -> Self {
-        Self { name: import.module, span: import.span }
+        Self {
+            name: import.module,
+            span: import.span,
+        }
     }
 }
 
@@ -29,37 +33,67 @@ impl Link {
 pub(crate) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> {
     let names: Vec<String> = files.iter().map(|file| file.name.clone()).collect();
     let exact: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let caseless =
-        LazyCell::new(|| names.iter().map(|name| name.to_ascii_lowercase()).zip(0..).collect::<FxHashMap<_, _>>());
+    let caseless = LazyCell::new(|| {
+        names
+            .iter()
+            .map(|name| name.to_ascii_lowercase())
+            .zip(0..)
+            .collect::<FxHashMap<_, _>>()
+    });
     let mut missing = 0;
     let connect_one = |file: &mut File| {
-        let (package, mut targets) = (&project.packages[file.package], Vec::new());
+        let package = &project.packages[file.package];
+        let mut targets = Vec::new();
         for link in &mut file.links {
-            let candidates =
-                [package.full_name(&project.packages, &link.name), format!("{}{}", package.prefix, link.name)];
+            let candidates = [
+                package.full_name(&project.packages, &link.name),
+                format!("{}{}", package.prefix, link.name),
+            ];
             let found = candidates.iter().find_map(|name| exact.get(name.as_str()));
-            let in_any_case = || candidates.iter().find_map(|name| caseless.get(&name.to_ascii_lowercase()));
-            if let Some(&target) = found.or_else(|| (file.dialect == Dialect::Rec).then(in_any_case)?) {
+            let in_any_case = || {
+                candidates
+                    .iter()
+                    .find_map(|name| caseless.get(&name.to_ascii_lowercase()))
+            };
+            if let Some(&target) =
+                found.or_else(|| (file.dialect == Dialect::Rec).then(in_any_case)?)
+            {
                 link.name.clone_from(&names[target]);
                 targets.push(target);
                 continue;
             }
             missing += 1;
             let local = || {
-                names.iter().filter(|name| **name != file.name).filter_map(|name| name.strip_prefix(&package.prefix))
+                names
+                    .iter()
+                    .filter(|name| **name != file.name)
+                    .filter_map(|name| name.strip_prefix(&package.prefix))
             };
-            let in_folder = |name: &&str| name.strip_suffix(&link.name).is_some_and(|folder| folder.ends_with('.'));
-            let meant =
-                (missing <= SUGGESTIONS).then(|| closest(&link.name, local()).or_else(|| local().find(in_folder)));
+            let in_folder = |name: &&str| {
+                name.strip_suffix(&link.name)
+                    .is_some_and(|folder| folder.ends_with('.'))
+            };
+            let meant = (missing <= SUGGESTIONS)
+                .then(|| closest(&link.name, local()).or_else(|| local().find(in_folder)));
             let location = file.source.at(link.span);
-            let mut error = Diagnostic::error("unknown-module", format!("there is no module `{}`", link.name));
+            let mut error = Diagnostic::error(
+                Code::UnknownModule,
+                format!("there is no module `{}`", link.name),
+            );
             error = match meant.flatten() {
                 Some(name) => {
-                    error.fix = Some(Label { location: location.clone(), text: spell_module(name).into() });
+                    error.fix = Some(Label {
+                        location: location.clone(),
+                        text: spell_module(name).into(),
+                    });
                     error.help(format!("did you mean `{name}`?"))
                 }
                 None => {
-                    let extension = if file.dialect == Dialect::Rec { "rec" } else { "rw" };
+                    let extension = if file.dialect == Dialect::Rec {
+                        "rec"
+                    } else {
+                        "rw"
+                    };
                     error.help(format!(
                         "it would be the file `{}.{extension}` in a source folder",
                         link.name.replace('.', "/")
@@ -73,29 +107,61 @@ pub(crate) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
     files.iter_mut().map(connect_one).collect()
 }
 
-/// Gives each member an error. Only the first spells out the path, which can be as long as the project.
+/// Gives each member an error. Only the first spells out the path, which can be as long as the
+/// project.
 pub(crate) fn report_cycle(cycle: &Cycle, files: &mut [File]) {
-    let on_path = || cycle.path.iter().chain(&cycle.path[..1]).map(|id| &files[id.index()]);
+    let on_path = || {
+        cycle
+            .path
+            .iter()
+            .chain(&cycle.path[..1])
+            .map(|id| &files[id.index()])
+    };
     let mut names: Vec<String> = on_path().map(|file| file.name.clone()).collect();
     if names.len() > CYCLE_SHOWN + 2 {
         let more = format!("({} more)", names.len() - CYCLE_SHOWN - 1);
         names.splice(CYCLE_SHOWN..names.len() - 1, [more]);
     }
     let help = "move what they share into a module of its own, and import that from each";
-    let mut whole = Diagnostic::error("import-cycle", format!("import cycle: {}", names.join(" -> "))).help(help);
+    let mut whole = Diagnostic::error(
+        Code::ImportCycle,
+        format!("import cycle: {}", names.join(" -> ")),
+    )
+    .help(help);
     for (from, to) in on_path().zip(on_path().skip(1)).take(CYCLE_SHOWN) {
-        let link = from.links.iter().find(|link| link.name == to.name).expect("the path follows imports");
-        whole = whole.label(from.source.at(link.span), format!("`{}` imports `{}`", from.name, to.name));
+        let link = from
+            .links
+            .iter()
+            .find(|link| link.name == to.name)
+            .expect("the path follows imports");
+        whole = whole.label(
+            from.source.at(link.span),
+            format!("`{}` imports `{}`", from.name, to.name),
+        );
     }
 
     let shown_at = whole.labels[0].location.to_string();
-    let members: rustc_hash::FxHashSet<String> =
-        cycle.members.iter().map(|id| files[id.index()].name.clone()).collect();
+    let members: rustc_hash::FxHashSet<String> = cycle
+        .members
+        .iter()
+        .map(|id| files[id.index()].name.clone())
+        .collect();
     files[cycle.members[0].index()].obstacles.push(whole);
     for member in &cycle.members[1..] {
         let file = &mut files[member.index()];
-        let link = file.links.iter().find(|link| members.contains(&link.name)).expect("it lies on a cycle");
-        let error = Diagnostic::error("import-cycle", format!("`{}` is part of an import cycle", file.name));
-        file.obstacles.push(error.label(file.source.at(link.span), "").note(format!("see the error at {shown_at}")));
+        let link = file
+            .links
+            .iter()
+            .find(|link| members.contains(&link.name))
+            .expect("it lies on a cycle");
+        let error = Diagnostic::error(
+            Code::ImportCycle,
+            format!("`{}` is part of an import cycle", file.name),
+        );
+        file.obstacles.push(
+            error
+                .label(file.source.at(link.span), "")
+                .note(format!("see the error at {shown_at}")),
+        );
     }
 }

@@ -1,10 +1,10 @@
-//! Reading `Rewrite.toml`. The tables are walked by hand, so that every mistake is reported, each with its place.
+//! Reading `Rewrite.toml`. The tables are walked by hand, so that every mistake is reported, each
+//! with its place.
 
 use crate::settings::{Gate, Overrides, Pattern, Policy, Property};
 use crate::source::{Diagnostic, Location, Source};
-use rwbuild_syntax::closest;
-use rwbuild_term::Strategy;
-use rwbuild_termination::Effort;
+use rwbuild_syntax::{Code, closest};
+use rwbuild_term::{Effort, Strategy};
 use std::ops::Range;
 use std::sync::Arc;
 use toml::Spanned;
@@ -42,22 +42,37 @@ struct Reader<'s> {
 
 impl Manifest {
     pub(crate) fn parse(source: &Arc<Source>) -> Result<Self, Vec<Diagnostic>> {
-        let mut reader = Reader { source, manifest: Self::default(), mistakes: Vec::new() };
+        let mut reader = Reader {
+            source,
+            manifest: Self::default(),
+            mistakes: Vec::new(),
+        };
         match DeTable::parse(&source.text) {
             Ok(table) => reader.document(&Spanned::new(0..0, DeValue::Table(table.into_inner()))),
             Err(error) => {
                 let span = error.span().unwrap_or(0..0);
-                reader.mistake(span, "the manifest is not valid TOML".into(), error.message().trim());
+                reader.mistake(
+                    span,
+                    "the manifest is not valid TOML".into(),
+                    error.message().trim(),
+                );
             }
         }
-        if reader.mistakes.is_empty() { Ok(reader.manifest) } else { Err(reader.mistakes) }
+        if reader.mistakes.is_empty() {
+            Ok(reader.manifest)
+        } else {
+            Err(reader.mistakes)
+        }
     }
 }
 
 impl Reader<'_> {
     fn mistake(&mut self, span: Range<usize>, message: String, help: impl Into<String>) {
-        self.mistakes
-            .push(Diagnostic::error("manifest", message).label(Location::new(self.source, span), "").help(help));
+        self.mistakes.push(
+            Diagnostic::error(Code::Manifest, message)
+                .label(Location::new(self.source, span), "")
+                .help(help),
+        );
     }
 
     fn unknown(&mut self, what: &str, word: &str, span: Range<usize>, known: &[&str]) {
@@ -69,8 +84,15 @@ impl Reader<'_> {
     }
 
     fn wrong_type(&mut self, value: &Value, expected: &str, example: &str) {
-        let message = format!("expected {expected}, but this is of type {}", value.get_ref().type_str());
-        self.mistake(value.span(), message, format!("write it like this: {example}"));
+        let message = format!(
+            "expected {expected}, but this is of type {}",
+            value.get_ref().type_str()
+        );
+        self.mistake(
+            value.span(),
+            message,
+            format!("write it like this: {example}"),
+        );
     }
 
     /// The entries of a table, in the order of the file.
@@ -85,7 +107,12 @@ impl Reader<'_> {
     }
 
     /// The entries of a table whose keys must be among `known`.
-    fn fields<'a, 'b>(&mut self, value: &'b Value<'a>, example: &str, known: &[&str]) -> Vec<(&'b str, &'b Value<'a>)> {
+    fn fields<'a, 'b>(
+        &mut self,
+        value: &'b Value<'a>,
+        example: &str,
+        known: &[&str],
+    ) -> Vec<(&'b str, &'b Value<'a>)> {
         let mut fields = Vec::new();
         for (key, value) in self.entries(value, example) {
             let name: &str = key.get_ref();
@@ -103,20 +130,35 @@ impl Reader<'_> {
             self.wrong_type(value, "a string", &format!("\"{example}\""));
             return None;
         };
-        Some(Written { text: text.to_string(), location: Location::new(self.source, value.span()) })
+        Some(Written {
+            text: text.to_string(),
+            location: Location::new(self.source, value.span()),
+        })
     }
 
     fn choice<T: Copy>(&mut self, value: &Value, choices: &[(&str, T)]) -> Option<T> {
         let word = self.string(value, choices[0].0)?.text;
-        let chosen = choices.iter().find(|(name, _)| *name == word).map(|&(_, choice)| choice);
+        let chosen = choices
+            .iter()
+            .find(|(name, _)| *name == word)
+            .map(|&(_, choice)| choice);
         if chosen.is_none() {
-            self.unknown("value", &word, value.span(), &choices.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+            self.unknown(
+                "value",
+                &word,
+                value.span(),
+                &choices.iter().map(|(name, _)| *name).collect::<Vec<_>>(),
+            );
         }
         chosen
     }
 
     fn document(&mut self, document: &Value) {
-        let tables = self.fields(document, "", &["project", "check", "modules", "dependencies"]);
+        let tables = self.fields(
+            document,
+            "",
+            &["project", "check", "modules", "dependencies"],
+        );
         if self.mistakes.is_empty() && !tables.iter().any(|(name, _)| *name == "project") {
             let help = "start the file with the two lines `[project]` and `name = \"my-specs\"`";
             self.mistake(0..0, "the manifest has no `[project]` table".into(), help);
@@ -135,40 +177,79 @@ impl Reader<'_> {
         let before = self.mistakes.len();
         for (key, value) in self.fields(table, "[project]", &["name", "sources", "format"]) {
             match (key, value.get_ref()) {
-                ("name", _) => self.manifest.name = self.string(value, "my-specs").map_or_else(String::new, |s| s.text),
+                ("name", _) => {
+                    self.manifest.name = self
+                        .string(value, "my-specs")
+                        .map_or_else(String::new, |s| s.text)
+                }
                 ("sources", DeValue::Array(folders)) => {
-                    self.manifest.sources = Some(folders.iter().filter_map(|one| self.string(one, "specs")).collect());
+                    self.manifest.sources = Some(
+                        folders
+                            .iter()
+                            .filter_map(|one| self.string(one, "specs"))
+                            .collect(),
+                    );
                 }
                 ("sources", _) => self.wrong_type(value, "a list of folders", "[\"specs\"]"),
                 (_, DeValue::Integer(number)) if number.as_str() == FORMAT => {}
                 (_, DeValue::Integer(_)) => {
-                    let help = format!("this version of rwbuild reads format {FORMAT}; a later one may read yours");
+                    let help = format!(
+                        "this version of rwbuild reads format {FORMAT}; a later one may read yours"
+                    );
                     self.mistake(value.span(), "unknown project format".into(), help);
                 }
                 _ => self.wrong_type(value, "a number", FORMAT),
             }
         }
         if self.manifest.name.is_empty() && self.mistakes.len() == before {
-            self.mistake(table.span(), "the project has no name".into(), "add a line such as `name = \"my-specs\"`");
+            self.mistake(
+                table.span(),
+                "the project has no name".into(),
+                "add a line such as `name = \"my-specs\"`",
+            );
         }
     }
 
     fn settings(&mut self, table: &Value, whole_project: bool) -> Overrides {
         let mut overrides = Overrides::default();
-        let keys = ["termination", "confluence", "completeness", "effort", "strategy"];
+        let keys = [
+            "termination",
+            "confluence",
+            "completeness",
+            "effort",
+            "strategy",
+        ];
         for (key, value) in self.fields(table, "{ termination = \"warn\" }", &keys) {
-            if let Some(property) = Property::ALL.into_iter().find(|property| property.name() == key) {
-                let gate = self.choice(value, &[("require", Gate::Require), ("warn", Gate::Warn), ("off", Gate::Off)]);
+            if let Some(property) = Property::ALL
+                .into_iter()
+                .find(|property| property.name() == key)
+            {
+                let gate = self.choice(
+                    value,
+                    &[
+                        ("require", Gate::Require),
+                        ("warn", Gate::Warn),
+                        ("off", Gate::Off),
+                    ],
+                );
                 overrides.gates[property as usize] = gate;
             } else if key == "effort" {
-                let levels = [("quick", Effort::Quick), ("normal", Effort::Normal), ("thorough", Effort::Thorough)];
+                let levels = [
+                    ("quick", Effort::Quick),
+                    ("normal", Effort::Normal),
+                    ("thorough", Effort::Thorough),
+                ];
                 overrides.effort = self.choice(value, &levels);
             } else if whole_project {
                 let strategies = [("full", Strategy::Full), ("innermost", Strategy::Innermost)];
                 self.manifest.policy.strategy = self.choice(value, &strategies).unwrap_or_default();
             } else {
                 let help = "a proof rests on the proofs of the imports, so all share one strategy: set it in `[check]`";
-                self.mistake(value.span(), "the strategy cannot be set per module".into(), help);
+                self.mistake(
+                    value.span(),
+                    "the strategy cannot be set per module".into(),
+                    help,
+                );
             }
         }
         overrides
@@ -181,16 +262,24 @@ impl Reader<'_> {
                 && let Some((part, _)) = inner.iter().find(|(_, value)| value.get_ref().is_table())
             {
                 let help = format!("write `[modules.\"{}.{}\"]`", key.get_ref(), part.get_ref());
-                self.mistake(key.span(), "a module name with dots needs quotes".into(), help);
+                self.mistake(
+                    key.span(),
+                    "a module name with dots needs quotes".into(),
+                    help,
+                );
                 continue;
             }
             let overrides = self.settings(value, false);
             match Pattern::new(key.get_ref()) {
                 Ok(pattern) => {
-                    self.manifest.patterns.push((pattern.clone(), Location::new(self.source, key.span())));
+                    self.manifest
+                        .patterns
+                        .push((pattern.clone(), Location::new(self.source, key.span())));
                     self.manifest.policy.add(pattern, overrides);
                 }
-                Err(reason) => self.mistake(key.span(), "this is not a valid pattern".into(), reason),
+                Err(reason) => {
+                    self.mistake(key.span(), "this is not a valid pattern".into(), reason)
+                }
             }
         }
     }
@@ -198,18 +287,33 @@ impl Reader<'_> {
     fn dependencies(&mut self, table: &Value) {
         for (key, value) in self.entries(table, "[dependencies]") {
             let (name, before): (&str, _) = (key.get_ref(), self.mistakes.len());
-            if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-') {
-                let help = "it starts the names of its modules, so use only letters, digits, `_` and `-`";
-                self.mistake(key.span(), format!("`{name}` cannot be the name of a dependency"), help);
+            if name.is_empty()
+                || !name
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || c == '_' || c == '-')
+            {
+                let help =
+                    "it starts the names of its modules, so use only letters, digits, `_` and `-`";
+                self.mistake(
+                    key.span(),
+                    format!("`{name}` cannot be the name of a dependency"),
+                    help,
+                );
             }
             let example = format!("{{ path = \"../{name}\" }}");
             match self.fields(value, &example, &["path"]).first() {
                 Some((_, path)) => {
                     let path = self.string(path, &format!("../{name}"));
-                    self.manifest.dependencies.extend(path.map(|path| (name.to_owned(), path)));
+                    self.manifest
+                        .dependencies
+                        .extend(path.map(|path| (name.to_owned(), path)));
                 }
                 None if self.mistakes.len() > before => {}
-                None => self.mistake(value.span(), format!("`{name}` has no path"), format!("write {example}")),
+                None => self.mistake(
+                    value.span(),
+                    format!("`{name}` has no path"),
+                    format!("write {example}"),
+                ),
             }
         }
     }

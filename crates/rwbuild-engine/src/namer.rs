@@ -1,12 +1,12 @@
 //! Writing terms so that they read back in a module, with its own variables as far as they go.
 
-use crate::scope::Scope;
+use crate::scope::ModuleScope;
 use rwbuild_syntax::{Dialect, Imports, spell, spell_qualified};
 use rwbuild_term::{Condition, Fixity, Notation, OrderedMap, Sort, SortContext, Symbol, Term, Var};
 use std::borrow::Cow;
 
 pub(crate) struct Namer<'a> {
-    scope: &'a Scope<'a>,
+    scope: &'a ModuleScope<'a>,
     /// REC has neither backticks nor qualified names.
     pub(crate) is_rec: bool,
     /// Names that the module must not be given, or be taken to have.
@@ -17,9 +17,16 @@ pub(crate) struct Namer<'a> {
 }
 
 impl<'a> Namer<'a> {
-    pub(crate) fn new(scope: &'a Scope, dialect: Dialect, reserved: Vec<String>) -> Self {
-        let (invented, variables) = (OrderedMap::default(), OrderedMap::default());
-        Self { scope, is_rec: dialect == Dialect::Rec, reserved, invented, variables }
+    pub(crate) fn new(scope: &'a ModuleScope, dialect: Dialect, reserved: Vec<String>) -> Self {
+        let invented = OrderedMap::default();
+        let variables = OrderedMap::default();
+        Self {
+            scope,
+            is_rec: dialect == Dialect::Rec,
+            reserved,
+            invented,
+            variables,
+        }
     }
 
     /// Gives `var` a name that no other of [`Namer::variables`] has.
@@ -28,20 +35,40 @@ impl<'a> Namer<'a> {
         let is_free = |name: &String| {
             !self.reserved.contains(name)
                 && self.variables.values().all(|(taken, _)| taken != name)
-                && self.scope.symbols(name).iter().all(|found| found.symbol.arity() > 0)
+                && self
+                    .scope
+                    .symbols(name)
+                    .iter()
+                    .all(|found| found.symbol.arity() > 0)
         };
-        let known = declared.iter().filter(|variable| variable.sort == sort).map(|variable| &variable.name);
-        let name = known.chain(self.invented.get(&sort).into_iter().flatten()).find(|name| is_free(name)).cloned();
+        let known = declared
+            .iter()
+            .filter(|variable| variable.sort == sort)
+            .map(|variable| &variable.name);
+        let name = known
+            .chain(self.invented.get(&sort).into_iter().flatten())
+            .find(|name| is_free(name))
+            .cloned();
         let is_new = |name: &String| {
-            let mut taken = declared.iter().map(|variable| &variable.name).chain(self.invented.values().flatten());
+            let mut taken = declared
+                .iter()
+                .map(|variable| &variable.name)
+                .chain(self.invented.values().flatten());
             is_free(name) && taken.all(|other| other != name)
         };
-        let initial = sort.name().chars().find(char::is_ascii_alphabetic).unwrap_or('x').to_ascii_lowercase();
+        let initial = sort
+            .name()
+            .chars()
+            .find(char::is_ascii_alphabetic)
+            .unwrap_or('x')
+            .to_ascii_lowercase();
         let name = match name {
             Some(name) => name,
             None => {
-                let fresh =
-                    (1..).map(|number| format!("{initial}{number}")).find(is_new).expect("numbers never run out");
+                let fresh = (1..)
+                    .map(|number| format!("{initial}{number}"))
+                    .find(is_new)
+                    .expect("numbers never run out");
                 self.invented.entry(sort).or_default().push(fresh.clone());
                 fresh
             }
@@ -60,7 +87,9 @@ impl<'a> Namer<'a> {
 
     fn qualified(&self, module: &str, name: &str) -> String {
         let packages = &self.scope.library.workspace.project.packages;
-        let module = module.strip_prefix(&packages[self.scope.file().package].prefix).unwrap_or(module);
+        let module = module
+            .strip_prefix(&packages[self.scope.file().package].prefix)
+            .unwrap_or(module);
         spell_qualified(module, name)
     }
 
@@ -91,8 +120,11 @@ impl Notation for Namer<'_> {
 
     fn name(&self, symbol: Symbol) -> Cow<'_, str> {
         let profile = |symbol: Symbol| (symbol.argument_sorts(), symbol.result_sort());
-        let twins =
-            self.scope.symbols(symbol.name()).into_iter().filter(|found| profile(found.symbol) == profile(symbol));
+        let twins = self
+            .scope
+            .symbols(symbol.name())
+            .into_iter()
+            .filter(|found| profile(found.symbol) == profile(symbol));
         match twins.count() {
             _ if self.is_rec => symbol.name().into(),
             0 | 1 => spell(symbol.name()),
@@ -101,6 +133,12 @@ impl Notation for Namer<'_> {
     }
 
     fn variable(&self, var: Var) -> Cow<'_, str> {
-        self.variables.get(&var).map_or("_".into(), |(name, _)| if self.is_rec { name.into() } else { spell(name) })
+        self.variables.get(&var).map_or("_".into(), |(name, _)| {
+            if self.is_rec {
+                name.into()
+            } else {
+                spell(name)
+            }
+        })
     }
 }

@@ -3,7 +3,7 @@
 use crate::certificates::Certificates;
 use crate::select::Shard;
 use crate::settings::Property;
-use rwbuild_termination::Stop;
+use rwbuild_term::Stop;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -15,7 +15,8 @@ pub enum Mode {
     Trust,
     /// Only certificates are taken from the cache, and the kernel checks each.
     Recheck,
-    /// The same, but nothing is searched for or stored. The certificates may come from a file instead.
+    /// The same, but nothing is searched for or stored. The certificates may come from a file
+    /// instead.
     Verify(Option<Certificates>),
 }
 

@@ -3,7 +3,8 @@
 use crate::gaps::Gap;
 use crate::settings::{Gate, Property};
 use crate::source::{Diagnostic, Location, Source};
-use rwbuild_termination::Effort;
+use rwbuild_syntax::Code;
+use rwbuild_term::Effort;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::time::Duration;
@@ -59,10 +60,12 @@ pub struct Call {
     pub callee: Option<Location>,
 }
 
-/// What a call does with its arguments, as far as can be seen from the rule. Terms are in the user's notation.
+/// What a call does with its arguments, as far as can be seen from the rule. Terms are in the
+/// user's notation.
 #[derive(Clone, Debug)]
 pub enum Change {
-    /// An argument is no part of the left side. If the function calls itself, it takes the place of `before`.
+    /// An argument is no part of the left side. If the function calls itself, it takes the place of
+    /// `before`.
     Unclear {
         after: String,
         before: Option<String>,
@@ -120,9 +123,11 @@ pub enum Trouble {
         /// Whether the kernel has accepted a proof that they end under the innermost strategy.
         ends_innermost: bool,
     },
-    /// A rule of a flat system whose left side is a variable, or whose right side has a variable of its own.
+    /// A rule of a flat system whose left side is a variable, or whose right side has a variable of
+    /// its own.
     IllFormed,
-    /// A counterexample to another property than termination, in words. The gate decides its severity.
+    /// A counterexample to another property than termination, in words. The gate decides its
+    /// severity.
     Refuted(Box<Diagnostic>),
     /// What is left open of such a property, in the same way.
     Undecided(Box<Diagnostic>),
@@ -142,7 +147,8 @@ pub struct Finding {
     pub functions: Vec<String>,
     /// The place in the module itself that answers for them: a rule, or else an import.
     pub anchor: Location,
-    /// Whether the functions were fine in the imports, and are not among this module's larger set of rules.
+    /// Whether the functions were fine in the imports, and are not among this module's larger set
+    /// of rules.
     pub reopened: bool,
     pub trouble: Trouble,
 }
@@ -151,10 +157,12 @@ pub struct Finding {
 #[derive(Clone, Debug)]
 pub struct Blocker {
     pub module: String,
-    /// What it lacks. If that is another property than the blocked one, it may be the blocked module itself.
+    /// What it lacks. If that is another property than the blocked one, it may be the blocked
+    /// module itself.
     pub property: Property,
     pub verdict: Verdict,
-    /// Whether the report already holds a message about it that is as severe as the blocked module's would be.
+    /// Whether the report already holds a message about it that is as severe as the blocked
+    /// module's would be.
     pub reported: bool,
     /// The import that leads to it.
     pub import: Location,
@@ -181,7 +189,8 @@ impl Check {
     }
 
     pub fn passes(&self) -> bool {
-        self.verdict == Verdict::Proved || (self.gate != Gate::Require && self.verdict != Verdict::Error)
+        self.verdict == Verdict::Proved
+            || (self.gate != Gate::Require && self.verdict != Verdict::Error)
     }
 }
 
@@ -211,11 +220,19 @@ pub enum Status {
 }
 
 fn status_of(diagnostics: &[Diagnostic]) -> Status {
-    let status = |error: &Diagnostic| match error.code == Diagnostic::INTERNAL {
-        true => Status::InternalFailure,
-        false => Status::InvalidInput,
+    let status = |error: &Diagnostic| {
+        if error.code == Code::Internal {
+            Status::InternalFailure
+        } else {
+            Status::InvalidInput
+        }
     };
-    diagnostics.iter().filter(|one| one.is_error()).map(status).max().unwrap_or(Status::Passed)
+    diagnostics
+        .iter()
+        .filter(|one| one.is_error())
+        .map(status)
+        .max()
+        .unwrap_or(Status::Passed)
 }
 
 impl ModuleReport {
@@ -224,7 +241,11 @@ impl ModuleReport {
         if findings.any(|finding| matches!(finding.trouble, Trouble::Crashed(_))) {
             return Status::InternalFailure;
         }
-        let gates = if self.checks.iter().all(Check::passes) { Status::Passed } else { Status::GateFailed };
+        let gates = if self.checks.iter().all(Check::passes) {
+            Status::Passed
+        } else {
+            Status::GateFailed
+        };
         gates.max(status_of(&self.diagnostics))
     }
 
@@ -248,14 +269,23 @@ pub struct Report {
 impl Report {
     /// The report of a run that could not start.
     pub fn refusal(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { diagnostics, ..Self::default() }
+        Self {
+            diagnostics,
+            ..Self::default()
+        }
     }
 
     pub fn status(&self) -> Status {
-        self.modules.iter().map(ModuleReport::status).fold(status_of(&self.diagnostics), Status::max)
+        self.modules
+            .iter()
+            .map(ModuleReport::status)
+            .fold(status_of(&self.diagnostics), Status::max)
     }
 
     pub fn module(&self, name: &str) -> Option<&ModuleReport> {
-        self.modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok().map(|index| &self.modules[index])
+        self.modules
+            .binary_search_by(|module| module.name.as_str().cmp(name))
+            .ok()
+            .map(|index| &self.modules[index])
     }
 }

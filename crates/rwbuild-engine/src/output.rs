@@ -7,11 +7,16 @@ use std::path::Path;
 pub fn check_replaceable(path: &Path, opening: &str) -> io::Result<()> {
     let mut start = Vec::new();
     if path.is_file() {
-        std::fs::File::open(path)?.take(opening.len() as u64).read_to_end(&mut start)?;
+        std::fs::File::open(path)?
+            .take(opening.len() as u64)
+            .read_to_end(&mut start)?;
     }
-    match start.is_empty() || start == opening.as_bytes() {
-        true => Ok(()),
-        false => Err(io::Error::other("the file exists, and holds something else")),
+    if start.is_empty() || start == opening.as_bytes() {
+        Ok(())
+    } else {
+        Err(io::Error::other(
+            "the file exists, and holds something else",
+        ))
     }
 }
 

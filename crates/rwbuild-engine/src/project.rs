@@ -2,6 +2,7 @@
 
 use crate::manifest::{Manifest, Written};
 use crate::source::{Diagnostic, Source};
+use rwbuild_syntax::Code;
 use std::path::{Component, Path, PathBuf};
 
 pub const MANIFEST: &str = "Rewrite.toml";
@@ -27,21 +28,42 @@ pub struct Project {
 
 /// The way from the folder `base` to `path`, written with `/`. Both are absolute.
 pub(crate) fn relative(base: &Path, path: &Path) -> String {
-    let shared = base.components().zip(path.components()).take_while(|(left, right)| left == right).count();
-    let parts = base.components().skip(shared).map(|_| Component::ParentDir).chain(path.components().skip(shared));
-    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+    let shared = base
+        .components()
+        .zip(path.components())
+        .take_while(|(left, right)| left == right)
+        .count();
+    let parts = base
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(path.components().skip(shared));
+    parts
+        .map(|part| part.as_os_str().to_string_lossy())
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 impl Project {
     /// The manifest in `folder` or in the nearest folder above it.
     pub fn find_manifest(folder: &Path) -> Option<PathBuf> {
-        folder.ancestors().map(|folder| folder.join(MANIFEST)).find(|path| path.exists())
+        folder
+            .ancestors()
+            .map(|folder| folder.join(MANIFEST))
+            .find(|path| path.exists())
     }
 
     /// Reads the manifest at `path`, which may also be its folder, and those of all dependencies.
     pub fn open(path: &Path) -> Result<Self, Vec<Diagnostic>> {
-        let path = if path.is_dir() { path.join(MANIFEST) } else { path.to_owned() };
-        let mut project = Self { packages: vec![Package::open(&path, None, String::new())?], only_file: None };
+        let path = if path.is_dir() {
+            path.join(MANIFEST)
+        } else {
+            path.to_owned()
+        };
+        let mut project = Self {
+            packages: vec![Package::open(&path, None, String::new())?],
+            only_file: None,
+        };
         let mut mistakes = Vec::new();
         // Breadth first, so that a package that is reached twice is named after its shortest route.
         let mut next = 0;
@@ -54,33 +76,71 @@ impl Project {
             }
             next += 1;
         }
-        if mistakes.is_empty() { Ok(project) } else { Err(mistakes) }
+        if mistakes.is_empty() {
+            Ok(project)
+        } else {
+            Err(mistakes)
+        }
     }
 
-    /// A project with the default settings and one module, for an editor's file that belongs to no other.
+    /// A project with the default settings and one module, for an editor's file that belongs to no
+    /// other.
     pub fn of_one_file(path: &Path) -> Self {
         let folder = path.parent().unwrap_or(path).to_owned();
-        let (manifest_path, (prefix, manifest, dependencies)) = (folder.join(MANIFEST), Default::default());
-        let package = Package { prefix, folder, manifest_path, manifest, dependencies };
-        Self { packages: vec![package], only_file: Some(path.to_owned()) }
+        let manifest_path = folder.join(MANIFEST);
+        let (prefix, manifest, dependencies) = Default::default();
+        let package = Package {
+            prefix,
+            folder,
+            manifest_path,
+            manifest,
+            dependencies,
+        };
+        Self {
+            packages: vec![package],
+            only_file: Some(path.to_owned()),
+        }
     }
 
     fn add(&mut self, parent: usize, name: &str, path: &Written) -> Result<usize, Vec<Diagnostic>> {
         let mistake = |message: String, help: &str| {
-            vec![Diagnostic::error("manifest", message).label(path.location.clone(), "").help(help)]
+            vec![
+                Diagnostic::error(Code::Manifest, message)
+                    .label(path.location.clone(), "")
+                    .help(help),
+            ]
         };
         let parent = &self.packages[parent];
-        let found = parent.folder.join(&path.text).canonicalize().ok().filter(|folder| folder.join(MANIFEST).exists());
+        let found = parent
+            .folder
+            .join(&path.text)
+            .canonicalize()
+            .ok()
+            .filter(|folder| folder.join(MANIFEST).exists());
         let Some(folder) = found else {
             let help = "give the dependency's folder, relative to the folder of this manifest";
-            return Err(mistake(format!("there is no {MANIFEST} in `{}`", path.text), help));
+            return Err(mistake(
+                format!("there is no {MANIFEST} in `{}`", path.text),
+                help,
+            ));
         };
-        match self.packages.iter().position(|package| package.folder == folder) {
-            Some(0) => Err(mistake("the project depends on itself".into(), "remove this dependency")),
+        match self
+            .packages
+            .iter()
+            .position(|package| package.folder == folder)
+        {
+            Some(0) => Err(mistake(
+                "the project depends on itself".into(),
+                "remove this dependency",
+            )),
             Some(index) => Ok(index),
             None => {
                 let prefix = format!("{}{name}.", parent.prefix);
-                self.packages.push(Package::open(&folder.join(MANIFEST), Some(self.root()), prefix)?);
+                self.packages.push(Package::open(
+                    &folder.join(MANIFEST),
+                    Some(self.root()),
+                    prefix,
+                )?);
                 Ok(self.packages.len() - 1)
             }
         }
@@ -106,12 +166,17 @@ impl Project {
 
     /// The manifests of the project and of its dependencies.
     pub fn manifests(&self) -> impl Iterator<Item = &Path> {
-        self.packages.iter().map(|package| package.manifest_path.as_path())
+        self.packages
+            .iter()
+            .map(|package| package.manifest_path.as_path())
     }
 
     /// The source folders of the project and of its dependencies, whether they exist or not.
     pub fn source_folders(&self) -> impl Iterator<Item = PathBuf> {
-        self.packages.iter().flat_map(Package::source_folders).map(|(folder, _)| folder)
+        self.packages
+            .iter()
+            .flat_map(Package::source_folders)
+            .map(|(folder, _)| folder)
     }
 }
 
@@ -119,21 +184,40 @@ impl Package {
     fn open(path: &Path, root: Option<&Path>, prefix: String) -> Result<Self, Vec<Diagnostic>> {
         let unreadable = |error: std::io::Error| {
             let message = format!("cannot read `{}`: {error}", path.display());
-            vec![Diagnostic::error("manifest", message).help("`rwbuild init` starts a new project")]
+            vec![
+                Diagnostic::error(Code::Manifest, message)
+                    .help("`rwbuild init` starts a new project"),
+            ]
         };
         std::fs::metadata(path).map_err(unreadable)?;
         let absolute = std::path::absolute(path).map_err(unreadable)?;
-        let folder = absolute.parent().unwrap_or(&absolute).canonicalize().map_err(unreadable)?;
+        let folder = absolute
+            .parent()
+            .unwrap_or(&absolute)
+            .canonicalize()
+            .map_err(unreadable)?;
         let manifest_path = folder.join(absolute.file_name().unwrap_or_default());
         let shown = relative(root.unwrap_or(&folder), &manifest_path);
-        let source = Source::new(&shown, Source::read(path, &shown).map_err(|error| vec![*error])?);
-        Ok(Self { prefix, folder, manifest_path, manifest: Manifest::parse(&source)?, dependencies: Vec::new() })
+        let source = Source::new(
+            &shown,
+            Source::read(path, &shown).map_err(|error| vec![*error])?,
+        );
+        Ok(Self {
+            prefix,
+            folder,
+            manifest_path,
+            manifest: Manifest::parse(&source)?,
+            dependencies: Vec::new(),
+        })
     }
 
     /// The full name of the module that this package's files call `written`.
     pub(crate) fn full_name(&self, packages: &[Package], written: &str) -> String {
         let dependency = written.split_once('.').and_then(|(first, rest)| {
-            self.dependencies.iter().find(|(name, _)| name == first).map(|&(_, index)| (&packages[index], rest))
+            self.dependencies
+                .iter()
+                .find(|(name, _)| name == first)
+                .map(|&(_, index)| (&packages[index], rest))
         });
         let (package, name) = dependency.unwrap_or((self, written));
         format!("{}{name}", package.prefix)
@@ -143,7 +227,10 @@ impl Package {
     pub(crate) fn source_folders(&self) -> Vec<(PathBuf, Option<&Written>)> {
         let tidy = |path: PathBuf| path.components().collect();
         match &self.manifest.sources {
-            Some(folders) => folders.iter().map(|one| (tidy(self.folder.join(&one.text)), Some(one))).collect(),
+            Some(folders) => folders
+                .iter()
+                .map(|one| (tidy(self.folder.join(&one.text)), Some(one)))
+                .collect(),
             None => vec![(self.folder.join("specs"), None)],
         }
     }

@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The pool that a run needs, with `threads` threads, or one for each core if that is zero.
 pub fn thread_pool(threads: usize) -> rayon::ThreadPoolBuilder {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20)
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(16 << 20)
 }
 
 /// One pass over some modules, which must include their imports.
@@ -21,7 +23,8 @@ pub(crate) struct Schedule {
 impl Schedule {
     pub(crate) fn new(graph: &ModuleGraph, modules: &FixedBitSet) -> Self {
         let mut importers = vec![Vec::new(); graph.len()];
-        let (mut roots, mut waiting_for) = (Vec::new(), vec![0; graph.len()]);
+        let mut roots = Vec::new();
+        let mut waiting_for = vec![0; graph.len()];
         for module in modules.ones().map(ModuleId::new) {
             for import in graph.imports(module) {
                 importers[import.index()].push(module);
@@ -29,14 +32,23 @@ impl Schedule {
             }
             roots.extend((waiting_for[module.index()] == 0).then_some(module));
         }
-        Self { roots, importers, waiting_for: waiting_for.into_iter().map(AtomicUsize::new).collect() }
+        Self {
+            roots,
+            importers,
+            waiting_for: waiting_for.into_iter().map(AtomicUsize::new).collect(),
+        }
     }
 
-    /// A task may spawn further work on the scope. The pass waits for that work, but importers do not.
-    /// Tasks start in order, so the proofs of imports are the first to be finished and stored.
+    /// A task may spawn further work on the scope. The pass waits for that work, but importers do
+    /// not. Tasks start in order, so the proofs of imports are the first to be finished and stored.
     pub(crate) fn run<'s>(self, task: impl Fn(ModuleId, &ScopeFifo<'s>) + Send + Sync + 's) {
         let pass = Arc::new((self, task));
-        rayon::scope_fifo(move |scope| pass.0.roots.iter().for_each(|&module| spawn(pass.clone(), module, scope)));
+        rayon::scope_fifo(move |scope| {
+            pass.0
+                .roots
+                .iter()
+                .for_each(|&module| spawn(pass.clone(), module, scope))
+        });
     }
 }
 

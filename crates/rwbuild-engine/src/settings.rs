@@ -1,10 +1,10 @@
 //! What is asked of each module: which properties, how strictly, and with how much effort.
 
 use globset::GlobMatcher;
-use rwbuild_term::Strategy;
-use rwbuild_termination::Effort;
+use rwbuild_term::{Effort, Strategy};
 
-/// Something that can be proved of a module. Cache keys hold its number, so variants are only ever appended.
+/// Something that can be proved of a module. Cache keys hold its number, so variants are only ever
+/// appended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Property {
     Termination,
@@ -69,7 +69,9 @@ pub(crate) struct Pattern(GlobMatcher);
 
 impl Pattern {
     pub(crate) fn new(text: &str) -> Result<Self, String> {
-        globset::Glob::new(text).map(|glob| Self(glob.compile_matcher())).map_err(|error| error.kind().to_string())
+        globset::Glob::new(text)
+            .map(|glob| Self(glob.compile_matcher()))
+            .map_err(|error| error.kind().to_string())
     }
 
     pub(crate) fn is_glob(text: &str) -> bool {
@@ -86,7 +88,8 @@ impl Pattern {
 
     /// A plain name beats every glob, and among globs the one with more literal characters wins.
     fn specificity(&self) -> (bool, usize) {
-        let (mut depth, mut literals) = (0usize, 0);
+        let mut depth = 0usize;
+        let mut literals = 0;
         for character in self.text().chars() {
             match character {
                 '[' | '{' => depth += 1,
@@ -111,14 +114,23 @@ pub(crate) struct Policy {
 impl Policy {
     /// Of two patterns that are equally specific, the one added later wins.
     pub(crate) fn add(&mut self, pattern: Pattern, overrides: Overrides) {
-        let place = self.patterns.partition_point(|(other, _)| other.specificity() <= pattern.specificity());
+        let place = self
+            .patterns
+            .partition_point(|(other, _)| other.specificity() <= pattern.specificity());
         self.patterns.insert(place, (pattern, overrides));
     }
 
     pub(crate) fn settings(&self, module: &str) -> Settings {
-        let mut settings = Settings { gates: [Gate::Off; _], effort: Effort::Normal };
+        let mut settings = Settings {
+            gates: [Gate::Off; _],
+            effort: Effort::Normal,
+        };
         settings.require(Property::Termination);
-        let matching = self.patterns.iter().filter(|(pattern, _)| pattern.matches(module)).map(|(_, table)| table);
+        let matching = self
+            .patterns
+            .iter()
+            .filter(|(pattern, _)| pattern.matches(module))
+            .map(|(_, table)| table);
         for table in std::iter::once(&self.defaults).chain(matching) {
             for (gate, new) in settings.gates.iter_mut().zip(table.gates) {
                 *gate = new.unwrap_or(*gate);

@@ -1,6 +1,6 @@
 //! Source files, places in them, and the messages that point at those places.
 
-use rwbuild_syntax::{Severity, Span, limits};
+use rwbuild_syntax::{Code, Severity, Span, limits};
 use std::fmt;
 use std::io::Read;
 use std::ops::Range;
@@ -18,7 +18,11 @@ pub struct Source {
 
 impl Source {
     pub fn new(path: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { path: path.into(), text: text.into(), line_starts: OnceLock::new() })
+        Arc::new(Self {
+            path: path.into(),
+            text: text.into(),
+            line_starts: OnceLock::new(),
+        })
     }
 
     /// Reads a file, however its editor encoded it. It is shown as `shown`.
@@ -30,9 +34,12 @@ impl Source {
     pub(crate) fn read_from(input: impl Read, shown: &str) -> Result<String, Box<Diagnostic>> {
         // Room for a usual module saves asking for the size first.
         let mut bytes = Vec::with_capacity(8 << 10);
-        input.take(limits::FILE_SIZE + 1).read_to_end(&mut bytes).map_err(|error| unreadable(shown, &error))?;
-        let text =
-            rwbuild_syntax::decode(&bytes).map_err(|error| Diagnostic::of_syntax(&Self::new(shown, ""), &error))?;
+        input
+            .take(limits::FILE_SIZE + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| unreadable(shown, &error))?;
+        let text = rwbuild_syntax::decode(&bytes)
+            .map_err(|error| Diagnostic::of_syntax(&Self::new(shown, ""), &error))?;
         Ok(text.into_owned())
     }
 
@@ -44,7 +51,13 @@ impl Source {
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts().partition_point(|&start| start <= offset);
-        (line, self.text[self.line_starts()[line - 1]..offset].chars().count() + 1)
+        (
+            line,
+            self.text[self.line_starts()[line - 1]..offset]
+                .chars()
+                .count()
+                + 1,
+        )
     }
 
     /// The bytes of these lines, without the last line break.
@@ -55,12 +68,13 @@ impl Source {
 
     fn line_starts(&self) -> &[usize] {
         let after_breaks = || self.text.match_indices('\n').map(|(offset, _)| offset + 1);
-        self.line_starts.get_or_init(|| std::iter::once(0).chain(after_breaks()).collect())
+        self.line_starts
+            .get_or_init(|| std::iter::once(0).chain(after_breaks()).collect())
     }
 }
 
 fn unreadable(shown: &str, error: &std::io::Error) -> Diagnostic {
-    Diagnostic::error("io", format!("cannot read `{shown}`: {error}"))
+    Diagnostic::error(Code::Io, format!("cannot read `{shown}`: {error}"))
         .label(Source::new(shown, "").at(Span::default()), "")
 }
 
@@ -75,7 +89,10 @@ impl Location {
     /// A range that came from a cache need not fit the text, so it is cut to what does.
     pub fn new(source: &Arc<Source>, bytes: Range<usize>) -> Self {
         let start = source.text.floor_char_boundary(bytes.start);
-        Self { source: source.clone(), bytes: start..source.text.ceil_char_boundary(bytes.end).max(start) }
+        Self {
+            source: source.clone(),
+            bytes: start..source.text.ceil_char_boundary(bytes.end).max(start),
+        }
     }
 
     pub fn bytes(&self) -> Range<usize> {
@@ -111,7 +128,7 @@ pub struct Label {
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
-    pub code: String,
+    pub code: Code,
     pub message: String,
     /// The first is the primary one.
     pub labels: Vec<Label>,
@@ -122,37 +139,51 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    /// The code of a fault of rwbuild's own.
-    pub const INTERNAL: &str = "internal";
-
-    pub fn new(severity: Severity, code: &str, message: impl Into<String>) -> Self {
-        let (code, message) = (code.to_owned(), message.into());
-        Self { severity, code, message, labels: Vec::new(), notes: Vec::new(), help: Vec::new(), fix: None }
+    pub fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self {
+            severity,
+            code,
+            message,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+            fix: None,
+        }
     }
 
-    pub fn error(code: &str, message: impl Into<String>) -> Self {
+    pub fn error(code: Code, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, message)
     }
 
-    pub fn warning(code: &str, message: impl Into<String>) -> Self {
+    pub fn warning(code: Code, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, message)
     }
 
     /// Ties a message of the parser or the resolver to its file.
     pub fn of_syntax(source: &Arc<Source>, message: &rwbuild_syntax::Diagnostic) -> Self {
-        let label = |span, text: &str| Label { location: source.at(span), text: text.to_owned() };
+        let label = |span, text: &str| Label {
+            location: source.at(span),
+            text: text.to_owned(),
+        };
         let labels = std::iter::once(&message.primary).chain(&message.secondary);
         Self {
             labels: labels.map(|one| label(one.span, &one.message)).collect(),
             help: message.help.iter().cloned().collect(),
-            fix: message.replacement.as_ref().map(|edit| label(edit.span, &edit.text)),
-            ..Self::new(message.severity, &message.code, message.message.as_str())
+            fix: message
+                .replacement
+                .as_ref()
+                .map(|edit| label(edit.span, &edit.text)),
+            ..Self::new(message.severity, message.code, message.message.as_str())
         }
     }
 
     #[must_use]
     pub fn label(mut self, location: Location, text: impl Into<String>) -> Self {
-        self.labels.push(Label { location, text: text.into() });
+        self.labels.push(Label {
+            location,
+            text: text.into(),
+        });
         self
     }
 

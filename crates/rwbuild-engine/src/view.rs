@@ -8,8 +8,7 @@ use crate::source::{Diagnostic, Location, Source};
 use crate::workspace::Workspace;
 use rustc_hash::FxHashMap;
 use rwbuild_syntax::{Declaration, Dialect, Import, Module, parse_module};
-use rwbuild_term::Sort;
-use rwbuild_termination::Stop;
+use rwbuild_term::{Sort, Stop};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -40,7 +39,11 @@ impl View {
     /// Where a visible sort is declared. Interfaces do not say, so its module is parsed.
     pub fn place_of(&self, sort: Sort) -> Option<Location> {
         let (source, dialect) = self.files.get(sort.module())?;
-        Some(source.at(parse_module(&source.text, *dialect).0.sort_span(sort.name())?))
+        Some(
+            source.at(parse_module(&source.text, *dialect)
+                .0
+                .sort_span(sort.name())?),
+        )
     }
 }
 
@@ -51,7 +54,8 @@ impl Workspace<'_> {
 
     /// The name of the module in this file, if it is one.
     pub fn name_of(&self, path: &Path) -> Option<&str> {
-        self.module_at(path).map(|module| self[module].name.as_str())
+        self.module_at(path)
+            .map(|module| self[module].name.as_str())
     }
 
     /// What is wrong with the project's folders and settings.
@@ -59,24 +63,42 @@ impl Workspace<'_> {
         &self.diagnostics
     }
 
-    /// Resolves the module in this file on the calling thread. Nothing is proved or stored, and the imports come from
-    /// the cache where it has them. Returns nothing if the file is no module, or if the work was stopped.
+    /// Resolves the module in this file on the calling thread. Nothing is proved or stored, and the
+    /// imports come from the cache where it has them. Returns nothing if the file is no module, or
+    /// if the work was stopped.
     pub fn view(&self, path: &Path, cache: &Cache, stop: &Stop) -> Option<View> {
         let own = self.module_at(path)?;
         let closure = self.graph.closure([own]);
         let library = Library::new(self, &closure);
-        let imported = || closure.ones().map(ModuleId::new).filter(|&module| module != own);
+        let imported = || {
+            closure
+                .ones()
+                .map(ModuleId::new)
+                .filter(|&module| module != own)
+        };
         for module in imported() {
-            match cache.get::<Record>(self[module].key).and_then(|record| cache.get(record.interface)) {
+            match cache
+                .get::<Record>(self[module].key)
+                .and_then(|record| cache.get(record.interface))
+            {
                 _ if stop.is_stopped() => return None,
                 Some(interface) => drop(library.publish(module, interface)),
                 None => drop(library.add(module)),
             }
         }
-        let (file, diagnostics, module) = (&self[own], library.add(own).0, library.body(own).module.clone());
-        let mut sorts: Vec<_> = module.sorts.iter().map(|declaration| declaration.sort).collect();
+        let file = &self[own];
+        let diagnostics = library.add(own).0;
+        let module = library.body(own).module.clone();
+        let mut sorts: Vec<_> = module
+            .sorts
+            .iter()
+            .map(|declaration| declaration.sort)
+            .collect();
         let mut symbols = module.symbols.clone();
-        for interface in imported().rev().filter_map(|module| library.interface(module)) {
+        for interface in imported()
+            .rev()
+            .filter_map(|module| library.interface(module))
+        {
             sorts.extend(&interface.sorts);
             symbols.extend(&interface.symbols);
         }
@@ -87,20 +109,37 @@ impl Workspace<'_> {
             dialect: file.dialect,
             diagnostics,
             module,
-            imports: file.links.iter().map(|link| Import { module: link.name.clone(), span: link.span }).collect(),
+            imports: file
+                .links
+                .iter()
+                .map(|link| Import {
+                    module: link.name.clone(),
+                    span: link.span,
+                })
+                .collect(),
             sorts,
             symbols,
             importable: self.importable(own),
-            files: files.map(|file| (file.name.clone(), (file.source.clone(), file.dialect))).collect(),
+            files: files
+                .map(|file| (file.name.clone(), (file.source.clone(), file.dialect)))
+                .collect(),
         })
     }
 
     fn importable(&self, own: ModuleId) -> Vec<String> {
         let mut sees_own = vec![false; self.graph.len()];
         for module in self.ids() {
-            sees_own[module.index()] =
-                module == own || self.graph.imports(module).iter().any(|import| sees_own[import.index()]);
+            sees_own[module.index()] = module == own
+                || self
+                    .graph
+                    .imports(module)
+                    .iter()
+                    .any(|import| sees_own[import.index()]);
         }
-        self.by_name().iter().filter(|module| !sees_own[module.index()]).map(|&id| self[id].name.clone()).collect()
+        self.by_name()
+            .iter()
+            .filter(|module| !sees_own[module.index()])
+            .map(|&id| self[id].name.clone())
+            .collect()
     }
 }

@@ -1,10 +1,14 @@
-//! Stores a table of symbols as a list of entries, since formats such as JSON allow only strings as keys.
+//! Stores a table of symbols as a list of entries, since formats such as JSON allow only strings as
+//! keys.
 
 use rwbuild_term::Symbol;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeMap;
 
-pub(crate) fn serialize<T: Serialize, S: Serializer>(table: &BTreeMap<Symbol, T>, out: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize<T: Serialize, S: Serializer>(
+    table: &BTreeMap<Symbol, T>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
     out.collect_seq(table)
 }
 

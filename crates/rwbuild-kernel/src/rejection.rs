@@ -1,6 +1,6 @@
 //! Why the kernel refuses a certificate.
 
-use rwbuild_term::Rule;
+use rwbuild_term::{Exhausted, Rule};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Rejection {
@@ -16,6 +16,19 @@ pub enum Rejection {
     Incomplete,
     #[error("a number or a set is too large to check")]
     TooLarge,
+    #[error("the check takes more work than is allowed")]
+    OutOfWork,
+    #[error("the check was stopped")]
+    Stopped,
+}
+
+impl From<Exhausted> for Rejection {
+    fn from(reason: Exhausted) -> Self {
+        match reason {
+            Exhausted::Work => Self::OutOfWork,
+            Exhausted::Stopped => Self::Stopped,
+        }
+    }
 }
 
 impl From<rwbuild_term::TooLarge> for Rejection {
@@ -28,9 +41,17 @@ pub(crate) type Checked<T = ()> = Result<T, Rejection>;
 
 /// Rejects unless a side condition, described by what it requires, holds.
 pub(crate) fn require(holds: bool, what: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(Rejection::SideCondition(what)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Rejection::SideCondition(what))
+    }
 }
 
 pub(crate) fn well_formed(holds: bool, what: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(Rejection::Malformed(what)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Rejection::Malformed(what))
+    }
 }

@@ -4,7 +4,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 /// The components, each sorted, and each before the components that lead to it.
 pub(crate) fn components(successors: &[Vec<u32>]) -> Vec<Vec<usize>> {
-    let mut graph = DiGraph::<(), ()>::with_capacity(successors.len(), successors.iter().map(Vec::len).sum());
+    let mut graph =
+        DiGraph::<(), ()>::with_capacity(successors.len(), successors.iter().map(Vec::len).sum());
     let nodes: Vec<NodeIndex> = successors.iter().map(|_| graph.add_node(())).collect();
     for (&from, targets) in nodes.iter().zip(successors) {
         for &to in targets {
@@ -16,5 +17,8 @@ pub(crate) fn components(successors: &[Vec<u32>]) -> Vec<Vec<usize>> {
         component.into_iter().map(NodeIndex::index).collect()
     };
     // Kosaraju's algorithm is the one that petgraph runs without recursion.
-    petgraph::algo::kosaraju_scc(&graph).into_iter().map(sorted).collect()
+    petgraph::algo::kosaraju_scc(&graph)
+        .into_iter()
+        .map(sorted)
+        .collect()
 }

@@ -31,10 +31,14 @@ fn kind(meaning: Meaning) -> Kind {
     }
 }
 
-/// Whether `name` has the characters of `typed` in their order, which is the loosest match that clients make.
+/// Whether `name` has the characters of `typed` in their order, which is the loosest match that
+/// clients make.
 fn fits(name: &str, typed: &str) -> bool {
     let mut rest = name.chars().flat_map(char::to_lowercase);
-    typed.chars().flat_map(char::to_lowercase).all(|wanted| rest.any(|character| character == wanted))
+    typed
+        .chars()
+        .flat_map(char::to_lowercase)
+        .all(|wanted| rest.any(|character| character == wanted))
 }
 
 pub(crate) fn complete(view: &View, offset: usize, encoding: Encoding) -> Value {
@@ -52,21 +56,27 @@ pub(crate) fn complete(view: &View, offset: usize, encoding: Encoding) -> Value 
     };
     if let Expected::OneOf(words) = caret.expected {
         let words = words.iter().filter(|word| fits(word, &typed)).enumerate();
-        let items: Vec<_> = words.map(|(rank, word)| item(rank, word, word, Kind::Keyword)).collect();
+        let items: Vec<_> = words
+            .map(|(rank, word)| item(rank, word, word, Kind::Keyword))
+            .collect();
         return json!({ "isIncomplete": false, "items": items });
     }
     let mut found = candidates(view, &caret);
     found.retain(|meaning| fits(meaning.name(), &typed));
     found.sort_by_key(|meaning| (meaning.name() != typed, !meaning.name().starts_with(&typed)));
-    let items = found.iter().take(ITEMS_SENT).enumerate().map(|(rank, &meaning)| {
-        let text = match meaning {
-            _ if view.dialect == Dialect::Rec => meaning.name().into(),
-            Meaning::Module(name) => spell_module(name),
-            _ => spell(meaning.name()),
-        };
-        let mut item = item(rank, meaning.name(), &text, kind(meaning));
-        item["detail"] = printable(&meaning.item()).into();
-        item
-    });
+    let items = found
+        .iter()
+        .take(ITEMS_SENT)
+        .enumerate()
+        .map(|(rank, &meaning)| {
+            let text = match meaning {
+                _ if view.dialect == Dialect::Rec => meaning.name().into(),
+                Meaning::Module(name) => spell_module(name),
+                _ => spell(meaning.name()),
+            };
+            let mut item = item(rank, meaning.name(), &text, kind(meaning));
+            item["detail"] = printable(&meaning.item()).into();
+            item
+        });
     json!({ "isIncomplete": found.len() > ITEMS_SENT, "items": items.collect::<Vec<_>>() })
 }

@@ -4,6 +4,7 @@ use crate::position::{Encoding, with_line_feeds};
 use crate::protocol::Change;
 use crate::round::{Membership, Resolution};
 use rwbuild_engine::{Diagnostic, Location, MANIFEST, Report, Severity, Source};
+use rwbuild_syntax::Code;
 use std::sync::Arc;
 
 pub(crate) struct Document {
@@ -18,21 +19,33 @@ pub(crate) struct Document {
 
 impl Document {
     pub(crate) fn apply(&mut self, change: Change, encoding: Encoding) {
-        let Some(range) = change.range else { return self.text = change.text };
+        let Some(range) = change.range else {
+            return self.text = change.text;
+        };
         let source = Source::new("", with_line_feeds(&self.text));
-        let [start, end] = [range.start, range.end].map(|position| encoding.offset(&source, position));
-        self.text.replace_range(start.min(end)..start.max(end), &change.text);
+        let [start, end] =
+            [range.start, range.end].map(|position| encoding.offset(&source, position));
+        self.text
+            .replace_range(start.min(end)..start.max(end), &change.text);
     }
 
     /// The messages about the text, with the verdicts if they are in.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
-        let Some(resolution) = &self.resolution else { return Vec::new() };
-        let checked = self.report.as_ref().and_then(|report| report.module(&resolution.view.name));
+        let Some(resolution) = &self.resolution else {
+            return Vec::new();
+        };
+        let checked = self
+            .report
+            .as_ref()
+            .and_then(|report| report.module(&resolution.view.name));
         let mut diagnostics = match checked.cloned() {
             None => resolution.view.diagnostics.clone(),
             Some(mut module) => {
                 // The import at fault need not be open, so its own message is not enough.
-                let blockers = module.checks.iter_mut().flat_map(|check| &mut check.blocked_by);
+                let blockers = module
+                    .checks
+                    .iter_mut()
+                    .flat_map(|check| &mut check.blocked_by);
                 blockers.for_each(|blocker| blocker.reported &= blocker.module == module.name);
                 rwbuild_report::module_diagnostics(&module)
             }
@@ -65,8 +78,21 @@ fn explain_membership(resolution: &Resolution, diagnostics: &mut Vec<Diagnostic>
             (Severity::Error, format!("nothing is proved while {MANIFEST} has mistakes"), help)
         }
     };
-    diagnostics.retain(|diagnostic| diagnostic.code != "unknown-module");
-    let first_line = || Location::new(&view.source, 0..view.source.text.lines().next().map_or(0, str::len));
-    let place = view.imports.first().map_or_else(first_line, |import| view.source.at(import.span));
-    diagnostics.insert(0, Diagnostic::new(severity, "project", message).label(place, "").help(help));
+    diagnostics.retain(|diagnostic| diagnostic.code != Code::UnknownModule);
+    let first_line = || {
+        Location::new(
+            &view.source,
+            0..view.source.text.lines().next().map_or(0, str::len),
+        )
+    };
+    let place = view
+        .imports
+        .first()
+        .map_or_else(first_line, |import| view.source.at(import.span));
+    diagnostics.insert(
+        0,
+        Diagnostic::new(severity, Code::Project, message)
+            .label(place, "")
+            .help(help),
+    );
 }

@@ -20,27 +20,75 @@ fn replacement(diagnostic: &Diagnostic) -> Option<(String, Label)> {
 
 fn missing_cases(gap: &Gap, view: &View) -> (String, Label) {
     // REC declares its variables in another section, and the diagnostic lists them.
-    let declarations = gap.declarations.iter().filter(|_| view.dialect == Dialect::Rw);
-    let text = declarations.chain(gap.cases.iter().map(|case| &case.rule)).map(|line| format!("\n{line}")).collect();
-    let cases = count(gap.cases.len(), if gap.is_certain { "missing case" } else { "open case" });
-    (format!("Add {cases} of `{}`", gap.operation), Label { location: gap.insertion.clone(), text })
+    let declarations = gap
+        .declarations
+        .iter()
+        .filter(|_| view.dialect == Dialect::Rw);
+    let text = declarations
+        .chain(gap.cases.iter().map(|case| &case.rule))
+        .map(|line| format!("\n{line}"))
+        .collect();
+    let cases = count(
+        gap.cases.len(),
+        if gap.is_certain {
+            "missing case"
+        } else {
+            "open case"
+        },
+    );
+    (
+        format!("Add {cases} of `{}`", gap.operation),
+        Label {
+            location: gap.insertion.clone(),
+            text,
+        },
+    )
 }
 
 /// Overloaded operations share a message, so the places have to agree too.
 fn is_about(diagnostic: &Diagnostic, gap: &Gap) -> bool {
-    let places = |one: &Diagnostic| one.labels.iter().map(|label| label.location.bytes()).collect::<Vec<_>>();
+    let places = |one: &Diagnostic| {
+        one.labels
+            .iter()
+            .map(|label| label.location.bytes())
+            .collect::<Vec<_>>()
+    };
     gap.diagnostic.message == diagnostic.message && places(&gap.diagnostic) == places(diagnostic)
 }
 
-pub(crate) fn quick_fixes(document: &Document, view: &View, request: &CodeAction, atlas: Atlas) -> Value {
-    if request.context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(|kind| matches!(&**kind, "quickfix" | ""))) {
+pub(crate) fn quick_fixes(
+    document: &Document,
+    view: &View,
+    request: &CodeAction,
+    atlas: Atlas,
+) -> Value {
+    if request
+        .context
+        .only
+        .as_ref()
+        .is_some_and(|kinds| !kinds.iter().any(|kind| matches!(&**kind, "quickfix" | "")))
+    {
         return json!([]);
     }
-    let checks = document.report.iter().filter_map(|report| report.module(&view.name)).flat_map(|found| &found.checks);
+    let checks = document
+        .report
+        .iter()
+        .filter_map(|report| report.module(&view.name))
+        .flat_map(|found| &found.checks);
     let gaps: Vec<&Gap> = (checks.flat_map(|check| &check.findings))
-        .filter_map(|finding| if let Trouble::Gap(gap) = &finding.trouble { Some(&**gap) } else { None })
+        .filter_map(|finding| {
+            if let Trouble::Gap(gap) = &finding.trouble {
+                Some(&**gap)
+            } else {
+                None
+            }
+        })
         .collect();
-    let line_break = if view.source.text.contains("\r\n") { "\r\n" } else { "\n" };
+    let line_break = if view.source.text.contains("\r\n") {
+        "\r\n"
+    } else {
+        "\n"
+    };
     let action = |diagnostic: &Diagnostic| {
         // Some clients ask with the bare cursor, so all on its line counts.
         let place = diagnostic.location()?;
@@ -49,7 +97,9 @@ pub(crate) fn quick_fixes(document: &Document, view: &View, request: &CodeAction
             return None;
         }
         let (title, edit) = replacement(diagnostic).or_else(|| {
-            let gap = gaps.iter().find(|gap| !gap.cases.is_empty() && is_about(diagnostic, gap))?;
+            let gap = gaps
+                .iter()
+                .find(|gap| !gap.cases.is_empty() && is_about(diagnostic, gap))?;
             Some(missing_cases(gap, view))
         })?;
         let text = edit.text.replace("\r\n", "\n").replace('\n', line_break);

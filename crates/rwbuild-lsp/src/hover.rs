@@ -15,14 +15,20 @@ const CULPRITS_SHOWN: usize = 4;
 /// The comment lines right above a declaration.
 fn comment(place: &Location) -> Vec<String> {
     let line = place.start().0;
-    let above = place.source.text[..place.source.lines(line, line).start].lines().rev().map(str::trim);
-    let mut lines: Vec<_> =
-        above.take_while(|line| line.starts_with("//")).map(|line| line.replace('\t', " ")).collect();
+    let above = place.source.text[..place.source.lines(line, line).start]
+        .lines()
+        .rev()
+        .map(str::trim);
+    let mut lines: Vec<_> = above
+        .take_while(|line| line.starts_with("//"))
+        .map(|line| line.replace('\t', " "))
+        .collect();
     lines.reverse();
     lines
 }
 
-/// A verdict speaks of a whole module, so one that is not `proved` comes with the names that it is due to.
+/// A verdict speaks of a whole module, so one that is not `proved` comes with the names that it is
+/// due to.
 fn verdict(module: &ModuleReport, check: &Check) -> String {
     let functions = check.findings.iter().flat_map(|finding| &finding.functions);
     let blockers = check.blocked_by.iter().map(|blocker| &blocker.module);
@@ -34,21 +40,36 @@ fn verdict(module: &ModuleReport, check: &Check) -> String {
         Verdict::Blocked => format!(" by {}", names.join(", ")),
         _ => format!(", because of {}", names.join(", ")),
     };
-    format!("{} of {}: {}{reason}", check.property.name(), module.name, check.verdict_name())
+    format!(
+        "{} of {}: {}{reason}",
+        check.property.name(),
+        module.name,
+        check.verdict_name()
+    )
 }
 
 fn status(meaning: Meaning, resolution: &Resolution, report: Option<&Report>) -> Vec<String> {
-    let (view, home) = (&resolution.view, meaning.home(&resolution.view));
+    let view = &resolution.view;
+    let home = meaning.home(&resolution.view);
     let mut lines = match meaning {
         Meaning::Variable(_) => return Vec::new(),
         Meaning::Module(_) if view.source_of(home).is_none() => return Vec::new(),
         Meaning::Module(_) => Vec::new(),
-        Meaning::Symbol(found) if found.role == Role::Operation => vec![format!("declared in {home}")],
+        Meaning::Symbol(found) if found.role == Role::Operation => {
+            vec![format!("declared in {home}")]
+        }
         Meaning::Symbol(_) | Meaning::Sort(_) => return vec![format!("declared in {home}")],
     };
     let Some(report) = report else {
         let is_coming = resolution.membership != Membership::BrokenManifest;
-        lines.push(if is_coming { "still being checked" } else { "not checked" }.into());
+        lines.push(
+            if is_coming {
+                "still being checked"
+            } else {
+                "not checked"
+            }
+            .into(),
+        );
         return lines;
     };
     // An importer can undo a proof, with rules or constructors of its own.
@@ -56,10 +77,15 @@ fn status(meaning: Meaning, resolution: &Resolution, report: Option<&Report>) ->
         let mut functions = check.findings.iter().flat_map(|finding| &finding.functions);
         functions.any(|name| name == meaning.name())
     };
-    let importers =
-        report.modules.iter().filter(|module| module.name != home && view.source_of(&module.name).is_some());
+    let importers = report
+        .modules
+        .iter()
+        .filter(|module| module.name != home && view.source_of(&module.name).is_some());
     for module in report.module(home).into_iter().chain(importers) {
-        let checks = module.checks.iter().filter(|check| module.name == home || is_about_it(check));
+        let checks = module
+            .checks
+            .iter()
+            .filter(|check| module.name == home || is_about_it(check));
         lines.extend(checks.map(|check| verdict(module, check)));
     }
     lines
@@ -67,22 +93,49 @@ fn status(meaning: Meaning, resolution: &Resolution, report: Option<&Report>) ->
 
 /// Nothing is markup inside a fence that is longer than every run of backticks in it.
 fn fenced(language: &str, text: &str) -> String {
-    let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
+    let longest = text
+        .split(|character| character != '`')
+        .map(str::len)
+        .max()
+        .unwrap_or(0);
     let fence = "`".repeat(3.max(longest + 1));
     format!("{fence}{language}\n{text}\n{fence}")
 }
 
-pub(crate) fn hover(resolution: &Resolution, report: Option<&Report>, offset: usize, client: Abilities) -> Value {
-    let Some((name, meanings)) = lookup(&resolution.view, offset) else { return Value::Null };
+pub(crate) fn hover(
+    resolution: &Resolution,
+    report: Option<&Report>,
+    offset: usize,
+    client: Abilities,
+) -> Value {
+    let Some((name, meanings)) = lookup(&resolution.view, offset) else {
+        return Value::Null;
+    };
     let mut blocks = Vec::new();
     for meaning in meanings.into_iter().take(MEANINGS_SHOWN) {
-        let mut declaration = meaning.place(&resolution.view).map(|place| comment(&place)).unwrap_or_default();
+        let mut declaration = meaning
+            .place(&resolution.view)
+            .map(|place| comment(&place))
+            .unwrap_or_default();
         declaration.push(meaning.item());
-        for (language, lines) in [("rw", declaration), ("text", status(meaning, resolution, report))] {
+        for (language, lines) in [
+            ("rw", declaration),
+            ("text", status(meaning, resolution, report)),
+        ] {
             let text = printable(&lines.join("\n")).into_owned();
-            blocks.extend((!text.is_empty()).then(|| if client.markdown { fenced(language, &text) } else { text }));
+            blocks.extend((!text.is_empty()).then(|| {
+                if client.markdown {
+                    fenced(language, &text)
+                } else {
+                    text
+                }
+            }));
         }
     }
-    let kind = if client.markdown { "markdown" } else { "plaintext" };
+    let kind = if client.markdown {
+        "markdown"
+    } else {
+        "plaintext"
+    };
     json!({ "contents": { "kind": kind, "value": blocks.join("\n\n") }, "range": client.encoding.range(&name) })
 }

@@ -1,7 +1,8 @@
 //! The language server, for version 3.17 of the protocol.
 //!
-//! One thread owns the documents, answers requests, and resolves the text that was just edited. All else runs in the
-//! background, where the next edit cancels it. This crate is internal to rwbuild and has no stable interface.
+//! One thread owns the documents, answers requests, and resolves the text that was just edited. All
+//! else runs in the background, where the next edit cancels it. This crate is internal to rwbuild
+//! and has no stable interface.
 
 #![doc(hidden)]
 

@@ -27,9 +27,13 @@ pub(crate) enum Encoding {
     Utf32,
 }
 
-/// The protocol also ends a line at a lone carriage return. A line feed in its place moves no offset.
+/// The protocol also ends a line at a lone carriage return. A line feed in its place moves no
+/// offset.
 pub(crate) fn with_line_feeds(text: &str) -> String {
-    text.split("\r\n").map(|part| part.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
+    text.split("\r\n")
+        .map(|part| part.replace('\r', "\n"))
+        .collect::<Vec<_>>()
+        .join("\r\n")
 }
 
 impl Encoding {
@@ -44,21 +48,30 @@ impl Encoding {
     fn position(self, source: &Source, offset: usize) -> Position {
         let line = source.line_and_column(offset).0;
         let before = &source.text[source.lines(line, line).start..offset];
-        Position { line: line - 1, character: before.chars().map(|character| self.units(character)).sum() }
+        Position {
+            line: line - 1,
+            character: before.chars().map(|character| self.units(character)).sum(),
+        }
     }
 
     pub(crate) fn range(self, location: &Location) -> Range {
-        let (source, bytes) = (&location.source, location.bytes());
-        Range { start: self.position(source, bytes.start), end: self.position(source, bytes.end) }
+        let source = &location.source;
+        let bytes = location.bytes();
+        Range {
+            start: self.position(source, bytes.start),
+            end: self.position(source, bytes.end),
+        }
     }
 
-    /// A position past the end of its line or of the text means that end, and one inside a character its start.
+    /// A position past the end of its line or of the text means that end, and one inside a
+    /// character its start.
     pub(crate) fn offset(self, source: &Source, position: Position) -> usize {
         if position.line >= source.line_and_column(source.text.len()).0 {
             return source.text.len();
         }
         let line = source.lines(position.line + 1, position.line + 1);
-        let (text, mut units) = (source.text[line.clone()].trim_end_matches('\r'), 0);
+        let text = source.text[line.clone()].trim_end_matches('\r');
+        let mut units = 0;
         let passes = |character| {
             units += self.units(character);
             units > position.character

@@ -20,7 +20,8 @@ pub(crate) enum Progress {
 impl Progress {
     pub(crate) fn show(&mut self, token: u64, outbox: &mut Outbox) {
         if let Self::Hidden = self {
-            let request = outbox.request("window/workDoneProgress/create", json!({ "token": token }));
+            let request =
+                outbox.request("window/workDoneProgress/create", json!({ "token": token }));
             *self = Self::Asked { request, token };
         }
     }
@@ -30,14 +31,20 @@ impl Progress {
         if let Self::Asked { ref request, token } = *self
             && request == id
         {
-            outbox.notify("$/progress", json!({ "token": token, "value": { "kind": "begin", "title": "Proving" } }));
+            outbox.notify(
+                "$/progress",
+                json!({ "token": token, "value": { "kind": "begin", "title": "Proving" } }),
+            );
             *self = Self::Shown { token };
         }
     }
 
     pub(crate) fn hide(&mut self, outbox: &mut Outbox) {
         if let Self::Shown { token } = std::mem::take(self) {
-            outbox.notify("$/progress", json!({ "token": token, "value": { "kind": "end" } }));
+            outbox.notify(
+                "$/progress",
+                json!({ "token": token, "value": { "kind": "end" } }),
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The parts of the client's messages that the server reads, and what the two agree on at the start.
+//! The parts of the client's messages that the server reads, and what the two agree on at the
+//! start.
 
 use crate::position::{Encoding, Position, Range};
 use serde::Deserialize;
@@ -74,9 +75,12 @@ impl Abilities {
         let at = |path: &str| params["capabilities"].pointer(path).unwrap_or(&Value::Null);
         let list = |path: &str| at(path).as_array().into_iter().flatten();
         Self {
-            encoding: (list("/general/positionEncodings").find_map(|name| Encoding::deserialize(name).ok()))
-                .unwrap_or(Encoding::Utf16),
-            markdown: list("/textDocument/hover/contentFormat").next().is_some_and(|best| best == "markdown"),
+            encoding: (list("/general/positionEncodings")
+                .find_map(|name| Encoding::deserialize(name).ok()))
+            .unwrap_or(Encoding::Utf16),
+            markdown: list("/textDocument/hover/contentFormat")
+                .next()
+                .is_some_and(|best| best == "markdown"),
             code_actions: at("/textDocument/codeAction/codeActionLiteralSupport").is_object(),
             progress: at("/window/workDoneProgress") == true,
             watching: at("/workspace/didChangeWatchedFiles/dynamicRegistration") == true,
@@ -86,7 +90,11 @@ impl Abilities {
     /// The result of `initialize`.
     pub(crate) fn offer(self) -> Value {
         const INCREMENTAL: u8 = 2;
-        let actions = if self.code_actions { json!({ "codeActionKinds": ["quickfix"] }) } else { json!(false) };
+        let actions = if self.code_actions {
+            json!({ "codeActionKinds": ["quickfix"] })
+        } else {
+            json!(false)
+        };
         json!({
             "capabilities": {
                 "positionEncoding": self.encoding,

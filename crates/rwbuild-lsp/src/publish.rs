@@ -24,7 +24,9 @@ pub(crate) struct Atlas<'a> {
 impl Atlas<'_> {
     pub(crate) fn uri(self, source: &Source) -> String {
         let path = locate(self.root, &source.path);
-        self.documents.get(&path).map_or_else(|| uri_of(&path), |open| open.uri.clone())
+        self.documents
+            .get(&path)
+            .map_or_else(|| uri_of(&path), |open| open.uri.clone())
     }
 
     pub(crate) fn location(self, location: &Location) -> Value {
@@ -33,12 +35,20 @@ impl Atlas<'_> {
 
     /// A diagnostic without a place is put at the start of its file.
     pub(crate) fn diagnostic(self, diagnostic: &Diagnostic) -> Value {
-        let remark = diagnostic.labels.first().map(|label| label.text.clone()).filter(|text| !text.is_empty());
+        let remark = diagnostic
+            .labels
+            .first()
+            .map(|label| label.text.clone())
+            .filter(|text| !text.is_empty());
         let lines = (std::iter::once(diagnostic.message.clone()).chain(remark))
             .chain(diagnostic.notes.iter().cloned())
             .chain(diagnostic.help.iter().map(|help| format!("help: {help}")));
         let related = diagnostic.labels.iter().skip(1).map(|label| {
-            let message = printable(if label.text.is_empty() { label.location.text() } else { &label.text });
+            let message = printable(if label.text.is_empty() {
+                label.location.text()
+            } else {
+                &label.text
+            });
             json!({ "location": self.location(&label.location), "message": message })
         });
         let start = Location::new(&Source::new("", ""), 0..0);
@@ -58,12 +68,26 @@ impl Atlas<'_> {
 
     /// The messages about a document's project, each with the URI of the file to show it in.
     fn of_project(self, document: &Document, resolution: &Resolution) -> Vec<(String, Value)> {
-        let Some((manifest, messages)) = &resolution.project else { return Vec::new() };
-        let atlas = Atlas { root: manifest.parent().unwrap_or(manifest), ..self };
-        let report = document.report.as_ref().filter(|_| resolution.membership == Membership::Module);
-        let place = |one: &Diagnostic| one.location().map_or_else(|| uri_of(manifest), |at| atlas.uri(&at.source));
+        let Some((manifest, messages)) = &resolution.project else {
+            return Vec::new();
+        };
+        let atlas = Atlas {
+            root: manifest.parent().unwrap_or(manifest),
+            ..self
+        };
+        let report = document
+            .report
+            .as_ref()
+            .filter(|_| resolution.membership == Membership::Module);
+        let place = |one: &Diagnostic| {
+            one.location()
+                .map_or_else(|| uri_of(manifest), |at| atlas.uri(&at.source))
+        };
         let messages = report.map_or(messages, |report| &report.diagnostics);
-        messages.iter().map(|one| (place(one), atlas.diagnostic(one))).collect()
+        messages
+            .iter()
+            .map(|one| (place(one), atlas.diagnostic(one)))
+            .collect()
     }
 }
 
@@ -90,21 +114,41 @@ pub(crate) struct Publisher {
 }
 
 impl Publisher {
-    /// Whether the client shows something about this document that only a proof can confirm or take back.
+    /// Whether the client shows something about this document that only a proof can confirm or take
+    /// back.
     pub(crate) fn shows_findings(&self, path: &Path) -> bool {
-        self.contributions.get(path).is_some_and(|shown| shown.has_findings)
+        self.contributions
+            .get(path)
+            .is_some_and(|shown| shown.has_findings)
     }
 
     /// Takes up what is known of the document now.
     pub(crate) fn update(&mut self, path: &Path, documents: &Documents, encoding: Encoding) {
-        let Some(document @ Document { resolution: Some(resolution), .. }) = documents.get(path) else { return };
-        let (atlas, diagnostics) = (Atlas { documents, root: &resolution.root, encoding }, document.diagnostics());
+        let Some(
+            document @ Document {
+                resolution: Some(resolution),
+                ..
+            },
+        ) = documents.get(path)
+        else {
+            return;
+        };
+        let atlas = Atlas {
+            documents,
+            root: &resolution.root,
+            encoding,
+        };
+        let diagnostics = document.diagnostics();
         let contribution = Contribution {
             uri: document.uri.clone(),
             version: document.version,
-            own: diagnostics.iter().map(|diagnostic| atlas.diagnostic(diagnostic)).collect(),
+            own: diagnostics
+                .iter()
+                .map(|diagnostic| atlas.diagnostic(diagnostic))
+                .collect(),
             of_project: atlas.of_project(document, resolution),
-            has_findings: document.report.is_some() && diagnostics.len() > resolution.view.diagnostics.len(),
+            has_findings: document.report.is_some()
+                && diagnostics.len() > resolution.view.diagnostics.len(),
         };
         self.contributions.insert(path.to_owned(), contribution);
     }
@@ -115,8 +159,15 @@ impl Publisher {
 
     /// Sends what has changed. Documents of one project share the messages about it.
     pub(crate) fn flush(&mut self, outbox: &mut Outbox) {
-        let own = |one: &Contribution| Publication { version: Some(one.version), diagnostics: one.own.clone() };
-        let mut wanted: BTreeMap<_, _> = self.contributions.values().map(|one| (one.uri.clone(), own(one))).collect();
+        let own = |one: &Contribution| Publication {
+            version: Some(one.version),
+            diagnostics: one.own.clone(),
+        };
+        let mut wanted: BTreeMap<_, _> = self
+            .contributions
+            .values()
+            .map(|one| (one.uri.clone(), own(one)))
+            .collect();
         for (uri, diagnostic) in self.contributions.values().flat_map(|one| &one.of_project) {
             let diagnostics = &mut wanted.entry(uri.clone()).or_default().diagnostics;
             if !diagnostics.contains(diagnostic) {
@@ -124,8 +175,16 @@ impl Publisher {
             }
         }
         let nothing = Publication::default();
-        let cleared = self.sent.keys().filter(|uri| !wanted.contains_key(*uri)).map(|uri| (uri, &nothing));
-        for (uri, publication) in wanted.iter().filter(|(uri, new)| self.sent.get(*uri) != Some(new)).chain(cleared) {
+        let cleared = self
+            .sent
+            .keys()
+            .filter(|uri| !wanted.contains_key(*uri))
+            .map(|uri| (uri, &nothing));
+        for (uri, publication) in wanted
+            .iter()
+            .filter(|(uri, new)| self.sent.get(*uri) != Some(new))
+            .chain(cleared)
+        {
             let mut params = json!({ "uri": uri, "diagnostics": publication.diagnostics });
             if let Some(version) = publication.version {
                 params["version"] = version.into();

@@ -1,7 +1,9 @@
 //! The engine's work on one state of the open documents. The next edit cancels it.
 
 use rayon::ThreadPool;
-use rwbuild_engine::{Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Stop, View, Workspace};
+use rwbuild_engine::{
+    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Stop, View, Workspace,
+};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -52,35 +54,68 @@ pub(crate) struct Round {
 
 impl Round {
     fn load<'p>(&self, project: &'p Project, cache: &Cache) -> Workspace<'p> {
-        self.workshop.readers.install(|| Workspace::load(project, &self.overlays, cache, &Mode::Trust))
+        self.workshop
+            .readers
+            .install(|| Workspace::load(project, &self.overlays, cache, &Mode::Trust))
     }
 
-    /// Loads each project that one of `paths` lies in, and then makes one for each file that is no module of any.
+    /// Loads each project that one of `paths` lies in, and then makes one for each file that is no
+    /// module of any.
     fn visit(&self, paths: &[PathBuf], mut work: impl FnMut(Site)) {
         let mut groups: BTreeMap<Option<PathBuf>, Vec<&Path>> = BTreeMap::new();
         for path in paths {
-            groups.entry(path.is_absolute().then(|| Project::find_manifest(path)).flatten()).or_default().push(path);
+            groups
+                .entry(
+                    path.is_absolute()
+                        .then(|| Project::find_manifest(path))
+                        .flatten(),
+                )
+                .or_default()
+                .push(path);
         }
         for (manifest, mut paths) in groups.into_iter().take_while(|_| !self.stop.is_stopped()) {
             let (membership, messages) = match manifest.as_deref().map(Project::open) {
                 None => (Membership::NoProject, Vec::new()),
                 Some(Err(mistakes)) => (Membership::BrokenManifest, mistakes),
                 Some(Ok(project)) => {
-                    let folder = self.workshop.cache_folder.clone().unwrap_or_else(|| project.default_cache_folder());
-                    let (cache, root) = (&Cache::open(&folder), project.root());
+                    let folder = self
+                        .workshop
+                        .cache_folder
+                        .clone()
+                        .unwrap_or_else(|| project.default_cache_folder());
+                    let cache = &Cache::open(&folder);
+                    let root = project.root();
                     let workspace = &self.load(&project, cache);
-                    let modules: Vec<_> = paths.extract_if(.., |path| workspace.name_of(path).is_some()).collect();
+                    let modules: Vec<_> = paths
+                        .extract_if(.., |path| workspace.name_of(path).is_some())
+                        .collect();
                     let project = Some((&*root.join(MANIFEST), workspace.diagnostics()));
                     if !modules.is_empty() {
-                        work(Site { workspace, cache, root, paths: &modules, membership: Membership::Module, project });
+                        work(Site {
+                            workspace,
+                            cache,
+                            root,
+                            paths: &modules,
+                            membership: Membership::Module,
+                            project,
+                        });
                     }
                     (Membership::Stray, workspace.diagnostics().to_vec())
                 }
             };
             for path in paths {
-                let (alone, cache) = (Project::of_one_file(path), &Cache::disabled());
-                let (workspace, project) = (&self.load(&alone, cache), manifest.as_deref().zip(Some(&messages[..])));
-                work(Site { workspace, cache, root: alone.root(), paths: &[path], membership, project });
+                let alone = Project::of_one_file(path);
+                let cache = &Cache::disabled();
+                let workspace = &self.load(&alone, cache);
+                let project = manifest.as_deref().zip(Some(&messages[..]));
+                work(Site {
+                    workspace,
+                    cache,
+                    root: alone.root(),
+                    paths: &[path],
+                    membership,
+                    project,
+                });
             }
         }
     }
@@ -88,9 +123,21 @@ impl Round {
     pub(crate) fn resolve(&self, paths: &[PathBuf], mut deliver: impl FnMut(&Path, Resolution)) {
         self.visit(paths, |site| {
             for path in site.paths {
-                let Some(view) = site.workspace.view(path, site.cache, &self.stop) else { continue };
-                let project = site.project.map(|(manifest, messages)| (manifest.to_owned(), messages.to_vec()));
-                deliver(path, Resolution { view, root: site.root.to_owned(), membership: site.membership, project });
+                let Some(view) = site.workspace.view(path, site.cache, &self.stop) else {
+                    continue;
+                };
+                let project = site
+                    .project
+                    .map(|(manifest, messages)| (manifest.to_owned(), messages.to_vec()));
+                deliver(
+                    path,
+                    Resolution {
+                        view,
+                        root: site.root.to_owned(),
+                        membership: site.membership,
+                        project,
+                    },
+                );
             }
         });
     }
@@ -102,10 +149,24 @@ impl Round {
             if site.membership == Membership::BrokenManifest || self.stop.is_stopped() {
                 return;
             }
-            let modules = site.paths.iter().filter_map(|path| site.workspace.name_of(path)).map(str::to_owned);
-            let options = Options { modules: modules.collect(), stop: self.stop.clone(), ..Options::default() };
-            if let Some(report) = site.workspace.check(site.cache, &options, &()).map(Arc::new) {
-                site.paths.iter().for_each(|path| deliver(path, report.clone()));
+            let modules = site
+                .paths
+                .iter()
+                .filter_map(|path| site.workspace.name_of(path))
+                .map(str::to_owned);
+            let options = Options {
+                modules: modules.collect(),
+                stop: self.stop.clone(),
+                ..Options::default()
+            };
+            if let Some(report) = site
+                .workspace
+                .check(site.cache, &options, &())
+                .map(Arc::new)
+            {
+                site.paths
+                    .iter()
+                    .for_each(|path| deliver(path, report.clone()));
             }
         });
     }

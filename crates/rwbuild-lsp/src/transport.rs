@@ -1,4 +1,5 @@
-//! JSON-RPC messages in the frames of the base protocol. A frame that holds nonsense does not end the connection.
+//! JSON-RPC messages in the frames of the base protocol. A frame that holds nonsense does not end
+//! the connection.
 
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
@@ -25,14 +26,28 @@ impl From<serde_json::Error> for Refusal {
 }
 
 pub(crate) enum Message {
-    Request { id: Value, method: String, params: Value },
-    Notification { method: String, params: Value },
-    Response { id: Value, is_error: bool },
-    Invalid { id: Value, refusal: Refusal },
+    Request {
+        id: Value,
+        method: String,
+        params: Value,
+    },
+    Notification {
+        method: String,
+        params: Value,
+    },
+    Response {
+        id: Value,
+        is_error: bool,
+    },
+    Invalid {
+        id: Value,
+        refusal: Refusal,
+    },
 }
 
 impl Message {
-    /// Returns nothing at the end of the input. After an error there is no telling where the next message starts.
+    /// Returns nothing at the end of the input. After an error there is no telling where the next
+    /// message starts.
     pub(crate) fn read(input: &mut impl BufRead) -> io::Result<Option<Self>> {
         let invalid = |what: String| io::Error::new(io::ErrorKind::InvalidData, what);
         let mut length = None;
@@ -50,7 +65,8 @@ impl Message {
                 None => return Err(invalid(format!("{:?} is not a header", line.trim_end()))),
             }
         }
-        let length = length.ok_or_else(|| invalid("a message has no valid Content-Length".into()))?;
+        let length =
+            length.ok_or_else(|| invalid("a message has no valid Content-Length".into()))?;
         // The buffer grows with what arrives, and not with what was announced.
         let mut body = Vec::new();
         let is_whole = input.take(length).read_to_end(&mut body)? as u64 == length;
@@ -62,20 +78,31 @@ impl Message {
             Ok(Value::Object(fields)) => fields,
             Ok(_) => serde_json::Map::new(),
             Err(error) => {
-                return Self::Invalid { id: Value::Null, refusal: Refusal(Code::ParseError, error.to_string()) };
+                return Self::Invalid {
+                    id: Value::Null,
+                    refusal: Refusal(Code::ParseError, error.to_string()),
+                };
             }
         };
         let is_id = |id: &Value| id.is_number() || id.is_string();
         let params = fields.remove("params").unwrap_or_default();
         match (fields.remove("id"), fields.remove("method")) {
             (None, Some(Value::String(method))) => Self::Notification { method, params },
-            (Some(id), Some(Value::String(method))) if is_id(&id) => Self::Request { id, method, params },
+            (Some(id), Some(Value::String(method))) if is_id(&id) => {
+                Self::Request { id, method, params }
+            }
             (Some(id), None) if fields.contains_key("result") || fields.contains_key("error") => {
-                Self::Response { id, is_error: fields.contains_key("error") }
+                Self::Response {
+                    id,
+                    is_error: fields.contains_key("error"),
+                }
             }
             (id, _) => Self::Invalid {
                 id: id.filter(is_id).unwrap_or_default(),
-                refusal: Refusal(Code::InvalidRequest, "this is no request, response or notification".into()),
+                refusal: Refusal(
+                    Code::InvalidRequest,
+                    "this is no request, response or notification".into(),
+                ),
             },
         }
     }
@@ -91,20 +118,30 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     pub(crate) fn new(output: impl Write + 'static) -> Self {
-        Self { output: Box::new(output), requests: 0, is_closed: false }
+        Self {
+            output: Box::new(output),
+            requests: 0,
+            is_closed: false,
+        }
     }
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         let body = message.to_string();
         let frame = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.is_closed |= self.output.write_all(frame.as_bytes()).and_then(|()| self.output.flush()).is_err();
+        self.is_closed |= self
+            .output
+            .write_all(frame.as_bytes())
+            .and_then(|()| self.output.flush())
+            .is_err();
     }
 
     pub(crate) fn respond(&mut self, id: Value, answer: Result<Value, Refusal>) {
         self.send(match answer {
             Ok(result) => json!({ "id": id, "result": result }),
-            Err(Refusal(code, message)) => json!({ "id": id, "error": { "code": code as i32, "message": message } }),
+            Err(Refusal(code, message)) => {
+                json!({ "id": id, "error": { "code": code as i32, "message": message } })
+            }
         });
     }
 

@@ -4,11 +4,18 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 use rwbuild_engine::Project;
 use std::path::{Component, Path, PathBuf};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'~');
 
 /// The file on this machine that a URI names.
 fn file_of(uri: &str) -> Option<PathBuf> {
-    let (_, rest) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
+    let (_, rest) = uri
+        .split_once(':')
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
     let (host, path) = match rest.strip_prefix("//") {
         Some(rest) => rest.split_at(rest.find('/')?),
         None => ("", rest),
@@ -23,16 +30,31 @@ fn file_of(uri: &str) -> Option<PathBuf> {
     Some(PathBuf::from(path)).filter(|path| path.is_absolute())
 }
 
-/// The path under which the engine would find a document: links are followed down to its project's folder, and not
-/// below. A document that is no file gets a relative path of its own, which lies in no project.
+/// The path under which the engine would find a document: links are followed down to its project's
+/// folder, and not below. A document that is no file gets a relative path of its own, which lies in
+/// no project.
 pub(crate) fn path_of(uri: &str) -> PathBuf {
     let Some(path) = file_of(uri) else {
-        let name = uri.rsplit(['/', ':', '\\']).next().filter(|name| !name.trim_matches('.').is_empty());
-        return Path::new(&format!("_{}", utf8_percent_encode(uri, NON_ALPHANUMERIC))).join(name.unwrap_or("untitled"));
+        let name = uri
+            .rsplit(['/', ':', '\\'])
+            .next()
+            .filter(|name| !name.trim_matches('.').is_empty());
+        return Path::new(&format!("_{}", utf8_percent_encode(uri, NON_ALPHANUMERIC)))
+            .join(name.unwrap_or("untitled"));
     };
     let anchor = Project::find_manifest(&path).unwrap_or_else(|| path.clone());
-    let resolved = |folder: &Path| Some(folder.canonicalize().ok()?.join(path.strip_prefix(folder).ok()?));
-    anchor.parent().and_then(resolved).unwrap_or_else(|| path.clone())
+    let resolved = |folder: &Path| {
+        Some(
+            folder
+                .canonicalize()
+                .ok()?
+                .join(path.strip_prefix(folder).ok()?),
+        )
+    };
+    anchor
+        .parent()
+        .and_then(resolved)
+        .unwrap_or_else(|| path.clone())
 }
 
 /// The file that a message shows as `shown`, in the project at `root`.
@@ -50,7 +72,14 @@ pub(crate) fn locate(root: &Path, shown: &str) -> PathBuf {
 pub(crate) fn uri_of(path: &Path) -> String {
     let mut text = path.to_string_lossy().into_owned();
     if cfg!(windows) {
-        text = text.replace(r"\\?\UNC\", r"\\").replace(r"\\?\", r"\\\").replace('\\', "/");
+        text = text
+            .replace(r"\\?\UNC\", r"\\")
+            .replace(r"\\?\", r"\\\")
+            .replace('\\', "/");
     }
-    format!("file:{}{}", if text.starts_with("//") { "" } else { "//" }, utf8_percent_encode(&text, ESCAPED))
+    format!(
+        "file:{}{}",
+        if text.starts_with("//") { "" } else { "//" },
+        utf8_percent_encode(&text, ESCAPED)
+    )
 }

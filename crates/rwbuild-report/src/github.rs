@@ -19,18 +19,34 @@ fn property(text: &str) -> String {
 /// `base` is the way from the repository's root to the project's.
 pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Result<()> {
     for diagnostic in diagnostics(report) {
-        let command = if diagnostic.severity == Severity::Note { "notice" } else { severity_name(diagnostic.severity) };
+        let command = if diagnostic.severity == Severity::Note {
+            "notice"
+        } else {
+            severity_name(diagnostic.severity)
+        };
         write!(out, "::{command} ")?;
         if let Some(location) = diagnostic.location() {
-            let (start, end) = (location.start(), location.end());
-            write!(out, "file={},line={},", property(&rebase(base, &location.source.path)), start.0)?;
+            let start = location.start();
+            let end = location.end();
+            write!(
+                out,
+                "file={},line={},",
+                property(&rebase(base, &location.source.path)),
+                start.0
+            )?;
             // Columns are only allowed within one line.
-            match start.0 == end.0 {
-                true => write!(out, "col={},endColumn={},", start.1, end.1)?,
-                false => write!(out, "endLine={},", end.0)?,
+            if start.0 == end.0 {
+                write!(out, "col={},endColumn={},", start.1, end.1)?
+            } else {
+                write!(out, "endLine={},", end.0)?
             }
         }
-        writeln!(out, "title={}::{}", property(&format!("rwbuild {}", diagnostic.code)), data(&prose(&diagnostic)))?;
+        writeln!(
+            out,
+            "title={}::{}",
+            property(&format!("rwbuild {}", diagnostic.code)),
+            data(&prose(&diagnostic))
+        )?;
     }
     writeln!(out, "Finished {}", summary(report))
 }

@@ -37,20 +37,35 @@ fn style(verdict: Option<Verdict>) -> [&'static str; 3] {
 
 /// Graphviz reads entities and backslash escapes even in a quoted string.
 fn dot(text: &str) -> String {
-    one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    one_line(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }
 
-/// Mermaid reads HTML, Markdown and directives in a label, so all but the plainest characters become entity codes.
+/// Mermaid reads HTML, Markdown and directives in a label, so all but the plainest characters
+/// become entity codes.
 fn mermaid(text: &str) -> String {
     let is_plain = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " (),.'".contains(c);
-    one_line(text).chars().map(|c| if is_plain(c) { c.to_string() } else { format!("#{};", c as u32) }).collect()
+    one_line(text)
+        .chars()
+        .map(|c| {
+            if is_plain(c) {
+                c.to_string()
+            } else {
+                format!("#{};", c as u32)
+            }
+        })
+        .collect()
 }
 
 impl Node {
     /// Colour alone would be lost on some readers.
     fn remark(&self, line_break: &str) -> String {
         let verdict = self.verdict.filter(|&verdict| verdict != Verdict::Proved);
-        verdict.map_or_else(String::new, |verdict| format!("{line_break}({})", verdict.name()))
+        verdict.map_or_else(String::new, |verdict| {
+            format!("{line_break}({})", verdict.name())
+        })
     }
 }
 
@@ -58,46 +73,98 @@ impl Graph {
     /// An edge leads from a module to one that it imports.
     pub fn of_modules(report: &Report) -> Self {
         let modules = &report.modules;
-        let index = |name: &String| modules.binary_search_by(|module| module.name.cmp(name)).ok();
-        let edges = (0..modules.len())
-            .flat_map(|from| modules[from].imports.iter().filter_map(index).map(move |to| (from, to)));
+        let index = |name: &String| {
+            modules
+                .binary_search_by(|module| module.name.cmp(name))
+                .ok()
+        };
+        let edges = (0..modules.len()).flat_map(|from| {
+            modules[from]
+                .imports
+                .iter()
+                .filter_map(index)
+                .map(move |to| (from, to))
+        });
         Self {
             title: report.project.clone(),
-            nodes: modules.iter().map(|module| Node { text: module.name.clone(), verdict: worst(module) }).collect(),
-            clusters: vec![Cluster { title: None, nodes: 0..modules.len() }],
+            nodes: modules
+                .iter()
+                .map(|module| Node {
+                    text: module.name.clone(),
+                    verdict: worst(module),
+                })
+                .collect(),
+            clusters: vec![Cluster {
+                title: None,
+                nodes: 0..modules.len(),
+            }],
             edges: edges.collect(),
         }
     }
 
     /// An edge leads from a pair to one that may follow it.
     pub fn of_pairs(module: String, components: Vec<PairGraph>) -> Self {
-        let mut graph = Self { title: module, nodes: Vec::new(), clusters: Vec::new(), edges: Vec::new() };
-        for PairGraph { functions, pairs, edges } in components {
+        let mut graph = Self {
+            title: module,
+            nodes: Vec::new(),
+            clusters: Vec::new(),
+            edges: Vec::new(),
+        };
+        for PairGraph {
+            functions,
+            pairs,
+            edges,
+        } in components
+        {
             let first = graph.nodes.len();
-            graph.nodes.extend(pairs.into_iter().map(|pair| Node { text: pair.text, verdict: pair.verdict }));
-            graph.edges.extend(edges.into_iter().map(|(from, to)| (first + from, first + to)));
-            graph.clusters.push(Cluster { title: Some(functions.join(", ")), nodes: first..graph.nodes.len() });
+            graph.nodes.extend(pairs.into_iter().map(|pair| Node {
+                text: pair.text,
+                verdict: pair.verdict,
+            }));
+            graph.edges.extend(
+                edges
+                    .into_iter()
+                    .map(|(from, to)| (first + from, first + to)),
+            );
+            graph.clusters.push(Cluster {
+                title: Some(functions.join(", ")),
+                nodes: first..graph.nodes.len(),
+            });
         }
         graph
     }
 
     pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "digraph \"{}\" {{", dot(&self.title))?;
-        writeln!(out, "  node [shape=box, style=\"rounded,filled\", fontname=\"Helvetica\"];")?;
+        writeln!(
+            out,
+            "  node [shape=box, style=\"rounded,filled\", fontname=\"Helvetica\"];"
+        )?;
         for (number, Cluster { title, nodes }) in self.clusters.iter().enumerate() {
             if let Some(title) = title {
-                writeln!(out, "  subgraph cluster_{number} {{\n    label=\"{}\";", dot(title))?;
+                writeln!(
+                    out,
+                    "  subgraph cluster_{number} {{\n    label=\"{}\";",
+                    dot(title)
+                )?;
             }
             for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
-                let ([class, fill, outline], label) = (style(node.verdict), dot(&node.text) + &node.remark("\\n"));
+                let [class, fill, outline] = style(node.verdict);
+                let label = dot(&node.text) + &node.remark("\\n");
                 let look = format!("class=\"{class}\", fillcolor=\"{fill}\", color=\"{outline}\"");
-                writeln!(out, "  {}n{index} [label=\"{label}\", {look}];", if title.is_some() { "  " } else { "" })?;
+                writeln!(
+                    out,
+                    "  {}n{index} [label=\"{label}\", {look}];",
+                    if title.is_some() { "  " } else { "" }
+                )?;
             }
             if title.is_some() {
                 writeln!(out, "  }}")?;
             }
         }
-        self.edges.iter().try_for_each(|(from, to)| writeln!(out, "  n{from} -> n{to};"))?;
+        self.edges
+            .iter()
+            .try_for_each(|(from, to)| writeln!(out, "  n{from} -> n{to};"))?;
         writeln!(out, "}}")
     }
 
@@ -108,17 +175,28 @@ impl Graph {
                 writeln!(out, "  subgraph c{number} [\"{}\"]", mermaid(title))?;
             }
             for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
-                let ([class, ..], label) = (style(node.verdict), mermaid(&node.text) + &node.remark(" "));
-                writeln!(out, "  {}n{index}[\"{label}\"]:::{class}", if title.is_some() { "  " } else { "" })?;
+                let [class, ..] = style(node.verdict);
+                let label = mermaid(&node.text) + &node.remark(" ");
+                writeln!(
+                    out,
+                    "  {}n{index}[\"{label}\"]:::{class}",
+                    if title.is_some() { "  " } else { "" }
+                )?;
             }
             if title.is_some() {
                 writeln!(out, "  end")?;
             }
         }
-        self.edges.iter().try_for_each(|(from, to)| writeln!(out, "  n{from} --> n{to}"))?;
-        let styles: std::collections::BTreeSet<_> = self.nodes.iter().map(|node| style(node.verdict)).collect();
+        self.edges
+            .iter()
+            .try_for_each(|(from, to)| writeln!(out, "  n{from} --> n{to}"))?;
+        let styles: std::collections::BTreeSet<_> =
+            self.nodes.iter().map(|node| style(node.verdict)).collect();
         styles.into_iter().try_for_each(|[class, fill, outline]| {
-            writeln!(out, "  classDef {class} fill:{fill},stroke:{outline},color:#1f2328")
+            writeln!(
+                out,
+                "  classDef {class} fill:{fill},stroke:{outline},color:#1f2328"
+            )
         })
     }
 }

@@ -1,4 +1,5 @@
-//! The report for a terminal: a line for each module that needed work, the diagnostics, and a summary.
+//! The report for a terminal: a line for each module that needed work, the diagnostics, and a
+//! summary.
 
 use crate::excerpt::{Colors, render};
 use crate::findings::diagnostics;
@@ -22,32 +23,72 @@ pub enum Verbosity {
 }
 
 /// A line in cargo's manner: a coloured word, aligned to the right, and some text.
-fn status_line(out: &mut dyn Write, colors: Colors, color: AnsiColor, word: &str, text: &str) -> io::Result<()> {
-    let style = if colors == Colors::On { color.on_default().bold() } else { Style::new() };
-    writeln!(out, "{style}{word:>10}{style:#}  {}", one_line(text.trim_end()))
+fn status_line(
+    out: &mut dyn Write,
+    colors: Colors,
+    color: AnsiColor,
+    word: &str,
+    text: &str,
+) -> io::Result<()> {
+    let style = if colors == Colors::On {
+        color.on_default().bold()
+    } else {
+        Style::new()
+    };
+    writeln!(
+        out,
+        "{style}{word:>10}{style:#}  {}",
+        one_line(text.trim_end())
+    )
 }
 
-fn module_lines(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colors: Colors) -> io::Result<()> {
+fn module_lines(
+    out: &mut dyn Write,
+    report: &Report,
+    verbosity: Verbosity,
+    colors: Colors,
+) -> io::Result<()> {
     let verbose = verbosity == Verbosity::Verbose;
     let listed = |module: &&ModuleReport| match worst(module) {
         Some(Verdict::Proved) => verbose || module.work != Work::Cached,
         Some(_) => true,
         None => verbose,
     };
-    let width =
-        report.modules.iter().filter(listed).map(|module| module.name.chars().count()).max().unwrap_or(0).min(40);
+    let width = report
+        .modules
+        .iter()
+        .filter(listed)
+        .map(|module| module.name.chars().count())
+        .max()
+        .unwrap_or(0)
+        .min(40);
     let mut blocked = 0;
     for module in report.modules.iter().filter(listed) {
-        let alarm = if module.is_ok() { AnsiColor::Yellow } else { AnsiColor::Red };
+        let alarm = if module.is_ok() {
+            AnsiColor::Yellow
+        } else {
+            AnsiColor::Red
+        };
         let (color, word, detail) = match (worst(module), module.work) {
             (None, _) => (AnsiColor::Cyan, "Valid", "no property is checked".into()),
             (Some(Verdict::Proved), Work::Cached) => (AnsiColor::Green, "Cached", String::new()),
-            (Some(Verdict::Proved), Work::Replayed) => (AnsiColor::Green, "Replayed", String::new()),
-            (Some(Verdict::Proved), Work::Fresh) => {
-                (AnsiColor::Green, "Proved", format!("{}, {} ms", count(module.rules, "rule"), module.time.as_millis()))
+            (Some(Verdict::Proved), Work::Replayed) => {
+                (AnsiColor::Green, "Replayed", String::new())
             }
+            (Some(Verdict::Proved), Work::Fresh) => (
+                AnsiColor::Green,
+                "Proved",
+                format!(
+                    "{}, {} ms",
+                    count(module.rules, "rule"),
+                    module.time.as_millis()
+                ),
+            ),
             (Some(verdict @ (Verdict::Disproved | Verdict::Unknown)), _) => {
-                let failed = module.checks.iter().filter(|check| check.verdict == verdict);
+                let failed = module
+                    .checks
+                    .iter()
+                    .filter(|check| check.verdict == verdict);
                 let failed: Vec<&str> = failed.map(|check| check.property.name()).collect();
                 let is_termination = failed == [Property::Termination.name()];
                 let word = match verdict {
@@ -56,7 +97,15 @@ fn module_lines(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colo
                     _ if failed == [Property::Tests.name()] => "Failed",
                     _ => "Disproved",
                 };
-                (alarm, word, if is_termination { String::new() } else { failed.join(", ") })
+                (
+                    alarm,
+                    word,
+                    if is_termination {
+                        String::new()
+                    } else {
+                        failed.join(", ")
+                    },
+                )
             }
             (Some(Verdict::Error), _) => (alarm, "Error", String::new()),
             (Some(Verdict::Blocked), _) => {
@@ -65,27 +114,51 @@ fn module_lines(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colo
                     continue;
                 }
                 let blockers = module.checks.iter().flat_map(|check| &check.blocked_by);
-                let blockers: OrderedSet<&str> = blockers.map(|blocker| blocker.module.as_str()).collect();
-                (alarm, "Blocked", format!("by {}", Vec::from_iter(blockers).join(", ")))
+                let blockers: OrderedSet<&str> =
+                    blockers.map(|blocker| blocker.module.as_str()).collect();
+                (
+                    alarm,
+                    "Blocked",
+                    format!("by {}", Vec::from_iter(blockers).join(", ")),
+                )
             }
         };
-        status_line(out, colors, color, word, &format!("{:width$}  {detail}", module.name))?;
+        status_line(
+            out,
+            colors,
+            color,
+            word,
+            &format!("{:width$}  {detail}", module.name),
+        )?;
     }
     if blocked > BLOCKED_SHOWN && !verbose {
-        let text = format!("{}; `-v` lists them", count(blocked - BLOCKED_SHOWN, "more module"));
+        let text = format!(
+            "{}; `-v` lists them",
+            count(blocked - BLOCKED_SHOWN, "more module")
+        );
         status_line(out, colors, AnsiColor::Yellow, "Blocked", &text)?;
     }
     Ok(())
 }
 
-pub fn write_human(out: &mut dyn Write, report: &Report, verbosity: Verbosity, colors: Colors) -> io::Result<()> {
+pub fn write_human(
+    out: &mut dyn Write,
+    report: &Report,
+    verbosity: Verbosity,
+    colors: Colors,
+) -> io::Result<()> {
     if verbosity > Verbosity::Quiet {
         module_lines(out, report, verbosity, colors)?;
     }
     let diagnostics = diagnostics(report);
     let has_lines = verbosity > Verbosity::Quiet && !report.modules.is_empty();
     for (index, diagnostic) in diagnostics.iter().enumerate() {
-        writeln!(out, "{}{}", if has_lines || index > 0 { "\n" } else { "" }, render(diagnostic, colors))?;
+        writeln!(
+            out,
+            "{}{}",
+            if has_lines || index > 0 { "\n" } else { "" },
+            render(diagnostic, colors)
+        )?;
     }
     let passed = report.status() == Status::Passed;
     if verbosity == Verbosity::Quiet || (report.modules.is_empty() && !passed) {
@@ -94,5 +167,15 @@ pub fn write_human(out: &mut dyn Write, report: &Report, verbosity: Verbosity, c
     if !diagnostics.is_empty() {
         writeln!(out)?;
     }
-    status_line(out, colors, if passed { AnsiColor::Green } else { AnsiColor::Red }, "Finished", &summary(report))
+    status_line(
+        out,
+        colors,
+        if passed {
+            AnsiColor::Green
+        } else {
+            AnsiColor::Red
+        },
+        "Finished",
+        &summary(report),
+    )
 }

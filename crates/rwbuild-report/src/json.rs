@@ -2,7 +2,9 @@
 
 use crate::findings::diagnostics;
 use crate::text::severity_name;
-use rwbuild_engine::{Check, Diagnostic, Label, Location, MissingCase, ModuleReport, Report, Status, Trouble};
+use rwbuild_engine::{
+    Check, Diagnostic, Label, Location, MissingCase, ModuleReport, Report, Status, Trouble,
+};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -92,18 +94,28 @@ struct Message<'a> {
 }
 
 fn place(location: &Location) -> Place<'_> {
-    let ((line, column), (end_line, end_column)) = (location.start(), location.end());
-    Place { path: &location.source.path, line, column, end_line, end_column }
+    let (line, column) = location.start();
+    let (end_line, end_column) = location.end();
+    Place {
+        path: &location.source.path,
+        line,
+        column,
+        end_line,
+        end_column,
+    }
 }
 
 fn marked(label: &Label) -> Marked<'_> {
-    Marked { text: &label.text, place: place(&label.location) }
+    Marked {
+        text: &label.text,
+        place: place(&label.location),
+    }
 }
 
 fn message(diagnostic: &Diagnostic) -> Message<'_> {
     Message {
         severity: severity_name(diagnostic.severity),
-        code: &diagnostic.code,
+        code: diagnostic.code.name(),
         message: &diagnostic.message,
         place: diagnostic.location().map(place),
         labels: diagnostic.labels.iter().map(marked).collect(),
@@ -115,12 +127,22 @@ fn message(diagnostic: &Diagnostic) -> Message<'_> {
 
 fn property(check: &Check) -> (&'static str, Property<'_>) {
     let loops = check.findings.iter().filter_map(|finding| {
-        let Trouble::Loop(found) = &finding.trouble else { return None };
-        let steps = found.steps.iter().map(|step| Step { term: &step.result, rule: step.rule.as_ref().map(place) });
-        Some(Loop { start: &found.start, steps: steps.collect() })
+        let Trouble::Loop(found) = &finding.trouble else {
+            return None;
+        };
+        let steps = found.steps.iter().map(|step| Step {
+            term: &step.result,
+            rule: step.rule.as_ref().map(place),
+        });
+        Some(Loop {
+            start: &found.start,
+            steps: steps.collect(),
+        })
     });
     let missing = check.findings.iter().filter_map(|finding| {
-        let Trouble::Gap(gap) = &finding.trouble else { return None };
+        let Trouble::Gap(gap) = &finding.trouble else {
+            return None;
+        };
         Some(Missing {
             operation: &gap.operation,
             cases: &gap.cases,
@@ -129,10 +151,19 @@ fn property(check: &Check) -> (&'static str, Property<'_>) {
             insert_at: place(&gap.insertion),
         })
     });
-    let blocked_by = check.blocked_by.iter().map(|blocker| blocker.module.as_str()).collect();
+    let blocked_by = check
+        .blocked_by
+        .iter()
+        .map(|blocker| blocker.module.as_str())
+        .collect();
     (
         check.property.name(),
-        Property { verdict: check.verdict_name(), blocked_by, loops: loops.collect(), missing: missing.collect() },
+        Property {
+            verdict: check.verdict_name(),
+            blocked_by,
+            loops: loops.collect(),
+            missing: missing.collect(),
+        },
     )
 }
 

@@ -1,6 +1,7 @@
 //! Outcomes as text for people and for tools. Nothing here knows how they were found.
 //!
-//! Whatever a user wrote stays text in every format. This crate is internal to rwbuild and has no stable interface.
+//! Whatever a user wrote stays text in every format. This crate is internal to rwbuild and has no
+//! stable interface.
 
 #![doc(hidden)]
 

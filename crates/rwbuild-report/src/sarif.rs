@@ -9,24 +9,41 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'~');
 
 fn physical(location: &Location, base: &str) -> Value {
     let uri = utf8_percent_encode(&rebase(base, &location.source.path), ESCAPED).to_string();
-    let (start, end) = (location.start(), location.end());
+    let start = location.start();
+    let end = location.end();
     json!({
         "artifactLocation": { "uri": uri, "uriBaseId": "%SRCROOT%" },
         "region": { "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 },
     })
 }
 
-/// In a message, `[text](target)` would be a link and `{0}` a placeholder, and white space may not serve as layout.
+/// In a message, `[text](target)` would be a link and `{0}` a placeholder, and white space may not
+/// serve as layout.
 fn message(text: &str) -> Value {
-    let lines = text.lines().map(|line| line.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "));
-    let text = lines.collect::<Vec<_>>().join("\n").replace('{', "{{").replace('}', "}}");
-    match text.contains("](") {
-        true => json!({ "text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") }),
-        false => json!({ "text": text }),
+    let lines = text.lines().map(|line| {
+        line.split(' ')
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
+    });
+    let text = lines
+        .collect::<Vec<_>>()
+        .join("\n")
+        .replace('{', "{{")
+        .replace('}', "}}");
+    if text.contains("](") {
+        json!({ "text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") })
+    } else {
+        json!({ "text": text })
     }
 }
 
@@ -49,11 +66,15 @@ fn result(diagnostic: &Diagnostic, base: &str) -> Value {
 /// `base` is the way from the repository's root to the project's.
 pub fn write_sarif(out: &mut dyn Write, report: &Report, base: &str) -> io::Result<()> {
     let diagnostics = diagnostics(report);
-    let codes: BTreeSet<&str> = diagnostics.iter().map(|diagnostic| diagnostic.code.as_str()).collect();
+    let codes: BTreeSet<&str> = diagnostics
+        .iter()
+        .map(|diagnostic| diagnostic.code.name())
+        .collect();
     let rules: Vec<_> = codes.iter().map(|code| json!({ "id": code })).collect();
     let status = report.status();
     // A run that could not start must not pass for one in which all earlier results went away.
-    let has_run = status != Status::InternalFailure && (status == Status::Passed || !report.modules.is_empty());
+    let has_run = status != Status::InternalFailure
+        && (status == Status::Passed || !report.modules.is_empty());
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",

@@ -8,25 +8,60 @@ pub(crate) fn worst(module: &ModuleReport) -> Option<Verdict> {
     if module.diagnostics.iter().any(Diagnostic::is_error) {
         return Some(Verdict::Error);
     }
-    let order = [Verdict::Error, Verdict::Disproved, Verdict::Unknown, Verdict::Blocked, Verdict::Proved];
+    let order = [
+        Verdict::Error,
+        Verdict::Disproved,
+        Verdict::Unknown,
+        Verdict::Blocked,
+        Verdict::Proved,
+    ];
     // Tests that pass prove nothing.
-    let checks = || module.checks.iter().filter(|check| check.property != Property::Tests || !check.passes());
-    order.into_iter().find(|&verdict| checks().any(|check| check.verdict == verdict))
+    let checks = || {
+        module
+            .checks
+            .iter()
+            .filter(|check| check.property != Property::Tests || !check.passes())
+    };
+    order
+        .into_iter()
+        .find(|&verdict| checks().any(|check| check.verdict == verdict))
 }
 
 pub(crate) fn summary(report: &Report) -> String {
     let tally = |wanted: &dyn Fn(&ModuleReport) -> bool, words: &str| {
-        let number = report.modules.iter().filter(|module| wanted(module)).count();
+        let number = report
+            .modules
+            .iter()
+            .filter(|module| wanted(module))
+            .count();
         (number > 0).then(|| format!("{number} {words}"))
     };
-    let work = [(Work::Cached, "cached"), (Work::Replayed, "replayed"), (Work::Fresh, "checked afresh")];
-    let work: Vec<_> = work.iter().filter_map(|(work, words)| tally(&|module| module.work == *work, words)).collect();
-    let doubtful =
-        |module: &ModuleReport| module.is_ok() && worst(module).is_some_and(|worst| worst != Verdict::Proved);
-    let mut text = format!("{} in {:.2} s", count(report.modules.len(), "module"), report.time.as_secs_f64());
+    let work = [
+        (Work::Cached, "cached"),
+        (Work::Replayed, "replayed"),
+        (Work::Fresh, "checked afresh"),
+    ];
+    let work: Vec<_> = work
+        .iter()
+        .filter_map(|(work, words)| tally(&|module| module.work == *work, words))
+        .collect();
+    let doubtful = |module: &ModuleReport| {
+        module.is_ok() && worst(module).is_some_and(|worst| worst != Verdict::Proved)
+    };
+    let mut text = format!(
+        "{} in {:.2} s",
+        count(report.modules.len(), "module"),
+        report.time.as_secs_f64()
+    );
     if !work.is_empty() {
         text = format!("{text}: {}", work.join(", "));
     }
-    let outcomes = [tally(&|module| !module.is_ok(), "failed"), tally(&doubtful, "not proved but allowed")];
-    outcomes.into_iter().flatten().fold(text, |text, outcome| format!("{text}; {outcome}"))
+    let outcomes = [
+        tally(&|module| !module.is_ok(), "failed"),
+        tally(&doubtful, "not proved but allowed"),
+    ];
+    outcomes
+        .into_iter()
+        .flatten()
+        .fold(text, |text, outcome| format!("{text}; {outcome}"))
 }

@@ -3,7 +3,8 @@
 use rwbuild_engine::Severity;
 use std::borrow::Cow;
 
-/// Control characters would drive a terminal or be illegal in XML, and bidirectional ones would reorder the line.
+/// Control characters would drive a terminal or be illegal in XML, and bidirectional ones would
+/// reorder the line.
 fn is_unsafe(character: char) -> bool {
     character.is_control() && character != '\n'
         || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
@@ -14,7 +15,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return text.into();
     }
-    let escape = |c: char| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() };
+    let escape = |c: char| {
+        if is_unsafe(c) {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
     text.chars().map(escape).collect()
 }
 
@@ -30,7 +37,10 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// "`a`", "`a` and `b`", "`a`, `b` and `c`", or the first few and a count.
 pub(crate) fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut quoted: Vec<String> = names.into_iter().map(|name| format!("`{}`", name.as_ref())).collect();
+    let mut quoted: Vec<String> = names
+        .into_iter()
+        .map(|name| format!("`{}`", name.as_ref()))
+        .collect();
     if quoted.len() > 5 {
         let more = quoted.split_off(4).len();
         quoted.push(format!("{more} more"));
@@ -50,10 +60,15 @@ pub(crate) fn severity_name(severity: Severity) -> &'static str {
     }
 }
 
-/// A path that is relative to the project, made relative to the folder from which `base` leads to the project.
+/// A path that is relative to the project, made relative to the folder from which `base` leads to
+/// the project.
 pub(crate) fn rebase(base: &str, path: &str) -> String {
     let mut parts: Vec<&str> = Vec::new();
-    for part in base.split('/').chain(path.split('/')).filter(|part| !part.is_empty()) {
+    for part in base
+        .split('/')
+        .chain(path.split('/'))
+        .filter(|part| !part.is_empty())
+    {
         match parts.last() {
             Some(&last) if part == ".." && last != ".." => drop(parts.pop()),
             _ => parts.push(part),

@@ -2,27 +2,10 @@
 
 use crate::decode::check_name;
 use crate::diagnostic::Diagnostics;
-use crate::{Advice, Diagnostic, Role, Span, limits};
+use crate::{Advice, Diagnostic, Dialect, Role, Span, limits};
 use rwbuild_term::{Fixity, OrderedSet, Relation, Theory};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use std::path::Path;
-
-/// A language that modules are written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Dialect {
-    Rw,
-    Rec,
-}
-
-impl Dialect {
-    /// The dialect that the extension of a file stands for.
-    pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?;
-        let known = [("rw", Self::Rw), ("rec", Self::Rec)];
-        known.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|(_, dialect)| dialect)
-    }
-}
 
 /// How strictly the resolver treats a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +49,8 @@ pub(crate) struct Name {
     pub(crate) span: Span,
 }
 
-/// A step of a term in postfix order. Infix operators stay between their operands until their fixities are known.
+/// A step of a term in postfix order. Infix operators stay between their operands until their
+/// fixities are known.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Node {
     /// A name applied to the `arity` terms before it.
@@ -107,7 +91,14 @@ pub(crate) struct SymbolItem {
 
 impl SymbolItem {
     pub(crate) fn new(names: Vec<Name>, profile: Profile, role: Role) -> Self {
-        Self { names, profile, role, theory: Theory::Free, fixity: None, partial: false }
+        Self {
+            names,
+            profile,
+            role,
+            theory: Theory::Free,
+            fixity: None,
+            partial: false,
+        }
     }
 
     pub(crate) fn arity(&self) -> usize {
@@ -185,34 +176,55 @@ pub struct Ast {
 }
 
 impl Ast {
-    /// What the module `importer`, whose tree this is, imports. A REC file names files in its own folder.
+    /// What the module `importer`, whose tree this is, imports. A REC file names files in its own
+    /// folder.
     pub fn imports(&self, importer: &str) -> Vec<Import> {
         match importer.rsplit_once('.') {
             Some((folder, _)) if self.discipline == Discipline::Rec => (self.imports.iter())
-                .map(|import| Import { module: format!("{folder}.{}", import.module), span: import.span })
+                .map(|import| Import {
+                    module: format!("{folder}.{}", import.module),
+                    span: import.span,
+                })
                 .collect(),
             _ => self.imports.clone(),
         }
     }
 
     pub fn items(&self) -> Items {
-        let has = |purpose| self.statements.iter().any(|statement| statement.purpose == purpose);
-        Items { has_tests: has(Purpose::Test), has_conjectures: has(Purpose::Conjecture) }
+        let has = |purpose| {
+            self.statements
+                .iter()
+                .any(|statement| statement.purpose == purpose)
+        };
+        Items {
+            has_tests: has(Purpose::Test),
+            has_conjectures: has(Purpose::Conjecture),
+        }
     }
 
     /// Whether the file declares a sort or a symbol of this name.
     pub fn declares(&self, name: &str) -> bool {
-        let mut declared = self.sorts.iter().chain(self.symbols.iter().flat_map(|item| &item.names));
-        self.names.get_index_of(name).is_some_and(|index| declared.any(|other| other.id.index() == index))
+        let mut declared = self
+            .sorts
+            .iter()
+            .chain(self.symbols.iter().flat_map(|item| &item.names));
+        self.names
+            .get_index_of(name)
+            .is_some_and(|index| declared.any(|other| other.id.index() == index))
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<NameId> {
-        self.names.get_index_of(name).map(|index| NameId(index as u32))
+        self.names
+            .get_index_of(name)
+            .map(|index| NameId(index as u32))
     }
 
     /// Where the file declares the sort of this name.
     pub fn sort_span(&self, name: &str) -> Option<Span> {
-        self.sorts.iter().find(|sort| self.text(sort.id) == name).map(|sort| sort.span)
+        self.sorts
+            .iter()
+            .find(|sort| self.text(sort.id) == name)
+            .map(|sort| sort.span)
     }
 
     pub(crate) fn text(&self, id: NameId) -> &str {
@@ -245,7 +257,11 @@ impl Draft {
             spoilt: Vec::new(),
             declares_all: true,
         };
-        Self { ast, diagnostics: Diagnostics::default(), rules: 0 }
+        Self {
+            ast,
+            diagnostics: Diagnostics::default(),
+            rules: 0,
+        }
     }
 
     pub(crate) fn report(&mut self, diagnostic: impl Into<Box<Diagnostic>>) {
@@ -264,7 +280,11 @@ impl Draft {
                 id
             }
         };
-        Name { id, module: None, span }
+        Name {
+            id,
+            module: None,
+            span,
+        }
     }
 
     pub(crate) fn state(&mut self, statement: Statement) {
@@ -285,5 +305,6 @@ impl Draft {
 
 /// The number that `text` spells in decimal. One that is too large for any limit saturates.
 pub(crate) fn number(text: &str) -> Option<usize> {
-    (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())).then(|| text.parse().unwrap_or(usize::MAX))
+    (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
+        .then(|| text.parse().unwrap_or(usize::MAX))
 }

@@ -2,7 +2,7 @@
 
 use crate::ast::{Draft, Name, Node, Nodes, Parsed};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, Span, limits};
+use crate::{Code, Diagnostic, Span, limits};
 use rwbuild_term::Relation;
 use smallvec::SmallVec;
 
@@ -39,7 +39,11 @@ pub(crate) struct Token {
 impl Token {
     /// A token of a format in which lines do not matter.
     pub(crate) fn new(kind: Kind, start: usize, length: usize) -> Self {
-        Self { kind, starts_line: false, span: Span::new(start, start + length) }
+        Self {
+            kind,
+            starts_line: false,
+            span: Span::new(start, start + length),
+        }
     }
 }
 
@@ -70,7 +74,12 @@ pub(crate) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(crate) fn new(text: &'a str, tokens: &'a [Token], draft: &'a mut Draft) -> Self {
-        Self { text, rest: tokens, previous: Span::default(), draft }
+        Self {
+            text,
+            rest: tokens,
+            previous: Span::default(),
+            draft,
+        }
     }
 
     pub(crate) fn peek(&self) -> Option<Kind> {
@@ -79,12 +88,16 @@ impl<'a> Cursor<'a> {
 
     /// The text of the next token; empty at the end.
     pub(crate) fn peek_text(&self) -> &'a str {
-        self.rest.first().map_or("", |token| &self.text[token.span.range()])
+        self.rest
+            .first()
+            .map_or("", |token| &self.text[token.span.range()])
     }
 
     /// The text of the token after the next.
     pub(crate) fn peek_second(&self) -> &'a str {
-        self.rest.get(1).map_or("", |token| &self.text[token.span.range()])
+        self.rest
+            .get(1)
+            .map_or("", |token| &self.text[token.span.range()])
     }
 
     /// The span of the next token, or at the end that of the last.
@@ -112,19 +125,29 @@ impl<'a> Cursor<'a> {
         let message = if self.rest.is_empty() && self.previous == Span::default() {
             format!("expected {wanted}")
         } else if self.rest.is_empty() {
-            format!("expected {wanted} after {}", quoted(&self.text[self.previous.range()]))
+            format!(
+                "expected {wanted} after {}",
+                quoted(&self.text[self.previous.range()])
+            )
         } else {
             format!("expected {wanted}, found {}", quoted(found))
         };
-        Diagnostic::error("syntax", self.here(), message)
+        Diagnostic::error(Code::Syntax, self.here(), message)
     }
 
     pub(crate) fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<Span> {
-        if self.eat(kind) { Ok(self.previous) } else { Err(self.unexpected(wanted).into()) }
+        if self.eat(kind) {
+            Ok(self.previous)
+        } else {
+            Err(self.unexpected(wanted).into())
+        }
     }
 
     pub(crate) fn at_name(&self) -> bool {
-        matches!(self.peek(), Some(Kind::Name | Kind::Quoted | Kind::Qualifier))
+        matches!(
+            self.peek(),
+            Some(Kind::Name | Kind::Quoted | Kind::Qualifier)
+        )
     }
 
     /// A name without a qualifier.
@@ -142,10 +165,17 @@ impl<'a> Cursor<'a> {
         if self.peek() != Some(Kind::Qualifier) {
             return self.plain_name(wanted);
         }
-        let (written, start) = (self.peek_text(), self.advance());
-        let module = self.draft.name(written[..written.len() - 2].trim_matches('`'), start);
+        let written = self.peek_text();
+        let start = self.advance();
+        let module = self
+            .draft
+            .name(written[..written.len() - 2].trim_matches('`'), start);
         let name = self.plain_name("a name")?;
-        Ok(Name { id: name.id, module: Some(module.id), span: start.to(name.span) })
+        Ok(Name {
+            id: name.id,
+            module: Some(module.id),
+            span: start.to(name.span),
+        })
     }
 
     /// As many names as follow.
@@ -164,22 +194,38 @@ impl<'a> Cursor<'a> {
         let mut in_chain = false;
         'operand: loop {
             let mut start = self.here();
-            let function = if self.peek() == Some(Kind::Open) { None } else { Some(self.name("a term")?) };
+            let function = if self.peek() == Some(Kind::Open) {
+                None
+            } else {
+                Some(self.name("a term")?)
+            };
             if self.eat(Kind::Open) && !(function.is_some() && self.eat(Kind::Close)) {
                 if brackets.len() >= limits::TERM_DEPTH {
                     return Err(limits::too_deep(brackets[0].open).into());
                 }
                 let outer_chain = std::mem::take(&mut in_chain);
-                brackets.push(Bracket { function, open: self.previous, arguments: 0, outer_chain });
+                brackets.push(Bracket {
+                    function,
+                    open: self.previous,
+                    arguments: 0,
+                    outer_chain,
+                });
                 continue;
             }
             let leaf = function.map(|name| self.application(name, 0, start));
             self.draft.ast.nodes.extend(leaf);
             loop {
-                match if self.at_name() { operator(self) } else { Operator::None } {
+                match if self.at_name() {
+                    operator(self)
+                } else {
+                    Operator::None
+                } {
                     Operator::Infix => {
                         let name = self.name("an operator")?;
-                        self.draft.ast.nodes.push(Node::Infix { name, starts_chain: !in_chain });
+                        self.draft.ast.nodes.push(Node::Infix {
+                            name,
+                            starts_chain: !in_chain,
+                        });
                         in_chain = true;
                         continue 'operand;
                     }
@@ -188,20 +234,33 @@ impl<'a> Cursor<'a> {
                         self.draft.ast.nodes.push(self.application(name, 1, start));
                         continue;
                     }
-                    Operator::None if std::mem::take(&mut in_chain) => self.draft.ast.nodes.push(Node::EndOfChain),
+                    Operator::None if std::mem::take(&mut in_chain) => {
+                        self.draft.ast.nodes.push(Node::EndOfChain)
+                    }
                     Operator::None => {}
                 }
-                let Some(mut bracket) = brackets.pop() else { return Ok(first..self.draft.ast.nodes.len()) };
+                let Some(mut bracket) = brackets.pop() else {
+                    return Ok(first..self.draft.ast.nodes.len());
+                };
                 bracket.arguments += 1;
                 if bracket.function.is_some() && self.eat(Kind::Comma) {
                     brackets.push(bracket);
                     continue 'operand;
                 }
                 if !self.eat(Kind::Close) {
-                    let error = self.unexpected(if bracket.function.is_some() { "`,` or `)`" } else { "`)`" });
-                    return Err(error.with_secondary(bracket.open, "this bracket is still open").into());
+                    let error = self.unexpected(if bracket.function.is_some() {
+                        "`,` or `)`"
+                    } else {
+                        "`)`"
+                    });
+                    return Err(error
+                        .with_secondary(bracket.open, "this bracket is still open")
+                        .into());
                 }
-                (in_chain, start) = (bracket.outer_chain, bracket.function.map_or(bracket.open, |name| name.span));
+                (in_chain, start) = (
+                    bracket.outer_chain,
+                    bracket.function.map_or(bracket.open, |name| name.span),
+                );
                 self.draft.ast.nodes.push(match bracket.function {
                     Some(name) => self.application(name, bracket.arguments, start),
                     None => Node::Group(start.to(self.previous)),
@@ -211,6 +270,10 @@ impl<'a> Cursor<'a> {
     }
 
     fn application(&self, name: Name, arity: u32, start: Span) -> Node {
-        Node::Apply { name, arity, span: start.to(self.previous) }
+        Node::Apply {
+            name,
+            arity,
+            span: start.to(self.previous),
+        }
     }
 }

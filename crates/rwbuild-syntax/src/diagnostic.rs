@@ -1,12 +1,13 @@
 //! What is wrong with a text, where, and what to do about it.
 
-use crate::limits;
+use crate::{Code, limits};
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
 use std::ops::Range;
 
 /// A range of bytes in the decoded text of a file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -15,7 +16,10 @@ pub struct Span {
 impl Span {
     /// The limit on file size keeps offsets within 32 bits.
     pub(crate) fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -24,14 +28,20 @@ impl Span {
 
     /// The least span that covers both.
     pub fn to(self, other: Span) -> Span {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Self {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     /// The line and the column, in characters, at which the span starts. Both count from one.
     pub fn line_and_column(self, text: &str) -> (usize, usize) {
         let before = &text[..text.floor_char_boundary(self.start as usize)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        (
+            before.matches('\n').count() + 1,
+            before[line_start..].chars().count() + 1,
+        )
     }
 }
 
@@ -61,8 +71,8 @@ pub struct Replacement {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// The kind of mistake, for scripts: `syntax`, `unknown-name`, `sort-mismatch`, ...
-    pub code: Cow<'static, str>,
+    /// The kind of mistake, for scripts.
+    pub code: Code,
     pub message: String,
     pub primary: Label,
     pub secondary: Vec<Label>,
@@ -72,16 +82,35 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(severity: Severity, code: &'static str, span: Span, message: impl Into<String>) -> Self {
-        let (code, message, primary) = (code.into(), message.into(), Label { span, message: String::new() });
-        Self { severity, code, message, primary, secondary: Vec::new(), help: None, replacement: None }
+    pub(crate) fn new(
+        severity: Severity,
+        code: Code,
+        span: Span,
+        message: impl Into<String>,
+    ) -> Self {
+        let (message, primary) = (
+            message.into(),
+            Label {
+                span,
+                message: String::new(),
+            },
+        );
+        Self {
+            severity,
+            code,
+            message,
+            primary,
+            secondary: Vec::new(),
+            help: None,
+            replacement: None,
+        }
     }
 
-    pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, span, message)
     }
 
-    pub fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, span, message)
     }
 
@@ -96,7 +125,10 @@ impl Diagnostic {
     }
 
     pub fn with_secondary(mut self, span: Span, message: impl Into<String>) -> Self {
-        self.secondary.push(Label { span, message: message.into() });
+        self.secondary.push(Label {
+            span,
+            message: message.into(),
+        });
         self
     }
 
@@ -106,12 +138,16 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_replacement(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.replacement = Some(Replacement { span, text: text.into() });
+        self.replacement = Some(Replacement {
+            span,
+            text: text.into(),
+        });
         self
     }
 }
 
-/// The diagnostics of one pass over a file. It is bounded, so that garbage costs little time and screen.
+/// The diagnostics of one pass over a file. It is bounded, so that garbage costs little time and
+/// screen.
 #[derive(Default)]
 pub(crate) struct Diagnostics(Vec<Diagnostic>);
 
@@ -132,13 +168,21 @@ impl Diagnostics {
         if self.0.len() < limits::DIAGNOSTICS {
             self.0.push(diagnostic);
         } else if !self.is_full() {
-            let message = format!("more than {} mistakes; the rest are not shown", limits::DIAGNOSTICS);
-            self.0.push(Diagnostic::error("limit", diagnostic.primary.span, message));
+            let message = format!(
+                "more than {} mistakes; the rest are not shown",
+                limits::DIAGNOSTICS
+            );
+            self.0.push(Diagnostic::error(
+                Code::Limit,
+                diagnostic.primary.span,
+                message,
+            ));
         }
     }
 
     pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
-        self.0.sort_by_key(|diagnostic| diagnostic.primary.span.start);
+        self.0
+            .sort_by_key(|diagnostic| diagnostic.primary.span.start);
         self.0
     }
 }

@@ -51,7 +51,9 @@ impl Hint {
     pub fn symbols(&self) -> Vec<Symbol> {
         match self.advice {
             Advice::Precedence { left, right, .. } => vec![left, right],
-            Advice::Status { symbol, .. } | Advice::Least(symbol) | Advice::Polynomial { symbol, .. } => vec![symbol],
+            Advice::Status { symbol, .. }
+            | Advice::Least(symbol)
+            | Advice::Polynomial { symbol, .. } => vec![symbol],
         }
     }
 }
@@ -59,12 +61,17 @@ impl Hint {
 /// How a hint names `symbol`, if `namesakes` are all visible symbols of its name.
 pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
     let others = || namesakes.iter().copied().filter(|&other| other != symbol);
-    let qualified = |module: &str, name: &str, is_needed: bool| match is_needed && !module.is_empty() {
-        true => spell_qualified(module, name),
-        false if KINDS.contains(&name) => format!("`{name}`"),
-        false => spell(name).into(),
-    };
-    let name = qualified(symbol.module(), symbol.name(), others().any(|other| other.module() != symbol.module()));
+    let qualified =
+        |module: &str, name: &str, is_needed: bool| match is_needed && !module.is_empty() {
+            true => spell_qualified(module, name),
+            false if KINDS.contains(&name) => format!("`{name}`"),
+            false => spell(name).into(),
+        };
+    let name = qualified(
+        symbol.module(),
+        symbol.name(),
+        others().any(|other| other.module() != symbol.module()),
+    );
     if others().all(|other| other.module() != symbol.module()) {
         return name;
     }
@@ -72,9 +79,19 @@ pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
         return format!("({name} : {})", symbol.arity());
     }
     let spelt = |sort: Sort| {
-        let is_shared = others().flat_map(sorts_of).any(|other| other != sort && other.name() == sort.name());
+        let is_shared = others()
+            .flat_map(sorts_of)
+            .any(|other| other != sort && other.name() == sort.name());
         qualified(sort.module(), sort.name(), is_shared)
     };
-    let arguments: String = symbol.argument_sorts().iter().map(|&sort| spelt(sort) + " ").collect();
-    format!("({name} : {arguments}{}{})", if arguments.is_empty() { "" } else { "-> " }, spelt(symbol.result_sort()))
+    let arguments: String = symbol
+        .argument_sorts()
+        .iter()
+        .map(|&sort| spelt(sort) + " ")
+        .collect();
+    format!(
+        "({name} : {arguments}{}{})",
+        if arguments.is_empty() { "" } else { "-> " },
+        spelt(symbol.result_sort())
+    )
 }

@@ -3,8 +3,8 @@
 use crate::{Declaration, Module};
 use rwbuild_term::{OrderedMap, Sort};
 
-/// The declarations that a module's imports make visible, without its own. Each name is asked for at most once as a
-/// sort and once as a symbol.
+/// The declarations that a module's imports make visible, without its own. Each name is asked for
+/// at most once as a sort and once as a symbol.
 pub trait Imports {
     fn sorts(&self, name: &str) -> Vec<Sort>;
 
@@ -18,7 +18,8 @@ pub trait Imports {
         None
     }
 
-    /// The module that `written::name` refers to. Inside a dependency, that is `written` with a prefix.
+    /// The module that `written::name` refers to. Inside a dependency, that is `written` with a
+    /// prefix.
     fn qualifier(&self, written: &str) -> String {
         written.to_owned()
     }
@@ -34,10 +35,16 @@ pub struct Library {
 impl Library {
     pub fn add(&mut self, module: &Module) {
         for declaration in &module.sorts {
-            self.sorts.entry(declaration.sort.name()).or_default().push(declaration.sort);
+            self.sorts
+                .entry(declaration.sort.name())
+                .or_default()
+                .push(declaration.sort);
         }
         for &declaration in &module.symbols {
-            self.symbols.entry(declaration.symbol.name()).or_default().push(declaration);
+            self.symbols
+                .entry(declaration.symbol.name())
+                .or_default()
+                .push(declaration);
         }
     }
 }
@@ -52,6 +59,10 @@ impl Imports for Library {
     }
 
     fn names(&self) -> Vec<&'static str> {
-        self.sorts.keys().chain(self.symbols.keys()).copied().collect()
+        self.sorts
+            .keys()
+            .chain(self.symbols.keys())
+            .copied()
+            .collect()
     }
 }

@@ -1,7 +1,8 @@
 //! Reading and writing specifications: the `.rw` language and the formats of other tools.
 //!
-//! Every reader produces the same [`Ast`], and one resolver turns that into sorted terms. Neither stops at the first
-//! mistake, and neither recurses on the depth of a term. This crate is internal to rwbuild and has no stable interface.
+//! Every reader produces the same [`Ast`], and one resolver turns that into sorted terms. Neither
+//! stops at the first mistake, and neither recurses on the depth of a term. This crate is internal
+//! to rwbuild and has no stable interface.
 //!
 //! ```
 //! use rwbuild_syntax::{Dialect, Library, parse_module, resolve};
@@ -16,9 +17,11 @@
 #![doc(hidden)]
 
 mod ast;
+mod code;
 mod cursor;
 mod decode;
 mod diagnostic;
+mod dialect;
 mod hint;
 mod imports;
 pub mod limits;
@@ -30,12 +33,16 @@ mod rw;
 mod suggest;
 mod write;
 
-pub use ast::{Ast, Dialect, Import, Items};
+pub use ast::{Ast, Import, Items};
+pub use code::Code;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, Replacement, Severity, Span};
+pub use dialect::{Conventions, Dialect};
 pub use hint::{Advice, Hint, StatusKind, spell_in_hint};
 pub use imports::{Imports, Library};
-pub use module::{Declaration, Module, Role, Site, SortDeclaration, SourceRule, VariableDeclaration};
+pub use module::{
+    Declaration, Module, Role, Site, SortDeclaration, SourceRule, VariableDeclaration,
+};
 pub use query::{Context, Query};
 pub use read::{Format, Problem, read_problem, splice_fragments};
 pub use resolve::resolve;

@@ -1,6 +1,6 @@
 //! Bounds on input. Below them, reading takes linear time and memory.
 
-use crate::{Diagnostic, Span};
+use crate::{Code, Diagnostic, Span};
 
 /// Bytes in a file.
 pub const FILE_SIZE: u64 = 64 << 20;
@@ -10,7 +10,8 @@ pub const TERM_DEPTH: usize = 1_000_000;
 pub const RULES: usize = 1_000_000;
 /// Arguments of a symbol.
 pub(crate) const ARITY: usize = 1_000;
-/// Symbols in a file, plus all their arguments. An arity is short to write, and its profile is not short to store.
+/// Symbols in a file, plus all their arguments. An arity is short to write, and its profile is not
+/// short to store.
 pub(crate) const SIGNATURE: usize = 10_000_000;
 /// Distinct variables in a rule.
 pub(crate) const VARIABLES: usize = 100_000;
@@ -26,41 +27,74 @@ pub fn check_size(bytes: u64) -> Result<(), Box<Diagnostic>> {
     if bytes <= FILE_SIZE {
         return Ok(());
     }
-    let message = format!("the file is larger than the limit of {} MiB", FILE_SIZE >> 20);
-    Err(Diagnostic::error("limit", Span::default(), message).with_help("divide it into several modules").into())
+    let message = format!(
+        "the file is larger than the limit of {} MiB",
+        FILE_SIZE >> 20
+    );
+    Err(Diagnostic::error(Code::Limit, Span::default(), message)
+        .with_help("divide it into several modules")
+        .into())
 }
 
 pub(crate) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("this term is nested deeper than the limit of {TERM_DEPTH}"))
-        .with_help("name a part of it with a constant, or write large numbers in binary")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("this term is nested deeper than the limit of {TERM_DEPTH}"),
+    )
+    .with_help("name a part of it with a constant, or write large numbers in binary")
 }
 
 pub(crate) fn too_many_rules(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("the file has more rules than the limit of {RULES}"))
-        .with_help("divide it into several modules")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("the file has more rules than the limit of {RULES}"),
+    )
+    .with_help("divide it into several modules")
 }
 
 pub(crate) fn too_many_hints(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("the file has more hints than the limit of {HINTS}"))
-        .with_help("the search completes a few")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("the file has more hints than the limit of {HINTS}"),
+    )
+    .with_help("the search completes a few")
 }
 
 pub(crate) fn too_many_arguments(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("this symbol has more arguments than the limit of {ARITY}"))
-        .with_help("group some of them under a constructor")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("this symbol has more arguments than the limit of {ARITY}"),
+    )
+    .with_help("group some of them under a constructor")
 }
 
 pub(crate) fn signature_too_large(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("the file has more symbols and arguments than the limit of {SIGNATURE}"))
-        .with_help("divide it into several modules")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("the file has more symbols and arguments than the limit of {SIGNATURE}"),
+    )
+    .with_help("divide it into several modules")
 }
 
 pub(crate) fn too_many_variables(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("this rule has more variables than the limit of {VARIABLES}"))
-        .with_help("divide it into several rules")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("this rule has more variables than the limit of {VARIABLES}"),
+    )
+    .with_help("divide it into several rules")
 }
 
 pub(crate) fn too_many_overloads(span: Span) -> Diagnostic {
-    Diagnostic::error("limit", span, format!("this name has more visible declarations than the limit of {OVERLOADS}"))
-        .with_help("write it as `module::name`, or give the symbols different names")
+    Diagnostic::error(
+        Code::Limit,
+        span,
+        format!("this name has more visible declarations than the limit of {OVERLOADS}"),
+    )
+    .with_help("write it as `module::name`, or give the symbols different names")
 }

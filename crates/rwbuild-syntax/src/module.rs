@@ -24,7 +24,11 @@ impl Role {
 
 /// The sorts of the arguments, and then that of the result.
 pub(crate) fn sorts_of(symbol: Symbol) -> impl Iterator<Item = Sort> {
-    symbol.argument_sorts().iter().copied().chain([symbol.result_sort()])
+    symbol
+        .argument_sorts()
+        .iter()
+        .copied()
+        .chain([symbol.result_sort()])
 }
 
 /// Whether an arity can stand in for the symbol's profile.
@@ -52,12 +56,20 @@ impl Declaration {
             Theory::Commutative => Some("comm".to_owned()),
             Theory::Ac => Some("ac".to_owned()),
         };
-        let fixity = self.fixity.map(|Fixity { associativity, precedence }| match associativity {
-            Associativity::Left => format!("infixl {precedence}"),
-            Associativity::Right => format!("infixr {precedence}"),
-            Associativity::None => format!("infix {precedence}"),
-        });
-        let all: Vec<_> = [theory, fixity, self.partial.then(|| "partial".into())].into_iter().flatten().collect();
+        let fixity = self.fixity.map(
+            |Fixity {
+                 associativity,
+                 precedence,
+             }| match associativity {
+                Associativity::Left => format!("infixl {precedence}"),
+                Associativity::Right => format!("infixr {precedence}"),
+                Associativity::None => format!("infix {precedence}"),
+            },
+        );
+        let all: Vec<_> = [theory, fixity, self.partial.then(|| "partial".into())]
+            .into_iter()
+            .flatten()
+            .collect();
         (!all.is_empty()).then(|| format!("[{}]", all.join(", ")))
     }
 }
@@ -92,8 +104,8 @@ pub struct SourceRule {
     pub variables: Vec<String>,
     /// From the left side to the last condition, without the keyword.
     pub span: Span,
-    /// One for each subterm, arguments first, in the order of [`ConditionalRule::terms`]. Empty if the rule is written
-    /// in another file than the one that `span` points into.
+    /// One for each subterm, arguments first, in the order of [`ConditionalRule::terms`]. Empty if
+    /// the rule is written in another file than the one that `span` points into.
     pub(crate) sites: Vec<Site>,
 }
 
@@ -106,20 +118,27 @@ impl SourceRule {
         self.span_at(2 * self.rule.conditions.len() + 1, &[])
     }
 
-    /// The span of the subterm at `position` in the `side`th of [`ConditionalRule::terms`]. If the position leads out
-    /// of the term, it is that of the last subterm on the way.
+    /// The span of the subterm at `position` in the `side`th of [`ConditionalRule::terms`]. If the
+    /// position leads out of the term, it is that of the last subterm on the way.
     pub fn span_at(&self, side: usize, position: &[usize]) -> Span {
-        let Some(mut term) = self.rule.terms().nth(side) else { return self.span };
+        let Some(mut term) = self.rule.terms().nth(side) else {
+            return self.span;
+        };
         let mut first: usize = self.rule.terms().take(side).map(Term::size).sum();
         for &index in position {
-            let Some(argument) = term.args().get(index) else { break };
+            let Some(argument) = term.args().get(index) else {
+                break;
+            };
             first += term.args()[..index].iter().map(Term::size).sum::<usize>();
             term = argument;
         }
-        self.sites.get(first + term.size() - 1).map_or(self.span, |site| site.whole)
+        self.sites
+            .get(first + term.size() - 1)
+            .map_or(self.span, |site| site.whole)
     }
 
-    /// Every subterm with its site: from the right side back to the left side, each before its arguments.
+    /// Every subterm with its site: from the right side back to the left side, each before its
+    /// arguments.
     pub fn occurrences(&self) -> impl Iterator<Item = (&Term, Site)> {
         let mut pending: Vec<&Term> = self.rule.terms().collect();
         self.sites.iter().rev().map_while(move |&site| {
@@ -131,7 +150,9 @@ impl SourceRule {
 
     /// The span of an occurrence of `subterm`, preferably on the right side.
     pub fn span_of(&self, subterm: &Term) -> Option<Span> {
-        self.occurrences().find(|(term, _)| *term == subterm).map(|(_, site)| site.whole)
+        self.occurrences()
+            .find(|(term, _)| *term == subterm)
+            .map(|(_, site)| site.whole)
     }
 }
 
@@ -153,6 +174,7 @@ pub struct Module {
     pub evaluations: Vec<Term>,
     /// Every mention of a sort in a profile or a variable declaration.
     pub sort_uses: Vec<(Sort, Span)>,
-    /// No mistake has cost an import, a sort or a symbol, so importers can be resolved without false alarms.
+    /// No mistake has cost an import, a sort or a symbol, so importers can be resolved without
+    /// false alarms.
     pub declares_all: bool,
 }

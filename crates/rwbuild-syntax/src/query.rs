@@ -4,7 +4,7 @@ use crate::ast::{Discipline, Draft, Name, Nodes, Parsed, Purpose, Statement, Var
 use crate::cursor::{Cursor, Kind, Operator};
 use crate::diagnostic::quoted;
 use crate::resolve::resolve_with;
-use crate::{Diagnostic, Imports, Module, Span, VariableDeclaration, rw};
+use crate::{Code, Diagnostic, Imports, Module, Span, VariableDeclaration, rw};
 use rwbuild_term::{Formula, Relation, Sort, Symbol, Term, Var};
 
 /// How deeply a formula may nest.
@@ -41,13 +41,20 @@ enum Shape {
 impl Context<'_> {
     pub fn term(&self, text: &str) -> Result<Query<Term>, Vec<Diagnostic>> {
         let (module, ()) = self.read(text, |cursor| {
-            let (start, term) = (cursor.here(), cursor.term(|_| Operator::Infix)?);
+            let start = cursor.here();
+            let term = cursor.term(|_| Operator::Infix)?;
             equation(cursor, start, term.clone(), term);
             Ok(())
         })?;
         let source = &module.equations[0];
-        let variables = source.variables.iter().filter_map(|name| Some((name.clone(), self.sort_of(name, &module)?)));
-        Ok(Query { body: source.rule.lhs.clone(), variables: variables.collect() })
+        let variables = source
+            .variables
+            .iter()
+            .filter_map(|name| Some((name.clone(), self.sort_of(name, &module)?)));
+        Ok(Query {
+            body: source.rule.lhs.clone(),
+            variables: variables.collect(),
+        })
     }
 
     /// `objection` words the mistake if a symbol may not be used.
@@ -62,13 +69,26 @@ impl Context<'_> {
             }
             self.joined(cursor, 0, 0)
         })?;
-        let mut occurrences = module.equations.iter().flat_map(|source| source.occurrences());
-        if let Some(mistake) = occurrences.find_map(|(term, site)| objection(term.root()?, site.name)) {
+        let mut occurrences = module
+            .equations
+            .iter()
+            .flat_map(|source| source.occurrences());
+        if let Some(mistake) =
+            occurrences.find_map(|(term, site)| objection(term.root()?, site.name))
+        {
             return Err(vec![mistake]);
         }
-        let mut numbering =
-            Numbering { context: self, text, module: &module, variables: Vec::new(), visible: Vec::new() };
-        Ok(Query { body: numbering.formula(&shape), variables: numbering.variables })
+        let mut numbering = Numbering {
+            context: self,
+            text,
+            module: &module,
+            variables: Vec::new(),
+            visible: Vec::new(),
+        };
+        Ok(Query {
+            body: numbering.formula(&shape),
+            variables: numbering.variables,
+        })
     }
 
     fn read<T>(
@@ -86,11 +106,19 @@ impl Context<'_> {
         let (ast, mut mistakes) = draft.finish();
         let (module, more) = resolve_with(&ast, "", self.declarations, self.variables);
         mistakes.extend(more);
-        if mistakes.is_empty() { Ok((module, parsed)) } else { Err(mistakes) }
+        if mistakes.is_empty() {
+            Ok((module, parsed))
+        } else {
+            Err(mistakes)
+        }
     }
 
     fn sort_of(&self, name: &str, own: &Module) -> Option<Sort> {
-        own.variables.iter().chain(self.variables).find(|variable| variable.name == name).map(|variable| variable.sort)
+        own.variables
+            .iter()
+            .chain(self.variables)
+            .find(|variable| variable.name == name)
+            .map(|variable| variable.sort)
     }
 
     /// `x y : Nat, b .`
@@ -106,16 +134,28 @@ impl Context<'_> {
             }
             all.extend(&names);
             if cursor.eat(Kind::Colon) {
-                let (sort, items) = (cursor.name("a sort")?, &mut cursor.draft.ast.variables);
+                let sort = cursor.name("a sort")?;
+                let items = &mut cursor.draft.ast.variables;
                 // Several quantifiers may bind one name, if they agree on its sort.
-                let agrees =
-                    |item: &&VariableItem| item.sort.is_some_and(|old| (old.id, old.module) == (sort.id, sort.module));
+                let agrees = |item: &&VariableItem| {
+                    item.sort
+                        .is_some_and(|old| (old.id, old.module) == (sort.id, sort.module))
+                };
                 names.retain(|name| {
-                    items.iter().filter(agrees).flat_map(|item| &item.names).all(|old| old.id != name.id)
+                    items
+                        .iter()
+                        .filter(agrees)
+                        .flat_map(|item| &item.names)
+                        .all(|old| old.id != name.id)
                 });
-                items.push(VariableItem { names, sort: Some(sort) });
+                items.push(VariableItem {
+                    names,
+                    sort: Some(sort),
+                });
             } else {
-                names.iter().try_for_each(|name| self.require_sort(&cursor.draft.ast, *name))?;
+                names
+                    .iter()
+                    .try_for_each(|name| self.require_sort(&cursor.draft.ast, *name))?;
             }
             if eat(cursor, ".") {
                 return Ok(all);
@@ -125,35 +165,56 @@ impl Context<'_> {
     }
 
     fn require_sort(&self, ast: &crate::Ast, name: Name) -> Parsed<()> {
-        let (text, mut annotated) = (ast.text(name.id), ast.variables.iter().flat_map(|item| &item.names));
-        if annotated.any(|other| other.id == name.id) || self.variables.iter().any(|variable| variable.name == text) {
+        let text = ast.text(name.id);
+        let mut annotated = ast.variables.iter().flat_map(|item| &item.names);
+        if annotated.any(|other| other.id == name.id)
+            || self.variables.iter().any(|variable| variable.name == text)
+        {
             return Ok(());
         }
-        let error =
-            Diagnostic::error("unknown-name", name.span, format!("the module has no variable {}", quoted(text)));
-        Err(error.with_help(format!("give its sort, as in `{} : Nat`", crate::spell(text))).into())
+        let error = Diagnostic::error(
+            Code::UnknownName,
+            name.span,
+            format!("the module has no variable {}", quoted(text)),
+        );
+        Err(error
+            .with_help(format!(
+                "give its sort, as in `{} : Nat`",
+                crate::spell(text)
+            ))
+            .into())
     }
 
     fn joined(&self, cursor: &mut Cursor, level: usize, depth: usize) -> Parsed<Shape> {
-        let Some(connective) = CONNECTIVES.get(level) else { return self.operand(cursor, depth) };
+        let Some(connective) = CONNECTIVES.get(level) else {
+            return self.operand(cursor, depth);
+        };
         let mut parts = vec![self.joined(cursor, level + 1, depth)?];
         while eat(cursor, connective) {
             parts.push(self.joined(cursor, level + 1, depth)?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Shape::Joined(level, parts) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Shape::Joined(level, parts)
+        })
     }
 
     fn operand(&self, cursor: &mut Cursor, depth: usize) -> Parsed<Shape> {
         if depth > NESTING {
             let message = format!("this formula is nested deeper than the limit of {NESTING}");
-            return Err(Diagnostic::error("limit", cursor.here(), message)
+            return Err(Diagnostic::error(Code::Limit, cursor.here(), message)
                 .with_help("solve its parts one by one")
                 .into());
         }
         let is_universal = cursor.peek_text() == "forall";
         if eat(cursor, "forall") || eat(cursor, "exists") {
             let names = self.binders(cursor)?;
-            return Ok(Shape::Quantified { is_universal, names, body: self.joined(cursor, 0, depth + 1)?.into() });
+            return Ok(Shape::Quantified {
+                is_universal,
+                names,
+                body: self.joined(cursor, 0, depth + 1)?.into(),
+            });
         }
         if eat(cursor, "not") {
             return Ok(Shape::Not(self.operand(cursor, depth + 1)?.into()));
@@ -163,16 +224,26 @@ impl Context<'_> {
             let inner = self.joined(cursor, 0, depth + 1)?;
             return cursor.expect(Kind::Close, "`)`").map(|_| inner);
         }
-        let operator =
-            |at: &Cursor| if CONNECTIVES.contains(&at.peek_text()) { Operator::None } else { Operator::Infix };
-        let (start, left) = (cursor.here(), cursor.term(operator)?);
+        let operator = |at: &Cursor| {
+            if CONNECTIVES.contains(&at.peek_text()) {
+                Operator::None
+            } else {
+                Operator::Infix
+            }
+        };
+        let start = cursor.here();
+        let left = cursor.term(operator)?;
         let is_equation = cursor.eat(Kind::Sign(Relation::Equal));
         if !is_equation {
             cursor.expect(Kind::Sign(Relation::Different), "`=` or `!=`")?;
         }
         let right = cursor.term(operator)?;
         let atom = Shape::Atom(equation(cursor, start, left, right));
-        Ok(if is_equation { atom } else { Shape::Not(atom.into()) })
+        Ok(if is_equation {
+            atom
+        } else {
+            Shape::Not(atom.into())
+        })
     }
 }
 
@@ -192,8 +263,15 @@ fn opens_formula(cursor: &Cursor) -> bool {
 
 /// Returns the number of the new statement.
 fn equation(cursor: &mut Cursor, start: Span, lhs: Nodes, rhs: Nodes) -> usize {
-    let (statements, span) = (&mut cursor.draft.ast.statements, start.to(cursor.previous));
-    statements.push(Statement { purpose: Purpose::Equation, lhs, rhs, conditions: Vec::new(), span });
+    let statements = &mut cursor.draft.ast.statements;
+    let span = start.to(cursor.previous);
+    statements.push(Statement {
+        purpose: Purpose::Equation,
+        lhs,
+        rhs,
+        conditions: Vec::new(),
+        span,
+    });
     statements.len() - 1
 }
 
@@ -209,25 +287,33 @@ struct Numbering<'a> {
 
 impl Numbering<'_> {
     fn add(&mut self, name: &str) -> Var {
-        let sort = self.context.sort_of(name, self.module).expect("every variable has been given a sort");
+        let sort = self
+            .context
+            .sort_of(name, self.module)
+            .expect("every variable has been given a sort");
         self.variables.push((name.to_owned(), sort));
         Var(self.variables.len() as u32 - 1)
     }
 
     fn find(&mut self, name: &str) -> Var {
-        self.visible.iter().copied().rfind(|var| self.variables[var.index()].0 == name).unwrap_or_else(|| {
-            let var = self.add(name);
-            self.visible.insert(0, var);
-            var
-        })
+        self.visible
+            .iter()
+            .copied()
+            .rfind(|var| self.variables[var.index()].0 == name)
+            .unwrap_or_else(|| {
+                let var = self.add(name);
+                self.visible.insert(0, var);
+                var
+            })
     }
 
     fn formula(&mut self, shape: &Shape) -> Formula {
         match shape {
             Shape::Atom(index) => {
                 let source = &self.module.equations[*index];
-                let mut side =
-                    |term: &Term| term.map_vars(&mut |var| Term::var(self.find(&source.variables[var.index()])));
+                let mut side = |term: &Term| {
+                    term.map_vars(&mut |var| Term::var(self.find(&source.variables[var.index()])))
+                };
                 Formula::Equal(side(&source.rule.lhs), side(&source.rule.rhs))
             }
             Shape::Not(body) => !self.formula(body),
@@ -236,16 +322,32 @@ impl Numbering<'_> {
                 match CONNECTIVES[*level] {
                     "and" => Formula::And(parts),
                     "or" => Formula::Or(parts),
-                    _ => Formula::Or(parts.pop().into_iter().chain([!Formula::And(parts)]).collect()),
+                    _ => Formula::Or(
+                        parts
+                            .pop()
+                            .into_iter()
+                            .chain([!Formula::And(parts)])
+                            .collect(),
+                    ),
                 }
             }
-            Shape::Quantified { is_universal, names, body } => {
-                let vars: Vec<_> =
-                    names.iter().map(|name| self.add(self.text[name.span.range()].trim_matches('`'))).collect();
+            Shape::Quantified {
+                is_universal,
+                names,
+                body,
+            } => {
+                let vars: Vec<_> = names
+                    .iter()
+                    .map(|name| self.add(self.text[name.span.range()].trim_matches('`')))
+                    .collect();
                 self.visible.extend(&vars);
                 let body = self.formula(body).into();
                 self.visible.truncate(self.visible.len() - vars.len());
-                if *is_universal { Formula::Forall(vars, body) } else { Formula::Exists(vars, body) }
+                if *is_universal {
+                    Formula::Forall(vars, body)
+                } else {
+                    Formula::Exists(vars, body)
+                }
             }
         }
     }

@@ -1,4 +1,5 @@
-//! The stored form of terms and substitutions. It is flat, so reading one never recurses, and it is validated.
+//! The stored form of terms and substitutions. It is flat, so reading one never recurses, and it is
+//! validated.
 
 use crate::{OrderedSet, Substitution, Symbol, Term, Var, View};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -21,7 +22,11 @@ impl Serialize for Term {
             View::App(symbol, _) => symbols.get_index_of(&symbol).expect("collected above") as u32,
         };
         let prefix = self.subterms().map(code).collect();
-        Stored { symbols: symbols.into_iter().collect(), prefix }.serialize(serializer)
+        Stored {
+            symbols: symbols.into_iter().collect(),
+            prefix,
+        }
+        .serialize(serializer)
     }
 }
 
@@ -29,10 +34,17 @@ impl Stored {
     fn term(&self) -> Option<Term> {
         let mut stack: Vec<Term> = Vec::new();
         for &code in self.prefix.iter().rev() {
-            let term = match self.symbols.get(code as usize) {
-                Some(&symbol) => Term::app(symbol, stack.drain(stack.len().checked_sub(symbol.arity())?..).rev()),
-                None => Term::var(Var(Some(code - self.symbols.len() as u32).filter(|&var| var < VARIABLE_LIMIT)?)),
-            };
+            let term =
+                match self.symbols.get(code as usize) {
+                    Some(&symbol) => Term::app(
+                        symbol,
+                        stack
+                            .drain(stack.len().checked_sub(symbol.arity())?..)
+                            .rev(),
+                    ),
+                    None => Term::var(Var(Some(code - self.symbols.len() as u32)
+                        .filter(|&var| var < VARIABLE_LIMIT)?)),
+                };
             stack.push(term);
         }
         stack.pop().filter(|_| stack.is_empty())
@@ -41,7 +53,9 @@ impl Stored {
 
 impl<'de> Deserialize<'de> for Term {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.term().ok_or_else(|| de::Error::custom("malformed term"))
+        Stored::deserialize(deserializer)?
+            .term()
+            .ok_or_else(|| de::Error::custom("malformed term"))
     }
 }
 

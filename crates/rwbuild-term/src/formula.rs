@@ -22,7 +22,9 @@ impl Formula {
             match part {
                 Self::Equal(..) => {}
                 Self::And(parts) | Self::Or(parts) => pending.extend(parts.iter().rev()),
-                Self::Not(body) | Self::Exists(_, body) | Self::Forall(_, body) => pending.push(body),
+                Self::Not(body) | Self::Exists(_, body) | Self::Forall(_, body) => {
+                    pending.push(body)
+                }
             }
             Some(part)
         })
@@ -30,7 +32,13 @@ impl Formula {
 
     pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
         self.parts()
-            .filter_map(|part| if let Self::Equal(left, right) = part { Some([left, right]) } else { None })
+            .filter_map(|part| {
+                if let Self::Equal(left, right) = part {
+                    Some([left, right])
+                } else {
+                    None
+                }
+            })
             .flatten()
     }
 

@@ -1,4 +1,5 @@
-//! Process-wide interning. Entries are never freed: their number is bounded by the distinct declarations seen.
+//! Process-wide interning. Entries are never freed: their number is bounded by the distinct
+//! declarations seen.
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
@@ -24,17 +25,24 @@ impl<T: Hash + Eq, Extra> Interner<T, Extra> {
 
     pub(crate) fn intern(&self, value: T) -> &'static Entry<T, Extra> {
         let hash = FxBuildHasher.hash_one(&value);
-        let mut shard = self.0[(hash >> 32) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shard = self.0[(hash >> 32) as usize % SHARDS]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         if let Some(entry) = shard.get(&value) {
             return entry;
         }
-        let entry: &'static _ = Box::leak(Box::new(Entry { value, hash, extra: OnceLock::new() }));
+        let entry: &'static _ = Box::leak(Box::new(Entry {
+            value,
+            hash,
+            extra: OnceLock::new(),
+        }));
         shard.insert(&entry.value, entry);
         entry
     }
 }
 
-/// Gives a newtype around `&'static Entry` equality by address, and hashing, order and encoding by content.
+/// Gives a newtype around `&'static Entry` equality by address, and hashing, order and encoding by
+/// content.
 macro_rules! interned {
     ($name:ident) => {
         impl PartialEq for $name {
@@ -55,7 +63,11 @@ macro_rules! interned {
 
         impl Ord for $name {
             fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-                if self == other { std::cmp::Ordering::Equal } else { self.0.value.cmp(&other.0.value) }
+                if self == other {
+                    std::cmp::Ordering::Equal
+                } else {
+                    self.0.value.cmp(&other.0.value)
+                }
             }
         }
 

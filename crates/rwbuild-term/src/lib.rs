@@ -1,18 +1,21 @@
 //! First-order terms and rules, and the operations on them that every other crate shares.
 //!
-//! Symbols and sorts are interned by content, so a term needs no signature beside it, and means the same in every
-//! module, thread and run. This crate is internal to rwbuild and has no stable interface.
+//! Symbols and sorts are interned by content, so a term needs no signature beside it, and means the
+//! same in every module, thread and run. This crate is internal to rwbuild and has no stable
+//! interface.
 
 #![doc(hidden)]
 
 pub mod ac;
 mod encoding;
 mod formula;
+mod index;
 mod intern;
 mod notation;
 mod overlap;
 mod rule;
 mod sort;
+mod stop;
 mod substitution;
 mod symbol;
 mod term;
@@ -21,18 +24,22 @@ pub mod testing;
 mod trs;
 mod tuples;
 mod unify;
+mod work;
 
 pub use formula::Formula;
+pub use index::TermIndex;
 pub use notation::{Associativity, Fixity, Notation, Plain, Shown};
 pub use overlap::critical_pairs;
 pub use rule::{Condition, ConditionalRule, Relation, Rule, Strategy};
 pub use sort::{Sort, SortContext};
+pub use stop::Stop;
 pub use substitution::{Renaming, Substitution};
 pub use symbol::{Symbol, Theory, Variant};
 pub use term::{Position, Term, Var, View};
 pub use trs::Trs;
 pub use tuples::{tuples, tuples_by_sum};
 pub use unify::{TooLarge, Unifier, unifiable, unifiable_apart, unify};
+pub use work::{Effort, Exhausted, Meter};
 
 /// A map that iterates in insertion order, so that no result depends on hashing.
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -31,7 +31,9 @@ pub trait Notation {
     }
 
     fn variable(&self, var: Var) -> Cow<'_, str> {
-        ["x", "y", "z", "u", "v", "w"].get(var.index()).map_or_else(|| format!("x{}", var.0).into(), |&x| x.into())
+        ["x", "y", "z", "u", "v", "w"]
+            .get(var.index())
+            .map_or_else(|| format!("x{}", var.0).into(), |&x| x.into())
     }
 }
 
@@ -76,7 +78,10 @@ impl Symbol {
 impl Display for Shown<'_, Symbol> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         out.write_str(&self.1.name(*self.0))?;
-        self.0.variants().iter().try_for_each(|variant| variant.fmt(out))
+        self.0
+            .variants()
+            .iter()
+            .try_for_each(|variant| variant.fmt(out))
     }
 }
 
@@ -86,11 +91,21 @@ impl Shown<'_, Term> {
         self.1.fixity(symbol.unmarked().unwrap_or(symbol))
     }
 
-    fn operand(&self, operand: &Term, outer: Fixity, side: Associativity, out: &mut Formatter<'_>) -> fmt::Result {
-        let bare = self
-            .fixity(operand)
-            .is_none_or(|inner| inner.precedence > outer.precedence || (inner == outer && outer.associativity == side));
-        if bare { operand.show(self.1).fmt(out) } else { write!(out, "({})", operand.show(self.1)) }
+    fn operand(
+        &self,
+        operand: &Term,
+        outer: Fixity,
+        side: Associativity,
+        out: &mut Formatter<'_>,
+    ) -> fmt::Result {
+        let bare = self.fixity(operand).is_none_or(|inner| {
+            inner.precedence > outer.precedence || (inner == outer && outer.associativity == side)
+        });
+        if bare {
+            operand.show(self.1).fmt(out)
+        } else {
+            write!(out, "({})", operand.show(self.1))
+        }
     }
 }
 
@@ -118,7 +133,12 @@ impl Display for Shown<'_, Term> {
 
 impl Display for Shown<'_, Rule> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write!(out, "{} -> {}", self.0.lhs.show(self.1), self.0.rhs.show(self.1))
+        write!(
+            out,
+            "{} -> {}",
+            self.0.lhs.show(self.1),
+            self.0.rhs.show(self.1)
+        )
     }
 }
 
@@ -135,10 +155,21 @@ impl Display for Relation {
 
 impl Display for Shown<'_, ConditionalRule> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write!(out, "{} -> {}", self.0.lhs.show(self.1), self.0.rhs.show(self.1))?;
+        write!(
+            out,
+            "{} -> {}",
+            self.0.lhs.show(self.1),
+            self.0.rhs.show(self.1)
+        )?;
         for (index, condition) in self.0.conditions.iter().enumerate() {
-            let (left, right) = (condition.left.show(self.1), condition.right.show(self.1));
-            write!(out, "{} {left} {} {right}", if index == 0 { " when" } else { "," }, condition.relation)?;
+            let left = condition.left.show(self.1);
+            let right = condition.right.show(self.1);
+            write!(
+                out,
+                "{} {left} {} {right}",
+                if index == 0 { " when" } else { "," },
+                condition.relation
+            )?;
         }
         Ok(())
     }

@@ -6,9 +6,14 @@ use crate::{Rule, Term, TooLarge, Trs, Unifier};
 ///
 /// The overlap of a rule with itself at the root is left out, as its reducts are equal.
 pub fn critical_pairs(outer: &Rule, inner: &Trs) -> Result<Vec<(Term, Term)>, TooLarge> {
-    let (mut pairs, offset) = (Vec::new(), outer.var_bound());
+    let mut pairs = Vec::new();
+    let offset = outer.var_bound();
     outer.lhs.walk(&mut |position, subterm| {
-        for rule in inner.candidates(subterm).iter().filter(|rule| !position.is_empty() || *rule != outer) {
+        for rule in inner
+            .candidates(subterm)
+            .iter()
+            .filter(|rule| !position.is_empty() || *rule != outer)
+        {
             if let Some(unifier) = Unifier::of(subterm, &rule.lhs, offset) {
                 pairs.push(unifier.critical_pair(outer, position, rule, offset));
             }

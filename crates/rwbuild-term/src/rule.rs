@@ -26,7 +26,8 @@ impl Rule {
         Self { lhs, rhs }
     }
 
-    /// The variant whose variables are numbered in order of appearance. Variants have the same canonical form.
+    /// The variant whose variables are numbered in order of appearance. Variants have the same
+    /// canonical form.
     pub fn canonical(&self) -> Self {
         let mut renaming = Renaming::default();
         Self::new(renaming.rename(&self.lhs), renaming.rename(&self.rhs))
@@ -71,7 +72,8 @@ impl Rule {
 
     /// Whether `other` is an instance of this rule.
     pub fn subsumes(&self, other: &Rule) -> bool {
-        Substitution::matching(&self.lhs, &other.lhs).is_some_and(|mut found| found.extend_match(&self.rhs, &other.rhs))
+        Substitution::matching(&self.lhs, &other.lhs)
+            .is_some_and(|mut found| found.extend_match(&self.rhs, &other.rhs))
     }
 }
 
@@ -98,7 +100,8 @@ pub struct Condition {
 impl Condition {
     /// The sides that are evaluated; the right side of [`Relation::Reduces`] is only a pattern.
     pub fn evaluated(&self) -> impl Iterator<Item = &Term> {
-        std::iter::once(&self.left).chain((self.relation != Relation::Reduces).then_some(&self.right))
+        std::iter::once(&self.left)
+            .chain((self.relation != Relation::Reduces).then_some(&self.right))
     }
 }
 
@@ -113,13 +116,20 @@ pub struct ConditionalRule {
 impl ConditionalRule {
     /// The rule itself, if it has no conditions.
     pub fn unconditional(&self) -> Option<Rule> {
-        self.conditions.is_empty().then(|| Rule::new(self.lhs.clone(), self.rhs.clone()))
+        self.conditions
+            .is_empty()
+            .then(|| Rule::new(self.lhs.clone(), self.rhs.clone()))
     }
 
     /// The left side, both sides of each condition, and the right side, in this order.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
-        let conditions = self.conditions.iter().flat_map(|condition| [&condition.left, &condition.right]);
-        std::iter::once(&self.lhs).chain(conditions).chain([&self.rhs])
+        let conditions = self
+            .conditions
+            .iter()
+            .flat_map(|condition| [&condition.left, &condition.right]);
+        std::iter::once(&self.lhs)
+            .chain(conditions)
+            .chain([&self.rhs])
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
@@ -134,9 +144,17 @@ impl ConditionalRule {
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         let lhs = change(&self.lhs);
         let conditions = (self.conditions.iter())
-            .map(|old| Condition { left: change(&old.left), relation: old.relation, right: change(&old.right) })
+            .map(|old| Condition {
+                left: change(&old.left),
+                relation: old.relation,
+                right: change(&old.right),
+            })
             .collect();
-        Self { lhs, rhs: change(&self.rhs), conditions }
+        Self {
+            lhs,
+            rhs: change(&self.rhs),
+            conditions,
+        }
     }
 
     /// The variant whose variables are numbered in the order of [`ConditionalRule::terms`].
@@ -150,10 +168,17 @@ impl ConditionalRule {
         let mut bound = vec![false; self.var_bound() as usize];
         self.lhs.vars().for_each(|var| bound[var.index()] = true);
         for condition in &self.conditions {
-            if let Some(var) = condition.evaluated().flat_map(Term::vars).find(|var| !bound[var.index()]) {
+            if let Some(var) = condition
+                .evaluated()
+                .flat_map(Term::vars)
+                .find(|var| !bound[var.index()])
+            {
                 return Some(var);
             }
-            condition.right.vars().for_each(|var| bound[var.index()] = true);
+            condition
+                .right
+                .vars()
+                .for_each(|var| bound[var.index()] = true);
         }
         self.rhs.vars().find(|var| !bound[var.index()])
     }
@@ -166,6 +191,10 @@ impl ConditionalRule {
 
 impl From<Rule> for ConditionalRule {
     fn from(Rule { lhs, rhs }: Rule) -> Self {
-        Self { lhs, rhs, conditions: Vec::new() }
+        Self {
+            lhs,
+            rhs,
+            conditions: Vec::new(),
+        }
     }
 }

@@ -23,7 +23,10 @@ interned!(Sort);
 
 impl Sort {
     pub fn new(module: &str, name: &str) -> Self {
-        Self(SORTS.intern(SortData { name: name.into(), module: module.into() }))
+        Self(SORTS.intern(SortData {
+            name: name.into(),
+            module: module.into(),
+        }))
     }
 
     /// `Term`, the one sort of the unsorted style. It belongs to no module.
@@ -69,7 +72,8 @@ impl SortContext {
         }
     }
 
-    /// Whether `term` is well-sorted and of sort `sort`, given and extending what is known of its variables.
+    /// Whether `term` is well-sorted and of sort `sort`, given and extending what is known of its
+    /// variables.
     pub fn admits(&mut self, term: &Term, sort: Sort) -> bool {
         let mut pending = vec![(term, sort)];
         while let Some((term, sort)) = pending.pop() {

@@ -23,7 +23,11 @@ impl Substitution {
 
     /// The variables that are changed, with their values.
     pub fn bindings(&self) -> impl Iterator<Item = (Var, &Term)> {
-        let bound = self.0.iter().zip(0..).filter_map(|(term, index)| Some((Var(index), term.as_ref()?)));
+        let bound = self
+            .0
+            .iter()
+            .zip(0..)
+            .filter_map(|(term, index)| Some((Var(index), term.as_ref()?)));
         bound.filter(|(var, term)| term.as_var() != Some(*var))
     }
 
@@ -38,7 +42,8 @@ impl Substitution {
     /// The substitution that applies this one and then `next`.
     pub fn then(&self, next: &Self) -> Self {
         let vars = (0..self.0.len().max(next.0.len()) as u32).map(Var);
-        vars.map(|var| (var, next.apply(&self.value(var)))).collect()
+        vars.map(|var| (var, next.apply(&self.value(var))))
+            .collect()
     }
 
     /// The substitution that makes `pattern` equal to `subject`. The two may share variables.
@@ -48,7 +53,8 @@ impl Substitution {
         matcher.extend_match(pattern, subject).then_some(matcher)
     }
 
-    /// Extends the substitution so that it makes `pattern` equal to `subject`. On failure it is left half-extended.
+    /// Extends the substitution so that it makes `pattern` equal to `subject`. On failure it is
+    /// left half-extended.
     pub fn extend_match(&mut self, pattern: &Term, subject: &Term) -> bool {
         match pattern.view() {
             View::Var(var) => match self.get(var) {
@@ -58,9 +64,17 @@ impl Substitution {
                     true
                 }
             },
-            View::App(symbol, _) if subject.root() != Some(symbol) || pattern.depth() > subject.depth() => false,
+            View::App(symbol, _)
+                if subject.root() != Some(symbol) || pattern.depth() > subject.depth() =>
+            {
+                false
+            }
             View::App(..) if pattern.is_ground() => pattern == subject,
-            View::App(_, args) => deep(|| args.iter().zip(subject.args()).all(|(p, s)| self.extend_match(p, s))),
+            View::App(_, args) => deep(|| {
+                args.iter()
+                    .zip(subject.args())
+                    .all(|(p, s)| self.extend_match(p, s))
+            }),
         }
     }
 }
@@ -76,7 +90,9 @@ impl Eq for Substitution {}
 impl FromIterator<(Var, Term)> for Substitution {
     fn from_iter<I: IntoIterator<Item = (Var, Term)>>(bindings: I) -> Self {
         let mut substitution = Self::default();
-        bindings.into_iter().for_each(|(var, term)| substitution.bind(var, term));
+        bindings
+            .into_iter()
+            .for_each(|(var, term)| substitution.bind(var, term));
         substitution
     }
 }
@@ -102,6 +118,10 @@ impl Renaming {
     pub fn rename(&mut self, term: &Term) -> Term {
         // Most terms are numbered in this way already, and then stay shared.
         let unchanged = term.is_ground() || term.vars().all(|var| self.rename_var(var) == var);
-        if unchanged { term.clone() } else { term.map_vars(&mut |var| Term::var(self.rename_var(var))) }
+        if unchanged {
+            term.clone()
+        } else {
+            term.map_vars(&mut |var| Term::var(self.rename_var(var)))
+        }
     }
 }

@@ -6,7 +6,9 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 
 /// The axioms that a binary symbol satisfies.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub enum Theory {
     #[default]
     Free,
@@ -15,7 +17,8 @@ pub enum Theory {
     Ac,
 }
 
-/// How a proof derives a new symbol from an old one. No user can write a variant, so it is always fresh.
+/// How a proof derives a new symbol from an old one. No user can write a variant, so it is always
+/// fresh.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Variant {
     /// The root of a dependency pair.
@@ -44,7 +47,8 @@ static SYMBOLS: Interner<SymbolData, Symbol> = Interner::new();
 
 /// A function symbol, identified by its module, name, profile and theory.
 ///
-/// Notation and the role of constructor or operation are not part of it: changing them invalidates no proof.
+/// Notation and the role of constructor or operation are not part of it: changing them invalidates
+/// no proof.
 #[derive(Clone, Copy)]
 pub struct Symbol(&'static Entry<SymbolData, Symbol>);
 
@@ -54,14 +58,32 @@ impl Symbol {
     /// # Panics
     /// If a symbol with a theory is not binary.
     pub fn new(module: &str, name: &str, arguments: &[Sort], result: Sort, theory: Theory) -> Self {
-        assert!(theory == Theory::Free || arguments.len() == 2, "only a binary symbol can have a theory");
-        let (name, module, arguments) = (name.into(), module.into(), arguments.into());
-        Self(SYMBOLS.intern(SymbolData { name, module, arguments, result, theory, variants: Vec::new() }))
+        assert!(
+            theory == Theory::Free || arguments.len() == 2,
+            "only a binary symbol can have a theory"
+        );
+        let name = name.into();
+        let module = module.into();
+        let arguments = arguments.into();
+        Self(SYMBOLS.intern(SymbolData {
+            name,
+            module,
+            arguments,
+            result,
+            theory,
+            variants: Vec::new(),
+        }))
     }
 
     /// A free symbol of a flat, unsorted system.
     pub fn unsorted(name: &str, arity: usize) -> Self {
-        Self::new("", name, &vec![Sort::term(); arity], Sort::term(), Theory::Free)
+        Self::new(
+            "",
+            name,
+            &vec![Sort::term(); arity],
+            Sort::term(),
+            Theory::Free,
+        )
     }
 
     /// The declared name, which a variant shares with the symbol it comes from.
@@ -96,7 +118,8 @@ impl Symbol {
         &self.0.value.variants
     }
 
-    /// A variant of this symbol. It has no theory, and its sorts mean nothing unless its arity is unchanged.
+    /// A variant of this symbol. It has no theory, and its sorts mean nothing unless its arity is
+    /// unchanged.
     pub fn variant(self, variant: Variant, arity: usize) -> Self {
         let mut data = self.0.value.clone();
         data.variants.push(variant);
@@ -115,7 +138,8 @@ impl Symbol {
         })
     }
 
-    /// The symbol that this one is the marked form of. Marking keeps the theory, so that it can be undone.
+    /// The symbol that this one is the marked form of. Marking keeps the theory, so that it can be
+    /// undone.
     pub fn unmarked(self) -> Option<Self> {
         self.is_marked().then(|| self.without_last_variant())
     }
@@ -124,14 +148,17 @@ impl Symbol {
         self.variants().last() == Some(&Variant::Marked)
     }
 
-    /// Whether this is a marked symbol or a variant of one, and so stands only at the root of a dependency pair.
+    /// Whether this is a marked symbol or a variant of one, and so stands only at the root of a
+    /// dependency pair.
     pub fn is_tuple_symbol(self) -> bool {
         self.variants().contains(&Variant::Marked)
     }
 
     /// The symbol that this one is a labelled form of, and the label.
     pub fn unlabelled(self) -> Option<(Self, &'static [u32])> {
-        let Some(Variant::Labelled(label)) = self.variants().last() else { return None };
+        let Some(Variant::Labelled(label)) = self.variants().last() else {
+            return None;
+        };
         Some((self.without_last_variant(), label))
     }
 
@@ -162,7 +189,9 @@ impl fmt::Display for Variant {
 impl fmt::Display for Symbol {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.name())?;
-        self.variants().iter().try_for_each(|variant| variant.fmt(out))
+        self.variants()
+            .iter()
+            .try_for_each(|variant| variant.fmt(out))
     }
 }
 

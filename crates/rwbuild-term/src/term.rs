@@ -1,4 +1,5 @@
-//! Immutable terms with shared subterms. Cloning is cheap, and hash, size and depth are known at once.
+//! Immutable terms with shared subterms. Cloning is cheap, and hash, size and depth are known at
+//! once.
 
 use crate::{Symbol, deep};
 use serde::{Deserialize, Serialize};
@@ -64,15 +65,29 @@ impl Term {
     #[inline]
     pub fn app(symbol: Symbol, args: impl IntoIterator<Item = Term>) -> Self {
         let args: SmallVec<[Term; 2]> = args.into_iter().collect();
-        assert_eq!(args.len(), symbol.arity(), "wrong number of arguments for {symbol}");
-        let (mut hash, mut size, mut depth, mut var_bound) = (symbol.content_hash(), 1u32, 0, 0);
+        assert_eq!(
+            args.len(),
+            symbol.arity(),
+            "wrong number of arguments for {symbol}"
+        );
+        let mut hash = symbol.content_hash();
+        let mut size = 1u32;
+        let mut depth = 0;
+        let mut var_bound = 0;
         for arg in &args {
             hash = mix(hash, arg.content_hash());
             size = size.saturating_add(arg.size() as u32);
             depth = depth.max(arg.depth() as u32);
             var_bound = var_bound.max(arg.var_bound());
         }
-        Self(Repr::App(Arc::new(Node { symbol, hash, size, depth: depth + 1, var_bound, args })))
+        Self(Repr::App(Arc::new(Node {
+            symbol,
+            hash,
+            size,
+            depth: depth + 1,
+            var_bound,
+            args,
+        })))
     }
 
     pub fn constant(symbol: Symbol) -> Self {
@@ -118,7 +133,8 @@ impl Term {
         self.node().map_or(&[], |node| &node.args)
     }
 
-    /// The number of symbols and variables, counting shared subterms each time, and saturating at `u32::MAX`.
+    /// The number of symbols and variables, counting shared subterms each time, and saturating at
+    /// `u32::MAX`.
     #[inline]
     pub fn size(&self) -> usize {
         self.node().map_or(1, |node| node.size as usize)
@@ -179,7 +195,8 @@ impl Term {
     /// Whether no variable occurs twice.
     pub fn is_linear(&self) -> bool {
         let mut seen = vec![false; self.var_bound() as usize];
-        self.vars().all(|var| !std::mem::replace(&mut seen[var.index()], true))
+        self.vars()
+            .all(|var| !std::mem::replace(&mut seen[var.index()], true))
     }
 
     /// Whether `other` is this term or one of its subterms.
@@ -197,7 +214,11 @@ impl Term {
 
     /// Calls `visit` on every subterm with its position, in the order of [`Term::subterms`].
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&[usize], &'a Term)) {
-        fn go<'a>(term: &'a Term, position: &mut Position, visit: &mut impl FnMut(&[usize], &'a Term)) {
+        fn go<'a>(
+            term: &'a Term,
+            position: &mut Position,
+            visit: &mut impl FnMut(&[usize], &'a Term),
+        ) {
             visit(position, term);
             for (index, arg) in term.args().iter().enumerate() {
                 position.push(index);
@@ -220,7 +241,9 @@ impl Term {
     }
 
     pub fn at(&self, position: &[usize]) -> Option<&Term> {
-        position.iter().try_fold(self, |term, &index| term.args().get(index))
+        position
+            .iter()
+            .try_fold(self, |term, &index| term.args().get(index))
     }
 
     /// This term with `new` at `position`.
@@ -228,7 +251,9 @@ impl Term {
     /// # Panics
     /// If there is no such position.
     pub fn replace(&self, position: &[usize], new: Term) -> Term {
-        let Some((&index, rest)) = position.split_first() else { return new };
+        let Some((&index, rest)) = position.split_first() else {
+            return new;
+        };
         let mut args: SmallVec<[Term; 4]> = self.args().into();
         args[index] = deep(|| args[index].replace(rest, new));
         self.with_args(args)
@@ -236,7 +261,8 @@ impl Term {
 
     /// The same root over other arguments; a variable stays as it is.
     pub fn with_args(&self, args: impl IntoIterator<Item = Term>) -> Term {
-        self.root().map_or_else(|| self.clone(), |symbol| Term::app(symbol, args))
+        self.root()
+            .map_or_else(|| self.clone(), |symbol| Term::app(symbol, args))
     }
 
     /// The same arguments under another root of the same arity.
@@ -249,7 +275,9 @@ impl Term {
         match self.view() {
             View::Var(var) => replace(var),
             View::App(..) if self.is_ground() => self.clone(),
-            View::App(symbol, args) => deep(|| Term::app(symbol, args.iter().map(|arg| arg.map_vars(replace)))),
+            View::App(symbol, args) => {
+                deep(|| Term::app(symbol, args.iter().map(|arg| arg.map_vars(replace))))
+            }
         }
     }
 
@@ -266,7 +294,11 @@ impl Term {
 
     /// Adds `offset` to every variable.
     pub fn shift(&self, offset: u32) -> Term {
-        if offset == 0 { self.clone() } else { self.map_vars(&mut |var| Term::var(Var(var.0 + offset))) }
+        if offset == 0 {
+            self.clone()
+        } else {
+            self.map_vars(&mut |var| Term::var(Var(var.0 + offset)))
+        }
     }
 }
 
@@ -304,9 +336,10 @@ impl Ord for Term {
             (Repr::Var(_), Repr::App(_)) => Ordering::Less,
             (Repr::App(_), Repr::Var(_)) => Ordering::Greater,
             (Repr::App(left), Repr::App(right)) if Arc::ptr_eq(left, right) => Ordering::Equal,
-            (Repr::App(left), Repr::App(right)) => {
-                left.symbol.cmp(&right.symbol).then_with(|| deep(|| left.args.cmp(&right.args)))
-            }
+            (Repr::App(left), Repr::App(right)) => left
+                .symbol
+                .cmp(&right.symbol)
+                .then_with(|| deep(|| left.args.cmp(&right.args))),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! A terse notation for the tests of every crate. These functions panic on bad input.
 //!
-//! Terms are unsorted and in prefix form. `x`, `y`, `z`, `u`, `v` and `w` are the variables. A name that starts with
-//! `+` or `*` is AC, one that starts with `~` is commutative, and one that ends in `♯` is marked.
+//! Terms are unsorted and in prefix form. `x`, `y`, `z`, `u`, `v` and `w` are the variables. A name
+//! that starts with `+` or `*` is AC, one that starts with `~` is commutative, and one that ends in
+//! `♯` is marked.
 
 use crate::{Condition, ConditionalRule, Relation, Rule, Sort, Symbol, Term, Theory, Var};
 
@@ -22,7 +23,10 @@ pub fn term(text: &str) -> Term {
     fn read(rest: &mut &str) -> Term {
         let (name, after) = rest.split_at(rest.find(['(', ',', ')']).unwrap_or(rest.len()));
         *rest = after;
-        if let Some(index) = ["x", "y", "z", "u", "v", "w"].iter().position(|var| *var == name) {
+        if let Some(index) = ["x", "y", "z", "u", "v", "w"]
+            .iter()
+            .position(|var| *var == name)
+        {
             return Term::var(Var(index as u32));
         }
         let mut args = Vec::new();
@@ -50,17 +54,39 @@ pub fn rule(text: &str) -> Rule {
 
 /// `rules("f(x) -> x; g(x) -> y | x = a | x != b | f(x) -> y")`, in canonical form.
 pub fn rules(text: &str) -> Vec<ConditionalRule> {
-    let relations =
-        [("-><-", Relation::Joinable), ("->", Relation::Reduces), ("!=", Relation::Different), ("=", Relation::Equal)];
+    let relations = [
+        ("-><-", Relation::Joinable),
+        ("->", Relation::Reduces),
+        ("!=", Relation::Different),
+        ("=", Relation::Equal),
+    ];
     let condition = |text: &str| {
-        let found = relations.iter().find_map(|&(sign, relation)| Some((text.split_once(sign)?, relation)));
+        let found = relations
+            .iter()
+            .find_map(|&(sign, relation)| Some((text.split_once(sign)?, relation)));
         let ((left, right), relation) = found.expect("a relation");
-        Condition { left: term(left), relation, right: term(right) }
+        Condition {
+            left: term(left),
+            relation,
+            right: term(right),
+        }
     };
     let read = |text: &str| {
         let mut parts = text.split('|').map(condition);
-        let Condition { left: lhs, right: rhs, .. } = parts.next().expect("a rule");
-        ConditionalRule { lhs, rhs, conditions: parts.collect() }.canonical()
+        let Condition {
+            left: lhs,
+            right: rhs,
+            ..
+        } = parts.next().expect("a rule");
+        ConditionalRule {
+            lhs,
+            rhs,
+            conditions: parts.collect(),
+        }
+        .canonical()
     };
-    text.split(';').filter(|text| !text.trim().is_empty()).map(read).collect()
+    text.split(';')
+        .filter(|text| !text.trim().is_empty())
+        .map(read)
+        .collect()
 }

@@ -43,7 +43,9 @@ impl Trs {
     }
 
     pub fn is_redex(&self, term: &Term) -> bool {
-        self.candidates(term).iter().any(|rule| Substitution::matching(&rule.lhs, term).is_some())
+        self.candidates(term)
+            .iter()
+            .any(|rule| Substitution::matching(&rule.lhs, term).is_some())
     }
 
     pub fn is_normal(&self, term: &Term) -> bool {
@@ -54,20 +56,33 @@ impl Trs {
     pub fn reducts(&self, term: &Term) -> Vec<Term> {
         let mut reducts = Vec::new();
         term.walk(&mut |position, subterm| {
-            let contracta = self.candidates(subterm).iter().filter_map(|rule| rule.contract(subterm));
+            let contracta = self
+                .candidates(subterm)
+                .iter()
+                .filter_map(|rule| rule.contract(subterm));
             reducts.extend(contracta.map(|contractum| term.replace(position, contractum)));
         });
         reducts
     }
 
-    /// A normal form of `term` by innermost rewriting, unless `fuel`, counted in visited symbols, runs out first.
+    /// A normal form of `term` by innermost rewriting, unless `fuel`, counted in visited symbols,
+    /// runs out first.
     pub fn normalize(&self, term: &Term, fuel: &mut usize) -> Option<Term> {
         let mut term = term.clone();
         loop {
             *fuel = fuel.checked_sub(1)?;
-            let args: Option<Vec<Term>> = crate::deep(|| term.args().iter().map(|t| self.normalize(t, fuel)).collect());
+            let args: Option<Vec<Term>> = crate::deep(|| {
+                term.args()
+                    .iter()
+                    .map(|t| self.normalize(t, fuel))
+                    .collect()
+            });
             term = term.with_args(args?);
-            match self.candidates(&term).iter().find_map(|rule| rule.contract(&term)) {
+            match self
+                .candidates(&term)
+                .iter()
+                .find_map(|rule| rule.contract(&term))
+            {
                 Some(contractum) => term = contractum,
                 None => return Some(term),
             }
@@ -82,11 +97,15 @@ impl FromIterator<Rule> for Trs {
         let unique: OrderedSet<Rule> = rules.into_iter().map(|rule| rule.canonical()).collect();
         let mut groups: OrderedMap<Symbol, Vec<Rule>> = OrderedMap::default();
         for rule in unique {
-            groups.entry(rule.lhs.root().expect("a left side is no variable")).or_default().push(rule);
+            groups
+                .entry(rule.lhs.root().expect("a left side is no variable"))
+                .or_default()
+                .push(rule);
         }
         let mut trs = Self::default();
         for (root, group) in groups {
-            trs.by_root.insert(root, trs.rules.len()..trs.rules.len() + group.len());
+            trs.by_root
+                .insert(root, trs.rules.len()..trs.rules.len() + group.len());
             trs.rules.extend(group);
         }
         trs

@@ -1,11 +1,13 @@
-//! Syntactic unification. Terms come with an offset for their variables, which renames them apart without copying.
+//! Syntactic unification. Terms come with an offset for their variables, which renames them apart
+//! without copying.
 
 use crate::{Rule, Substitution, Term, Var, View, deep};
 use smallvec::SmallVec;
 
 type Shifted<'a> = (&'a Term, u32);
 
-/// A unifier can be exponentially larger than its terms, so it adds no more symbols than this to an instance.
+/// A unifier can be exponentially larger than its terms, so it adds no more symbols than this to an
+/// instance.
 const GROWTH_LIMIT: usize = 200_000;
 
 /// The terms unify, but the instance is too large to write out.
@@ -16,7 +18,8 @@ pub struct TooLarge;
 #[derive(Clone, Default)]
 pub struct Unifier<'a> {
     bindings: SmallVec<[Option<Shifted<'a>>; 16]>,
-    /// The equations that were reached through a binding. Solving them each time could take exponentially long.
+    /// The equations that were reached through a binding. Solving them each time could take
+    /// exponentially long.
     solved: Vec<[(*const Term, u32); 2]>,
 }
 
@@ -34,20 +37,27 @@ impl<'a> Unifier<'a> {
     /// Adds an equation. On failure the unifier is left half-extended.
     fn unify(&mut self, left: Shifted<'a>, right: Shifted<'a>) -> bool {
         let may_recur = left.0.is_var() || right.0.is_var();
-        let (left, right) = (self.resolve(left), self.resolve(right));
+        let left = self.resolve(left);
+        let right = self.resolve(right);
         match (left.0.view(), right.0.view()) {
             (View::Var(x), View::Var(y)) if x.0 + left.1 == y.0 + right.1 => true,
-            // Binding the right side first keeps the variables of the left one, which callers care about.
+            // Binding the right side first keeps the variables of the left one, which callers care
+            // about.
             (_, View::Var(y)) => self.bind(y.0 + right.1, left),
             (View::Var(x), _) => self.bind(x.0 + left.1, right),
             (View::App(f, _), View::App(g, _)) if f != g => false,
             _ if left.0.is_ground() && right.0.is_ground() => left.0 == right.0,
             (View::App(_, ls), View::App(_, rs)) => {
-                let equation = [left, right].map(|(term, offset)| (std::ptr::from_ref(term), offset));
+                let equation =
+                    [left, right].map(|(term, offset)| (std::ptr::from_ref(term), offset));
                 if may_recur && self.solved.contains(&equation) {
                     return true;
                 }
-                let is_solved = deep(|| ls.iter().zip(rs).all(|(l, r)| self.unify((l, left.1), (r, right.1))));
+                let is_solved = deep(|| {
+                    ls.iter()
+                        .zip(rs)
+                        .all(|(l, r)| self.unify((l, left.1), (r, right.1)))
+                });
                 self.solved.extend(may_recur.then_some(equation));
                 is_solved
             }
@@ -60,10 +70,14 @@ impl<'a> Unifier<'a> {
     }
 
     pub fn apply_to_rule(&self, rule: &Rule, offset: u32) -> Result<Rule, TooLarge> {
-        Ok(Rule::new(self.apply(&rule.lhs, offset)?, self.apply(&rule.rhs, offset)?))
+        Ok(Rule::new(
+            self.apply(&rule.lhs, offset)?,
+            self.apply(&rule.rhs, offset)?,
+        ))
     }
 
-    /// The reducts of the overlap at `position` in `outer`, by `inner`, whose variables are shifted, and by `outer`.
+    /// The reducts of the overlap at `position` in `outer`, by `inner`, whose variables are
+    /// shifted, and by `outer`.
     pub fn critical_pair(
         &self,
         outer: &Rule,
@@ -77,20 +91,34 @@ impl<'a> Unifier<'a> {
 
     pub fn substitution(&self) -> Result<Substitution, TooLarge> {
         let mut room = GROWTH_LIMIT;
-        let bound = self.bindings.iter().zip(0..).filter_map(|(binding, index)| Some((index, (*binding)?)));
-        bound.map(|(index, value)| Ok((Var(index), self.instance(value, &mut room)?))).collect()
+        let bound = self
+            .bindings
+            .iter()
+            .zip(0..)
+            .filter_map(|(binding, index)| Some((index, (*binding)?)));
+        bound
+            .map(|(index, value)| Ok((Var(index), self.instance(value, &mut room)?)))
+            .collect()
     }
 
     fn instance(&self, (term, offset): Shifted, room: &mut usize) -> Result<Term, TooLarge> {
         let instance = term.map_vars(&mut |var| {
             let value = self.binding(var.0 + offset).and_then(|value| {
                 // A ground value is shared, and not built again.
-                *room = room.saturating_sub(if value.0.is_ground() { 1 } else { value.0.size() });
+                *room = room.saturating_sub(if value.0.is_ground() {
+                    1
+                } else {
+                    value.0.size()
+                });
                 (*room > 0).then(|| deep(|| self.instance(value, room)).ok())?
             });
             value.unwrap_or(Term::var(Var(var.0 + offset)))
         });
-        if *room > 0 { Ok(instance) } else { Err(TooLarge) }
+        if *room > 0 {
+            Ok(instance)
+        } else {
+            Err(TooLarge)
+        }
     }
 
     #[inline]
@@ -117,8 +145,14 @@ impl<'a> Unifier<'a> {
         true
     }
 
-    /// `seen` holds the bound variables already looked through, without which the check can be exponential.
-    fn occurs(&self, var: u32, (term, offset): Shifted<'a>, seen: &mut SmallVec<[u32; 16]>) -> bool {
+    /// `seen` holds the bound variables already looked through, without which the check can be
+    /// exponential.
+    fn occurs(
+        &self,
+        var: u32,
+        (term, offset): Shifted<'a>,
+        seen: &mut SmallVec<[u32; 16]>,
+    ) -> bool {
         match term.view() {
             View::Var(other) => {
                 let other = other.0 + offset;
@@ -132,7 +166,8 @@ impl<'a> Unifier<'a> {
                 }
             }
             View::App(_, args) => {
-                !term.is_ground() && deep(|| args.iter().any(|arg| self.occurs(var, (arg, offset), seen)))
+                !term.is_ground()
+                    && deep(|| args.iter().any(|arg| self.occurs(var, (arg, offset), seen)))
             }
         }
     }
@@ -142,12 +177,19 @@ impl<'a> Unifier<'a> {
 #[inline]
 fn clash(left: &Term, right: &Term) -> bool {
     let differ = |l: &Term, r: &Term| matches!((l.root(), r.root()), (Some(f), Some(g)) if f != g);
-    differ(left, right) || left.args().iter().zip(right.args()).any(|(l, r)| differ(l, r))
+    differ(left, right)
+        || left
+            .args()
+            .iter()
+            .zip(right.args())
+            .any(|(l, r)| differ(l, r))
 }
 
 /// The most general unifier of two terms that may share variables.
 pub fn unify(left: &Term, right: &Term) -> Result<Option<Substitution>, TooLarge> {
-    Unifier::of(left, right, 0).map(|unifier| unifier.substitution()).transpose()
+    Unifier::of(left, right, 0)
+        .map(|unifier| unifier.substitution())
+        .transpose()
 }
 
 /// Whether two terms that may share variables unify.

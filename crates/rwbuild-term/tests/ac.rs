@@ -1,4 +1,5 @@
-//! Matching and unification modulo AC, against brute force over the equivalence classes of small terms.
+//! Matching and unification modulo AC, against brute force over the equivalence classes of small
+//! terms.
 
 use rwbuild_term::testing::{rule, symbol, term};
 use rwbuild_term::*;
@@ -13,16 +14,26 @@ fn random_term(rng: &mut fastrand::Rng, size: usize, vars: u32) -> Term {
             term(["a", "b"][rng.usize(..2)])
         };
     }
-    let (left, name) = (rng.usize(1..size), ["+", "+", "+", "*", "~", "f", "s"][rng.usize(..7)]);
+    let left = rng.usize(1..size);
+    let name = ["+", "+", "+", "*", "~", "f", "s"][rng.usize(..7)];
     match name {
         "s" => Term::app(symbol("s", 1), [random_term(rng, size - 1, vars)]),
-        _ => Term::app(symbol(name, 2), [random_term(rng, left, vars), random_term(rng, size - left, vars)]),
+        _ => Term::app(
+            symbol(name, 2),
+            [
+                random_term(rng, left, vars),
+                random_term(rng, size - left, vars),
+            ],
+        ),
     }
 }
 
 /// Every term that the axioms, used as rules, lead to.
 fn class(start: &Term) -> OrderedSet<Term> {
-    let axioms: Trs = ["+", "*", "~"].into_iter().flat_map(|name| ac::equations(symbol(name, 2))).collect();
+    let axioms: Trs = ["+", "*", "~"]
+        .into_iter()
+        .flat_map(|name| ac::equations(symbol(name, 2)))
+        .collect();
     let (mut class, mut next): (OrderedSet<Term>, _) = ([start.clone()].into_iter().collect(), 0);
     while let Some(term) = class.get_index(next) {
         class.extend(axioms.reducts(term));
@@ -32,7 +43,9 @@ fn class(start: &Term) -> OrderedSet<Term> {
 }
 
 fn values(substitution: &Substitution, vars: u32) -> Vec<Term> {
-    (0..vars).map(|var| ac::normalize(&substitution.value(Var(var)))).collect()
+    (0..vars)
+        .map(|var| ac::normalize(&substitution.value(Var(var))))
+        .collect()
 }
 
 #[test]
@@ -40,26 +53,44 @@ fn a_class_has_one_normal_form_which_is_in_it() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..200 {
         let start = random_term(&mut rng, 4, 2);
-        let (class, normal) = (class(&start), ac::normalize(&start));
-        assert!(class.contains(&normal) && class.iter().all(|term| ac::normalize(term) == normal), "{start}");
+        let class = class(&start);
+        let normal = ac::normalize(&start);
+        assert!(
+            class.contains(&normal) && class.iter().all(|term| ac::normalize(term) == normal),
+            "{start}"
+        );
     }
 }
 
 #[test]
 fn matching_finds_exactly_the_matches_with_some_member_of_the_class() {
-    let (mut rng, mut matched) = (fastrand::Rng::with_seed(2), 0);
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut matched = 0;
     for _ in 0..600 {
         let pattern = random_term(&mut rng, 3, 3);
-        let instance: Substitution =
-            (0..3).map(|var| (Var(var), random_term(&mut rng, 1 + var as usize % 2, 0))).collect();
-        let subject = ac::normalize(&if rng.bool() { instance.apply(&pattern) } else { random_term(&mut rng, 4, 0) });
-        let syntactic = class(&subject).into_iter().filter_map(|member| Substitution::matching(&pattern, &member));
+        let instance: Substitution = (0..3)
+            .map(|var| (Var(var), random_term(&mut rng, 1 + var as usize % 2, 0)))
+            .collect();
+        let subject = ac::normalize(&if rng.bool() {
+            instance.apply(&pattern)
+        } else {
+            random_term(&mut rng, 4, 0)
+        });
+        let syntactic = class(&subject)
+            .into_iter()
+            .filter_map(|member| Substitution::matching(&pattern, &member));
         let expected: BTreeSet<_> = syntactic.map(|matcher| values(&matcher, 3)).collect();
         let mut found = BTreeSet::new();
-        ac::for_each_match::<()>(&pattern, &subject, Substitution::default(), &mut 1_000_000, |matcher| {
-            found.insert(values(&matcher, 3));
-            ControlFlow::Continue(())
-        });
+        ac::for_each_match::<()>(
+            &pattern,
+            &subject,
+            Substitution::default(),
+            &mut 1_000_000,
+            |matcher| {
+                found.insert(values(&matcher, 3));
+                ControlFlow::Continue(())
+            },
+        );
         assert_eq!(found, expected, "{pattern} against {subject}");
         matched += usize::from(expected.len() > 1);
     }
@@ -68,20 +99,48 @@ fn matching_finds_exactly_the_matches_with_some_member_of_the_class() {
 
 #[test]
 fn unifiers_unify_and_generalise_every_small_ground_solution() {
-    let (mut rng, mut solved) = (fastrand::Rng::with_seed(3), 0);
-    let ground = ["a", "b", "+(a,a)", "+(a,b)", "*(a,b)", "s(a)", "+(a,+(a,b))"].map(term);
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut solved = 0;
+    let ground = [
+        "a",
+        "b",
+        "+(a,a)",
+        "+(a,b)",
+        "*(a,b)",
+        "s(a)",
+        "+(a,+(a,b))",
+    ]
+    .map(term);
     let tuple = |values: Vec<Term>| Term::app(symbol("tuple", 3), values);
     for _ in 0..400 {
-        let (left, right) = (random_term(&mut rng, 3, 3), random_term(&mut rng, 3, 3));
+        let left = random_term(&mut rng, 3, 3);
+        let right = random_term(&mut rng, 3, 3);
         let unifiers = ac::unifiers(&left, &right, 3, &mut 1_000_000).expect("enough fuel");
-        assert!(unifiers.iter().all(|unifier| ac::equal(&unifier.apply(&left), &unifier.apply(&right))));
+        assert!(
+            unifiers
+                .iter()
+                .all(|unifier| ac::equal(&unifier.apply(&left), &unifier.apply(&right)))
+        );
         for choice in 0..ground.len().pow(3) {
-            let value = |var: u32| (Var(var), ground[choice / ground.len().pow(var) % ground.len()].clone());
+            let value = |var: u32| {
+                (
+                    Var(var),
+                    ground[choice / ground.len().pow(var) % ground.len()].clone(),
+                )
+            };
             let solution: Substitution = (0..3).map(value).collect();
             if ac::equal(&solution.apply(&left), &solution.apply(&right)) {
-                let covers =
-                    |unifier| ac::matching(&tuple(values(unifier, 3)), &tuple(values(&solution, 3)), &mut 100_000);
-                assert!(unifiers.iter().any(|unifier| covers(unifier).is_some()), "{left} = {right}: {solution:?}");
+                let covers = |unifier| {
+                    ac::matching(
+                        &tuple(values(unifier, 3)),
+                        &tuple(values(&solution, 3)),
+                        &mut 100_000,
+                    )
+                };
+                assert!(
+                    unifiers.iter().any(|unifier| covers(unifier).is_some()),
+                    "{left} = {right}: {solution:?}"
+                );
                 solved += 1;
             }
         }
@@ -91,12 +150,24 @@ fn unifiers_unify_and_generalise_every_small_ground_solution() {
 
 #[test]
 fn two_sums_of_two_variables_have_seven_unifiers() {
-    assert_eq!(ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 10_000).unwrap().len(), 7);
-    assert_eq!(ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 3), None);
+    assert_eq!(
+        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 10_000)
+            .unwrap()
+            .len(),
+        7
+    );
+    assert_eq!(
+        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 3),
+        None
+    );
 }
 
 #[test]
 fn a_rule_applies_to_a_part_of_a_sum() {
-    let reducts = ac::reducts(&[rule("+(a, b) -> c")], &ac::normalize(&term("s(+(a, +(d, b)))")), &mut 1000);
+    let reducts = ac::reducts(
+        &[rule("+(a, b) -> c")],
+        &ac::normalize(&term("s(+(a, +(d, b)))")),
+        &mut 1000,
+    );
     assert_eq!(reducts, [term("s(+(c, d))")]);
 }

@@ -1,5 +1,5 @@
-//! What to do next. Tasks wait in lanes, each of which gets its share of the work, so that neither the search for loops
-//! nor a speculation can hold up the main line of the proof.
+//! What to do next. Tasks wait in lanes, each of which gets its share of the work, so that neither
+//! the search for loops nor a speculation can hold up the main line of the proof.
 
 use crate::tree::GoalId;
 use std::cmp::Reverse;
@@ -15,7 +15,8 @@ pub(crate) enum Lane {
 const LANES: [Lane; 3] = [Lane::Proof, Lane::Speculation, Lane::Loops];
 /// What a unit of work counts as in each lane: the inverse of its share.
 const PRICES: [u64; 3] = [2, 3, 4];
-/// Nearly all loops that are found at all are found early, so after this much work their price triples.
+/// Nearly all loops that are found at all are found early, so after this much work their price
+/// triples.
 const EARLY_LOOPS: u64 = 20_000;
 
 /// One stage of the strategy on one goal. Within a lane the least task comes first.
@@ -44,12 +45,18 @@ impl Agenda {
     }
 
     pub(crate) fn pop(&mut self) -> Option<(Lane, Task)> {
-        let waiting = LANES.into_iter().filter(|&lane| !self.queues[lane as usize].is_empty());
+        let waiting = LANES
+            .into_iter()
+            .filter(|&lane| !self.queues[lane as usize].is_empty());
         let lane = waiting.min_by_key(|&lane| self.charged[lane as usize])?;
         // A lane that has had nothing to do does not save up its share.
         let now = self.charged[lane as usize];
-        self.charged.iter_mut().for_each(|charged| *charged = now.max(*charged));
-        self.queues[lane as usize].pop().map(|Reverse(task)| (lane, task))
+        self.charged
+            .iter_mut()
+            .for_each(|charged| *charged = now.max(*charged));
+        self.queues[lane as usize]
+            .pop()
+            .map(|Reverse(task)| (lane, task))
     }
 
     pub(crate) fn charge(&mut self, lane: Lane, work: u64) {

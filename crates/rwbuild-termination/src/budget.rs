@@ -1,6 +1,7 @@
-//! Work, the measure of effort. A unit is roughly a microsecond, but is counted the same on every machine.
+//! Work, the measure of effort. A unit is roughly a microsecond, but is counted the same on every
+//! machine.
 
-use crate::Stop;
+use rwbuild_term::Stop;
 use std::cell::Cell;
 
 /// Why a technique found nothing.
@@ -33,7 +34,12 @@ const POLL_INTERVAL: u64 = 100;
 
 impl<'a> Budget<'a> {
     pub(crate) fn new(limit: u64, stops: [&'a Stop; 2]) -> Self {
-        Self { limit: limit.into(), spent: 0.into(), next_poll: 0.into(), stops }
+        Self {
+            limit: limit.into(),
+            spent: 0.into(),
+            next_poll: 0.into(),
+            stops,
+        }
     }
 
     pub(crate) fn spent(&self) -> u64 {
@@ -54,6 +60,10 @@ impl<'a> Budget<'a> {
                 self.limit.set(0);
             }
         }
-        if self.spent() < self.limit.get() { Ok(()) } else { Err(Failure::OutOfWork) }
+        if self.spent() < self.limit.get() {
+            Ok(())
+        } else {
+            Err(Failure::OutOfWork)
+        }
     }
 }

@@ -1,13 +1,13 @@
-//! Hints: parts of an order that the user suggests. The search completes them, and the kernel checks the result as it
-//! does any other.
+//! Hints: parts of an order that the user suggests. The search completes them, and the kernel
+//! checks the result as it does any other.
 
 use crate::budget::{Attempt, Budget, Failure};
 use crate::order::{self, Shape, Template};
+use crate::precedence;
 use crate::precedence::Relation;
-use crate::{Stop, precedence};
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::order::{Order, Polynomial, Status};
-use rwbuild_term::{ConditionalRule, Rule, Symbol};
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::order::{Order, Polynomial, Status};
+use rwbuild_term::{ConditionalRule, Rule, Stop, Symbol};
 use serde::{Deserialize, Serialize};
 
 /// `left > right`, or `left ~ right`.
@@ -40,18 +40,24 @@ impl Hints {
     /// What they say of the relevant symbols, in a form that does not depend on how it was written.
     #[must_use]
     pub fn about(mut self, is_relevant: &dyn Fn(Symbol) -> bool) -> Self {
-        self.precedences = Relation::of(&self.precedences).among(is_relevant).generators();
+        self.precedences = Relation::of(&self.precedences)
+            .among(is_relevant)
+            .generators();
         self.statuses.retain(|(symbol, _)| is_relevant(*symbol));
         self.statuses.sort_by_key(|(symbol, _)| *symbol);
         self.polynomials.retain(|(symbol, _)| is_relevant(*symbol));
         self.polynomials.sort_by_key(|(symbol, _)| *symbol);
-        Self { least: self.least.filter(|&least| is_relevant(least)), ..self }
+        Self {
+            least: self.least.filter(|&least| is_relevant(least)),
+            ..self
+        }
     }
 
     /// Adds those of `other` that do not contradict these.
     pub fn adopt(&mut self, other: &Self) {
         if !other.precedences.is_empty() {
-            self.precedences = Relation::of(&[&self.precedences[..], &other.precedences].concat()).generators();
+            self.precedences =
+                Relation::of(&[&self.precedences[..], &other.precedences].concat()).generators();
         }
         self.least = self.least.or(other.least);
         for (symbol, status) in &other.statuses {
@@ -61,7 +67,11 @@ impl Hints {
         }
         let clash = |a: &Polynomial, b: &Polynomial| a.constant < 0 && b.degree() > 1;
         for (symbol, new) in &other.polynomials {
-            if !self.polynomials.iter().any(|(hinted, old)| hinted == symbol || clash(old, new) || clash(new, old)) {
+            if !self
+                .polynomials
+                .iter()
+                .any(|(hinted, old)| hinted == symbol || clash(old, new) || clash(new, old))
+            {
                 self.polynomials.push((*symbol, new.clone()));
             }
         }
@@ -69,12 +79,18 @@ impl Hints {
 
     pub(crate) fn status(&self, symbol: Symbol) -> Option<&Status> {
         let symbol = symbol.unmarked().unwrap_or(symbol);
-        self.statuses.iter().find(|(hinted, _)| *hinted == symbol).map(|(_, status)| status)
+        self.statuses
+            .iter()
+            .find(|(hinted, _)| *hinted == symbol)
+            .map(|(_, status)| status)
     }
 
     pub(crate) fn polynomial(&self, symbol: Symbol) -> Option<&Polynomial> {
         let symbol = symbol.unmarked().unwrap_or(symbol);
-        self.polynomials.iter().find(|(hinted, _)| *hinted == symbol).map(|(_, polynomial)| polynomial)
+        self.polynomials
+            .iter()
+            .find(|(hinted, _)| *hinted == symbol)
+            .map(|(_, polynomial)| polynomial)
     }
 
     /// Whether a hint for a path order speaks of the symbol.
@@ -82,13 +98,23 @@ impl Hints {
         let unmarked = symbol.unmarked().unwrap_or(symbol);
         self.status(symbol).is_some()
             || self.least == Some(symbol)
-            || self.precedences.iter().any(|relation| relation.left == unmarked || relation.right == unmarked)
+            || self
+                .precedences
+                .iter()
+                .any(|relation| relation.left == unmarked || relation.right == unmarked)
     }
 
     fn polynomial_template(&self) -> Template {
-        let subtracts = self.polynomials.iter().any(|(_, polynomial)| polynomial.constant < 0);
+        let subtracts = self
+            .polynomials
+            .iter()
+            .any(|(_, polynomial)| polynomial.constant < 0);
         Template::Polynomial {
-            shape: if subtracts { Shape::Negative } else { Shape::Simple },
+            shape: if subtracts {
+                Shape::Negative
+            } else {
+                Shape::Simple
+            },
             coefficient_bits: 2,
             constant_bits: 2,
         }
@@ -100,7 +126,9 @@ impl Hints {
         if !self.polynomials.is_empty() {
             result = order::for_pairs(problem, &self.polynomial_template(), self, budget);
         }
-        if result.is_err() && (!self.precedences.is_empty() || !self.statuses.is_empty() || self.least.is_some()) {
+        if result.is_err()
+            && (!self.precedences.is_empty() || !self.statuses.is_empty() || self.least.is_some())
+        {
             result = order::for_pairs(problem, &Template::Path { is_full: true }, self, budget)
                 .or_else(|_| precedence::for_pairs(problem, self, budget))
                 .or_else(|_| order::ac_path::find(problem, self, budget));
@@ -108,22 +136,32 @@ impl Hints {
         result
     }
 
-    /// The index of the first rule that grows in every order that agrees with the hints and fits the rules before it.
+    /// The index of the first rule that grows in every order that agrees with the hints and fits
+    /// the rules before it.
     ///
-    /// Only rules with a hinted symbol count, and what the hints leave open is chosen in their favour.
+    /// Only rules with a hinted symbol count, and what the hints leave open is chosen in their
+    /// favour.
     pub fn misfit(&self, rules: &[ConditionalRule]) -> Option<usize> {
         let stop = Stop::default();
         let budget = &Budget::new(WORK, [&stop, &stop]);
         let about = |is_hinted: &dyn Fn(Symbol) -> bool| -> (Vec<usize>, Vec<Rule>) {
-            let plain = rules.iter().map(|rule| Rule::new(rule.lhs.clone(), rule.rhs.clone())).enumerate();
-            plain.filter(|(_, rule)| rule.is_well_formed() && rule.symbols().any(is_hinted)).unzip()
+            let plain = rules
+                .iter()
+                .map(|rule| Rule::new(rule.lhs.clone(), rule.rhs.clone()))
+                .enumerate();
+            plain
+                .filter(|(_, rule)| rule.is_well_formed() && rule.symbols().any(is_hinted))
+                .unzip()
         };
         let (indices, interpreted) = about(&|symbol| self.polynomial(symbol).is_some());
-        if let Ok(Some(misfit)) = order::first_misfit(&interpreted, &self.polynomial_template(), self, budget) {
+        if let Ok(Some(misfit)) =
+            order::first_misfit(&interpreted, &self.polynomial_template(), self, budget)
+        {
             return Some(indices[misfit]);
         }
         let (indices, ranked) = about(&|symbol| self.ranks(symbol));
-        let misfit = order::first_misfit(&ranked, &Template::Path { is_full: true }, self, budget).ok()??;
+        let misfit = order::first_misfit(&ranked, &Template::Path { is_full: true }, self, budget)
+            .ok()??;
         (!precedence::may_orient(&ranked, self, budget)).then(|| indices[misfit])
     }
 }

@@ -1,11 +1,14 @@
-//! Finds a tree automaton whose terms rewrite only to one another and have no normal form among them.
+//! Finds a tree automaton whose terms rewrite only to one another and have no normal form among
+//! them.
 
 use crate::budget::{Attempt, Budget, Failure};
 use crate::sat::{Circuit, Lit};
 use crate::technique::Context;
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::refutation::{Invariant, Matches, Patterns, Refutation, Transition};
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::refutation::{
+    Invariant, Matches, Patterns, Refutation, Transition,
+};
 use rwbuild_term::{OrderedMap, OrderedSet, Rule, Sort, Symbol, Term, Theory, Var, View, tuples};
 
 const RULE_LIMIT: usize = 16;
@@ -29,31 +32,54 @@ struct Automaton<'a> {
 impl<'a> Automaton<'a> {
     fn new(symbols: &OrderedSet<Symbol>, states: usize, budget: &'a Budget<'a>) -> Attempt<Self> {
         let mut circuit = Circuit::new(budget);
-        let row = |p| (0..states).map(|q| if p == q { Lit::TRUE } else { circuit.variable() }).collect();
+        let row = |p| {
+            (0..states)
+                .map(|q| {
+                    if p == q {
+                        Lit::TRUE
+                    } else {
+                        circuit.variable()
+                    }
+                })
+                .collect()
+        };
         let includes: Vec<Reached> = (0..states).map(row).collect();
         let mut transitions = OrderedMap::default();
         for symbol in symbols.iter().copied().map(Some).chain([None]) {
             for arguments in tuples(vec![states; symbol.map_or(0, Symbol::arity)]) {
                 let targets = circuit.variables(states);
-                tuples(vec![states; 2])
-                    .for_each(|pq| circuit.require([!targets[pq[0]], !includes[pq[0]][pq[1]], targets[pq[1]]]));
+                tuples(vec![states; 2]).for_each(|pq| {
+                    circuit.require([!targets[pq[0]], !includes[pq[0]][pq[1]], targets[pq[1]]])
+                });
                 transitions.insert((symbol, arguments), targets);
             }
             circuit.checkpoint()?;
         }
-        Ok(Self { circuit, states, transitions, includes, known: FxHashMap::default() })
+        Ok(Self {
+            circuit,
+            states,
+            transitions,
+            includes,
+            known: FxHashMap::default(),
+        })
     }
 
     fn above(&mut self, symbol: Option<Symbol>, arguments: &[Reached]) -> Reached {
         let mut ways = vec![Vec::new(); self.states];
         for tuple in tuples(vec![self.states; arguments.len()]) {
-            let holds =
-                tuple.iter().zip(arguments).fold(Lit::TRUE, |all, (&q, reached)| self.circuit.and(all, reached[q]));
+            let holds = tuple
+                .iter()
+                .zip(arguments)
+                .fold(Lit::TRUE, |all, (&q, reached)| {
+                    self.circuit.and(all, reached[q])
+                });
             for (ways, &exists) in ways.iter_mut().zip(&self.transitions[&(symbol, tuple)]) {
                 ways.push(self.circuit.and(holds, exists));
             }
         }
-        ways.into_iter().map(|ways| self.circuit.any(ways)).collect()
+        ways.into_iter()
+            .map(|ways| self.circuit.any(ways))
+            .collect()
     }
 
     /// In `term`, the variable numbered `q` stands for a term that reaches the state `q`.
@@ -62,9 +88,14 @@ impl<'a> Automaton<'a> {
             return Ok(known.clone());
         }
         let reached = match term.view() {
-            View::Var(state) => (0..self.states).map(|q| Lit::constant(q == state.index())).collect(),
+            View::Var(state) => (0..self.states)
+                .map(|q| Lit::constant(q == state.index()))
+                .collect(),
             View::App(symbol, args) => {
-                let arguments: Vec<Reached> = args.iter().map(|arg| self.reached(arg)).collect::<Attempt<_>>()?;
+                let arguments: Vec<Reached> = args
+                    .iter()
+                    .map(|arg| self.reached(arg))
+                    .collect::<Attempt<_>>()?;
                 self.above(Some(symbol), &arguments)
             }
         };
@@ -74,8 +105,9 @@ impl<'a> Automaton<'a> {
 
     fn require_closed(&mut self, rule: &Rule) -> Attempt<()> {
         for assignment in tuples(vec![self.states; rule.var_bound() as usize]) {
-            let Rule { lhs, rhs } =
-                rule.map(|side| side.map_vars(&mut |var| Term::var(Var(assignment[var.index()] as u32))));
+            let Rule { lhs, rhs } = rule.map(|side| {
+                side.map_vars(&mut |var| Term::var(Var(assignment[var.index()] as u32)))
+            });
             let after = match rhs.as_var() {
                 Some(state) => self.includes[state.index()].clone(),
                 None => self.reached(&rhs)?,
@@ -90,38 +122,77 @@ impl<'a> Automaton<'a> {
     /// Each state is reached through higher ones only, which also breaks their symmetry.
     fn require_inhabited(&mut self) {
         for state in 0..self.states {
-            let earlier = self.transitions.iter().filter(|((_, arguments), _)| arguments.iter().all(|&q| q > state));
-            self.circuit.require(earlier.map(|(_, targets)| targets[state]).collect::<Vec<_>>());
+            let earlier = self
+                .transitions
+                .iter()
+                .filter(|((_, arguments), _)| arguments.iter().all(|&q| q > state));
+            self.circuit.require(
+                earlier
+                    .map(|(_, targets)| targets[state])
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 
     /// Marks the states that normal forms reach, by what they match, and forbids the state zero.
-    fn require_reducible(&mut self, symbols: &OrderedSet<Symbol>, patterns: &Patterns) -> Attempt<()> {
+    fn require_reducible(
+        &mut self,
+        symbols: &OrderedSet<Symbol>,
+        patterns: &Patterns,
+    ) -> Attempt<()> {
         let classes = |all: &OrderedSet<Matches>, f: Symbol| -> Vec<OrderedSet<Matches>> {
             (0..f.arity())
-                .map(|index| all.iter().map(|matches| patterns.relevant(f, index, matches)).collect())
+                .map(|index| {
+                    all.iter()
+                        .map(|matches| patterns.relevant(f, index, matches))
+                        .collect()
+                })
                 .collect()
         };
         let results = |f: Symbol, classes: &[OrderedSet<Matches>]| -> Vec<(Vec<usize>, Matches)> {
             let above = |tuple: &[usize]| {
-                patterns.above(f, &tuple.iter().zip(classes).map(|(&i, of)| &of[i]).collect::<Vec<_>>())
+                patterns.above(
+                    f,
+                    &tuple
+                        .iter()
+                        .zip(classes)
+                        .map(|(&i, of)| &of[i])
+                        .collect::<Vec<_>>(),
+                )
             };
             tuples(classes.iter().map(|of| of.len()).collect())
                 .filter_map(|tuple| Some((tuple.clone(), above(&tuple)?)))
                 .collect()
         };
-        let (mut all, mut known): (OrderedSet<Matches>, _) = ([Matches::new()].into_iter().collect(), 0);
+        let (mut all, mut known): (OrderedSet<Matches>, _) =
+            ([Matches::new()].into_iter().collect(), 0);
         while known < all.len() {
-            known = Some(all.len()).filter(|&count| count <= MATCHES_LIMIT).ok_or(Failure::Inapplicable)?;
+            known = Some(all.len())
+                .filter(|&count| count <= MATCHES_LIMIT)
+                .ok_or(Failure::Inapplicable)?;
             for &symbol in symbols {
-                all.extend(results(symbol, &classes(&all, symbol)).into_iter().map(|(_, matches)| matches));
+                all.extend(
+                    results(symbol, &classes(&all, symbol))
+                        .into_iter()
+                        .map(|(_, matches)| matches),
+                );
             }
         }
 
-        let mut row = || [Lit::FALSE].into_iter().chain(self.circuit.variables(self.states - 1)).collect();
-        let normal: OrderedMap<&Matches, Reached> = all.iter().map(|matches| (matches, row())).collect();
+        let mut row = || {
+            [Lit::FALSE]
+                .into_iter()
+                .chain(self.circuit.variables(self.states - 1))
+                .collect()
+        };
+        let normal: OrderedMap<&Matches, Reached> =
+            all.iter().map(|matches| (matches, row())).collect();
         let mark = |this: &mut Self, symbol, arguments: &[Reached], matches: &Matches| {
-            for (is_reached, &is_marked) in this.above(symbol, arguments).into_iter().zip(&normal[matches]) {
+            for (is_reached, &is_marked) in this
+                .above(symbol, arguments)
+                .into_iter()
+                .zip(&normal[matches])
+            {
                 this.circuit.require([!is_reached, is_marked]);
             }
             this.circuit.checkpoint()
@@ -132,9 +203,13 @@ impl<'a> Automaton<'a> {
             for (tuple, matches) in results(symbol, &classes) {
                 let argument = |(index, &class): (usize, &usize)| {
                     let members = || {
-                        normal.iter().filter(|(of, _)| patterns.relevant(symbol, index, of) == classes[index][class])
+                        normal.iter().filter(|(of, _)| {
+                            patterns.relevant(symbol, index, of) == classes[index][class]
+                        })
                     };
-                    (0..self.states).map(|q| self.circuit.any(members().map(|(_, reached)| reached[q]))).collect()
+                    (0..self.states)
+                        .map(|q| self.circuit.any(members().map(|(_, reached)| reached[q])))
+                        .collect()
                 };
                 let arguments: Vec<Reached> = tuple.iter().enumerate().map(argument).collect();
                 mark(self, Some(symbol), &arguments, &matches)?;
@@ -160,26 +235,40 @@ impl<'a> Automaton<'a> {
 
 /// A small well-sorted term that reaches the state zero, with one of `roots` at its root.
 fn start(transitions: &[Transition], roots: &OrderedSet<Symbol>) -> Option<Term> {
-    let (mut found, mut sorts): (FxHashMap<(u8, Sort), Term>, OrderedSet<Sort>) = Default::default();
+    let (mut found, mut sorts): (FxHashMap<(u8, Sort), Term>, OrderedSet<Sort>) =
+        Default::default();
     for _ in 0..transitions.len() {
         let known = found.clone();
-        for Transition { symbol, arguments, target } in transitions {
+        for Transition {
+            symbol,
+            arguments,
+            target,
+        } in transitions
+        {
             let Some(symbol) = *symbol else { continue };
             let argument = |(&state, &sort): (&u8, &Sort)| {
-                let is_variable = transitions.iter().any(|leaf| leaf.symbol.is_none() && leaf.target == state);
+                let is_variable = transitions
+                    .iter()
+                    .any(|leaf| leaf.symbol.is_none() && leaf.target == state);
                 known
                     .get(&(state, sort))
                     .cloned()
                     .or(is_variable.then(|| Term::var(Var(sorts.insert_full(sort).0 as u32))))
             };
-            let Some(args) = arguments.iter().zip(symbol.argument_sorts()).map(argument).collect::<Option<Vec<_>>>()
+            let Some(args) = arguments
+                .iter()
+                .zip(symbol.argument_sorts())
+                .map(argument)
+                .collect::<Option<Vec<_>>>()
             else {
                 continue;
             };
             if *target == 0 && roots.contains(&symbol) {
                 return Some(Term::app(symbol, args));
             }
-            found.entry((*target, symbol.result_sort())).or_insert_with(|| Term::app(symbol, args));
+            found
+                .entry((*target, symbol.result_sort()))
+                .or_insert_with(|| Term::app(symbol, args));
         }
         if found.len() == known.len() {
             break;
@@ -188,13 +277,29 @@ fn start(transitions: &[Transition], roots: &OrderedSet<Symbol>) -> Option<Term>
     None
 }
 
-pub(crate) fn find(context: &Context, problem: &Problem, states: usize, budget: &Budget) -> Attempt<Refutation> {
-    let origins = problem.pairs().iter().filter_map(|pair| pair.origin.as_deref());
-    let roots: OrderedSet<Symbol> = origins.filter_map(|origin| origin.source.lhs.root()).collect();
-    let (mut symbols, mut rules, mut next) = (roots.clone(), Vec::new(), 0);
+pub(crate) fn find(
+    context: &Context,
+    problem: &Problem,
+    states: usize,
+    budget: &Budget,
+) -> Attempt<Refutation> {
+    let origins = problem
+        .pairs()
+        .iter()
+        .filter_map(|pair| pair.origin.as_deref());
+    let roots: OrderedSet<Symbol> = origins
+        .filter_map(|origin| origin.source.lhs.root())
+        .collect();
+    let mut symbols = roots.clone();
+    let mut rules = Vec::new();
+    let mut next = 0;
     budget.spend(context.visible_rules().len() as u64)?;
     while let Some(&symbol) = symbols.get_index(next) {
-        for rule in context.visible_rules().iter().filter(|rule| rule.lhs.root() == Some(symbol)) {
+        for rule in context
+            .visible_rules()
+            .iter()
+            .filter(|rule| rule.lhs.root() == Some(symbol))
+        {
             symbols.extend(rule.symbols());
             rules.push(
                 rule.unconditional()
@@ -202,7 +307,10 @@ pub(crate) fn find(context: &Context, problem: &Problem, states: usize, budget: 
                     .ok_or(Failure::Inapplicable)?,
             );
         }
-        if rules.len() > RULE_LIMIT || symbol.arity() > ARITY_LIMIT || symbol.theory() != Theory::Free {
+        if rules.len() > RULE_LIMIT
+            || symbol.arity() > ARITY_LIMIT
+            || symbol.theory() != Theory::Free
+        {
             return Err(Failure::Inapplicable);
         }
         next += 1;
@@ -211,12 +319,17 @@ pub(crate) fn find(context: &Context, problem: &Problem, states: usize, budget: 
     let mut automaton = Automaton::new(&symbols, states, budget)?;
     automaton.require_inhabited();
     automaton.require_reducible(&symbols, &Patterns::new(rules.iter().map(|rule| &rule.lhs)))?;
-    rules.iter().try_for_each(|rule| automaton.require_closed(rule))?;
+    rules
+        .iter()
+        .try_for_each(|rule| automaton.require_closed(rule))?;
     if !automaton.circuit.solve()? {
         return Err(Failure::Inapplicable);
     }
     let transitions = automaton.decode();
-    let invariant = Invariant { start: start(&transitions, &roots).ok_or(Failure::Inapplicable)?, transitions };
+    let invariant = Invariant {
+        start: start(&transitions, &roots).ok_or(Failure::Inapplicable)?,
+        transitions,
+    };
     invariant.check(context.visible_rules())?;
     Ok(Refutation::Invariant(invariant))
 }

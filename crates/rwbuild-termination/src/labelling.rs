@@ -2,8 +2,8 @@
 
 use crate::budget::{Attempt, Budget, Failure};
 use crate::sat::{Circuit, Lit};
-use rwbuild_kernel::processor::Model;
-use rwbuild_kernel::{Evaluation, Problem, Scope};
+use rwbuild_kernel::termination::processor::Model;
+use rwbuild_kernel::termination::{Evaluation, Problem, RuleScope};
 use rwbuild_term::{OrderedMap, Rule, Symbol, Term, View, deep};
 
 /// Labelling multiplies a rule by two for each of its variables.
@@ -18,8 +18,8 @@ fn evaluate(c: &mut Circuit, tables: &Tables, term: &Term, assignment: usize) ->
         View::App(symbol, args) => {
             let mut rows = tables[&symbol].clone();
             for arg in args {
-                let (value, (low, high)) =
-                    (deep(|| evaluate(c, tables, arg, assignment)), rows.split_at(rows.len() / 2));
+                let value = deep(|| evaluate(c, tables, arg, assignment));
+                let (low, high) = rows.split_at(rows.len() / 2);
                 let choose = |(&low, &high)| {
                     let cases = [c.and(!value, low), c.and(value, high)];
                     c.any(cases)
@@ -33,39 +33,77 @@ fn evaluate(c: &mut Circuit, tables: &Tables, term: &Term, assignment: usize) ->
 
 /// A model that tells the arguments of the two sides of some pair apart. `seed` picks one of many.
 pub(crate) fn model(problem: &Problem, seed: u64, budget: &Budget) -> Attempt<Model> {
-    let (rules, pairs) = (problem.rules().rules(), problem.pairs().iter().map(|pair| &pair.rule));
+    let rules = problem.rules().rules();
+    let pairs = problem.pairs().iter().map(|pair| &pair.rule);
     let all: Vec<&Rule> = rules.iter().chain(pairs.clone()).collect();
-    let is_small = all.iter().all(|rule| rule.var_bound() <= 8 && rule.symbols().all(|f| f.arity() <= ARITY_LIMIT))
-        && all.iter().map(|rule| rule.size() << rule.var_bound()).sum::<usize>() <= SIZE_LIMIT;
-    if !is_small || problem.scope() != Scope::Closed || problem.evaluation() != Evaluation::Full || problem.has_axioms()
+    let is_small = all
+        .iter()
+        .all(|rule| rule.var_bound() <= 8 && rule.symbols().all(|f| f.arity() <= ARITY_LIMIT))
+        && all
+            .iter()
+            .map(|rule| rule.size() << rule.var_bound())
+            .sum::<usize>()
+            <= SIZE_LIMIT;
+    if !is_small
+        || problem.scope() != RuleScope::Closed
+        || problem.evaluation() != Evaluation::Full
+        || problem.has_axioms()
     {
         return Err(Failure::Inapplicable);
     }
-    let (c, mut rng, mut tables) = (&mut Circuit::new(budget), fastrand::Rng::with_seed(seed), Tables::default());
-    for symbol in all.iter().flat_map(|rule| rule.symbols()).filter(|symbol| !symbol.is_tuple_symbol()) {
+    let c = &mut Circuit::new(budget);
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut tables = Tables::default();
+    for symbol in all
+        .iter()
+        .flat_map(|rule| rule.symbols())
+        .filter(|symbol| !symbol.is_tuple_symbol())
+    {
         // The solver tries false first, so random signs lead it to different models.
         let entry = |lit: Lit| if rng.bool() { lit } else { !lit };
-        tables.entry(symbol).or_insert_with(|| c.variables(1 << symbol.arity()).into_iter().map(entry).collect());
+        tables.entry(symbol).or_insert_with(|| {
+            c.variables(1 << symbol.arity())
+                .into_iter()
+                .map(entry)
+                .collect()
+        });
     }
     let differ = |c: &mut Circuit, left: &Term, right: &Term, assignment| {
-        let (left, right) = (evaluate(c, &tables, left, assignment), evaluate(c, &tables, right, assignment));
+        let left = evaluate(c, &tables, left, assignment);
+        let right = evaluate(c, &tables, right, assignment);
         c.xor(left, right)
     };
-    for (rule, assignment) in rules.iter().flat_map(|rule| (0..1 << rule.var_bound()).map(move |values| (rule, values)))
+    for (rule, assignment) in rules
+        .iter()
+        .flat_map(|rule| (0..1 << rule.var_bound()).map(move |values| (rule, values)))
     {
         let violated = differ(c, &rule.lhs, &rule.rhs, assignment);
         c.require([!violated]);
     }
     let mut distinctions = Vec::new();
-    for (pair, assignment) in pairs.flat_map(|pair| (0..1 << pair.var_bound()).map(move |values| (pair, values))) {
-        let arguments = pair.lhs.args().iter().zip(pair.rhs.args()).filter(|(s, t)| !s.is_var() && !t.is_var());
+    for (pair, assignment) in
+        pairs.flat_map(|pair| (0..1 << pair.var_bound()).map(move |values| (pair, values)))
+    {
+        let arguments = pair
+            .lhs
+            .args()
+            .iter()
+            .zip(pair.rhs.args())
+            .filter(|(s, t)| !s.is_var() && !t.is_var());
         distinctions.extend(arguments.map(|(left, right)| differ(c, left, right, assignment)));
     }
     c.require(distinctions);
     if !c.solve()? {
         return Err(Failure::Inapplicable);
     }
-    let decode =
-        |(symbol, table): (Symbol, Vec<Lit>)| (symbol, table.into_iter().map(|lit| c.value(lit).into()).collect());
-    Ok(Model { size: 2, tables: tables.into_iter().map(decode).collect() })
+    let decode = |(symbol, table): (Symbol, Vec<Lit>)| {
+        (
+            symbol,
+            table.into_iter().map(|lit| c.value(lit).into()).collect(),
+        )
+    };
+    Ok(Model {
+        size: 2,
+        tables: tables.into_iter().map(decode).collect(),
+    })
 }

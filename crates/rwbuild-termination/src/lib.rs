@@ -1,12 +1,13 @@
 //! The search for termination proofs and for loops.
 //!
-//! Nothing here is trusted: the result is a certificate, which the kernel must accept. The search knows no files,
-//! modules or caches. This crate is internal to rwbuild and has no stable interface.
+//! Nothing here is trusted: the result is a certificate, which the kernel must accept. The search
+//! knows no files, modules or caches. This crate is internal to rwbuild and has no stable
+//! interface.
 //!
 //! ```
-//! use rwbuild_kernel::{Obligation, Verified, check};
-//! use rwbuild_term::{Rule, Strategy, Symbol, Term, Var};
-//! use rwbuild_termination::{Hints, Outcome, Stop, solve};
+//! use rwbuild_kernel::termination::{Obligation, TerminationVerdict, check};
+//! use rwbuild_term::{Rule, Stop, Strategy, Symbol, Term, Var};
+//! use rwbuild_termination::{Hints, Outcome, solve};
 //!
 //! // half(s(s(x))) -> s(half(x))
 //! let apply = |name, argument| Term::app(Symbol::unsorted(name, 1), [argument]);
@@ -16,7 +17,7 @@
 //! let obligation = Obligation::System { rules: &[rule.into()], strategy: Strategy::Full };
 //! let outcome = solve(&obligation, &Hints::default(), 1, &Stop::default());
 //! let Outcome::Found(certificate) = outcome else { panic!("no answer") };
-//! assert!(matches!(check(&obligation, &certificate), Ok(Verified::Closed(_))));
+//! assert!(matches!(check(&obligation, &certificate), Ok(TerminationVerdict::Closed(_))));
 //! ```
 
 #![doc(hidden)]
@@ -39,7 +40,6 @@ mod refine;
 mod replay;
 mod sat;
 mod schedule;
-mod stop;
 mod strategy;
 mod subterm;
 mod technique;
@@ -50,11 +50,10 @@ pub use misfit::{Misfit, misfits};
 pub use outcome::{Call, OpenCycle, Outcome};
 pub use precedence::{Orientation, minimal_precedences};
 pub use replay::replay;
-pub use stop::Stop;
-pub use strategy::Effort;
 
-use rwbuild_kernel::refutation::Refutation;
-use rwbuild_kernel::{Certificate, Evidence, Obligation, Scope};
+use rwbuild_kernel::termination::refutation::Refutation;
+use rwbuild_kernel::termination::{Evidence, Obligation, RuleScope, TerminationCertificate};
+use rwbuild_term::{Effort, Stop};
 use strategy::Plan;
 use technique::Context;
 
@@ -70,35 +69,58 @@ pub enum Reach {
     Closed,
 }
 
-/// Searches on the calling thread for a fixed amount of work, so the outcome is the same on every machine.
+/// Searches on the calling thread for a fixed amount of work, so the outcome is the same on every
+/// machine.
 ///
 /// The orders that agree with `hints` come first.
-pub fn search(obligation: &Obligation, hints: &Hints, reach: Reach, effort: Effort, stop: &Stop) -> Outcome {
+pub fn search(
+    obligation: &Obligation,
+    hints: &Hints,
+    reach: Reach,
+    effort: Effort,
+    stop: &Stop,
+) -> Outcome {
     let within = |scope, plan| run(Context::new(obligation, scope, hints), plan, 1, stop);
     if reach == Reach::Closed || matches!(obligation, Obligation::System { .. }) {
-        return within(Scope::Closed, Plan::at(effort));
+        return within(RuleScope::Closed, Plan::at(effort));
     }
     // Most components are settled without following their calls down the hierarchy.
-    match hints.is_empty().then(|| within(Scope::Near, Plan::structural())) {
-        None | Some(Outcome::Open(_)) => within(Scope::Reachable, Plan::at(effort)),
+    match hints
+        .is_empty()
+        .then(|| within(RuleScope::Near, Plan::structural()))
+    {
+        None | Some(Outcome::Open(_)) => within(RuleScope::Reachable, Plan::at(effort)),
         Some(settled) => settled,
     }
 }
 
 /// Searches on `jobs` threads until it has an answer, has tried everything, or is stopped.
 pub fn solve(obligation: &Obligation, hints: &Hints, jobs: usize, stop: &Stop) -> Outcome {
-    run(Context::new(obligation, Scope::Closed, hints), Plan::unbounded(), jobs, stop)
+    run(
+        Context::new(obligation, RuleScope::Closed, hints),
+        Plan::unbounded(),
+        jobs,
+        stop,
+    )
 }
 
 fn run(context: Context, plan: Plan, jobs: usize, stop: &Stop) -> Outcome {
-    let Context { obligation, scope, .. } = context;
+    let Context {
+        obligation, scope, ..
+    } = context;
     if let Obligation::System { rules, .. } = obligation
-        && let Some(rule) = rules.iter().find(|rule| rule.conditions.is_empty() && !rule.is_well_formed())
+        && let Some(rule) = rules
+            .iter()
+            .find(|rule| rule.conditions.is_empty() && !rule.is_well_formed())
     {
         let evidence = Evidence::Nontermination(Refutation::IllFormed(rule.canonical()));
-        let certificate = Certificate { scope, evidence };
-        let is_accepted = rwbuild_kernel::check(obligation, &certificate).is_ok();
-        return if is_accepted { Outcome::Found(certificate) } else { Outcome::Open(Vec::new()) };
+        let certificate = TerminationCertificate { scope, evidence };
+        let is_accepted = rwbuild_kernel::termination::check(obligation, &certificate).is_ok();
+        return if is_accepted {
+            Outcome::Found(certificate)
+        } else {
+            Outcome::Open(Vec::new())
+        };
     }
     schedule::run(context, plan, jobs, stop)
 }

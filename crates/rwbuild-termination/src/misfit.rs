@@ -1,13 +1,13 @@
 //! Telling which hints are wrong, and on which rule.
 //!
-//! A proof orients calls and the rules that their arguments use, and not always a function's own rules. So a hint under
-//! which a rule grows may still be of use, and then it is left in peace.
+//! A proof orients calls and the rules that their arguments use, and not always a function's own
+//! rules. So a hint under which a rule grows may still be of use, and then it is left in peace.
 
 use crate::budget::Budget;
 use crate::hints::{Hints, WORK};
-use crate::{Stop, precedence};
-use rwbuild_kernel::{Obligation, Problem, Scope};
-use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Symbol};
+use crate::precedence;
+use rwbuild_kernel::termination::{Obligation, Problem, RuleScope};
+use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Stop, Symbol};
 
 /// A rule that the hints of one kind fail on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +25,8 @@ struct Trial {
     /// Those that the calls use, and then the obligation's own.
     rules: Vec<ConditionalRule>,
     first_recursive_rule: Option<ConditionalRule>,
-    /// The obligation's own functions that the hints name, and the functions that compute arguments of its calls.
+    /// The obligation's own functions that the hints name, and the functions that compute arguments
+    /// of its calls.
     named: Vec<Symbol>,
     used: OrderedSet<Symbol>,
     /// Whether they remove a pair.
@@ -41,18 +42,36 @@ fn within_budget<T>(stop: &Stop, task: impl FnOnce(&Budget) -> T) -> T {
 impl Trial {
     /// None if the obligation is too large to begin on.
     fn new(obligation: &Obligation, hints: Hints, stop: &Stop) -> Option<Self> {
-        let scope = if matches!(obligation, Obligation::System { .. }) { Scope::Closed } else { Scope::Reachable };
-        let problems: Vec<Problem> = obligation.problems(scope).ok()?.into_iter().flat_map(|d| d.problems).collect();
+        let scope = if matches!(obligation, Obligation::System { .. }) {
+            RuleScope::Closed
+        } else {
+            RuleScope::Reachable
+        };
+        let problems: Vec<Problem> = obligation
+            .problems(scope)
+            .ok()?
+            .into_iter()
+            .flat_map(|d| d.problems)
+            .collect();
         let used = problems.iter().flat_map(|problem| {
-            problem.usable_rules(&|_, _| true).into_iter().filter_map(|index| problem.rules().rules()[index].lhs.root())
+            problem
+                .usable_rules(&|_, _| true)
+                .into_iter()
+                .filter_map(|index| problem.rules().rules()[index].lhs.root())
         });
         let used: OrderedSet<Symbol> = used.collect();
-        let (own, mut rules) = (obligation.own_rules(), obligation.visible_rules(scope));
+        let own = obligation.own_rules();
+        let mut rules = obligation.visible_rules(scope);
         let roots: OrderedSet<Symbol> = own.iter().filter_map(|rule| rule.lhs.root()).collect();
-        rules.retain(|rule| rule.lhs.root().is_some_and(|root| used.contains(&root) && !roots.contains(&root)));
+        rules.retain(|rule| {
+            rule.lhs
+                .root()
+                .is_some_and(|root| used.contains(&root) && !roots.contains(&root))
+        });
         rules.extend(own);
 
-        let (mut helps, mut is_certain) = (false, true);
+        let mut helps = false;
+        let mut is_certain = true;
         for problem in &problems {
             helps = helps
                 || within_budget(stop, |budget| {
@@ -61,10 +80,16 @@ impl Trial {
                     is_found
                 });
         }
-        let mut origins = problems.iter().flat_map(Problem::pairs).filter_map(|pair| pair.origin.as_deref());
+        let mut origins = problems
+            .iter()
+            .flat_map(Problem::pairs)
+            .filter_map(|pair| pair.origin.as_deref());
         Some(Self {
             first_recursive_rule: origins.next().map(|origin| origin.source.clone()),
-            named: roots.into_iter().filter(|&root| hints.ranks(root) || hints.polynomial(root).is_some()).collect(),
+            named: roots
+                .into_iter()
+                .filter(|&root| hints.ranks(root) || hints.polynomial(root).is_some())
+                .collect(),
             used,
             hints,
             rules,
@@ -75,17 +100,26 @@ impl Trial {
 
     /// Whether some path order fits the rules without any filtering, so that a precedence should.
     fn has_precedence(&self, stop: &Stop) -> bool {
-        let plain = self.rules.iter().map(|rule| Rule::new(rule.lhs.clone(), rule.rhs.clone()));
+        let plain = self
+            .rules
+            .iter()
+            .map(|rule| Rule::new(rule.lhs.clone(), rule.rhs.clone()));
         let plain: Vec<Rule> = plain.filter(Rule::is_well_formed).collect();
-        within_budget(stop, |budget| precedence::may_orient(&plain, &Hints::default(), budget))
+        within_budget(stop, |budget| {
+            precedence::may_orient(&plain, &Hints::default(), budget)
+        })
     }
 
     /// A hint on a constructor or on a helper is for whichever function it helps.
     fn is_meant(&self, all: &[Self]) -> bool {
         if self.named.is_empty() {
-            return all.iter().all(|other| !other.helps && other.named.is_empty());
+            return all
+                .iter()
+                .all(|other| !other.helps && other.named.is_empty());
         }
-        let serves = |other: &Self| other.helps && self.named.iter().any(|symbol| other.used.contains(symbol));
+        let serves = |other: &Self| {
+            other.helps && self.named.iter().any(|symbol| other.used.contains(symbol))
+        };
         !self.hints.precedences.is_empty() || !(self.helps || all.iter().any(serves))
     }
 
@@ -96,23 +130,43 @@ impl Trial {
         }
         match self.hints.misfit(&self.rules) {
             Some(_) if may_help && !self.has_precedence(stop) => None,
-            Some(index) => Some(Misfit { rule: self.rules[index].clone(), is_polynomial, grows: true }),
+            Some(index) => Some(Misfit {
+                rule: self.rules[index].clone(),
+                is_polynomial,
+                grows: true,
+            }),
             None if may_help => None,
-            None => self.first_recursive_rule.clone().map(|rule| Misfit { rule, is_polynomial, grows: false }),
+            None => self.first_recursive_rule.clone().map(|rule| Misfit {
+                rule,
+                is_polynomial,
+                grows: false,
+            }),
         }
     }
 }
 
-/// The rules that the hints of one module fail on. Each of its obligations comes with the hints that are about it.
+/// The rules that the hints of one module fail on. Each of its obligations comes with the hints
+/// that are about it.
 pub fn misfits(obligations: &[(Obligation, Hints)], stop: &Stop) -> Vec<Misfit> {
     let mut found = Vec::new();
     for is_polynomial in [false, true] {
         let trial = |(obligation, hints): &(Obligation, Hints)| {
-            let hints = match is_polynomial {
-                true => Hints { polynomials: hints.polynomials.clone(), ..Hints::default() },
-                false => Hints { polynomials: Vec::new(), ..hints.clone() },
+            let hints = if is_polynomial {
+                Hints {
+                    polynomials: hints.polynomials.clone(),
+                    ..Hints::default()
+                }
+            } else {
+                Hints {
+                    polynomials: Vec::new(),
+                    ..hints.clone()
+                }
             };
-            if hints.is_empty() || stop.is_stopped() { None } else { Trial::new(obligation, hints, stop) }
+            if hints.is_empty() || stop.is_stopped() {
+                None
+            } else {
+                Trial::new(obligation, hints, stop)
+            }
         };
         let trials: Vec<Trial> = obligations.iter().filter_map(trial).collect();
         let meant = trials.iter().filter(|trial| trial.is_meant(&trials));

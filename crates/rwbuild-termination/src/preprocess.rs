@@ -3,8 +3,8 @@
 use crate::budget::{Attempt, Budget, Failure};
 use crate::order::{self, Shape, Template};
 use crate::tree::Fragment;
-use rwbuild_kernel::system::{System, Transformation};
-use rwbuild_kernel::{Evaluation, Obligation};
+use rwbuild_kernel::termination::system::{System, Transformation};
+use rwbuild_kernel::termination::{Evaluation, Obligation};
 use rwbuild_term::{OrderedMap, Symbol, Term};
 
 #[derive(Clone, Copy, Debug)]
@@ -34,12 +34,19 @@ impl Preprocessing {
         }
         let system = obligation.system()?;
         let first = match self {
-            Self::Uncurry => Transformation::Uncurry(application_symbol(&system).ok_or(Failure::Inapplicable)?),
+            Self::Uncurry => {
+                Transformation::Uncurry(application_symbol(&system).ok_or(Failure::Inapplicable)?)
+            }
             Self::Reverse if system.evaluation() == Evaluation::Full => Transformation::Reverse,
             Self::Reverse => return Err(Failure::Inapplicable),
         };
-        let (mut system, mut transformations) = (system.transform(&first)?, vec![first]);
-        let template = Template::Polynomial { shape: Shape::Linear, coefficient_bits: 1, constant_bits: 2 };
+        let mut system = system.transform(&first)?;
+        let mut transformations = vec![first];
+        let template = Template::Polynomial {
+            shape: Shape::Linear,
+            coefficient_bits: 1,
+            constant_bits: 2,
+        };
         while let Ok(order) = order::for_system(&system, &template, budget) {
             let removal = Transformation::RuleRemoval(order);
             system = system.transform(&removal)?;

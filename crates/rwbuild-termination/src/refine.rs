@@ -1,25 +1,38 @@
-//! Chooses pair transformations. They can go on for ever, so each pair and its descendants get only a few.
+//! Chooses pair transformations. They can go on for ever, so each pair and its descendants get only
+//! a few.
 
 use crate::budget::{Attempt, Budget, Failure};
 use crate::tree::{Entry, Fragment};
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::processor::{Effect, Refinement, Step};
-use rwbuild_kernel::{Evaluation, Problem, Scope};
+use rwbuild_kernel::termination::processor::{Effect, Refinement, Step};
+use rwbuild_kernel::termination::{Evaluation, Problem, RuleScope};
 use rwbuild_term::{Rule, Term};
 
 /// A transformation may not leave more pairs than this.
 const PAIR_LIMIT: usize = 100;
 const SIZE_LIMIT: usize = 150;
 
-/// Transformations that are worth making whatever follows: those after which fewer pairs lie on cycles, and rewriting
-/// that makes a pair smaller.
+/// Transformations that are worth making whatever follows: those after which fewer pairs lie on
+/// cycles, and rewriting that makes a pair smaller.
 pub(crate) fn simplify(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
     for (index, refinement) in candidates(problem)? {
         let pair = &problem.pairs()[index].rule;
-        let Some((step, effect)) = try_refinement(problem, index, refinement, budget)? else { continue };
-        let left: usize = effect.rest.problems.iter().map(|rest| rest.pairs().len()).sum();
-        let shrinks = matches!(step, Step::Refine { refinement: Refinement::Rewrite(_), .. })
-            && effect.added_pairs[0].rule.size() < pair.size();
+        let Some((step, effect)) = try_refinement(problem, index, refinement, budget)? else {
+            continue;
+        };
+        let left: usize = effect
+            .rest
+            .problems
+            .iter()
+            .map(|rest| rest.pairs().len())
+            .sum();
+        let shrinks = matches!(
+            step,
+            Step::Refine {
+                refinement: Refinement::Rewrite(_),
+                ..
+            }
+        ) && effect.added_pairs[0].rule.size() < pair.size();
         if left < problem.pairs().len() || shrinks {
             return Ok(Fragment::of_step(step, effect));
         }
@@ -27,7 +40,8 @@ pub(crate) fn simplify(problem: &Problem, budget: &Budget) -> Attempt<Fragment> 
     Err(Failure::Inapplicable)
 }
 
-/// How often the ancestors of a pair have been rewritten, narrowed, instantiated and instantiated forwards.
+/// How often the ancestors of a pair have been rewritten, narrowed, instantiated and instantiated
+/// forwards.
 type History = [u8; 4];
 const ALLOWANCE: History = [12, 1, 1, 1];
 
@@ -43,25 +57,45 @@ fn kind(refinement: &Refinement) -> usize {
 /// Transforms every pair as far as its allowance goes.
 pub(crate) fn refine(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
     let mut histories: FxHashMap<Rule, History> = FxHashMap::default();
-    let (mut fragment, mut pending) = (Fragment::default(), vec![problem.clone()]);
+    let mut fragment = Fragment::default();
+    let mut pending = vec![problem.clone()];
     while let Some(problem) = pending.pop() {
-        let history = |index: usize| histories.get(&problem.pairs()[index].rule).copied().unwrap_or_default();
-        let mut allowed = candidates(&problem)?.into_iter().filter(|(i, r)| history(*i)[kind(r)] < ALLOWANCE[kind(r)]);
+        let history = |index: usize| {
+            histories
+                .get(&problem.pairs()[index].rule)
+                .copied()
+                .unwrap_or_default()
+        };
+        let mut allowed = candidates(&problem)?
+            .into_iter()
+            .filter(|(i, r)| history(*i)[kind(r)] < ALLOWANCE[kind(r)]);
         let found = allowed.find_map(|(index, refinement)| {
             let mut history = history(index);
             history[kind(&refinement)] += 1;
-            try_refinement(&problem, index, refinement, budget).ok().flatten().map(|found| (found, history))
+            try_refinement(&problem, index, refinement, budget)
+                .ok()
+                .flatten()
+                .map(|found| (found, history))
         });
         match found {
             Some(((step, effect), history)) => {
-                histories.extend(effect.added_pairs.into_iter().map(|pair| (pair.rule, history)));
+                histories.extend(
+                    effect
+                        .added_pairs
+                        .into_iter()
+                        .map(|pair| (pair.rule, history)),
+                );
                 pending.extend(effect.rest.problems.into_iter().rev());
                 fragment.entries.push(Entry::Step(step));
             }
             None => fragment.entries.push(Entry::Hole(problem)),
         }
     }
-    if matches!(fragment.entries[0], Entry::Step(_)) { Ok(fragment) } else { Err(Failure::Inapplicable) }
+    if matches!(fragment.entries[0], Entry::Step(_)) {
+        Ok(fragment)
+    } else {
+        Err(Failure::Inapplicable)
+    }
 }
 
 fn try_refinement(
@@ -72,33 +106,58 @@ fn try_refinement(
 ) -> Attempt<Option<(Step, Effect)>> {
     let count = problem.pairs().len();
     budget.spend(5 + count as u64)?;
-    let Ok((new, _)) = problem.refinements(index, &refinement) else { return Ok(None) };
+    let Ok((new, _)) = problem.refinements(index, &refinement) else {
+        return Ok(None);
+    };
     if count + new.len() > PAIR_LIMIT || new.iter().any(|pair| pair.size() > SIZE_LIMIT) {
         return Ok(None);
     }
     budget.spend(((count + new.len()) * (count + 20) / 4) as u64)?;
-    let step = Step::Refine { pair: problem.pairs()[index].rule.clone(), refinement };
+    let step = Step::Refine {
+        pair: problem.pairs()[index].rule.clone(),
+        refinement,
+    };
     Ok(problem.apply(&step).ok().map(|effect| (step, effect)))
 }
 
 /// What might apply to which pair, the least costly kind first.
 fn candidates(problem: &Problem) -> Attempt<Vec<(usize, Refinement)>> {
-    if problem.has_axioms() || problem.scope() == Scope::Near || problem.pairs().len() > PAIR_LIMIT {
+    if problem.has_axioms()
+        || problem.scope() == RuleScope::Near
+        || problem.pairs().len() > PAIR_LIMIT
+    {
         return Err(Failure::Inapplicable);
     }
-    let (rules, mut candidates) = (problem.rules(), Vec::new());
-    for (index, pair) in problem.pairs().iter().enumerate().filter(|(_, pair)| pair.rule.size() <= SIZE_LIMIT) {
+    let rules = problem.rules();
+    let mut candidates = Vec::new();
+    for (index, pair) in problem
+        .pairs()
+        .iter()
+        .enumerate()
+        .filter(|(_, pair)| pair.rule.size() <= SIZE_LIMIT)
+    {
         let rhs = &pair.rule.rhs;
         if problem.evaluation() == Evaluation::Innermost {
-            let is_innermost = |term: &Term| rules.is_redex(term) && term.args().iter().all(|arg| rules.is_normal(arg));
-            candidates.extend(rhs.positions(is_innermost).into_iter().map(|(at, _)| (index, Refinement::Rewrite(at))));
+            let is_innermost = |term: &Term| {
+                rules.is_redex(term) && term.args().iter().all(|arg| rules.is_normal(arg))
+            };
+            candidates.extend(
+                rhs.positions(is_innermost)
+                    .into_iter()
+                    .map(|(at, _)| (index, Refinement::Rewrite(at))),
+            );
         }
         // Narrowing one argument gives fewer pairs than narrowing all of them.
         let has_call = |term: &Term| term.symbols().any(|symbol| rules.defines(symbol));
         let arguments = (0..rhs.args().len()).filter(|&argument| has_call(&rhs.args()[argument]));
-        let positions = arguments.map(|argument| vec![argument]).chain(has_call(rhs).then(Vec::new));
+        let positions = arguments
+            .map(|argument| vec![argument])
+            .chain(has_call(rhs).then(Vec::new));
         candidates.extend(positions.map(|position| (index, Refinement::Narrow(position))));
-        candidates.extend([(index, Refinement::Instantiate), (index, Refinement::InstantiateForward)]);
+        candidates.extend([
+            (index, Refinement::Instantiate),
+            (index, Refinement::InstantiateForward),
+        ]);
     }
     candidates.sort_by_key(|(_, refinement)| kind(refinement));
     Ok(candidates)

@@ -1,13 +1,15 @@
-//! Runs a plan, on one thread or several: each open goal goes through the stages until one of them reduces it.
+//! Runs a plan, on one thread or several: each open goal goes through the stages until one of them
+//! reduces it.
 
 use crate::agenda::{Agenda, Lane, Task};
 use crate::budget::{Budget, Failure};
 use crate::strategy::{FAVOURITE_TURN, Plan, Stage};
 use crate::technique::{Context, Finding, Technique};
 use crate::tree::{Fragment, GoalId, Tree};
-use crate::{OpenCycle, Outcome, Stop};
-use rwbuild_kernel::refutation::Refutation;
-use rwbuild_kernel::{Certificate, Evidence, Obligation};
+use crate::{OpenCycle, Outcome};
+use rwbuild_kernel::termination::refutation::Refutation;
+use rwbuild_kernel::termination::{Evidence, Obligation, TerminationCertificate};
+use rwbuild_term::Stop;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// A stage that runs out of work comes back this many turns later, with this many times as much.
@@ -31,22 +33,44 @@ struct Scheduler<'a> {
 }
 
 pub(crate) fn run(mut context: Context, plan: Plan, jobs: usize, stop: &Stop) -> Outcome {
-    let Context { obligation, scope, .. } = context;
+    let Context {
+        obligation, scope, ..
+    } = context;
     // The graph of a large flat system can take long, or be out of reach.
     if matches!(obligation, Obligation::System { .. })
         && let Some(refutation) = crate::loops::immediate(&context)
     {
-        return Outcome::Found(Certificate { scope, evidence: Evidence::Nontermination(refutation) });
+        return Outcome::Found(TerminationCertificate {
+            scope,
+            evidence: Evidence::Nontermination(refutation),
+        });
     }
-    let state =
-        State { tree: Tree::new(), agenda: Agenda::default(), running: 0, work_left: plan.work, refutation: None };
+    let state = State {
+        tree: Tree::new(),
+        agenda: Agenda::default(),
+        running: 0,
+        work_left: plan.work,
+        refutation: None,
+    };
     let families = context.start();
-    let scheduler = Scheduler { context, plan, stop, state: Mutex::new(state), changed: Condvar::new() };
+    let scheduler = Scheduler {
+        context,
+        plan,
+        stop,
+        state: Mutex::new(state),
+        changed: Condvar::new(),
+    };
     {
         let mut state = scheduler.lock();
         scheduler.enqueue(&mut state, Tree::ROOT, 0, None);
         if let Some(families) = families {
-            scheduler.reduce(&mut state, Tree::ROOT, Fragment::of_families(Vec::new(), families), false, None);
+            scheduler.reduce(
+                &mut state,
+                Tree::ROOT,
+                Fragment::of_families(Vec::new(), families),
+                false,
+                None,
+            );
         }
     }
     std::thread::scope(|threads| {
@@ -56,19 +80,28 @@ pub(crate) fn run(mut context: Context, plan: Plan, jobs: usize, stop: &Stop) ->
         scheduler.work();
     });
 
-    let state = scheduler.state.into_inner().unwrap_or_else(PoisonError::into_inner);
-    match state.refutation.map(Evidence::Nontermination).or_else(|| state.tree.evidence()) {
-        Some(evidence) => Outcome::Found(Certificate { scope, evidence }),
+    let state = scheduler
+        .state
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner);
+    match state
+        .refutation
+        .map(Evidence::Nontermination)
+        .or_else(|| state.tree.evidence())
+    {
+        Some(evidence) => Outcome::Found(TerminationCertificate { scope, evidence }),
         None if stop.is_stopped() => Outcome::Stopped,
         None => {
-            let mut cycles: Vec<OpenCycle> = state.tree.open_problems().map(OpenCycle::of).collect();
+            let mut cycles: Vec<OpenCycle> =
+                state.tree.open_problems().map(OpenCycle::of).collect();
             cycles.sort_by_key(|cycle| cycle.calls.len());
             Outcome::Open(cycles)
         }
     }
 }
 
-/// Counts a task as running until it is dropped, so that a panic does not leave the other threads waiting.
+/// Counts a task as running until it is dropped, so that a panic does not leave the other threads
+/// waiting.
 struct Running<'a, 'b>(&'a Scheduler<'b>);
 
 impl Drop for Running<'_, '_> {
@@ -83,17 +116,36 @@ impl Scheduler<'_> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Queues the goal's stages from `from` on, up to the first one that looks for a proof. That one queues the next.
+    /// Queues the goal's stages from `from` on, up to the first one that looks for a proof. That
+    /// one queues the next.
     fn enqueue(&self, state: &mut State, id: GoalId, from: usize, favourite: Option<usize>) {
         let goal = state.tree.goal(id);
         for (index, stage) in self.plan.stages.iter().enumerate().skip(from) {
-            let task = Task { round: 0, turn: index, stage: index, goal: id, favourite };
-            let lane = if goal.speculation == 0 { Lane::Proof } else { Lane::Speculation };
+            let task = Task {
+                round: 0,
+                turn: index,
+                stage: index,
+                goal: id,
+                favourite,
+            };
+            let lane = if goal.speculation == 0 {
+                Lane::Proof
+            } else {
+                Lane::Speculation
+            };
             if let Some(stage) = favourite.filter(|_| index == FAVOURITE_TURN) {
-                state.agenda.push(lane, Task { turn: index - 1, stage, ..task });
+                state.agenda.push(
+                    lane,
+                    Task {
+                        turn: index - 1,
+                        stage,
+                        ..task
+                    },
+                );
             }
             match stage.technique {
-                _ if favourite == Some(index) || !stage.suits(goal.problem.is_none(), goal.speculation) => {}
+                _ if favourite == Some(index)
+                    || !stage.suits(goal.problem.is_none(), goal.speculation) => {}
                 _ if stage.technique.refutes() => state.agenda.push(Lane::Loops, task),
                 _ => return state.agenda.push(lane, task),
             }
@@ -116,27 +168,43 @@ impl Scheduler<'_> {
     fn next(&self) -> Option<(Lane, Task, MutexGuard<'_, State>)> {
         let mut state = self.lock();
         loop {
-            if state.tree.is_solved() || state.refutation.is_some() || state.work_left == 0 || self.stop.is_stopped() {
+            if state.tree.is_solved()
+                || state.refutation.is_some()
+                || state.work_left == 0
+                || self.stop.is_stopped()
+            {
                 return None;
             }
             match state.agenda.pop() {
                 Some((_, task)) if state.tree.goal(task.goal).done.is_cancelled() => {}
                 Some((lane, task)) => return Some((lane, task, state)),
                 None if state.running == 0 => return None,
-                None => state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
+                None => {
+                    state = self
+                        .changed
+                        .wait(state)
+                        .unwrap_or_else(PoisonError::into_inner)
+                }
             }
         }
     }
 
     fn work(&self) {
         while let Some((lane, task, mut state)) = self.next() {
-            let Stage { technique, work, .. } = &self.plan.stages[task.stage];
+            let Stage {
+                technique, work, ..
+            } = &self.plan.stages[task.stage];
             let goal = state.tree.goal(task.goal);
-            let (problem, done) = (goal.problem.clone(), goal.done.clone());
-            // Hints have work of their own, so that a wrong one takes nothing from the other stages.
+            let problem = goal.problem.clone();
+            let done = goal.done.clone();
+            // Hints have work of their own, so that a wrong one takes nothing from the other
+            // stages.
             let is_hinted = matches!(technique, Technique::Hinted);
             let limit = if is_hinted { u64::MAX } else { state.work_left };
-            let budget = Budget::new((work * GROWTH.pow(task.round)).min(limit), [self.stop, &done]);
+            let budget = Budget::new(
+                (work * GROWTH.pow(task.round)).min(limit),
+                [self.stop, &done],
+            );
             if task.round == 0 && task.turn == task.stage && lane != Lane::Loops {
                 self.enqueue(&mut state, task.goal, task.stage + 1, task.favourite);
                 self.changed.notify_one();
@@ -152,7 +220,9 @@ impl Scheduler<'_> {
                 problem.map_or(0, |problem| problem.pairs().len()),
                 task.stage,
                 task.round,
-                finding.as_ref().map_or_else(|failure| format!("{failure:?}"), |_| "Found".into()),
+                finding
+                    .as_ref()
+                    .map_or_else(|failure| format!("{failure:?}"), |_| "Found".into()),
                 budget.spent(),
             );
 
@@ -161,18 +231,36 @@ impl Scheduler<'_> {
             state.work_left = state.work_left.saturating_sub(spent);
             state.agenda.charge(lane, spent);
             // An order that has removed some pairs is likely to remove more.
-            let is_order = matches!(technique, Technique::ReductionPair(_) | Technique::Ranking { .. });
-            let favourite = if is_order && task.stage > FAVOURITE_TURN { Some(task.stage) } else { task.favourite };
+            let is_order = matches!(
+                technique,
+                Technique::ReductionPair(_) | Technique::Ranking { .. }
+            );
+            let favourite = if is_order && task.stage > FAVOURITE_TURN {
+                Some(task.stage)
+            } else {
+                task.favourite
+            };
             match finding {
                 Ok(Finding::Refutation(refutation)) => {
                     state.refutation = Some(refutation);
                     state.tree.abandon(Tree::ROOT);
                 }
                 _ if done.is_cancelled() => {}
-                Ok(Finding::Progress(fragment)) => self.reduce(&mut state, task.goal, fragment, false, favourite),
-                Ok(Finding::Alternative(fragment)) => self.reduce(&mut state, task.goal, fragment, true, None),
+                Ok(Finding::Progress(fragment)) => {
+                    self.reduce(&mut state, task.goal, fragment, false, favourite)
+                }
+                Ok(Finding::Alternative(fragment)) => {
+                    self.reduce(&mut state, task.goal, fragment, true, None)
+                }
                 Err(Failure::OutOfWork) if task.round < self.plan.retries(technique) => {
-                    state.agenda.push(lane, Task { round: task.round + 1, turn: task.turn + DELAY, ..task });
+                    state.agenda.push(
+                        lane,
+                        Task {
+                            round: task.round + 1,
+                            turn: task.turn + DELAY,
+                            ..task
+                        },
+                    );
                 }
                 Err(_) => {}
             }

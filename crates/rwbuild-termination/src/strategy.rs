@@ -1,23 +1,16 @@
-//! The strategy, as data: which techniques are tried on each problem, in which order, and for how much work.
+//! The strategy, as data: which techniques are tried on each problem, in which order, and for how
+//! much work.
 
 use crate::loops::Direction::{self, Backward, Forward};
 use crate::loops::Unfolding;
 use crate::order::MaxAt::{Copies, CopiesOnward, Nowhere};
 use crate::order::Shape::{self, Linear, Negative, Simple, SimpleMixed};
-use crate::order::Template::{self, Arctic, ArcticPath, Bits, Matrix, Max, Path, SemanticPath, WeightedPath};
+use crate::order::Template::{
+    self, Arctic, ArcticPath, Bits, Matrix, Max, Path, SemanticPath, WeightedPath,
+};
 use crate::preprocess::Preprocessing::{Reverse, Uncurry};
 use crate::technique::Technique::{self, *};
-use serde::{Deserialize, Serialize};
-
-/// How much work a search may do before it answers that an obligation is open.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Effort {
-    Quick,
-    #[default]
-    Normal,
-    Thorough,
-}
+use rwbuild_term::Effort;
 
 pub(crate) struct Stage {
     pub(crate) technique: Technique,
@@ -33,15 +26,26 @@ impl Stage {
 }
 
 const fn stage(technique: Technique, thousands: u64, speculation: u8) -> Stage {
-    Stage { technique, work: thousands * 1000, speculation }
+    Stage {
+        technique,
+        work: thousands * 1000,
+        speculation,
+    }
 }
 
 const fn polynomial(shape: Shape, coefficient_bits: u8, constant_bits: u8) -> Template {
-    Template::Polynomial { shape, coefficient_bits, constant_bits }
+    Template::Polynomial {
+        shape,
+        coefficient_bits,
+        constant_bits,
+    }
 }
 
 const fn unfold(direction: Direction, step_cost: u32) -> Technique {
-    Loop(Unfolding { direction, step_cost })
+    Loop(Unfolding {
+        direction,
+        step_cost,
+    })
 }
 
 const ANY: u8 = u8::MAX;
@@ -113,14 +117,20 @@ pub(crate) struct Plan {
     pub(crate) stages: &'static [Stage],
     /// For all stages and goals together.
     pub(crate) work: u64,
-    /// How often a stage that runs out of work is tried again with more: one for proofs, and one for loops.
+    /// How often a stage that runs out of work is tried again with more: one for proofs, and one
+    /// for loops.
     proof_retries: u32,
     loop_retries: u32,
 }
 
 impl Plan {
     pub(crate) fn structural() -> Self {
-        Self { stages: &STAGES[..STRUCTURAL], work: u64::MAX, proof_retries: 0, loop_retries: 0 }
+        Self {
+            stages: &STAGES[..STRUCTURAL],
+            work: u64::MAX,
+            proof_retries: 0,
+            loop_retries: 0,
+        }
     }
 
     pub(crate) fn at(effort: Effort) -> Self {
@@ -129,14 +139,28 @@ impl Plan {
             Effort::Normal => (500_000, 1, 0),
             Effort::Thorough => (15_000_000, 3, 2),
         };
-        Self { stages: STAGES, work, proof_retries, loop_retries }
+        Self {
+            stages: STAGES,
+            work,
+            proof_retries,
+            loop_retries,
+        }
     }
 
     pub(crate) fn unbounded() -> Self {
-        Self { stages: STAGES, work: u64::MAX, proof_retries: 12, loop_retries: 12 }
+        Self {
+            stages: STAGES,
+            work: u64::MAX,
+            proof_retries: 12,
+            loop_retries: 12,
+        }
     }
 
     pub(crate) fn retries(&self, technique: &Technique) -> u32 {
-        if technique.refutes() { self.loop_retries } else { self.proof_retries }
+        if technique.refutes() {
+            self.loop_retries
+        } else {
+            self.proof_retries
+        }
     }
 }

@@ -1,13 +1,18 @@
-//! The search settles a typical problem of each technique, with a certificate that the kernel accepts.
+//! The search settles a typical problem of each technique, with a certificate that the kernel
+//! accepts.
 
-use rwbuild_kernel::{Certificate, Obligation, Verified, check};
+use rwbuild_kernel::termination::{Obligation, TerminationCertificate, TerminationVerdict, check};
 use rwbuild_term::Strategy::{self, Full, Innermost};
 use rwbuild_term::testing::rules;
-use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop, replay, search, solve};
+use rwbuild_term::{Effort, Stop};
+use rwbuild_termination::{Hints, Outcome, Reach, replay, search, solve};
 
 fn outcome(text: &str, strategy: Strategy, effort: Effort) -> Outcome {
     search(
-        &Obligation::System { rules: &rules(text), strategy },
+        &Obligation::System {
+            rules: &rules(text),
+            strategy,
+        },
         &Hints::default(),
         Reach::Closed,
         effort,
@@ -15,14 +20,22 @@ fn outcome(text: &str, strategy: Strategy, effort: Effort) -> Outcome {
     )
 }
 
-fn certificate(text: &str, strategy: Strategy) -> Certificate {
-    let Outcome::Found(certificate) = outcome(text, strategy, Effort::Thorough) else { panic!("open: {text}") };
+fn certificate(text: &str, strategy: Strategy) -> TerminationCertificate {
+    let Outcome::Found(certificate) = outcome(text, strategy, Effort::Thorough) else {
+        panic!("open: {text}")
+    };
     certificate
 }
 
 fn terminates(text: &str, strategy: Strategy) -> bool {
-    let verified = check(&Obligation::System { rules: &rules(text), strategy }, &certificate(text, strategy));
-    !matches!(verified.unwrap(), Verified::Refuted(_))
+    let verified = check(
+        &Obligation::System {
+            rules: &rules(text),
+            strategy,
+        },
+        &certificate(text, strategy),
+    );
+    !matches!(verified.unwrap(), TerminationVerdict::Refuted(_))
 }
 
 const MINUS: &str = "m(x, 0) -> x; m(s(x), s(y)) -> m(x, y)";
@@ -39,14 +52,19 @@ fn terminating_systems_are_proved() {
         "a(a(x)) -> b(c(x)); b(b(x)) -> a(c(x)); c(c(x)) -> a(b(x))",
         "ap(ap(map, x), ap(ap(cons, y), z)) -> ap(ap(cons, ap(x, y)), ap(ap(map, x), z))",
         &format!("{LE}; up(x, y) -> if(le(x, y), x, y); if(yes, x, y) -> cons(x, up(s(x), y))"),
-        &format!("{LE}; {MINUS}; r(x, s(y)) -> if(le(s(y), x), x, s(y)); if(yes, x, y) -> r(m(x, y), y)"),
+        &format!(
+            "{LE}; {MINUS}; r(x, s(y)) -> if(le(s(y), x), x, s(y)); if(yes, x, y) -> r(m(x, y), y)"
+        ),
         &format!("{LE}; in(x, c(y, z)) -> c(y, u) | le(x, y) != yes | in(x, z) -> u"),
         "+(x, 0) -> x; +(x, s(y)) -> s(+(x, y)); *(x, 0) -> 0; *(x, s(y)) -> +(*(x, y), x); *(x, +(y, z)) -> +(*(x, y), *(x, z))",
     ];
     for system in systems {
         assert!(terminates(system, Full), "{system}");
     }
-    assert!(terminates("f(0, 1, x) -> f(x, x, x); g(x, y) -> x; g(x, y) -> y", Innermost));
+    assert!(terminates(
+        "f(0, 1, x) -> f(x, x, x); g(x, y) -> x; g(x, y) -> y",
+        Innermost
+    ));
 }
 
 #[test]
@@ -70,15 +88,25 @@ fn looping_systems_are_refuted() {
     for system in systems {
         assert!(!terminates(system, Full), "{system}");
     }
-    assert!(!terminates("f(x) -> f(g(x)); g(x) -> h(x); h(x) -> s(x)", Innermost));
+    assert!(!terminates(
+        "f(x) -> f(g(x)); g(x) -> h(x); h(x) -> s(x)",
+        Innermost
+    ));
 }
 
 #[test]
 fn a_loop_is_found_whichever_thread_gets_there_first() {
     let rules = rules(&format!("{MINUS}; spin(s(x)) -> s(spin(m(s(x), 0)))"));
     for _ in 0..200 {
-        let outcome =
-            solve(&Obligation::System { rules: &rules, strategy: Full }, &Hints::default(), 3, &Stop::default());
+        let outcome = solve(
+            &Obligation::System {
+                rules: &rules,
+                strategy: Full,
+            },
+            &Hints::default(),
+            3,
+            &Stop::default(),
+        );
         assert!(matches!(outcome, Outcome::Found(_)));
     }
 }
@@ -86,18 +114,34 @@ fn a_loop_is_found_whichever_thread_gets_there_first() {
 #[test]
 fn what_stays_open_is_named_by_its_calls() {
     // This never stops, but seeing that takes more than linear arithmetic.
-    let square = "t(0, y) -> 0; t(s(x), y) -> a(y, t(x, y)); a(0, y) -> y; a(s(x), y) -> s(a(x, y))";
+    let square =
+        "t(0, y) -> 0; t(s(x), y) -> a(y, t(x, y)); a(0, y) -> y; a(s(x), y) -> s(a(x, y))";
     let system = &format!("{LE}; {square}; f(yes, x) -> f(le(x, t(x, x)), s(x))");
-    let Outcome::Open(cycles) = outcome(system, Full, Effort::Quick) else { panic!("settled") };
-    let calls: Vec<String> = cycles.iter().flat_map(|cycle| &cycle.calls).map(|call| call.callee.to_string()).collect();
+    let Outcome::Open(cycles) = outcome(system, Full, Effort::Quick) else {
+        panic!("settled")
+    };
+    let calls: Vec<String> = cycles
+        .iter()
+        .flat_map(|cycle| &cycle.calls)
+        .map(|call| call.callee.to_string())
+        .collect();
     assert_eq!(calls, ["f(le(x, t(x, x)), s(x))"]);
 }
 
 #[test]
 fn a_cancelled_search_gives_no_verdict() {
-    let (stop, rules) = (Stop::default(), rules("f(s(x)) -> f(x)"));
+    let stop = Stop::default();
+    let rules = rules("f(s(x)) -> f(x)");
     stop.cancel();
-    let outcome = solve(&Obligation::System { rules: &rules, strategy: Full }, &Hints::default(), 2, &stop);
+    let outcome = solve(
+        &Obligation::System {
+            rules: &rules,
+            strategy: Full,
+        },
+        &Hints::default(),
+        2,
+        &stop,
+    );
     assert!(matches!(outcome, Outcome::Stopped));
 }
 
@@ -105,10 +149,19 @@ fn a_cancelled_search_gives_no_verdict() {
 fn an_old_certificate_is_replayed_only_where_it_still_fits() {
     let old = certificate(&format!("{MINUS}; {DIVISION}"), Full);
     let replayed = |text: &str| {
-        let obligation = Obligation::System { rules: &rules(text), strategy: Full };
+        let obligation = Obligation::System {
+            rules: &rules(text),
+            strategy: Full,
+        };
         replay(&obligation, &old).map(|new| check(&obligation, &new).is_ok())
     };
-    assert_eq!(replayed(&format!("{DIVISION}; m(0, s(y)) -> 0; {MINUS}")), Some(true));
+    assert_eq!(
+        replayed(&format!("{DIVISION}; m(0, s(y)) -> 0; {MINUS}")),
+        Some(true)
+    );
     assert_eq!(replayed(MINUS), Some(true));
-    assert_eq!(replayed(&format!("{MINUS}; {DIVISION}; m(x, 0) -> s(x)")), None);
+    assert_eq!(
+        replayed(&format!("{MINUS}; {DIVISION}; m(x, 0) -> s(x)")),
+        None
+    );
 }

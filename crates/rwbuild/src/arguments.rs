@@ -2,8 +2,10 @@
 
 use crate::interrupt;
 use rwbuild_engine::{
-    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Property, Resolved, Stop, Workspace, thread_pool,
+    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Property, Resolved, Stop,
+    Workspace, thread_pool,
 };
+use rwbuild_syntax::Code;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -13,7 +15,8 @@ pub(crate) struct ProjectArguments {
     /// The project's Rewrite.toml [default: the nearest one, from the current folder upwards]
     #[arg(long, value_name = "PATH", global = true)]
     manifest_path: Option<PathBuf>,
-    /// The cache's folder, which projects and concurrent runs may share [default: .rwbuild beside the manifest]
+    /// The cache's folder, which projects and concurrent runs may share [default: .rwbuild beside
+    /// the manifest]
     #[arg(long, value_name = "DIR", env = "RWBUILD_CACHE_DIR", global = true)]
     pub(crate) cache_dir: Option<PathBuf>,
 }
@@ -24,7 +27,7 @@ impl ProjectArguments {
         self.manifest_path.clone().or_else(nearest).ok_or_else(|| {
             let message = format!("there is no {MANIFEST} in this folder or above it");
             vec![
-                Diagnostic::error("manifest", message)
+                Diagnostic::error(Code::Manifest, message)
                     .help("`rwbuild init` starts a project; `rwbuild prove FILE` needs none"),
             ]
         })
@@ -41,11 +44,16 @@ impl ProjectArguments {
         work: impl FnOnce(&Resolved) -> Result<T, Vec<Diagnostic>>,
     ) -> Result<T, Vec<Diagnostic>> {
         let project = self.open()?;
-        work(&Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Mode::Trust).resolve(argument)?)
+        work(
+            &Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Mode::Trust)
+                .resolve(argument)?,
+        )
     }
 
     pub(crate) fn cache_folder(&self, project: &Project) -> PathBuf {
-        self.cache_dir.clone().unwrap_or_else(|| project.default_cache_folder())
+        self.cache_dir
+            .clone()
+            .unwrap_or_else(|| project.default_cache_folder())
     }
 
     pub(crate) fn cache(&self, project: &Project) -> Cache {
@@ -62,14 +70,19 @@ pub(crate) struct Jobs {
 
 impl Jobs {
     pub(crate) fn count(self) -> usize {
-        self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
+        self.jobs.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        )
     }
 
     /// Sizes the thread pool. Call it once, before any work.
     pub(crate) fn apply(self) -> Result<(), Vec<Diagnostic>> {
         let pool = thread_pool(self.count());
-        let failed = |error| Diagnostic::error(Diagnostic::INTERNAL, format!("cannot start threads: {error}"));
-        pool.build_global().map_err(|error| vec![failed(error).help("try a smaller `--jobs`")])
+        let failed =
+            |error| Diagnostic::error(Code::Internal, format!("cannot start threads: {error}"));
+        pool.build_global()
+            .map_err(|error| vec![failed(error).help("try a smaller `--jobs`")])
     }
 }
 
@@ -100,11 +113,20 @@ impl CheckArguments {
     }
 
     pub(crate) fn cache(&self, project: &Project) -> Cache {
-        if self.no_cache { Cache::disabled() } else { self.project.cache(project) }
+        if self.no_cache {
+            Cache::disabled()
+        } else {
+            self.project.cache(project)
+        }
     }
 
     pub(crate) fn options(&self, stop: Stop) -> Options {
-        Options { require: self.require.clone(), timeout: self.timeout, stop, ..Options::default() }
+        Options {
+            require: self.require.clone(),
+            timeout: self.timeout,
+            stop,
+            ..Options::default()
+        }
     }
 
     /// All that a command needs for its only run.
@@ -117,23 +139,46 @@ impl CheckArguments {
 }
 
 pub(crate) fn property(text: &str) -> Result<Property, String> {
-    let found = Property::ALL.into_iter().find(|property| property.name() == text);
-    found.ok_or_else(|| format!("expected one of {}", Property::ALL.map(Property::name).join(", ")))
+    let found = Property::ALL
+        .into_iter()
+        .find(|property| property.name() == text);
+    found.ok_or_else(|| {
+        format!(
+            "expected one of {}",
+            Property::ALL.map(Property::name).join(", ")
+        )
+    })
 }
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     // Anything longer is as good as for ever, and could overflow a clock.
     const CENTURY: f64 = 3.2e9;
     let number = text.parse::<f64>().ok().filter(|&number| number > 0.0);
-    number.map(|number| Duration::from_secs_f64(number.min(CENTURY))).ok_or("expected a number of seconds above zero")
+    number
+        .map(|number| Duration::from_secs_f64(number.min(CENTURY)))
+        .ok_or("expected a number of seconds above zero")
 }
 
 /// Reads `4096`, `64K`, `500MB` or `2GiB`. A unit is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, &'static str> {
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let (number, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit() && c != '.')
+            .unwrap_or(text.len()),
+    );
     let unit = unit.trim().to_ascii_lowercase();
-    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"].iter().position(|known| *known == unit);
-    let bytes = number.parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes.map(|bytes| bytes as u64).ok_or("expected a size such as 500M or 2G")
+    let unit = unit
+        .strip_suffix("ib")
+        .or(unit.strip_suffix('b'))
+        .unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|known| *known == unit);
+    let bytes = number
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or("expected a size such as 500M or 2G")
 }

@@ -2,6 +2,7 @@
 
 use rwbuild_engine::{Diagnostic, Report, Status};
 use rwbuild_report::{Colors, Verbosity};
+use rwbuild_syntax::Code;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -32,23 +33,31 @@ impl Console {
     fn colors(self, stream: &impl anstream::stream::RawStream) -> Colors {
         match self.color {
             clap::ColorChoice::Always => Colors::On,
-            clap::ColorChoice::Auto if anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never => {
+            clap::ColorChoice::Auto
+                if anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never =>
+            {
                 Colors::On
             }
             _ => Colors::Off,
         }
     }
 
-    /// Writes to standard output. A reader that has gone away is no failure, but output that is lost otherwise is.
+    /// Writes to standard output. A reader that has gone away is no failure, but output that is
+    /// lost otherwise is.
     pub(crate) fn print(
         self,
         write: impl FnOnce(&mut dyn Write, Colors) -> io::Result<()>,
     ) -> Result<(), Vec<Diagnostic>> {
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         match write(&mut out, self.colors(&io::stdout())).and_then(|()| out.flush()) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => READER_GONE.store(true, Ordering::Relaxed),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                READER_GONE.store(true, Ordering::Relaxed)
+            }
             Err(error) => {
-                return Err(vec![Diagnostic::error(Diagnostic::INTERNAL, format!("cannot write the output: {error}"))]);
+                return Err(vec![Diagnostic::error(
+                    Code::Internal,
+                    format!("cannot write the output: {error}"),
+                )]);
             }
             Ok(()) => {}
         }
@@ -62,7 +71,13 @@ impl Console {
 
     /// Writes a line to standard output, unless that was asked to be quiet.
     pub(crate) fn say(self, text: &str) -> Result<(), Vec<Diagnostic>> {
-        self.print(|out, _| if self.quiet { Ok(()) } else { writeln!(out, "{}", rwbuild_report::printable(text)) })
+        self.print(|out, _| {
+            if self.quiet {
+                Ok(())
+            } else {
+                writeln!(out, "{}", rwbuild_report::printable(text))
+            }
+        })
     }
 
     /// Writes to standard error, and returns the exit status that these diagnostics call for.

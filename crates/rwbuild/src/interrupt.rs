@@ -1,4 +1,5 @@
-//! Ending a run early, on Ctrl-C or because an edit has overtaken it, without losing its finished proofs.
+//! Ending a run early, on Ctrl-C or because an edit has overtaken it, without losing its finished
+//! proofs.
 
 use rwbuild_engine::Stop;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -6,7 +7,8 @@ use std::time::Duration;
 
 /// What shells report for a command that Ctrl-C has ended.
 pub(crate) const EXIT_STATUS: u8 = 130;
-/// How long a run may take to wind down after Ctrl-C. Killing it is safe, so this only bounds the wait.
+/// How long a run may take to wind down after Ctrl-C. Killing it is safe, so this only bounds the
+/// wait.
 const GRACE: Duration = Duration::from_secs(2);
 
 struct State {
@@ -15,7 +17,11 @@ struct State {
     edited: bool,
 }
 
-static STATE: Mutex<State> = Mutex::new(State { run: None, interrupted: false, edited: false });
+static STATE: Mutex<State> = Mutex::new(State {
+    run: None,
+    interrupted: false,
+    edited: false,
+});
 static CHANGED: Condvar = Condvar::new();
 
 fn state() -> MutexGuard<'static, State> {
@@ -49,7 +55,8 @@ pub(crate) fn note_edit() {
 
 /// The flag for a run that starts now, and so sees all edits so far.
 pub(crate) fn begin_run() -> Stop {
-    let (mut state, stop) = (state(), Stop::default());
+    let mut state = state();
+    let stop = Stop::default();
     if state.interrupted {
         stop.cancel();
     }
@@ -57,11 +64,17 @@ pub(crate) fn begin_run() -> Stop {
     stop
 }
 
-/// Waits for Ctrl-C, or for an edit and then for a pause of `quiet`: saving a file can take several steps.
+/// Waits for Ctrl-C, or for an edit and then for a pause of `quiet`: saving a file can take several
+/// steps.
 pub(crate) fn wait_for_edit(quiet: Duration) {
     let is_idle = |state: &mut State| !state.edited && !state.interrupted;
-    let mut state = CHANGED.wait_while(state(), is_idle).unwrap_or_else(PoisonError::into_inner);
+    let mut state = CHANGED
+        .wait_while(state(), is_idle)
+        .unwrap_or_else(PoisonError::into_inner);
     while std::mem::take(&mut state.edited) && !state.interrupted {
-        state = CHANGED.wait_timeout_while(state, quiet, is_idle).unwrap_or_else(PoisonError::into_inner).0;
+        state = CHANGED
+            .wait_timeout_while(state, quiet, is_idle)
+            .unwrap_or_else(PoisonError::into_inner)
+            .0;
     }
 }

@@ -20,10 +20,14 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
-//! This is the whole library, and it keeps working in later releases. The `rwbuild-*` crates are its insides.
+//! This is the whole library, and it keeps working in later releases. The `rwbuild-*` crates are
+//! its insides.
 
-use rwbuild_engine::{self as engine, Cache, Diagnostic, Options, Overlays, Project, Status, Workspace};
+use rwbuild_engine::{
+    self as engine, Cache, Diagnostic, Options, Overlays, Project, Status, Workspace,
+};
 use rwbuild_report::{Colors, Verbosity};
+use rwbuild_syntax::Code;
 use std::path::Path;
 use std::{fmt, io};
 
@@ -61,15 +65,25 @@ pub struct Report(engine::Report);
 
 /// Checks the project at `path`, which is its `Rewrite.toml` or the folder of that, on all cores.
 ///
-/// It reads and writes the cache beside the manifest. A project that cannot be read gives a report that does not pass.
+/// It reads and writes the cache beside the manifest. A project that cannot be read gives a report
+/// that does not pass.
 pub fn check(path: impl AsRef<Path>) -> Report {
     let run = |path: &Path| {
-        let failed = |reason: String| vec![Diagnostic::error(Diagnostic::INTERNAL, reason)];
-        let pool = engine::thread_pool(0).build().map_err(|error| failed(format!("cannot start threads: {error}")))?;
-        let (project, options) = (Project::open(path)?, Options::default());
+        let failed = |reason: String| vec![Diagnostic::error(Code::Internal, reason)];
+        let pool = engine::thread_pool(0)
+            .build()
+            .map_err(|error| failed(format!("cannot start threads: {error}")))?;
+        let project = Project::open(path)?;
+        let options = Options::default();
         let cache = Cache::open(&project.default_cache_folder());
-        pool.install(|| Workspace::load(&project, &Overlays::new(), &cache, &options.mode).check(&cache, &options, &()))
-            .ok_or_else(|| failed("the run was stopped".into()))
+        pool.install(|| {
+            Workspace::load(&project, &Overlays::new(), &cache, &options.mode).check(
+                &cache,
+                &options,
+                &(),
+            )
+        })
+        .ok_or_else(|| failed("the run was stopped".into()))
     };
     Report(run(path.as_ref()).unwrap_or_else(engine::Report::refusal))
 }
@@ -87,13 +101,22 @@ impl Report {
             Property::Confluence => engine::Property::Confluence,
             Property::Completeness => engine::Property::Completeness,
         };
-        Some(match self.0.module(module)?.checks.iter().find(|check| check.property == property)?.verdict {
-            engine::Verdict::Proved => Verdict::Proved,
-            engine::Verdict::Disproved => Verdict::Disproved,
-            engine::Verdict::Unknown => Verdict::Unknown,
-            engine::Verdict::Blocked => Verdict::Blocked,
-            engine::Verdict::Error => Verdict::Error,
-        })
+        Some(
+            match self
+                .0
+                .module(module)?
+                .checks
+                .iter()
+                .find(|check| check.property == property)?
+                .verdict
+            {
+                engine::Verdict::Proved => Verdict::Proved,
+                engine::Verdict::Disproved => Verdict::Disproved,
+                engine::Verdict::Unknown => Verdict::Unknown,
+                engine::Verdict::Blocked => Verdict::Blocked,
+                engine::Verdict::Error => Verdict::Error,
+            },
+        )
     }
 
     /// The document that `rwbuild check --format json` prints.
@@ -104,7 +127,9 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&text(|out| rwbuild_report::write_human(out, &self.0, Verbosity::Normal, Colors::Off)))
+        out.write_str(&text(|out| {
+            rwbuild_report::write_human(out, &self.0, Verbosity::Normal, Colors::Off)
+        }))
     }
 }
 

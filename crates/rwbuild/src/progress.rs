@@ -8,9 +8,18 @@ pub(crate) struct Progress(ProgressBar);
 
 impl Progress {
     pub(crate) fn new(wanted: bool) -> Self {
-        let target = if wanted { ProgressDrawTarget::stderr_with_hz(10) } else { ProgressDrawTarget::hidden() };
-        let template = ProgressStyle::with_template("  Checking  [{bar:30}] {pos}/{len}  {elapsed}  {wide_msg}");
-        Self(ProgressBar::with_draw_target(None, target).with_style(template.expect("valid").progress_chars("=> ")))
+        let target = if wanted {
+            ProgressDrawTarget::stderr_with_hz(10)
+        } else {
+            ProgressDrawTarget::hidden()
+        };
+        let template = ProgressStyle::with_template(
+            "  Checking  [{bar:30}] {pos}/{len}  {elapsed}  {wide_msg}",
+        );
+        Self(
+            ProgressBar::with_draw_target(None, target)
+                .with_style(template.expect("valid").progress_chars("=> ")),
+        )
     }
 }
 
@@ -24,7 +33,8 @@ impl Observer for Progress {
 
     fn working_on(&self, module: &str) {
         if !self.0.is_hidden() {
-            self.0.set_message(rwbuild_report::printable(module).replace('\n', " "));
+            self.0
+                .set_message(rwbuild_report::printable(module).replace('\n', " "));
         }
     }
 

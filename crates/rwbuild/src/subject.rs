@@ -2,7 +2,7 @@
 
 use crate::arguments::ProjectArguments;
 use rwbuild_engine::{Diagnostic, FlatProblem, Resolved, is_module_path};
-use rwbuild_syntax::Format;
+use rwbuild_syntax::{Code, Format};
 use std::path::Path;
 
 #[derive(clap::Args)]
@@ -24,19 +24,31 @@ pub(crate) enum Subject<'a> {
 
 impl SubjectArguments {
     /// A file that is no module of a project is read on its own.
-    pub(crate) fn with<T>(&self, work: impl Fn(Subject) -> Result<T, Vec<Diagnostic>>) -> Result<T, Vec<Diagnostic>> {
-        let (path, has_project) = (Path::new(&self.subject), self.project.manifest().is_ok());
+    pub(crate) fn with<T>(
+        &self,
+        work: impl Fn(Subject) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Vec<Diagnostic>> {
+        let path = Path::new(&self.subject);
+        let has_project = self.project.manifest().is_ok();
         let is_flat = self.subject == "-"
             || self.input_format.is_some()
             || (path.is_file() && !(has_project && is_module_path(path)));
         if !is_flat && !has_project {
-            let message = format!("`{}` is no file, and there is no project here to have such a module", self.subject);
+            let message = format!(
+                "`{}` is no file, and there is no project here to have such a module",
+                self.subject
+            );
             let help = "correct the path, or pass `--manifest-path`";
-            return Err(vec![Diagnostic::error("selection", message).help(help)]);
+            return Err(vec![Diagnostic::error(Code::Selection, message).help(help)]);
         }
         if !is_flat {
-            match self.project.with_module(&self.subject, |module| work(Subject::Module(module))) {
-                Err(mistakes) if path.is_file() && mistakes.iter().all(|one| one.code == "selection") => {}
+            match self
+                .project
+                .with_module(&self.subject, |module| work(Subject::Module(module)))
+            {
+                Err(mistakes)
+                    if path.is_file() && mistakes.iter().all(|one| one.code == Code::Selection) => {
+                }
                 result => return result,
             }
         }

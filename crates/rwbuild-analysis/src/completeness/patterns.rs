@@ -1,6 +1,8 @@
 //! Left sides as guides to where a case has to be split.
 
-use rwbuild_term::{ConditionalRule, OrderedSet, Substitution, Term, Theory, Var, View, ac, deep, unifiable_apart};
+use rwbuild_term::{
+    ConditionalRule, OrderedSet, Substitution, Term, Theory, Var, View, ac, deep, unifiable_apart,
+};
 
 /// A left side with more arrangements than this guides the search with some of them.
 const ARRANGEMENTS: usize = 200;
@@ -17,7 +19,9 @@ pub(super) enum Fit {
 }
 
 pub(super) fn fit(pattern: &Term, term: &Term) -> Fit {
-    let Some(found) = shape(pattern, term) else { return Fit::None };
+    let Some(found) = shape(pattern, term) else {
+        return Fit::None;
+    };
     match found {
         Fit::All if Substitution::matching(pattern, term).is_some() => Fit::All,
         Fit::Demands(_) if pattern.is_linear() => found,
@@ -34,17 +38,25 @@ pub(super) fn shape(pattern: &Term, term: &Term) -> Option<Fit> {
         (_, View::Var(var)) => Some(Fit::Demands(var)),
         (View::App(f, _), View::App(g, _)) if f != g => None,
         (View::App(_, patterns), View::App(_, args)) => deep(|| {
-            let mut parts = patterns.iter().zip(args).map(|(pattern, arg)| shape(pattern, arg));
-            parts.try_fold(Fit::All, |first, next| next.map(|next| if first == Fit::All { next } else { first }))
+            let mut parts = patterns
+                .iter()
+                .zip(args)
+                .map(|(pattern, arg)| shape(pattern, arg));
+            parts.try_fold(Fit::All, |first, next| {
+                next.map(|next| if first == Fit::All { next } else { first })
+            })
         }),
     }
 }
 
-/// The oldest variable at which two places that should agree differ. Preferring it gives every variable its turn.
+/// The oldest variable at which two places that should agree differ. Preferring it gives every
+/// variable its turn.
 fn compared(pattern: &Term, term: &Term) -> Option<Var> {
-    let (mut first, mut pairs) = (Substitution::default(), Vec::new());
+    let mut first = Substitution::default();
+    let mut pairs = Vec::new();
     for (position, subterm) in pattern.positions(Term::is_var) {
-        let (var, value) = (subterm.as_var()?, term.at(&position)?);
+        let var = subterm.as_var()?;
+        let value = term.at(&position)?;
         match first.get(var) {
             Some(earlier) => pairs.push((earlier.clone(), value.clone())),
             None => first.bind(var, value.clone()),
@@ -54,33 +66,59 @@ fn compared(pattern: &Term, term: &Term) -> Option<Var> {
     while let Some((left, right)) = pairs.pop() {
         if left != right {
             vars.extend(left.as_var().into_iter().chain(right.as_var()));
-            pairs.extend(left.args().iter().cloned().zip(right.args().iter().cloned()));
+            pairs.extend(
+                left.args()
+                    .iter()
+                    .cloned()
+                    .zip(right.args().iter().cloned()),
+            );
         }
     }
     vars.into_iter().min()
 }
 
-/// The left side of `rule` with the operands of its commutative symbols in every order, also as part of a longer sum.
-/// Sums nest to the right, as the cases of a split do.
+/// The left side of `rule` with the operands of its commutative symbols in every order, also as
+/// part of a longer sum. Sums nest to the right, as the cases of a split do.
 pub(super) fn arrangements(rule: &ConditionalRule) -> Vec<Term> {
     if !ac::has_theory(&rule.lhs) {
         return vec![rule.lhs.clone()];
     }
-    let extension = rule.unconditional().and_then(|rule| ac::extension(&rule)).map(|rule| rule.lhs);
-    [Some(rule.lhs.clone()), extension].iter().flatten().flat_map(arrange).collect()
+    let extension = rule
+        .unconditional()
+        .and_then(|rule| ac::extension(&rule))
+        .map(|rule| rule.lhs);
+    [Some(rule.lhs.clone()), extension]
+        .iter()
+        .flatten()
+        .flat_map(arrange)
+        .collect()
 }
 
 fn arrange(term: &Term) -> OrderedSet<Term> {
-    let View::App(symbol, args) = term.view() else { return OrderedSet::from_iter([term.clone()]) };
-    let operands = if symbol.theory() == Theory::Ac { ac::operands(symbol, term) } else { args.iter().collect() };
+    let View::App(symbol, args) = term.view() else {
+        return OrderedSet::from_iter([term.clone()]);
+    };
+    let operands = if symbol.theory() == Theory::Ac {
+        ac::operands(symbol, term)
+    } else {
+        args.iter().collect()
+    };
     let mut lists: Vec<Vec<Term>> = vec![Vec::new()];
     for operand in operands {
-        let (forms, mut longer) = (deep(|| arrange(operand)), Vec::new());
+        let forms = deep(|| arrange(operand));
+        let mut longer = Vec::new();
         for list in &lists {
-            let first = if symbol.theory() == Theory::Free { list.len() } else { 0 };
-            let choices = (first..=list.len()).rev().flat_map(|place| forms.iter().map(move |form| (place, form)));
-            let insert =
-                |(place, form): (usize, &Term)| [&list[..place], std::slice::from_ref(form), &list[place..]].concat();
+            let first = if symbol.theory() == Theory::Free {
+                list.len()
+            } else {
+                0
+            };
+            let choices = (first..=list.len())
+                .rev()
+                .flat_map(|place| forms.iter().map(move |form| (place, form)));
+            let insert = |(place, form): (usize, &Term)| {
+                [&list[..place], std::slice::from_ref(form), &list[place..]].concat()
+            };
             longer.extend(choices.take(ARRANGEMENTS - longer.len()).map(insert));
         }
         lists = longer;

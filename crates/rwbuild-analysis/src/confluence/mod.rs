@@ -6,10 +6,12 @@ mod system;
 
 pub use system::solve;
 
-use crate::{Host, Level};
-use rwbuild_kernel::confluence::{Bounds, Certificate, Criterion, CriticalPair, critical_pairs};
+use crate::Host;
+use rwbuild_kernel::confluence::{
+    Bounds, ConfluenceCertificate, Criterion, CriticalPair, critical_pairs,
+};
 use rwbuild_kernel::{Definitions, Rejection};
-use rwbuild_term::{Condition, ConditionalRule, Symbol, Term};
+use rwbuild_term::{Condition, ConditionalRule, Effort, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 /// More than these would bury the message.
@@ -38,8 +40,11 @@ pub enum Open {
     IllFormed(ConditionalRule),
 }
 
-fn bounds(level: Level) -> Bounds {
-    Bounds { work: level.scale(25_000) as u32, depth: 4 + level as u8 }
+fn bounds(effort: Effort) -> Bounds {
+    Bounds {
+        work: effort.scale(25_000) as u32,
+        depth: 4 + effort as u8,
+    }
 }
 
 /// The critical pairs of some rules, and what is known of them.
@@ -58,7 +63,13 @@ impl<'a> Overlaps<'a> {
         bounds: Bounds,
         host: &'a dyn Host,
     ) -> Result<Self, Rejection> {
-        Ok(Self { pairs: critical_pairs(&rules, definitions, bounds)?, rules, definitions, bounds, host })
+        Ok(Self {
+            pairs: critical_pairs(&rules, definitions, bounds)?,
+            rules,
+            definitions,
+            bounds,
+            host,
+        })
     }
 
     fn closes(&self, criterion: Criterion, pair: &CriticalPair) -> bool {
@@ -74,11 +85,19 @@ impl<'a> Overlaps<'a> {
     fn unjoined(&self, wanted: usize) -> Vec<&CriticalPair> {
         let mut pairs: Vec<_> = self.pairs.iter().collect();
         pairs.sort_by_key(|pair| pair.peak.size());
-        pairs.into_iter().filter(|pair| !self.closes(Criterion::Joinable, pair)).take(wanted).collect()
+        pairs
+            .into_iter()
+            .filter(|pair| !self.closes(Criterion::Joinable, pair))
+            .take(wanted)
+            .collect()
     }
 
     fn open(&self, unjoined: &[&CriticalPair]) -> Open {
-        let is_refused = |rule: &&&ConditionalRule| Criterion::Joinable.admit(&[rule], self.definitions).is_err();
+        let is_refused = |rule: &&&ConditionalRule| {
+            Criterion::Joinable
+                .admit(&[rule], self.definitions)
+                .is_err()
+        };
         let describe = |pair: &&CriticalPair| OpenPair {
             peak: pair.peak.clone(),
             conditions: pair.conditions.clone(),
@@ -92,21 +111,32 @@ impl<'a> Overlaps<'a> {
     }
 }
 
-/// Finds all criteria that one component meets, or else a fork. It reads only rules that the component leads to.
+/// Finds all criteria that one component meets, or else a fork. It reads only rules that the
+/// component leads to.
 pub fn search(
     symbols: &[Symbol],
     definitions: &dyn Definitions,
-    level: Level,
+    effort: Effort,
     host: &dyn Host,
-) -> Result<Certificate, Open> {
-    let rules = symbols.iter().flat_map(|&symbol| definitions.rules_of(symbol)).collect();
-    let overlaps = Overlaps::new(rules, definitions, bounds(level), host).map_err(|_| Open::TooLarge)?;
-    let criteria: Vec<_> = Criterion::ALL.into_iter().filter(|&criterion| overlaps.meet(criterion)).collect();
+) -> Result<ConfluenceCertificate, Open> {
+    let rules = symbols
+        .iter()
+        .flat_map(|&symbol| definitions.rules_of(symbol))
+        .collect();
+    let overlaps =
+        Overlaps::new(rules, definitions, bounds(effort), host).map_err(|_| Open::TooLarge)?;
+    let criteria: Vec<_> = Criterion::ALL
+        .into_iter()
+        .filter(|&criterion| overlaps.meet(criterion))
+        .collect();
     if !criteria.is_empty() {
-        return Ok(Certificate::Closed { criteria, bounds: overlaps.bounds });
+        return Ok(ConfluenceCertificate::Closed {
+            criteria,
+            bounds: overlaps.bounds,
+        });
     }
-    let unjoined = overlaps.unjoined(level.scale(4));
-    fork::find(&overlaps, &unjoined, level)
-        .map(|fork| Certificate::Fork(fork.into()))
+    let unjoined = overlaps.unjoined(effort.scale(4));
+    fork::find(&overlaps, &unjoined, effort)
+        .map(|fork| ConfluenceCertificate::Fork(fork.into()))
         .ok_or_else(|| overlaps.open(&unjoined))
 }

@@ -15,7 +15,11 @@ pub(super) type Clause = Vec<Literal>;
 
 impl Literal {
     pub(super) fn new(left: Term, right: Term, is_equation: bool) -> Self {
-        Self { left, right, is_equation }
+        Self {
+            left,
+            right,
+            is_equation,
+        }
     }
 
     pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
@@ -25,7 +29,9 @@ impl Literal {
     /// Each side that is a variable, with the other side.
     pub(super) fn bindings(&self) -> impl Iterator<Item = (Var, &Term)> {
         let sides = [(&self.right, &self.left), (&self.left, &self.right)];
-        sides.into_iter().filter_map(|(side, other)| Some((side.as_var()?, other)))
+        sides
+            .into_iter()
+            .filter_map(|(side, other)| Some((side.as_var()?, other)))
     }
 
     /// Whether it is true or false for all values.
@@ -33,8 +39,13 @@ impl Literal {
         if self.left == self.right {
             return Some(self.is_equation);
         }
-        let clash = self.left.root().zip(self.right.root()).is_some_and(|(f, g)| f != g);
-        (clash || self.bindings().any(|(var, other)| other.has_var(var))).then_some(!self.is_equation)
+        let clash = self
+            .left
+            .root()
+            .zip(self.right.root())
+            .is_some_and(|(f, g)| f != g);
+        (clash || self.bindings().any(|(var, other)| other.has_var(var)))
+            .then_some(!self.is_equation)
     }
 
     fn is_decomposable(&self) -> bool {
@@ -51,12 +62,23 @@ pub(super) fn replace(term: &Term, var: Var, value: &Term) -> Term {
     if !term.has_var(var) {
         return term.clone();
     }
-    term.map_vars(&mut |other| if other == var { value.clone() } else { Term::var(other) })
+    term.map_vars(&mut |other| {
+        if other == var {
+            value.clone()
+        } else {
+            Term::var(other)
+        }
+    })
 }
 
 pub(super) fn replace_in(clause: &[Literal], var: Var, value: &Term) -> Clause {
-    let instance =
-        |old: &Literal| Literal::new(replace(&old.left, var, value), replace(&old.right, var, value), old.is_equation);
+    let instance = |old: &Literal| {
+        Literal::new(
+            replace(&old.left, var, value),
+            replace(&old.right, var, value),
+            old.is_equation,
+        )
+    };
     clause.iter().map(instance).collect()
 }
 
@@ -81,7 +103,12 @@ impl Variables {
     /// `symbol` over new variables.
     pub(super) fn general(&mut self, symbol: Symbol, kind: Kind) -> Term {
         let first = self.add(symbol.argument_sorts(), kind);
-        Term::app(symbol, (first..).take(symbol.arity()).map(|index| Term::var(Var(index))))
+        Term::app(
+            symbol,
+            (first..)
+                .take(symbol.arity())
+                .map(|index| Term::var(Var(index))),
+        )
     }
 
     pub(super) fn sort(&self, var: Var) -> Sort {
@@ -96,8 +123,8 @@ impl Variables {
         literal.vars().any(|var| self.is_parameter(var))
     }
 
-    /// Equivalent clauses, each of which has either no parameter or a disequation between an unknown and a proper term
-    /// with a parameter. Nothing, if one is false.
+    /// Equivalent clauses, each of which has either no parameter or a disequation between an
+    /// unknown and a proper term with a parameter. Nothing, if one is false.
     pub(super) fn simplify(
         &mut self,
         mut pending: Vec<Clause>,
@@ -107,30 +134,59 @@ impl Variables {
         let mut done = Vec::new();
         pending.reverse();
         while let Some(clause) = pending.pop() {
-            spend(work, clause.iter().fold(1, |sum, literal| sum + literal.left.size() + literal.right.size()))?;
-            let Some(mut clause) = flatten(clause) else { continue };
+            spend(
+                work,
+                clause.iter().fold(1, |sum, literal| {
+                    sum + literal.left.size() + literal.right.size()
+                }),
+            )?;
+            let Some(mut clause) = flatten(clause) else {
+                continue;
+            };
             if clause.is_empty() {
                 return Ok(None);
             }
-            // Decomposing an equation copies the rest of its clause, so it waits until nothing else helps.
-            let is_due = |one: &Literal| one.is_decomposable() && (clause.len() == 1 || self.has_parameter(one));
+            // Decomposing an equation copies the rest of its clause, so it waits until nothing else
+            // helps.
+            let is_due = |one: &Literal| {
+                one.is_decomposable() && (clause.len() == 1 || self.has_parameter(one))
+            };
             let disequations = || clause.iter().filter(|literal| !literal.is_equation);
-            let parameters = || clause.iter().flat_map(Literal::vars).filter(|&var| self.is_parameter(var));
-            if let Some((var, value)) =
-                disequations().flat_map(Literal::bindings).find(|(var, _)| self.is_parameter(*var))
+            let parameters = || {
+                clause
+                    .iter()
+                    .flat_map(Literal::vars)
+                    .filter(|&var| self.is_parameter(var))
+            };
+            if let Some((var, value)) = disequations()
+                .flat_map(Literal::bindings)
+                .find(|(var, _)| self.is_parameter(*var))
             {
                 pending.push(replace_in(&clause, var, value));
             } else if let Some(index) = clause.iter().position(is_due) {
                 let equation = clause.remove(index);
-                pending.extend(equation.parts().map(|part| clause.iter().cloned().chain([part]).collect()));
-            } else if parameters().next().is_none() || disequations().any(|literal| self.has_parameter(literal)) {
+                pending.extend(
+                    equation
+                        .parts()
+                        .map(|part| clause.iter().cloned().chain([part]).collect()),
+                );
+            } else if parameters().next().is_none()
+                || disequations().any(|literal| self.has_parameter(literal))
+            {
                 done.push(clause);
-            } else if let Some(var) = { parameters().find(|&var| universe.is_finite(self.sort(var))) } {
+            } else if let Some(var) =
+                { parameters().find(|&var| universe.is_finite(self.sort(var))) }
+            {
                 for &symbol in universe.constructors(self.sort(var)) {
-                    pending.push(replace_in(&clause, var, &self.general(symbol, Kind::Parameter)));
+                    pending.push(replace_in(
+                        &clause,
+                        var,
+                        &self.general(symbol, Kind::Parameter),
+                    ));
                 }
             } else {
-                // Over infinite sorts, some values of the parameters falsify all these equations at once.
+                // Over infinite sorts, some values of the parameters falsify all these equations at
+                // once.
                 clause.retain(|literal| !self.has_parameter(literal));
                 pending.push(clause);
             }

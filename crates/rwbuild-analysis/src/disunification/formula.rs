@@ -7,7 +7,8 @@ use rwbuild_term::{Formula, Sort, Term, Var, deep};
 
 type Union = Result<Vec<SolvedForm>, OutOfWork>;
 
-/// The solutions of `formula`, as values of its [free variables](Formula::free_vars). The forms may overlap.
+/// The solutions of `formula`, as values of its [free variables](Formula::free_vars). The forms may
+/// overlap.
 ///
 /// `sorts` has the sort of each variable, and the formula has only constructors of the universe.
 pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, work: &mut usize) -> Union {
@@ -15,15 +16,32 @@ pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, work: &mut 
     if free.iter().any(|var| universe.is_empty(sorts[var.index()])) {
         return Ok(Vec::new());
     }
-    let mut solver = Solver { universe, everything: SolvedForm::everything(sorts), work };
+    let mut solver = Solver {
+        universe,
+        everything: SolvedForm::everything(sorts),
+        work,
+    };
     let mut forms = solver.union(formula, true)?;
-    forms.iter_mut().for_each(|form| form.values = free.iter().map(|var| form.values[var.index()].clone()).collect());
+    forms.iter_mut().for_each(|form| {
+        form.values = free
+            .iter()
+            .map(|var| form.values[var.index()].clone())
+            .collect()
+    });
     let forms = solver.tidy(&forms, Style::Compact)?;
 
     // What follows only makes the answer easier to read.
-    solver.everything = SolvedForm::everything(&free.iter().map(|var| sorts[var.index()]).collect::<Vec<_>>());
+    solver.everything = SolvedForm::everything(
+        &free
+            .iter()
+            .map(|var| sorts[var.index()])
+            .collect::<Vec<_>>(),
+    );
     *solver.work = (*solver.work).min(1_000_000);
-    let explicit = solver.tidy(&forms, Style::Explicit).ok().filter(|explicit| explicit.len() <= forms.len() + 8);
+    let explicit = solver
+        .tidy(&forms, Style::Explicit)
+        .ok()
+        .filter(|explicit| explicit.len() <= forms.len() + 8);
     if solver.negate(&forms, 1).is_ok_and(|rest| rest.is_empty()) {
         return Ok(vec![solver.everything]);
     }
@@ -48,7 +66,10 @@ impl Solver<'_> {
             }
             (Formula::Not(body), _) => self.union(body, !wanted),
             (Formula::Or(parts), true) | (Formula::And(parts), false) => {
-                let unions = parts.iter().map(|part| self.union(part, wanted)).collect::<Result<Vec<_>, _>>()?;
+                let unions = parts
+                    .iter()
+                    .map(|part| self.union(part, wanted))
+                    .collect::<Result<Vec<_>, _>>()?;
                 self.prune(unions.concat())
             }
             (Formula::And(parts), true) | (Formula::Or(parts), false) => {
@@ -72,7 +93,10 @@ impl Solver<'_> {
 
     fn intersect(&mut self, ours: &[SolvedForm], theirs: &[SolvedForm]) -> Union {
         let mut forms = Vec::new();
-        for (one, other) in ours.iter().flat_map(|one| theirs.iter().map(move |other| (one, other))) {
+        for (one, other) in ours
+            .iter()
+            .flat_map(|one| theirs.iter().map(move |other| (one, other)))
+        {
             let mut problem = Problem::new(self.universe, one);
             problem.intersect(other);
             forms.extend(problem.solve(Style::Compact, usize::MAX, self.work)?);
@@ -82,7 +106,10 @@ impl Solver<'_> {
 
     /// The values for which some values of `vars` give `body` the truth that is `wanted`.
     fn project(&mut self, vars: &[Var], body: &Formula, wanted: bool) -> Union {
-        if vars.iter().any(|var| self.universe.is_empty(self.everything.sorts[var.index()])) {
+        if vars
+            .iter()
+            .any(|var| self.universe.is_empty(self.everything.sorts[var.index()]))
+        {
             return Ok(Vec::new());
         }
         let mut forms = self.union(body, wanted)?;
@@ -102,7 +129,9 @@ impl Solver<'_> {
     }
 
     fn tidy(&mut self, forms: &[SolvedForm], style: Style) -> Union {
-        let solved = forms.iter().map(|form| Problem::new(self.universe, form).solve(style, usize::MAX, self.work));
+        let solved = forms
+            .iter()
+            .map(|form| Problem::new(self.universe, form).solve(style, usize::MAX, self.work));
         let forms = solved.collect::<Result<Vec<_>, _>>()?.concat();
         self.prune(forms)
     }

@@ -1,4 +1,5 @@
-//! Equations and disequations over ground terms, after Comon's "Unification et disunification" (1988).
+//! Equations and disequations over ground terms, after Comon's "Unification et disunification"
+//! (1988).
 //!
 //! Equality is syntactic, and variables range over the terms of a [`Universe`].
 

@@ -11,8 +11,12 @@ pub struct Universe {
 }
 
 impl Universe {
-    pub fn new(sorts: impl IntoIterator<Item = Sort>, constructors_of: impl Fn(Sort) -> Vec<Symbol>) -> Self {
-        let (mut constructors, mut pending) = (OrderedMap::default(), sorts.into_iter().collect::<Vec<_>>());
+    pub fn new(
+        sorts: impl IntoIterator<Item = Sort>,
+        constructors_of: impl Fn(Sort) -> Vec<Symbol>,
+    ) -> Self {
+        let mut constructors = OrderedMap::default();
+        let mut pending = sorts.into_iter().collect::<Vec<_>>();
         while let Some(sort) = pending.pop() {
             constructors.entry(sort).or_insert_with(|| {
                 let symbols = constructors_of(sort);
@@ -20,12 +24,22 @@ impl Universe {
                 symbols
             });
         }
-        let is_over =
-            |symbol: &Symbol, sorts: &FxHashSet<Sort>| symbol.argument_sorts().iter().all(|s| sorts.contains(s));
-        let inhabited = least_set(&constructors, |symbols, known| symbols.iter().any(|symbol| is_over(symbol, known)));
-        constructors.values_mut().for_each(|symbols| symbols.retain(|symbol| is_over(symbol, &inhabited)));
-        let finite = least_set(&constructors, |symbols, known| symbols.iter().all(|symbol| is_over(symbol, known)));
-        Self { constructors, finite }
+        let is_over = |symbol: &Symbol, sorts: &FxHashSet<Sort>| {
+            symbol.argument_sorts().iter().all(|s| sorts.contains(s))
+        };
+        let inhabited = least_set(&constructors, |symbols, known| {
+            symbols.iter().any(|symbol| is_over(symbol, known))
+        });
+        constructors
+            .values_mut()
+            .for_each(|symbols| symbols.retain(|symbol| is_over(symbol, &inhabited)));
+        let finite = least_set(&constructors, |symbols, known| {
+            symbols.iter().all(|symbol| is_over(symbol, known))
+        });
+        Self {
+            constructors,
+            finite,
+        }
     }
 
     pub(crate) fn constructors(&self, sort: Sort) -> &[Symbol] {
@@ -47,17 +61,35 @@ impl Universe {
 
     /// For each sort, `count` of its shallowest terms, or all if it has fewer.
     pub(crate) fn shallowest(&self, count: usize) -> OrderedMap<Sort, OrderedSet<Term>> {
-        let mut terms: OrderedMap<Sort, OrderedSet<Term>> =
-            self.constructors.keys().map(|&sort| (sort, OrderedSet::default())).collect();
+        let mut terms: OrderedMap<Sort, OrderedSet<Term>> = self
+            .constructors
+            .keys()
+            .map(|&sort| (sort, OrderedSet::default()))
+            .collect();
         loop {
             let mut new = Vec::new();
-            for symbol in self.symbols().filter(|symbol| terms[&symbol.result_sort()].len() < count) {
-                let pools: Vec<_> = symbol.argument_sorts().iter().map(|sort| &terms[sort]).collect();
-                let build =
-                    |picks: Vec<usize>| Term::app(symbol, pools.iter().zip(picks).map(|(pool, i)| pool[i].clone()));
-                let built = tuples_by_sum(pools.iter().map(|pool| pool.len()).collect()).take(count).map(build);
+            for symbol in self
+                .symbols()
+                .filter(|symbol| terms[&symbol.result_sort()].len() < count)
+            {
+                let pools: Vec<_> = symbol
+                    .argument_sorts()
+                    .iter()
+                    .map(|sort| &terms[sort])
+                    .collect();
+                let build = |picks: Vec<usize>| {
+                    Term::app(
+                        symbol,
+                        pools.iter().zip(picks).map(|(pool, i)| pool[i].clone()),
+                    )
+                };
+                let built = tuples_by_sum(pools.iter().map(|pool| pool.len()).collect())
+                    .take(count)
+                    .map(build);
                 new.extend(
-                    built.filter(|term| !terms[&symbol.result_sort()].contains(term)).map(|term| (symbol, term)),
+                    built
+                        .filter(|term| !terms[&symbol.result_sort()].contains(term))
+                        .map(|term| (symbol, term)),
                 );
             }
             if new.is_empty() {

@@ -1,7 +1,7 @@
 //! Terms without theories in one vector, with a copying collector.
 //!
-//! A node is its head followed by the addresses of its arguments. The node of a constant is at the address that equals
-//! its head, and never moves.
+//! A node is its head followed by the addresses of its arguments. The node of a constant is at the
+//! address that equals its head, and never moves.
 
 use super::Halt;
 use super::code::{Head, Program};
@@ -11,9 +11,11 @@ use rwbuild_term::{Term, deep};
 
 /// Marks a node that has been copied; the other bits are its new address.
 const MOVED: u32 = 1 << 31;
-/// Words that may be allocated between two collections, however little is live. Few enough to stay in the cache.
+/// Words that may be allocated between two collections, however little is live. Few enough to stay
+/// in the cache.
 const NURSERY: usize = 1 << 17;
-/// After this many nodes, a comparison starts to remember the pairs it has seen, or sharing could make it exponential.
+/// After this many nodes, a comparison starts to remember the pairs it has seen, or sharing could
+/// make it exponential.
 const FORGETFUL: usize = 1 << 14;
 
 pub(super) struct Arena<'a> {
@@ -30,9 +32,19 @@ pub(super) struct Arena<'a> {
 impl<'a> Arena<'a> {
     pub(super) fn new(program: &'a Program, space: usize) -> Self {
         let arities: Vec<_> = program.roots.iter().map(|root| root.arity()).collect();
-        let (words, next_collection) = ((0..arities.len() as Head).collect(), arities.len() + NURSERY);
+        let words = (0..arities.len() as Head).collect();
+        let next_collection = arities.len() + NURSERY;
         let space = space.min(MOVED as usize / 8);
-        Self { program, arities, words, spare: Vec::new(), next_collection, space, pairs: Vec::new(), compared: 0 }
+        Self {
+            program,
+            arities,
+            words,
+            spare: Vec::new(),
+            next_collection,
+            space,
+            pairs: Vec::new(),
+            compared: 0,
+        }
     }
 
     fn arguments(&self, node: u32) -> &[u32] {
@@ -63,7 +75,9 @@ impl<'a> Arena<'a> {
         self.spare.clear();
         self.spare.extend(0..self.arities.len() as Head);
         let mut next = self.spare.len();
-        roots.iter_mut().for_each(|root| *root = self.evacuate(*root));
+        roots
+            .iter_mut()
+            .for_each(|root| *root = self.evacuate(*root));
         while let Some(&head) = self.spare.get(next) {
             let end = next + 1 + self.arities[head as usize];
             for word in next + 1..end {
@@ -79,13 +93,20 @@ impl<'a> Arena<'a> {
             return term.clone();
         }
         let root = self.program.roots[self.head(&node) as usize];
-        let term = deep(|| root.over(self.arguments(node).iter().map(|&arg| self.read(arg, terms))));
+        let term = deep(|| {
+            root.over(
+                self.arguments(node)
+                    .iter()
+                    .map(|&arg| self.read(arg, terms)),
+            )
+        });
         terms.insert(node, term.clone());
         term
     }
 
     fn are_copies(&mut self, left: u32, right: u32) -> bool {
-        let (mut seen, mut count) = (FxHashSet::default(), 0);
+        let mut seen = FxHashSet::default();
+        let mut count = 0;
         self.pairs.clear();
         self.pairs.push((left, right));
         while let Some((left, right)) = self.pairs.pop() {
@@ -97,7 +118,12 @@ impl<'a> Arena<'a> {
             count += 1;
             self.compared += 1;
             if left != right && (arity < 2 || count < FORGETFUL || seen.insert((left, right))) {
-                let pair = |offset| (self.words[left as usize + offset], self.words[right as usize + offset]);
+                let pair = |offset| {
+                    (
+                        self.words[left as usize + offset],
+                        self.words[right as usize + offset],
+                    )
+                };
                 self.pairs.extend((1..=arity).rev().map(pair));
             }
         }
@@ -170,7 +196,8 @@ impl Store for Arena<'_> {
             if self.words.len() > self.space {
                 return Err(Halt::Space);
             }
-            self.next_collection = self.words.len() + NURSERY + (2 * self.words.len() + stack.len()).min(self.space);
+            self.next_collection =
+                self.words.len() + NURSERY + (2 * self.words.len() + stack.len()).min(self.space);
         }
         Ok(std::mem::take(&mut self.compared) / 64)
     }

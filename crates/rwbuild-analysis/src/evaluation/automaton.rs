@@ -1,5 +1,5 @@
-//! Compiling left sides to a backtracking automaton: rules that test the same place share the test, and the code stays
-//! linear in the size of the rules.
+//! Compiling left sides to a backtracking automaton: rules that test the same place share the test,
+//! and the code stays linear in the size of the rules.
 
 use super::body::Body;
 use super::code::{Address, Head, Instruction, Program, Root, Slot};
@@ -22,7 +22,8 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     fn reach(&mut self, first: Slot, terms: &'a [Term]) {
         self.places.extend((first..).zip(terms));
-        self.tests.extend((first..).zip(terms).filter(|(_, term)| !term.is_var()));
+        self.tests
+            .extend((first..).zip(terms).filter(|(_, term)| !term.is_var()));
     }
 
     fn test_at(&self, slot: Slot) -> Option<usize> {
@@ -40,7 +41,12 @@ pub(super) struct Compiler<'p> {
 
 impl<'p> Compiler<'p> {
     pub(super) fn new(program: &'p mut Program) -> Self {
-        Self { entry: program.code.len(), first_target: program.targets.len(), program, labels: Vec::new() }
+        Self {
+            entry: program.code.len(),
+            first_target: program.targets.len(),
+            program,
+            labels: Vec::new(),
+        }
     }
 
     pub(super) fn emit(&mut self, instruction: Instruction) {
@@ -65,10 +71,30 @@ impl<'p> Compiler<'p> {
         let arity = self.program.roots[head as usize].arity() as u32;
         self.reserve(to + arity);
         self.emit(match arity {
-            0 => Instruction::Match0 { slot, head, otherwise },
-            1 => Instruction::Match1 { slot, head, to, otherwise },
-            2 => Instruction::Match2 { slot, head, to, otherwise },
-            _ => Instruction::Match { slot, head, arity, to, otherwise },
+            0 => Instruction::Match0 {
+                slot,
+                head,
+                otherwise,
+            },
+            1 => Instruction::Match1 {
+                slot,
+                head,
+                to,
+                otherwise,
+            },
+            2 => Instruction::Match2 {
+                slot,
+                head,
+                to,
+                otherwise,
+            },
+            _ => Instruction::Match {
+                slot,
+                head,
+                arity,
+                to,
+                otherwise,
+            },
         });
     }
 
@@ -80,7 +106,12 @@ impl<'p> Compiler<'p> {
     pub(super) fn function(mut self, symbol: Symbol, rules: &[ConditionalRule]) -> Address {
         let mut rows = Vec::new();
         for rule in rules {
-            let row = |is_extension| Row { rule, is_extension, places: Vec::new(), tests: Vec::new() };
+            let row = |is_extension| Row {
+                rule,
+                is_extension,
+                places: Vec::new(),
+                tests: Vec::new(),
+            };
             let mut whole = row(false);
             if !ac::has_theory(&rule.lhs) {
                 whole.reach(0, rule.lhs.args());
@@ -88,7 +119,8 @@ impl<'p> Compiler<'p> {
             rows.push(whole);
             rows.extend(needs_extension(symbol, rule).then(|| row(true)));
         }
-        let (stuck, arity) = (self.label(), symbol.arity() as Slot);
+        let stuck = self.label();
+        let arity = symbol.arity() as Slot;
         self.rows(rows, arity, stuck);
         self.place(stuck);
         let slot = Body::new(&mut self, arity, stuck).build_call(symbol);
@@ -101,10 +133,25 @@ impl<'p> Compiler<'p> {
         let mut rows = rows.into_iter();
         while let Some(first) = rows.as_slice().first() {
             let next = self.label();
-            let run = |slot| rows.as_slice().iter().take_while(|row| row.test_at(slot).is_some()).count();
-            match first.tests.iter().rev().map(|&(slot, _)| (slot, run(slot))).max_by_key(|&(_, length)| length) {
-                Some((slot, length)) => deep(|| self.switch(slot, rows.by_ref().take(length).collect(), top, next)),
-                None => Body::new(self, top, next).rule(&rows.next().expect("there is a first row")),
+            let run = |slot| {
+                rows.as_slice()
+                    .iter()
+                    .take_while(|row| row.test_at(slot).is_some())
+                    .count()
+            };
+            match first
+                .tests
+                .iter()
+                .rev()
+                .map(|&(slot, _)| (slot, run(slot)))
+                .max_by_key(|&(_, length)| length)
+            {
+                Some((slot, length)) => {
+                    deep(|| self.switch(slot, rows.by_ref().take(length).collect(), top, next))
+                }
+                None => {
+                    Body::new(self, top, next).rule(&rows.next().expect("there is a first row"))
+                }
             }
             self.place(next);
         }
@@ -114,22 +161,49 @@ impl<'p> Compiler<'p> {
     fn switch(&mut self, slot: Slot, rows: Vec<Row>, top: Slot, otherwise: Address) {
         let mut groups: OrderedMap<Head, Vec<Row>> = OrderedMap::default();
         for mut row in rows {
-            let (_, term) = row.tests.remove(row.test_at(slot).expect("each row tests the slot"));
+            let (_, term) = row
+                .tests
+                .remove(row.test_at(slot).expect("each row tests the slot"));
             row.reach(top, term.args());
-            groups.entry(self.program.head(Root::of(term))).or_default().push(row);
+            groups
+                .entry(self.program.head(Root::of(term)))
+                .or_default()
+                .push(row);
         }
         let labels: Vec<_> = groups.keys().map(|_| self.label()).collect();
-        let (first, last) = groups.keys().fold((Head::MAX, 0), |(low, high), &head| (low.min(head), high.max(head)));
+        let (first, last) = groups.keys().fold((Head::MAX, 0), |(low, high), &head| {
+            (low.min(head), high.max(head))
+        });
         if groups.len() > CHAIN && (last - first) as usize <= 64 * groups.len() {
-            let (table, length) = (self.program.targets.len() as u32, last - first + 1);
-            let target = |head| groups.get_index_of(&head).map_or(otherwise, |index| labels[index]);
+            let table = self.program.targets.len() as u32;
+            let length = last - first + 1;
+            let target = |head| {
+                groups
+                    .get_index_of(&head)
+                    .map_or(otherwise, |index| labels[index])
+            };
             self.program.targets.extend((first..=last).map(target));
-            self.emit(Instruction::Switch { slot, first, table, length, otherwise });
+            self.emit(Instruction::Switch {
+                slot,
+                first,
+                table,
+                length,
+                otherwise,
+            });
         }
         for (index, (head, rows)) in groups.into_iter().enumerate() {
             self.place(labels[index]);
-            self.test(slot, head, top, labels.get(index + 1).copied().unwrap_or(otherwise));
-            self.rows(rows, top + self.program.roots[head as usize].arity() as Slot, otherwise);
+            self.test(
+                slot,
+                head,
+                top,
+                labels.get(index + 1).copied().unwrap_or(otherwise),
+            );
+            self.rows(
+                rows,
+                top + self.program.roots[head as usize].arity() as Slot,
+                otherwise,
+            );
         }
     }
 
@@ -139,29 +213,44 @@ impl<'p> Compiler<'p> {
         order.sort_unstable_by_key(|&label| std::cmp::Reverse(self.labels[label]));
         // An unconditional jump always goes forward, so its target has had its turn.
         for label in order {
-            if let Some(&Instruction::Jump { target }) = self.program.code.get(self.labels[label] as usize) {
+            if let Some(&Instruction::Jump { target }) =
+                self.program.code.get(self.labels[label] as usize)
+            {
                 self.labels[label] = self.labels[target as usize];
             }
         }
-        let jumps = self.program.code[self.entry..].iter_mut().filter_map(|instruction| match instruction {
-            Instruction::Match { otherwise, .. }
-            | Instruction::Match0 { otherwise, .. }
-            | Instruction::Match1 { otherwise, .. }
-            | Instruction::Match2 { otherwise, .. }
-            | Instruction::Switch { otherwise, .. }
-            | Instruction::Compare { otherwise, .. }
-            | Instruction::Next { otherwise, .. } => Some(otherwise),
-            Instruction::Jump { target } => Some(target),
-            _ => None,
-        });
-        jumps.chain(&mut self.program.targets[self.first_target..]).for_each(|to| *to = self.labels[*to as usize]);
+        let jumps = self.program.code[self.entry..]
+            .iter_mut()
+            .filter_map(|instruction| match instruction {
+                Instruction::Match { otherwise, .. }
+                | Instruction::Match0 { otherwise, .. }
+                | Instruction::Match1 { otherwise, .. }
+                | Instruction::Match2 { otherwise, .. }
+                | Instruction::Switch { otherwise, .. }
+                | Instruction::Compare { otherwise, .. }
+                | Instruction::Next { otherwise, .. } => Some(otherwise),
+                Instruction::Jump { target } => Some(target),
+                _ => None,
+            });
+        jumps
+            .chain(&mut self.program.targets[self.first_target..])
+            .for_each(|to| *to = self.labels[*to as usize]);
         self.entry as Address
     }
 }
 
-/// A rule for an AC symbol applies to a part of a sum too, unless a variable can take up the rest anyway.
+/// A rule for an AC symbol applies to a part of a sum too, unless a variable can take up the rest
+/// anyway.
 fn needs_extension(symbol: Symbol, rule: &ConditionalRule) -> bool {
-    let tested = || rule.terms().take(1 + 2 * rule.conditions.len()).flat_map(Term::vars);
+    let tested = || {
+        rule.terms()
+            .take(1 + 2 * rule.conditions.len())
+            .flat_map(Term::vars)
+    };
     let is_free = |var: Var| tested().filter(|&other| other == var).count() == 1;
-    symbol.theory() == Theory::Ac && !ac::operands(symbol, &rule.lhs).into_iter().filter_map(Term::as_var).any(is_free)
+    symbol.theory() == Theory::Ac
+        && !ac::operands(symbol, &rule.lhs)
+            .into_iter()
+            .filter_map(Term::as_var)
+            .any(is_free)
 }

@@ -1,9 +1,12 @@
-//! Compiling the conditions and the right side of one rule. A subterm that occurs twice in it is computed once.
+//! Compiling the conditions and the right side of one rule. A subterm that occurs twice in it is
+//! computed once.
 
 use super::automaton::{Compiler, Row};
 use super::code::{Address, Head, Instruction, Operands, Pattern, Root, Site, Slot};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{Condition, OrderedMap, OrderedSet, Relation, Symbol, Term, Theory, Var, ac, deep};
+use rwbuild_term::{
+    Condition, OrderedMap, OrderedSet, Relation, Symbol, Term, Theory, Var, ac, deep,
+};
 
 pub(super) struct Body<'c, 'p> {
     compiler: &'c mut Compiler<'p>,
@@ -14,38 +17,71 @@ pub(super) struct Body<'c, 'p> {
     known: FxHashMap<Term, Slot>,
     /// What the variables matched.
     bindings: OrderedMap<Var, Slot>,
-    /// The AC symbol at the root of the left side, and the variables right below it. A part of a reducible sum may be
-    /// reducible itself, though its operands are not.
+    /// The AC symbol at the root of the left side, and the variables right below it. A part of a
+    /// reducible sum may be reducible itself, though its operands are not.
     loose: Option<(Symbol, Vec<Var>)>,
     choices: u32,
 }
 
 impl<'c, 'p> Body<'c, 'p> {
     pub(super) fn new(compiler: &'c mut Compiler<'p>, top: Slot, otherwise: Address) -> Self {
-        let (known, bindings) = (FxHashMap::default(), OrderedMap::default());
-        Self { compiler, top, otherwise, known, bindings, loose: None, choices: 0 }
+        let known = FxHashMap::default();
+        let bindings = OrderedMap::default();
+        Self {
+            compiler,
+            top,
+            otherwise,
+            known,
+            bindings,
+            loose: None,
+            choices: 0,
+        }
     }
 
     pub(super) fn rule(mut self, row: &Row) {
-        let (rule, mut sides) = (row.rule, [row.rule.lhs.clone(), row.rule.rhs.clone()]);
+        let rule = row.rule;
+        let mut sides = [row.rule.lhs.clone(), row.rule.rhs.clone()];
         if let Some(symbol) = rule.lhs.root().filter(|_| ac::has_theory(&rule.lhs)) {
             if row.is_extension {
-                sides = sides.map(|side| Term::app(symbol, [side, Term::var(Var(rule.var_bound()))]));
+                sides =
+                    sides.map(|side| Term::app(symbol, [side, Term::var(Var(rule.var_bound()))]));
             }
             let subject = self.build_call(symbol);
             self.choose(&sides[0], subject);
-            let below = || ac::operands(symbol, &sides[0]).into_iter().filter_map(Term::as_var).collect();
+            let below = || {
+                ac::operands(symbol, &sides[0])
+                    .into_iter()
+                    .filter_map(Term::as_var)
+                    .collect()
+            };
             self.loose = (symbol.theory() == Theory::Ac).then(|| (symbol, below()));
         }
-        row.places.iter().for_each(|&(slot, term)| self.found(term, slot));
-        rule.conditions.iter().for_each(|condition| self.condition(condition));
+        row.places
+            .iter()
+            .for_each(|&(slot, term)| self.found(term, slot));
+        rule.conditions
+            .iter()
+            .for_each(|condition| self.condition(condition));
         if self.choices > 0 {
-            self.compiler.emit(Instruction::Commit { count: self.choices });
+            self.compiler.emit(Instruction::Commit {
+                count: self.choices,
+            });
         }
-        let bindings = self.bindings.iter().map(|(&var, &slot)| (var, slot)).collect();
+        let bindings = self
+            .bindings
+            .iter()
+            .map(|(&var, &slot)| (var, slot))
+            .collect();
         let site = self.compiler.program.sites.len() as u32;
-        self.compiler.program.sites.push(Site { written: rule.clone(), sides: sides.clone(), bindings });
-        self.compiler.emit(Instruction::Step { site, top: self.top });
+        self.compiler.program.sites.push(Site {
+            written: rule.clone(),
+            sides: sides.clone(),
+            bindings,
+        });
+        self.compiler.emit(Instruction::Step {
+            site,
+            top: self.top,
+        });
         self.result(&sides[1]);
     }
 
@@ -62,15 +98,30 @@ impl<'c, 'p> Body<'c, 'p> {
     }
 
     fn compare(&mut self, left: Slot, right: Slot, wants_equal: bool) {
-        self.compiler.emit(Instruction::Compare { left, right, wants_equal, otherwise: self.otherwise });
+        self.compiler.emit(Instruction::Compare {
+            left,
+            right,
+            wants_equal,
+            otherwise: self.otherwise,
+        });
     }
 
-    fn condition(&mut self, Condition { left, relation, right }: &Condition) {
+    fn condition(
+        &mut self,
+        Condition {
+            left,
+            relation,
+            right,
+        }: &Condition,
+    ) {
         let is_inert = |symbol| self.is_inert(symbol);
         let is_pattern = *relation == Relation::Reduces
-            || (*relation != Relation::Different && right.is_ground() && right.symbols().all(is_inert));
+            || (*relation != Relation::Different
+                && right.is_ground()
+                && right.symbols().all(is_inert));
         self.compiler.emit(Instruction::Enter { top: self.top });
-        let (left, other) = (self.value(left), (!is_pattern).then(|| self.value(right)));
+        let left = self.value(left);
+        let other = (!is_pattern).then(|| self.value(right));
         self.compiler.emit(Instruction::Leave);
         match other {
             Some(right) => self.compare(left, right, *relation != Relation::Different),
@@ -83,23 +134,39 @@ impl<'c, 'p> Body<'c, 'p> {
         self.found(pattern, slot);
         if !pattern.is_var() {
             let first = self.allocate(pattern.args().len());
-            self.compiler.test(slot, self.head(pattern), first, self.otherwise);
-            (first..).zip(pattern.args()).for_each(|(slot, arg)| deep(|| self.pattern(arg, slot)));
+            self.compiler
+                .test(slot, self.head(pattern), first, self.otherwise);
+            (first..)
+                .zip(pattern.args())
+                .for_each(|(slot, arg)| deep(|| self.pattern(arg, slot)));
         }
     }
 
     /// Matches modulo theories. From here on a failure tries the next match.
     fn choose(&mut self, term: &Term, slot: Slot) {
         let vars: OrderedSet<Var> = term.vars().collect();
-        let (bound, new): (Vec<_>, Vec<_>) = vars.into_iter().partition(|var| self.bindings.contains_key(var));
-        let bound = bound.into_iter().map(|var| (var, self.value(&Term::var(var)))).collect();
-        let (to, pattern, retry) =
-            (self.allocate(new.len()), self.compiler.program.patterns.len() as u32, self.compiler.label());
+        let (bound, new): (Vec<_>, Vec<_>) = vars
+            .into_iter()
+            .partition(|var| self.bindings.contains_key(var));
+        let bound = bound
+            .into_iter()
+            .map(|var| (var, self.value(&Term::var(var))))
+            .collect();
+        let to = self.allocate(new.len());
+        let pattern = self.compiler.program.patterns.len() as u32;
+        let retry = self.compiler.label();
         self.bindings.extend(new.iter().copied().zip(to..));
-        self.compiler.program.patterns.push(Pattern { term: term.clone(), bound, new });
+        self.compiler.program.patterns.push(Pattern {
+            term: term.clone(),
+            bound,
+            new,
+        });
         self.compiler.emit(Instruction::Choose { pattern, slot });
         self.compiler.place(retry);
-        self.compiler.emit(Instruction::Next { to, otherwise: std::mem::replace(&mut self.otherwise, retry) });
+        self.compiler.emit(Instruction::Next {
+            to,
+            otherwise: std::mem::replace(&mut self.otherwise, retry),
+        });
         self.choices += 1;
     }
 
@@ -114,7 +181,8 @@ impl<'c, 'p> Body<'c, 'p> {
     /// Whether terms under `symbol` are equal exactly if their arguments are.
     fn is_inert(&self, symbol: Symbol) -> bool {
         let program = &self.compiler.program;
-        symbol.theory() == Theory::Free && !program.is_defined[program.head(Root::Symbol(symbol)) as usize]
+        symbol.theory() == Theory::Free
+            && !program.is_defined[program.head(Root::Symbol(symbol)) as usize]
     }
 
     fn allocate(&mut self, count: usize) -> Slot {
@@ -126,14 +194,27 @@ impl<'c, 'p> Body<'c, 'p> {
     fn operands(&mut self, slots: &[Slot]) -> Operands {
         let operands = &mut self.compiler.program.operands;
         operands.extend(slots);
-        Operands { start: (operands.len() - slots.len()) as u32, end: operands.len() as u32 }
+        Operands {
+            start: (operands.len() - slots.len()) as u32,
+            end: operands.len() as u32,
+        }
     }
 
     fn arguments(&mut self, term: &Term) -> Vec<Slot> {
-        let is_sum = self.loose.as_ref().is_some_and(|(symbol, _)| term.root() == Some(*symbol));
+        let is_sum = self
+            .loose
+            .as_ref()
+            .is_some_and(|(symbol, _)| term.root() == Some(*symbol));
         // The new sum is rewritten as a whole, so its parts need not be first.
-        let matched = |this: &Self, arg: &Term| this.bindings.get(&arg.as_var().filter(|_| is_sum)?).copied();
-        term.args().iter().map(|arg| matched(self, arg).unwrap_or_else(|| deep(|| self.value(arg)))).collect()
+        let matched = |this: &Self, arg: &Term| {
+            this.bindings
+                .get(&arg.as_var().filter(|_| is_sum)?)
+                .copied()
+        };
+        term.args()
+            .iter()
+            .map(|arg| matched(self, arg).unwrap_or_else(|| deep(|| self.value(arg))))
+            .collect()
     }
 
     /// The slot for the normal form of `term`.
@@ -141,14 +222,21 @@ impl<'c, 'p> Body<'c, 'p> {
         if let Some(&slot) = self.known.get(term) {
             return slot;
         }
-        let slot = match term.as_var().and_then(|var| Some((var, *self.bindings.get(&var)?))) {
+        let slot = match term
+            .as_var()
+            .and_then(|var| Some((var, *self.bindings.get(&var)?)))
+        {
             Some((var, slot)) => match &self.loose {
                 Some((symbol, vars)) if vars.contains(&var) => self.renormalize(*symbol, slot),
                 _ => slot,
             },
             None => {
                 let args = self.arguments(term);
-                if self.is_call(term) { self.call(self.head(term), &args) } else { self.build(self.head(term), &args) }
+                if self.is_call(term) {
+                    self.call(self.head(term), &args)
+                } else {
+                    self.build(self.head(term), &args)
+                }
             }
         };
         self.known.insert(term.clone(), slot);
@@ -156,7 +244,9 @@ impl<'c, 'p> Body<'c, 'p> {
     }
 
     fn renormalize(&mut self, sum: Symbol, from: Slot) -> Slot {
-        let (head, to, done) = (self.compiler.program.head(Root::Symbol(sum)), self.allocate(3), self.compiler.label());
+        let head = self.compiler.program.head(Root::Symbol(sum));
+        let to = self.allocate(3);
+        let done = self.compiler.label();
         self.compiler.emit(Instruction::Move { from, to });
         self.compiler.test(from, head, to + 1, done);
         let from = self.call(head, &[to + 1, to + 2]);
@@ -167,7 +257,10 @@ impl<'c, 'p> Body<'c, 'p> {
 
     /// The call that is in progress, as a term.
     pub(super) fn build_call(&mut self, symbol: Symbol) -> Slot {
-        self.build(self.compiler.program.head(Root::Symbol(symbol)), &Vec::from_iter(0..symbol.arity() as Slot))
+        self.build(
+            self.compiler.program.head(Root::Symbol(symbol)),
+            &Vec::from_iter(0..symbol.arity() as Slot),
+        )
     }
 
     fn build(&mut self, head: Head, args: &[Slot]) -> Slot {
@@ -175,8 +268,17 @@ impl<'c, 'p> Body<'c, 'p> {
         let instruction = match *args {
             [] => Instruction::Build0 { head, to },
             [arg] => Instruction::Build1 { head, arg, to },
-            [left, right] => Instruction::Build2 { head, left, right, to },
-            _ => Instruction::Build { head, args: self.operands(args), to },
+            [left, right] => Instruction::Build2 {
+                head,
+                left,
+                right,
+                to,
+            },
+            _ => Instruction::Build {
+                head,
+                args: self.operands(args),
+                to,
+            },
         };
         self.compiler.emit(instruction);
         to
@@ -187,8 +289,17 @@ impl<'c, 'p> Body<'c, 'p> {
         self.compiler.reserve(to + args.len() as Slot);
         let instruction = match *args {
             [arg] => Instruction::Call1 { head, arg, to },
-            [left, right] => Instruction::Call2 { head, left, right, to },
-            _ => Instruction::Call { head, args: self.operands(args), to },
+            [left, right] => Instruction::Call2 {
+                head,
+                left,
+                right,
+                to,
+            },
+            _ => Instruction::Call {
+                head,
+                args: self.operands(args),
+                to,
+            },
         };
         self.compiler.emit(instruction);
         to
@@ -200,7 +311,8 @@ impl<'c, 'p> Body<'c, 'p> {
             let slot = self.value(term);
             return self.compiler.emit(Instruction::Return { slot });
         }
-        let (head, mut args) = (self.head(term), self.arguments(term));
+        let head = self.head(term);
+        let mut args = self.arguments(term);
         self.compiler.reserve(args.len() as Slot);
         let instruction = match args[..] {
             [arg] => Instruction::Tail1 { head, arg },
@@ -211,10 +323,16 @@ impl<'c, 'p> Body<'c, 'p> {
                     let from = args[index];
                     if (from as usize) < index && args[from as usize] != from {
                         args[index] = self.allocate(1);
-                        self.compiler.emit(Instruction::Move { from, to: args[index] });
+                        self.compiler.emit(Instruction::Move {
+                            from,
+                            to: args[index],
+                        });
                     }
                 }
-                Instruction::Tail { head, args: self.operands(&args) }
+                Instruction::Tail {
+                    head,
+                    args: self.operands(&args),
+                }
             }
         };
         self.compiler.emit(instruction);

@@ -20,19 +20,37 @@ pub(super) struct Choice<'a> {
 
 impl<'a> Choice<'a> {
     pub(super) fn new(pattern: &'a Pattern, subject: Term, partial: Substitution) -> Self {
-        Self { pattern, subject, partial, batch: Vec::new(), found: 0, has_more: true }
+        Self {
+            pattern,
+            subject,
+            partial,
+            batch: Vec::new(),
+            found: 0,
+            has_more: true,
+        }
     }
 
-    /// The matcher cannot be resumed, so it starts over, and each time goes twice as far. Its work is added to `work`.
+    /// The matcher cannot be resumed, so it starts over, and each time goes twice as far. Its work
+    /// is added to `work`.
     pub(super) fn next(&mut self, work: &mut u64) -> Result<Option<Substitution>, Halt> {
         if self.batch.is_empty() && self.has_more {
-            let (mut fuel, mut seen) = (FUEL, 0);
-            let broke =
-                ac::for_each_match(&self.pattern.term, &self.subject, self.partial.clone(), &mut fuel, |found| {
+            let mut fuel = FUEL;
+            let mut seen = 0;
+            let broke = ac::for_each_match(
+                &self.pattern.term,
+                &self.subject,
+                self.partial.clone(),
+                &mut fuel,
+                |found| {
                     seen += 1;
                     self.batch.extend((seen > self.found).then_some(found));
-                    if seen > 2 * self.found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-                });
+                    if seen > 2 * self.found {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                },
+            );
             if fuel == 0 && self.batch.is_empty() {
                 return Err(Halt::Matching);
             }

@@ -5,7 +5,8 @@ use rwbuild_term::{ConditionalRule, OrderedSet, Symbol, Term, Theory, Var, View}
 
 /// A register of the current call. The arguments come first, and the result is left in the first.
 ///
-/// Along any path through the code, slots are filled upwards. So a callee's frame can start at the slot for its result.
+/// Along any path through the code, slots are filled upwards. So a callee's frame can start at the
+/// slot for its result.
 pub(super) type Slot = u32;
 pub(super) type Address = u32;
 /// The number of a [`Root`].
@@ -26,7 +27,11 @@ impl Root {
     }
 
     pub(super) fn arity(self) -> usize {
-        if let Self::Symbol(symbol) = self { symbol.arity() } else { 0 }
+        if let Self::Symbol(symbol) = self {
+            symbol.arity()
+        } else {
+            0
+        }
     }
 
     pub(super) fn over(self, args: impl IntoIterator<Item = Term>) -> Term {
@@ -72,7 +77,8 @@ pub(super) enum Instruction {
         to: Slot,
         otherwise: Address,
     },
-    /// Jumps to the entry of `table`, in [`Program::targets`], that is as far in as the term's head is beyond `first`.
+    /// Jumps to the entry of `table`, in [`Program::targets`], that is as far in as the term's head
+    /// is beyond `first`.
     Switch {
         slot: Slot,
         first: Head,
@@ -213,14 +219,16 @@ impl Program {
         run: impl FnOnce(&Self, Address) -> R,
     ) -> R {
         let mut pending = Vec::new();
-        goal.subterms().for_each(|term| self.enter(Root::of(term), rules_of, &mut pending));
+        goal.subterms()
+            .for_each(|term| self.enter(Root::of(term), rules_of, &mut pending));
         while let Some((symbol, rules)) = pending.pop() {
             let symbols = rules.iter().flat_map(ConditionalRule::symbols);
             symbols.for_each(|symbol| self.enter(Root::Symbol(symbol), rules_of, &mut pending));
             let head = self.head(Root::Symbol(symbol));
             self.entries[head as usize] = Compiler::new(self).function(symbol, &rules);
         }
-        let (operands, frame) = (self.operands.len(), self.frame);
+        let operands = self.operands.len();
+        let frame = self.frame;
         let entry = Compiler::new(self).goal(goal);
         let result = run(self, entry);
         self.code.truncate(entry as usize);
@@ -248,6 +256,8 @@ impl Program {
     }
 
     pub(super) fn head(&self, root: Root) -> Head {
-        self.roots.get_index_of(&root).expect("every symbol in reach has been entered") as Head
+        self.roots
+            .get_index_of(&root)
+            .expect("every symbol in reach has been entered") as Head
     }
 }

@@ -1,7 +1,8 @@
 //! Innermost normalisation, modulo AC and with conditions.
 //!
-//! The rules of a symbol are compiled, when a term first needs them, to code for a register machine. That keeps its
-//! terms in an arena, or as [`Term`]s when there are theories to match modulo or steps to show.
+//! The rules of a symbol are compiled, when a term first needs them, to code for a register
+//! machine. That keeps its terms in an arena, or as [`Term`]s when there are theories to match
+//! modulo or steps to show.
 
 mod arena;
 mod automaton;
@@ -74,18 +75,40 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     /// `rules_of` gives the well-formed rules of a symbol, in the order in which to try them.
     pub fn new(rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>) -> Self {
-        Self { rules_of, program: Program::default() }
+        Self {
+            rules_of,
+            program: Program::default(),
+        }
     }
 
     /// A variable of `term` behaves as a constant without rules.
-    pub fn normalize(&mut self, term: &Term, limits: Limits, watcher: &mut dyn Watcher) -> Result<Normalized, Halt> {
-        let normalized = self.program.with_goal(term, self.rules_of, |program, entry| {
-            match program.has_theories || watcher.wants_steps() {
-                true => Machine::new(program, Canonical::new(program, limits.space), limits, watcher).run(entry),
-                false => Machine::new(program, Arena::new(program, limits.space), limits, watcher).run(entry),
-            }
-        })?;
+    pub fn normalize(
+        &mut self,
+        term: &Term,
+        limits: Limits,
+        watcher: &mut dyn Watcher,
+    ) -> Result<Normalized, Halt> {
+        let normalized = self
+            .program
+            .with_goal(term, self.rules_of, |program, entry| {
+                if program.has_theories || watcher.wants_steps() {
+                    Machine::new(
+                        program,
+                        Canonical::new(program, limits.space),
+                        limits,
+                        watcher,
+                    )
+                    .run(entry)
+                } else {
+                    Machine::new(program, Arena::new(program, limits.space), limits, watcher)
+                        .run(entry)
+                }
+            })?;
         // Sharing can keep a term small that nobody could print or compare.
-        if normalized.term.size() > limits.space { Err(Halt::Space) } else { Ok(normalized) }
+        if normalized.term.size() > limits.space {
+            Err(Halt::Space)
+        } else {
+            Ok(normalized)
+        }
     }
 }

@@ -20,7 +20,8 @@ pub(super) trait Store {
     fn adopt(&self, term: Term) -> Self::Node;
     /// Whether it has grown far beyond its limit since it was last tidied.
     fn overflows(&self) -> bool;
-    /// Frees what the first `live` slots of `stack` do not need. Returns the steps to charge for work on large terms.
+    /// Frees what the first `live` slots of `stack` do not need. Returns the steps to charge for
+    /// work on large terms.
     fn tidy(&mut self, stack: &mut [Self::Node], live: usize) -> Result<u64, Halt>;
 }
 
@@ -35,7 +36,12 @@ pub(super) struct Canonical<'a> {
 impl<'a> Canonical<'a> {
     pub(super) fn new(program: &'a Program, space: usize) -> Self {
         // A term takes about this many words for each symbol.
-        Self { program, size_limit: space / 8, overflows: false, operands_moved: 0 }
+        Self {
+            program,
+            size_limit: space / 8,
+            overflows: false,
+            operands_moved: 0,
+        }
     }
 }
 
@@ -65,14 +71,18 @@ impl Store for Canonical<'_> {
     fn build_from(&mut self, head: Head, args: impl Iterator<Item = Term>) -> Term {
         let mut term = self.program.roots[head as usize].over(args);
         self.overflows |= term.size() > self.size_limit;
-        if let Some(symbol) = term.root().filter(|symbol| symbol.theory() != Theory::Free && !self.overflows) {
+        if let Some(symbol) = term
+            .root()
+            .filter(|symbol| symbol.theory() != Theory::Free && !self.overflows)
+        {
             let mut operands = match symbol.theory() {
                 Theory::Ac => ac::operands(symbol, &term),
                 _ => term.args().iter().collect(),
             };
             self.operands_moved += operands.len() as u64;
             operands.sort();
-            term = ac::sum(symbol, operands.into_iter().cloned()).expect("a binary symbol has operands");
+            term = ac::sum(symbol, operands.into_iter().cloned())
+                .expect("a binary symbol has operands");
         }
         term
     }

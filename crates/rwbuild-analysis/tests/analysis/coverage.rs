@@ -1,13 +1,18 @@
 use crate::ground::{product, random_term, sorted_symbols, symbols, terms};
 use rwbuild_analysis::completeness::{Coverage, Reducibility, coverage, ground_reducibility};
-use rwbuild_kernel::completeness::{Certificate, Listed, check, check_irreducible, check_reducible};
+use rwbuild_kernel::completeness::{
+    CompletenessCertificate, Listed, check, check_irreducible, check_reducible,
+};
 use rwbuild_term::testing::{rules, term};
 use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Sort, Substitution, Symbol, Term, Var, ac};
 
 const WORK: usize = 2_000_000;
 
 fn signature_of(symbols: &[Symbol], sides: &[Term]) -> Listed {
-    let rules: Vec<ConditionalRule> = sides.iter().map(|lhs| Rule::new(lhs.clone(), lhs.clone()).into()).collect();
+    let rules: Vec<ConditionalRule> = sides
+        .iter()
+        .map(|lhs| Rule::new(lhs.clone(), lhs.clone()).into())
+        .collect();
     Listed::new(symbols.iter().copied(), &rules)
 }
 
@@ -27,7 +32,11 @@ fn decide(goal: &Term, signature: &Listed, work: usize) -> Reducibility {
 
 fn answer(signature: &str, sides: &str, goal: &str) -> String {
     let sides: Vec<_> = sides.split_whitespace().map(term).collect();
-    match decide(&term(goal), &signature_of(&symbols(signature), &sides), WORK) {
+    match decide(
+        &term(goal),
+        &signature_of(&symbols(signature), &sides),
+        WORK,
+    ) {
         Reducibility::Reducible(_) => "reducible".into(),
         Reducibility::Irreducible(instance) => instance.to_string(),
         Reducibility::Unknown => "unknown".into(),
@@ -42,47 +51,103 @@ fn ground_reducibility_in_the_literature() {
     let unary = "g(0) h(0) h(h(x)) g(g(x)) h(p(x)) g(h(x))";
     assert_eq!(answer("0 p/1 g/1 h/1", unary, "h(x)"), "h(g(p(0)))");
     for goal in ["p(x)", "g(x)", "h(x)"] {
-        assert_eq!(answer("0 p/1 g/1 h/1", &format!("{unary} p(0)"), goal), "reducible");
+        assert_eq!(
+            answer("0 p/1 g/1 h/1", &format!("{unary} p(0)"), goal),
+            "reducible"
+        );
     }
     for (signature, sides, goal) in [
         ("0 s/1", "s(s(0))", "s(s(x))"),
-        ("0 s/1 p/1 a/2", "s(p(x)) p(s(x)) a(0,x) a(s(x),z) a(p(x),z)", "a(x,z)"),
+        (
+            "0 s/1 p/1 a/2",
+            "s(p(x)) p(s(x)) a(0,x) a(s(x),z) a(p(x),z)",
+            "a(x,z)",
+        ),
         ("0 s/1 a/2", "s(s(0)) a(x,x) a(0,x) a(x,0)", "a(x,z)"),
         ("a f/2", "f(x,x)", "f(f(x,z),f(u,u))"),
         ("a f/2", "f(x,x)", "f(x,z)"),
-        ("0 s/1 g/1 a/2", "s(s(0)) s(g(x)) g(s(x)) a(x,x) a(x,0) a(0,x) a(x,g(z)) a(g(x),z)", "a(x,z)"),
+        (
+            "0 s/1 g/1 a/2",
+            "s(s(0)) s(g(x)) g(s(x)) a(x,x) a(x,0) a(0,x) a(x,g(z)) a(g(x),z)",
+            "a(x,z)",
+        ),
     ] {
         assert_eq!(answer(signature, sides, goal), "reducible", "{sides}");
     }
     let nested = "h(f(x,x)) f(h(x),z) f(f(x,z),u)";
-    assert!(["h(f(a, h(a)))", "h(f(a, f(a, a)))"].contains(&answer("a h/1 f/2", nested, "h(f(x,z))").as_str()));
+    assert!(
+        ["h(f(a, h(a)))", "h(f(a, f(a, a)))"]
+            .contains(&answer("a h/1 f/2", nested, "h(f(x,z))").as_str())
+    );
     assert_eq!(answer("a h/1 f/2", nested, "h(x)"), "h(a)");
 }
 
 #[test]
 fn random_systems_agree_with_enumeration() {
     let (sorts, sorted) = sorted_symbols();
-    let signatures = [symbols("a b g/1"), symbols("a g/1 f/2"), symbols("a b +/2"), symbols("a b ~/2"), sorted];
-    let (mut reducible, mut irreducible) = (0, 0);
+    let signatures = [
+        symbols("a b g/1"),
+        symbols("a g/1 f/2"),
+        symbols("a b +/2"),
+        symbols("a b ~/2"),
+        sorted,
+    ];
+    let mut reducible = 0;
+    let mut irreducible = 0;
     for seed in 0..750 {
-        let (random, symbols) = (&mut fastrand::Rng::with_seed(seed), &signatures[seed as usize % 5]);
-        let vars = if seed % 5 == 4 { [sorts, sorts].concat() } else { vec![Sort::term(); 3] };
-        let mut call = |depth| {
-            let root = *random.choice(symbols.iter().filter(|symbol| symbol.arity() > 0).collect::<Vec<_>>()).unwrap();
-            Term::app(root, root.argument_sorts().iter().map(|&sort| random_term(random, symbols, &vars, sort, depth)))
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let symbols = &signatures[seed as usize % 5];
+        let vars = if seed % 5 == 4 {
+            [sorts, sorts].concat()
+        } else {
+            vec![Sort::term(); 3]
         };
-        let (goal, sides) = (call(1), (0..1 + seed / 5 % 5).map(|_| call(2)).collect::<Vec<_>>());
+        let mut call = |depth| {
+            let root = *random
+                .choice(
+                    symbols
+                        .iter()
+                        .filter(|symbol| symbol.arity() > 0)
+                        .collect::<Vec<_>>(),
+                )
+                .unwrap();
+            Term::app(
+                root,
+                root.argument_sorts()
+                    .iter()
+                    .map(|&sort| random_term(random, symbols, &vars, sort, depth)),
+            )
+        };
+        let goal = call(1);
+        let sides = (0..1 + seed / 5 % 5).map(|_| call(2)).collect::<Vec<_>>();
         let signature = signature_of(symbols, &sides);
-        let rules: Vec<_> = sides.iter().map(|lhs| Rule::new(lhs.clone(), lhs.clone())).collect();
-        let is_normal = |term: &Term| ac::reducts(&rules, &ac::normalize(term), &mut { WORK }).is_empty();
+        let rules: Vec<_> = sides
+            .iter()
+            .map(|lhs| Rule::new(lhs.clone(), lhs.clone()))
+            .collect();
+        let is_normal =
+            |term: &Term| ac::reducts(&rules, &ac::normalize(term), &mut { WORK }).is_empty();
         match decide(&goal, &signature, 100_000) {
             Reducibility::Reducible(_) => {
                 let free: OrderedSet<Var> = goal.vars().collect();
-                let normal =
-                    |var: &Var| terms(symbols, vars[var.index()], 3).into_iter().filter(is_normal).take(9).collect();
+                let normal = |var: &Var| {
+                    terms(symbols, vars[var.index()], 3)
+                        .into_iter()
+                        .filter(is_normal)
+                        .take(9)
+                        .collect()
+                };
                 for tuple in product(free.iter().map(normal)) {
-                    let instance = free.iter().copied().zip(tuple).collect::<Substitution>().apply(&goal);
-                    assert!(!is_normal(&instance), "seed {seed}: {instance} under {sides:?}");
+                    let instance = free
+                        .iter()
+                        .copied()
+                        .zip(tuple)
+                        .collect::<Substitution>()
+                        .apply(&goal);
+                    assert!(
+                        !is_normal(&instance),
+                        "seed {seed}: {instance} under {sides:?}"
+                    );
                 }
                 reducible += 1;
             }
@@ -92,33 +157,57 @@ fn random_systems_agree_with_enumeration() {
             }
             Reducibility::Unknown => {
                 assert!(
-                    !sides.iter().all(|lhs| lhs.is_linear() && !ac::has_theory(lhs)),
+                    !sides
+                        .iter()
+                        .all(|lhs| lhs.is_linear() && !ac::has_theory(lhs)),
                     "seed {seed}: {goal} {sides:?}"
                 );
             }
         }
     }
-    assert!(reducible > 150 && irreducible > 150 && reducible + irreducible > 730, "{reducible} and {irreducible}");
+    assert!(
+        reducible > 150 && irreducible > 150 && reducible + irreducible > 730,
+        "{reducible} and {irreducible}"
+    );
 }
 
 /// The missing cases of the root of the first rule, each with its witness or a question mark.
 fn gaps(constructors: &str, text: &str) -> Vec<String> {
     let rules = rules(text);
-    let (operation, mut signature) = (rules[0].lhs.root().unwrap(), Listed::new(symbols(constructors), &rules));
+    let operation = rules[0].lhs.root().unwrap();
+    let mut signature = Listed::new(symbols(constructors), &rules);
     signature.partial = symbols("partial/1");
     let cases = match coverage(operation, &signature, WORK) {
         Coverage::Covered(cover) => {
-            assert!(check(operation, &signature, &Certificate::Covered(cover)).unwrap().is_complete());
+            assert!(
+                check(
+                    operation,
+                    &signature,
+                    &CompletenessCertificate::Covered(cover)
+                )
+                .unwrap()
+                .is_complete()
+            );
             return Vec::new();
         }
         Coverage::Gaps { cases, .. } => cases,
     };
     assert!(!cases.is_empty());
     let show = |case: rwbuild_analysis::completeness::MissingCase| {
-        let witness = case
-            .witness
-            .inspect(|term| assert!(check(operation, &signature, &Certificate::Stuck(term.clone())).is_ok()));
-        let conditions = case.conditions.iter().map(|one| format!(" | {} {} {}", one.left, one.relation, one.right));
+        let witness = case.witness.inspect(|term| {
+            assert!(
+                check(
+                    operation,
+                    &signature,
+                    &CompletenessCertificate::Stuck(term.clone())
+                )
+                .is_ok()
+            )
+        });
+        let conditions = case
+            .conditions
+            .iter()
+            .map(|one| format!(" | {} {} {}", one.left, one.relation, one.right));
         format!(
             "{}{}: {}",
             case.pattern,
@@ -131,10 +220,19 @@ fn gaps(constructors: &str, text: &str) -> Vec<String> {
 
 #[test]
 fn missing_patterns() {
-    assert_eq!(gaps("0 s/1", "half(0) -> 0; half(s(s(x))) -> 0"), ["half(s(0)): half(s(0))"]);
+    assert_eq!(
+        gaps("0 s/1", "half(0) -> 0; half(s(s(x))) -> 0"),
+        ["half(s(0)): half(s(0))"]
+    );
     let equal = "eq(x,x) -> 0; eq(0,s(x)) -> 0; eq(s(x),0) -> 0";
-    assert_eq!(gaps("0 s/1", equal), ["eq(s(x), s(y)) | x != y: eq(s(0), s(s(0)))"]);
-    assert_eq!(gaps("a b", "eq(x,x) -> a; eq(a,b) -> b"), ["eq(b, a): eq(b, a)"]);
+    assert_eq!(
+        gaps("0 s/1", equal),
+        ["eq(s(x), s(y)) | x != y: eq(s(0), s(s(0)))"]
+    );
+    assert_eq!(
+        gaps("a b", "eq(x,x) -> a; eq(a,b) -> b"),
+        ["eq(b, a): eq(b, a)"]
+    );
     assert!(gaps("a b", "eq(x,x) -> a; eq(a,b) -> b; eq(b,a) -> b").is_empty());
     assert!(gaps("s/1", "f(s(s(x))) -> x").is_empty());
 }
@@ -162,43 +260,98 @@ fn conditions_that_cover_each_other() {
 
 #[test]
 fn conditions_that_do_not() {
-    assert_eq!(gaps("a b", "f(x) -> a | p(x) = a; p(x) -> x"), ["f(x) | p(x) = b: f(b)"]);
+    assert_eq!(
+        gaps("a b", "f(x) -> a | p(x) = a; p(x) -> x"),
+        ["f(x) | p(x) = b: f(b)"]
+    );
     let stuck = "f(x) -> a | partial(x) = a; f(x) -> b | partial(x) = b; partial(a) -> a";
-    assert_eq!(gaps("a b", stuck), ["f(x) | partial(x) != a | partial(x) != b: f(b)"]);
-    assert_eq!(gaps("a b", "f(x) -> a | p(x) = a; p(x) -> a"), ["f(x) | p(x) = b: ?"]);
+    assert_eq!(
+        gaps("a b", stuck),
+        ["f(x) | partial(x) != a | partial(x) != b: f(b)"]
+    );
+    assert_eq!(
+        gaps("a b", "f(x) -> a | p(x) = a; p(x) -> a"),
+        ["f(x) | p(x) = b: ?"]
+    );
 }
 
 #[test]
 fn theories() {
     assert!(gaps("0 s/1", "+(x,0) -> x; +(x,s(y)) -> s(+(x,y))").is_empty());
     assert!(gaps("0 s/1", "~(0,0) -> 0; ~(0,s(x)) -> 0; ~(s(x),s(y)) -> 0").is_empty());
-    assert_eq!(gaps("0 s/1", "~(0,0) -> 0; ~(s(x),s(y)) -> 0"), ["~(0, s(x)): ~(0, s(0))"]);
+    assert_eq!(
+        gaps("0 s/1", "~(0,0) -> 0; ~(s(x),s(y)) -> 0"),
+        ["~(0, s(x)): ~(0, s(0))"]
+    );
     let bags = "n(e) -> e; n(one(x)) -> e; +(e,x) -> x";
     assert!(gaps("e one/1 +/2", &format!("{bags}; n(+(one(x),y)) -> e")).is_empty());
-    assert_eq!(gaps("e one/1 +/2", bags), ["n(+(one(x), y)): n(+(one(e), one(e)))"]);
-    assert!(gaps("e one/1 +/2", "*(x,e) -> e; *(x,+(y,z)) -> e; *(one(x),one(y)) -> e; +(e,x) -> x").is_empty());
+    assert_eq!(
+        gaps("e one/1 +/2", bags),
+        ["n(+(one(x), y)): n(+(one(e), one(e)))"]
+    );
+    assert!(
+        gaps(
+            "e one/1 +/2",
+            "*(x,e) -> e; *(x,+(y,z)) -> e; *(one(x),one(y)) -> e; +(e,x) -> x"
+        )
+        .is_empty()
+    );
 }
 
 #[test]
 fn adding_the_missing_cases_completes_a_random_operation() {
     let (sorts, symbols) = sorted_symbols();
-    let (vars, mut conditional) = ([sorts, sorts].concat(), 0);
+    let vars = [sorts, sorts].concat();
+    let mut conditional = 0;
     for seed in 0..300 {
         let random = &mut fastrand::Rng::with_seed(seed);
-        let (one, other) = (sorts[random.usize(..4)], sorts[random.usize(..4)]);
+        let one = sorts[random.usize(..4)];
+        let other = sorts[random.usize(..4)];
         let root = Symbol::new("m", "op", &[one, one, other], one, Default::default());
-        let rule = |lhs: Term, conditions| ConditionalRule { rhs: lhs.clone(), lhs, conditions };
-        let mut call =
-            || Term::app(root, root.argument_sorts().iter().map(|&s| random_term(random, &symbols, &vars, s, 1)));
-        let mut rules: Vec<_> = (0..1 + seed % 4).map(|_| rule(call(), Vec::new())).collect();
-        let examine = |rules: &[ConditionalRule]| coverage(root, &Listed::new(symbols.iter().copied(), rules), WORK);
-        if let Coverage::Gaps { cases, is_partial_list } = examine(&rules) {
-            assert!(!is_partial_list && cases.iter().all(|case| case.witness.is_some()), "seed {seed}: {rules:?}");
+        let rule = |lhs: Term, conditions| ConditionalRule {
+            rhs: lhs.clone(),
+            lhs,
+            conditions,
+        };
+        let mut call = || {
+            Term::app(
+                root,
+                root.argument_sorts()
+                    .iter()
+                    .map(|&s| random_term(random, &symbols, &vars, s, 1)),
+            )
+        };
+        let mut rules: Vec<_> = (0..1 + seed % 4)
+            .map(|_| rule(call(), Vec::new()))
+            .collect();
+        let examine = |rules: &[ConditionalRule]| {
+            coverage(root, &Listed::new(symbols.iter().copied(), rules), WORK)
+        };
+        if let Coverage::Gaps {
+            cases,
+            is_partial_list,
+        } = examine(&rules)
+        {
+            assert!(
+                !is_partial_list && cases.iter().all(|case| case.witness.is_some()),
+                "seed {seed}: {rules:?}"
+            );
             conditional += usize::from(cases.iter().any(|case| !case.conditions.is_empty()));
-            rules.extend(cases.into_iter().map(|case| rule(case.pattern, case.conditions)));
+            rules.extend(
+                cases
+                    .into_iter()
+                    .map(|case| rule(case.pattern, case.conditions)),
+            );
         }
-        let Coverage::Covered(cover) = examine(&rules) else { panic!("seed {seed}: {rules:?}") };
-        check(root, &Listed::new(symbols.iter().copied(), &rules), &Certificate::Covered(cover)).unwrap();
+        let Coverage::Covered(cover) = examine(&rules) else {
+            panic!("seed {seed}: {rules:?}")
+        };
+        check(
+            root,
+            &Listed::new(symbols.iter().copied(), &rules),
+            &CompletenessCertificate::Covered(cover),
+        )
+        .unwrap();
     }
     assert!(conditional > 20, "{conditional}");
 }

@@ -10,7 +10,13 @@ const Z: Var = Var(2);
 const U: Var = Var(3);
 
 fn universe(symbols: &[Symbol]) -> Universe {
-    let of = |sort| symbols.iter().copied().filter(|symbol| symbol.result_sort() == sort).collect();
+    let of = |sort| {
+        symbols
+            .iter()
+            .copied()
+            .filter(|symbol| symbol.result_sort() == sort)
+            .collect()
+    };
     Universe::new(symbols.iter().map(|symbol| symbol.result_sort()), of)
 }
 
@@ -18,7 +24,10 @@ fn universe(symbols: &[Symbol]) -> Universe {
 fn clause(text: &str) -> Formula {
     let literal = |text: &str| match text.split_once("!=") {
         Some((left, right)) => !Formula::Equal(term(left), term(right)),
-        None => text.split_once('=').map(|(left, right)| Formula::Equal(term(left), term(right))).unwrap(),
+        None => text
+            .split_once('=')
+            .map(|(left, right)| Formula::Equal(term(left), term(right)))
+            .unwrap(),
     };
     Formula::Or(text.split('|').map(literal).collect())
 }
@@ -29,28 +38,49 @@ fn all(texts: &[&str]) -> Formula {
 
 fn shown(forms: &[SolvedForm]) -> Vec<String> {
     let show = |form: &SolvedForm| {
-        let apart = form.disequations.iter().map(|(var, other)| format!(" {} != {other}", Term::var(*var)));
+        let apart = form
+            .disequations
+            .iter()
+            .map(|(var, other)| format!(" {} != {other}", Term::var(*var)));
         format!("{:?}{}", form.values, apart.collect::<String>())
     };
     forms.iter().map(show).collect()
 }
 
 fn solutions(signature: &str, formula: &Formula) -> Vec<SolvedForm> {
-    solve(formula, &[Sort::term(); 6], &universe(&symbols(signature)), &mut { WORK }).unwrap()
+    solve(
+        formula,
+        &[Sort::term(); 6],
+        &universe(&symbols(signature)),
+        &mut { WORK },
+    )
+    .unwrap()
 }
 
-/// Whether a form has `tuple` as a solution. Variables that only its disequations mention are of finite sorts.
+/// Whether a form has `tuple` as a solution. Variables that only its disequations mention are of
+/// finite sorts.
 fn has(forms: &[SolvedForm], tuple: &[Term], symbols: &[Symbol]) -> bool {
     forms.iter().any(|form| {
         let mut found = Substitution::default();
-        form.values.iter().zip(tuple).all(|(value, term)| found.extend_match(value, term)) && {
-            let pool =
-                |(var, &sort)| found.get(Var(var)).map_or_else(|| terms(symbols, sort, 2), |value| vec![value.clone()]);
-            product((0..).zip(&form.sorts).map(pool)).into_iter().any(|values| {
-                let all: Substitution = (0..).map(Var).zip(values).collect();
-                form.disequations.iter().all(|(var, term)| all.value(*var) != all.apply(term))
-            })
-        }
+        form.values
+            .iter()
+            .zip(tuple)
+            .all(|(value, term)| found.extend_match(value, term))
+            && {
+                let pool = |(var, &sort)| {
+                    found
+                        .get(Var(var))
+                        .map_or_else(|| terms(symbols, sort, 2), |value| vec![value.clone()])
+                };
+                product((0..).zip(&form.sorts).map(pool))
+                    .into_iter()
+                    .any(|values| {
+                        let all: Substitution = (0..).map(Var).zip(values).collect();
+                        form.disequations
+                            .iter()
+                            .all(|(var, term)| all.value(*var) != all.apply(term))
+                    })
+            }
     })
 }
 
@@ -58,16 +88,29 @@ fn has(forms: &[SolvedForm], tuple: &[Term], symbols: &[Symbol]) -> bool {
 #[test]
 fn equational_problems() {
     let shown_for = |signature, formula: Formula| shown(&solutions(signature, &formula));
-    assert_eq!(shown_for("a g/1 f/2", clause("f(x,g(z)) = f(g(a),x)")), ["[g(a), a]"]);
+    assert_eq!(
+        shown_for("a g/1 f/2", clause("f(x,g(z)) = f(g(a),x)")),
+        ["[g(a), a]"]
+    );
     let cyclic = clause("y != g(y,x) | y != g(y,z) | z != 0");
-    assert_eq!(shown_for("0 g/2", Formula::Forall(vec![Y, Z], cyclic.into())), ["[x]"]);
+    assert_eq!(
+        shown_for("0 g/2", Formula::Forall(vec![Y, Z], cyclic.into())),
+        ["[x]"]
+    );
     assert_eq!(shown_for("0 s/1", clause("x != 0")), ["[s(x)]"]);
     let everything = clause("x = 0 | z = 0 | x = s(s(u)) | x != s(z)");
-    assert_eq!(shown_for("0 s/1", Formula::Exists(vec![U], everything.into())), ["[x, y]"]);
+    assert_eq!(
+        shown_for("0 s/1", Formula::Exists(vec![U], everything.into())),
+        ["[x, y]"]
+    );
 
-    let (naturals, forms) = (symbols("0 s/1"), solutions("0 s/1", &all(&["x != s(z)", "z != s(x)"])));
+    let naturals = symbols("0 s/1");
+    let forms = solutions("0 s/1", &all(&["x != s(z)", "z != s(x)"]));
     for pair in product(vec![terms(&naturals, Sort::term(), 6); 2]) {
-        assert_eq!(has(&forms, &pair, &naturals), pair[0].size().abs_diff(pair[1].size()) != 1);
+        assert_eq!(
+            has(&forms, &pair, &naturals),
+            pair[0].size().abs_diff(pair[1].size()) != 1
+        );
     }
 }
 
@@ -76,9 +119,21 @@ fn complements() {
     let rest = |patterns: &[&str]| {
         let patterns: Vec<_> = patterns.iter().map(|text| term(text)).collect();
         let patterns: Vec<_> = patterns.iter().collect();
-        shown(&complement(&term("f(x,z)"), &patterns, &universe(&symbols("0 s/1")), 10, &mut { WORK }).unwrap())
+        shown(
+            &complement(
+                &term("f(x,z)"),
+                &patterns,
+                &universe(&symbols("0 s/1")),
+                10,
+                &mut { WORK },
+            )
+            .unwrap(),
+        )
     };
-    assert_eq!(rest(&["f(y,y)", "f(0,y)", "f(y,0)"]), ["[s(x), s(y)] x != y"]);
+    assert_eq!(
+        rest(&["f(y,y)", "f(0,y)", "f(y,0)"]),
+        ["[s(x), s(y)] x != y"]
+    );
     assert_eq!(rest(&["f(s(y),0)", "f(y,s(u))"]), ["[0, 0]"]);
     assert!(rest(&["f(0,y)", "f(s(y),u)"]).is_empty());
 }
@@ -93,11 +148,26 @@ fn finite_sorts_and_quantifiers() {
     pairs.sort();
     assert_eq!(pairs, ["[a, b]", "[b, a]"]);
     assert!(solutions("0 s/1", &exhaust).is_empty());
-    let always =
-        |text| solutions("0 s/1", &Formula::Forall(vec![X], Formula::Exists(vec![Z], clause(text).into()).into()));
+    let always = |text| {
+        solutions(
+            "0 s/1",
+            &Formula::Forall(
+                vec![X],
+                Formula::Exists(vec![Z], clause(text).into()).into(),
+            ),
+        )
+    };
     assert_eq!(shown(&always("x = 0 | x = s(z)")), ["[]"]);
     assert!(always("x = s(z)").is_empty());
-    assert_eq!(solve(&distinct, &[Sort::term(); 6], &universe(&symbols("a b")), &mut 20), Err(OutOfWork));
+    assert_eq!(
+        solve(
+            &distinct,
+            &[Sort::term(); 6],
+            &universe(&symbols("a b")),
+            &mut 20
+        ),
+        Err(OutOfWork)
+    );
 }
 
 struct Model {
@@ -107,11 +177,22 @@ struct Model {
 
 impl Model {
     /// `scope` has the variables that are visible, and one of each sort among them.
-    fn random(&mut self, random: &mut fastrand::Rng, scope: &[usize], size: usize, quantifiers: usize) -> Formula {
+    fn random(
+        &mut self,
+        random: &mut fastrand::Rng,
+        scope: &[usize],
+        size: usize,
+        quantifiers: usize,
+    ) -> Formula {
         let sort = self.vars[scope[random.usize(scope.len() - 4..scope.len())]];
         if size == 0 {
             let visible: Vec<_> = scope.iter().map(|&index| self.vars[index]).collect();
-            let symbols: Vec<_> = self.symbols.iter().copied().filter(|symbol| symbol.name() != "absurd").collect();
+            let symbols: Vec<_> = self
+                .symbols
+                .iter()
+                .copied()
+                .filter(|symbol| symbol.name() != "absurd")
+                .collect();
             let mut side = || {
                 let term = random_term(random, &symbols, &visible, sort, 1);
                 term.map_vars(&mut |var| Term::var(Var(scope[var.index()] as u32)))
@@ -120,14 +201,33 @@ impl Model {
         }
         match random.u8(..if quantifiers > 0 { 6 } else { 3 }) {
             0 => !self.random(random, scope, size - 1, quantifiers),
-            1 => Formula::And((0..2).map(|_| self.random(random, scope, size - 1, quantifiers)).collect()),
-            2 => Formula::Or((0..2).map(|_| self.random(random, scope, size - 1, quantifiers)).collect()),
+            1 => Formula::And(
+                (0..2)
+                    .map(|_| self.random(random, scope, size - 1, quantifiers))
+                    .collect(),
+            ),
+            2 => Formula::Or(
+                (0..2)
+                    .map(|_| self.random(random, scope, size - 1, quantifiers))
+                    .collect(),
+            ),
             _ => {
                 let bound = self.vars.len();
                 self.vars.push(sort);
-                let body = self.random(random, &[scope, &[bound]].concat(), size - 1, quantifiers - 1).into();
+                let body = self
+                    .random(
+                        random,
+                        &[scope, &[bound]].concat(),
+                        size - 1,
+                        quantifiers - 1,
+                    )
+                    .into();
                 let bound = vec![Var(bound as u32)];
-                if random.bool() { Formula::Exists(bound, body) } else { Formula::Forall(bound, body) }
+                if random.bool() {
+                    Formula::Exists(bound, body)
+                } else {
+                    Formula::Forall(bound, body)
+                }
             }
         }
     }
@@ -145,7 +245,10 @@ impl Model {
                     values.bind(bound[0], value);
                     self.holds(body, values, depth + 3) == is_existential
                 };
-                terms(&self.symbols, self.vars[bound[0].index()], depth + 3).into_iter().any(decides) == is_existential
+                terms(&self.symbols, self.vars[bound[0].index()], depth + 3)
+                    .into_iter()
+                    .any(decides)
+                    == is_existential
             }
         }
     }
@@ -154,18 +257,37 @@ impl Model {
 #[test]
 fn random_formulas_agree_with_enumeration() {
     let ([bool, pair, nat, ..], symbols) = sorted_symbols();
-    let (universe, mut satisfiable) = (universe(&symbols), 0);
+    let universe = universe(&symbols);
+    let mut satisfiable = 0;
     for seed in 0..600 {
-        let mut model = Model { symbols: symbols.clone(), vars: vec![pair, bool, nat, nat] };
+        let mut model = Model {
+            symbols: symbols.clone(),
+            vars: vec![pair, bool, nat, nat],
+        };
         let formula = model.random(&mut fastrand::Rng::with_seed(seed), &[0, 1, 2, 3], 4, 2);
-        let (forms, free) = (solve(&formula, &model.vars, &universe, &mut { WORK }).unwrap(), formula.free_vars());
+        let forms = solve(&formula, &model.vars, &universe, &mut { WORK }).unwrap();
+        let free = formula.free_vars();
         let witnesses = forms.iter().map(|form| form.witness(&universe));
-        let small = product(free.iter().map(|var| terms(&symbols, model.vars[var.index()], 3)));
+        let small = product(
+            free.iter()
+                .map(|var| terms(&symbols, model.vars[var.index()], 3)),
+        );
         for (index, tuple) in witnesses.chain(small).enumerate() {
             let depth = tuple.iter().map(Term::depth).max().unwrap_or(0).max(3);
-            let holds = model.holds(&formula, &mut free.iter().copied().zip(tuple.clone()).collect(), depth);
-            assert_eq!(has(&forms, &tuple, &symbols), holds, "seed {seed}: {formula:?} at {tuple:?}");
-            assert!(holds || index >= forms.len(), "seed {seed}: a witness is no solution");
+            let holds = model.holds(
+                &formula,
+                &mut free.iter().copied().zip(tuple.clone()).collect(),
+                depth,
+            );
+            assert_eq!(
+                has(&forms, &tuple, &symbols),
+                holds,
+                "seed {seed}: {formula:?} at {tuple:?}"
+            );
+            assert!(
+                holds || index >= forms.len(),
+                "seed {seed}: a witness is no solution"
+            );
         }
         satisfiable += usize::from(!forms.is_empty());
     }
@@ -175,24 +297,51 @@ fn random_formulas_agree_with_enumeration() {
 #[test]
 fn random_complements_agree_with_enumeration() {
     let (sorts, symbols) = sorted_symbols();
-    let (universe, vars) = (universe(&symbols), [sorts, sorts].concat());
+    let universe = universe(&symbols);
+    let vars = [sorts, sorts].concat();
     for seed in 0..400 {
         let random = &mut fastrand::Rng::with_seed(seed);
-        let (one, other) = (sorts[random.usize(..4)], sorts[random.usize(..5)]);
+        let one = sorts[random.usize(..4)];
+        let other = sorts[random.usize(..5)];
         let root = Symbol::new("m", "op", &[one, one, other], one, Default::default());
         let mut call = |depth| {
-            Term::app(root, root.argument_sorts().iter().map(|&s| random_term(random, &symbols, &vars, s, depth)))
+            Term::app(
+                root,
+                root.argument_sorts()
+                    .iter()
+                    .map(|&s| random_term(random, &symbols, &vars, s, depth)),
+            )
         };
-        let (start, patterns) = (call(1), (0..1 + seed % 5).map(|_| call(2)).collect::<Vec<_>>());
-        let forms =
-            complement(&start, &patterns.iter().collect::<Vec<_>>(), &universe, usize::MAX, &mut { WORK }).unwrap();
+        let start = call(1);
+        let patterns = (0..1 + seed % 5).map(|_| call(2)).collect::<Vec<_>>();
+        let forms = complement(
+            &start,
+            &patterns.iter().collect::<Vec<_>>(),
+            &universe,
+            usize::MAX,
+            &mut { WORK },
+        )
+        .unwrap();
         let is_left = |tuple: &[Term]| {
-            let matches = |pattern| Substitution::matching(pattern, &Term::app(root, tuple.to_vec())).is_some();
+            let matches = |pattern| {
+                Substitution::matching(pattern, &Term::app(root, tuple.to_vec())).is_some()
+            };
             matches(&start) && !patterns.iter().any(matches)
         };
-        assert!(forms.iter().all(|form| is_left(&form.witness(&universe))), "seed {seed}");
-        for tuple in product(root.argument_sorts().iter().map(|&sort| terms(&symbols, sort, 3))) {
-            assert_eq!(has(&forms, &tuple, &symbols), is_left(&tuple), "seed {seed}: {tuple:?}");
+        assert!(
+            forms.iter().all(|form| is_left(&form.witness(&universe))),
+            "seed {seed}"
+        );
+        for tuple in product(
+            root.argument_sorts()
+                .iter()
+                .map(|&sort| terms(&symbols, sort, 3)),
+        ) {
+            assert_eq!(
+                has(&forms, &tuple, &symbols),
+                is_left(&tuple),
+                "seed {seed}: {tuple:?}"
+            );
         }
     }
 }
@@ -201,7 +350,11 @@ fn random_complements_agree_with_enumeration() {
 fn quantifiers_over_an_empty_sort() {
     let ([.., nat, _, void], symbols) = sorted_symbols();
     let trivial = || Box::new(Formula::Equal(Term::var(Y), Term::var(Y)));
-    let count = |formula| solve(&formula, &[void, nat], &universe(&symbols), &mut { WORK }).unwrap().len();
+    let count = |formula| {
+        solve(&formula, &[void, nat], &universe(&symbols), &mut { WORK })
+            .unwrap()
+            .len()
+    };
     assert_eq!(count(Formula::Exists(vec![X], trivial())), 0);
     assert_eq!(count(Formula::Forall(vec![X], Box::new(!*trivial()))), 1);
     assert_eq!(count(Formula::Equal(Term::var(X), Term::var(X))), 0);

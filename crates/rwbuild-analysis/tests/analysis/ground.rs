@@ -5,8 +5,12 @@ use rwbuild_term::{Sort, Symbol, Term, Theory, Var};
 
 /// `symbols("0 s/1")`
 pub(crate) fn symbols(text: &str) -> Vec<Symbol> {
-    let read =
-        |word: &str| word.split_once('/').map_or_else(|| symbol(word, 0), |(name, n)| symbol(name, n.parse().unwrap()));
+    let read = |word: &str| {
+        word.split_once('/').map_or_else(
+            || symbol(word, 0),
+            |(name, n)| symbol(name, n.parse().unwrap()),
+        )
+    };
     text.split_whitespace().map(read).collect()
 }
 
@@ -25,14 +29,24 @@ pub(crate) fn sorted_symbols() -> ([Sort; 5], Vec<Symbol>) {
         ("cons", &[bool, list], list),
         ("again", &[void], void),
     ];
-    (sorts, profiles.map(|(name, arguments, result)| Symbol::new("m", name, arguments, result, Theory::Free)).into())
+    (
+        sorts,
+        profiles
+            .map(|(name, arguments, result)| {
+                Symbol::new("m", name, arguments, result, Theory::Free)
+            })
+            .into(),
+    )
 }
 
 pub(crate) fn product(pools: impl IntoIterator<Item = Vec<Term>>) -> Vec<Vec<Term>> {
     pools.into_iter().fold(vec![Vec::new()], |tuples, pool| {
         tuples
             .iter()
-            .flat_map(|tuple| pool.iter().map(|term| [&tuple[..], std::slice::from_ref(term)].concat()))
+            .flat_map(|tuple| {
+                pool.iter()
+                    .map(|term| [&tuple[..], std::slice::from_ref(term)].concat())
+            })
             .collect()
     })
 }
@@ -40,10 +54,18 @@ pub(crate) fn product(pools: impl IntoIterator<Item = Vec<Term>>) -> Vec<Vec<Ter
 /// All ground terms of `sort` up to `depth`.
 pub(crate) fn terms(symbols: &[Symbol], sort: Sort, depth: usize) -> Vec<Term> {
     let with_root = |&root: &Symbol| {
-        let tuples = product(root.argument_sorts().iter().map(|&sort| terms(symbols, sort, depth - 1)));
+        let tuples = product(
+            root.argument_sorts()
+                .iter()
+                .map(|&sort| terms(symbols, sort, depth - 1)),
+        );
         tuples.into_iter().map(move |args| Term::app(root, args))
     };
-    symbols.iter().filter(|symbol| depth > 0 && symbol.result_sort() == sort).flat_map(with_root).collect()
+    symbols
+        .iter()
+        .filter(|symbol| depth > 0 && symbol.result_sort() == sort)
+        .flat_map(with_root)
+        .collect()
 }
 
 /// `vars` has the sort of each variable, and at least one of each sort.
@@ -54,11 +76,21 @@ pub(crate) fn random_term(
     sort: Sort,
     depth: usize,
 ) -> Term {
-    let roots: Vec<_> = symbols.iter().filter(|symbol| symbol.result_sort() == sort).collect();
-    let fitting: Vec<_> = (0..vars.len()).filter(|&index| vars[index] == sort).collect();
+    let roots: Vec<_> = symbols
+        .iter()
+        .filter(|symbol| symbol.result_sort() == sort)
+        .collect();
+    let fitting: Vec<_> = (0..vars.len())
+        .filter(|&index| vars[index] == sort)
+        .collect();
     if depth == 0 || random.u8(..3) == 0 {
         return Term::var(Var(random.choice(fitting).unwrap() as u32));
     }
     let root = *random.choice(roots).unwrap();
-    Term::app(root, root.argument_sorts().iter().map(|&sort| random_term(random, symbols, vars, sort, depth - 1)))
+    Term::app(
+        root,
+        root.argument_sorts()
+            .iter()
+            .map(|&sort| random_term(random, symbols, vars, sort, depth - 1)),
+    )
 }

@@ -1,9 +1,9 @@
 //! The termination search, as the engine lends it.
 
-use rwbuild_analysis::{Host, Level};
-use rwbuild_kernel::{Certificate, Evidence, Obligation};
-use rwbuild_term::{ConditionalRule, Strategy};
-use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop, search};
+use rwbuild_analysis::Host;
+use rwbuild_kernel::termination::{Evidence, Obligation, TerminationCertificate};
+use rwbuild_term::{ConditionalRule, Effort, Stop, Strategy};
+use rwbuild_termination::{Hints, Outcome, Reach, search};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Stops a search once it has asked so often, which is the same on every machine.
@@ -17,14 +17,37 @@ impl Patience {
 
 impl Host for Patience {
     fn is_stopped(&self) -> bool {
-        self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1)).is_err()
+        self.0
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| {
+                left.checked_sub(1)
+            })
+            .is_err()
     }
 
-    fn termination(&self, rules: &[ConditionalRule], level: Level) -> Option<Certificate> {
-        let effort = if level == Level::Quick { Effort::Quick } else { Effort::Normal };
-        let obligation = Obligation::System { rules, strategy: Strategy::Full };
-        match search(&obligation, &Hints::default(), Reach::Closed, effort, &Stop::default()) {
-            Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => Some(found),
+    fn termination(
+        &self,
+        rules: &[ConditionalRule],
+        effort: Effort,
+    ) -> Option<TerminationCertificate> {
+        let effort = if effort == Effort::Quick {
+            Effort::Quick
+        } else {
+            Effort::Normal
+        };
+        let obligation = Obligation::System {
+            rules,
+            strategy: Strategy::Full,
+        };
+        match search(
+            &obligation,
+            &Hints::default(),
+            Reach::Closed,
+            effort,
+            &Stop::default(),
+        ) {
+            Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => {
+                Some(found)
+            }
             _ => None,
         }
     }

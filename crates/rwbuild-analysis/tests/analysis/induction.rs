@@ -2,19 +2,21 @@
 
 use crate::host::Patience;
 use fastrand::Rng;
-use rwbuild_analysis::Level;
 use rwbuild_analysis::induction::search;
 use rwbuild_kernel::completeness::Listed;
 use rwbuild_kernel::confluence::Verified;
 use rwbuild_kernel::induction::Theory;
 use rwbuild_term::testing::{rule, rules, symbol};
-use rwbuild_term::{Rule, Sort, Symbol, Term, Var};
+use rwbuild_term::{Effort, Rule, Sort, Symbol, Term, Var};
 
-const RULES: &str = "add(0, y) -> y; add(s(x), y) -> s(add(x, y)); twice(0) -> 0; twice(s(x)) -> s(s(twice(x)));
+const RULES: &str =
+    "add(0, y) -> y; add(s(x), y) -> s(add(x, y)); twice(0) -> 0; twice(s(x)) -> s(s(twice(x)));
     max(0, y) -> y; max(s(x), 0) -> s(x); max(s(x), s(y)) -> s(max(x, y))";
 
 fn symbols() -> Vec<Symbol> {
-    [("0", 0), ("s", 1), ("add", 2), ("twice", 1), ("max", 2)].map(|(name, arity)| symbol(name, arity)).into()
+    [("0", 0), ("s", 1), ("add", 2), ("twice", 1), ("max", 2)]
+        .map(|(name, arity)| symbol(name, arity))
+        .into()
 }
 
 fn signature() -> Listed {
@@ -22,8 +24,18 @@ fn signature() -> Listed {
 }
 
 fn holds(theory: &Theory, conjecture: &Rule) -> Option<bool> {
-    let certificate = search(theory, (conjecture, Sort::term()), &[], Level::Normal, &Patience::new(100_000)).ok()?;
-    Some(matches!(theory.check(conjecture, &certificate).unwrap(), Verified::Proved(_)))
+    let certificate = search(
+        theory,
+        (conjecture, Sort::term()),
+        &[],
+        Effort::Normal,
+        &Patience::new(100_000),
+    )
+    .ok()?;
+    Some(matches!(
+        theory.check(conjecture, &certificate).unwrap(),
+        Verified::Proved(_)
+    ))
 }
 
 fn value(term: &Term, vars: [u64; 2]) -> u64 {
@@ -43,36 +55,65 @@ fn random_term(random: &mut Rng, depth: usize) -> Term {
         return Term::var(Var(random.u32(..2)));
     }
     let root = symbols()[random.usize(..5)];
-    Term::app(root, Vec::from_iter((0..root.arity()).map(|_| random_term(random, depth - 1))))
+    Term::app(
+        root,
+        Vec::from_iter((0..root.arity()).map(|_| random_term(random, depth - 1))),
+    )
 }
 
 #[test]
 fn verdicts_agree_with_arithmetic() {
-    let (signature, mut random, mut counts) = (signature(), Rng::with_seed(1), [0, 0]);
+    let signature = signature();
+    let mut random = Rng::with_seed(1);
+    let mut counts = [0, 0];
     let theory = Theory::new(&signature, symbols());
     for _ in 0..1_500 {
         let conjecture = Rule::new(random_term(&mut random, 2), random_term(&mut random, 2));
         let agrees = |vars| value(&conjecture.lhs, vars) == value(&conjecture.rhs, vars);
         // Those that fail at once are too many, and too easy.
         if conjecture.lhs != conjecture.rhs && agrees([0, 0]) && agrees([1, 1]) {
-            let Some(verdict) = holds(&theory, &conjecture) else { continue };
-            assert_eq!(verdict, (0..100).all(|code| agrees([code / 10, code % 10])), "{conjecture}");
+            let Some(verdict) = holds(&theory, &conjecture) else {
+                continue;
+            };
+            assert_eq!(
+                verdict,
+                (0..100).all(|code| agrees([code / 10, code % 10])),
+                "{conjecture}"
+            );
             counts[usize::from(verdict)] += 1;
         }
     }
-    assert!(counts.iter().all(|&count| count >= 10), "too few verdicts were compared: {counts:?}");
+    assert!(
+        counts.iter().all(|&count| count >= 10),
+        "too few verdicts were compared: {counts:?}"
+    );
 }
 
 #[test]
 fn laws_are_proved_with_lemmas_found_on_the_way() {
     let signature = signature();
-    for law in ["add(x, y) -> add(y, x)", "max(x, x) -> x", "twice(add(x, y)) -> add(twice(x), twice(y))"] {
-        assert_eq!(holds(&Theory::new(&signature, symbols()), &rule(law)), Some(true), "{law}");
+    for law in [
+        "add(x, y) -> add(y, x)",
+        "max(x, x) -> x",
+        "twice(add(x, y)) -> add(twice(x), twice(y))",
+    ] {
+        assert_eq!(
+            holds(&Theory::new(&signature, symbols()), &rule(law)),
+            Some(true),
+            "{law}"
+        );
     }
 }
 
 #[test]
 fn a_stuck_call_is_a_ground_term_too() {
-    let (signature, with_mystery) = (signature(), [symbols(), vec![symbol("mystery", 1)]].concat());
-    assert_eq!(holds(&Theory::new(&signature, with_mystery), &rule("add(x, 0) -> x")), Some(false));
+    let signature = signature();
+    let with_mystery = [symbols(), vec![symbol("mystery", 1)]].concat();
+    assert_eq!(
+        holds(
+            &Theory::new(&signature, with_mystery),
+            &rule("add(x, 0) -> x")
+        ),
+        Some(false)
+    );
 }

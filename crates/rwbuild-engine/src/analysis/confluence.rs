@@ -1,7 +1,7 @@
-//! The `confluence` gate. A component's key covers every rule that can overlap into its rules or close an overlap, so
-//! the components that a module owes hold all overlaps that are new in it.
+//! The `confluence` gate. A component's key covers every rule that can overlap into its rules or
+//! close an overlap, so the components that a module owes hold all overlaps that are new in it.
 
-use super::{Analysis, Attempt, Grounds, Searcher, Task, level};
+use super::{Analysis, Attempt, Grounds, Searcher, Task};
 use crate::findings::{anchor, function_names};
 use crate::forks::Wording;
 use crate::prover::Goal;
@@ -36,19 +36,39 @@ fn rests_on(grounds: Grounds, strategy: Strategy) -> Result<&'static [Property],
 }
 
 fn examine(task: &mut Task) -> Grounds {
-    let (scope, mut grounds) = (task.scope, Grounds::ALL);
-    let interface = scope.library.interface(scope.module).expect("the module is resolved");
-    for component in interface.components.iter().filter(|component| component.is_owed) {
-        let (symbols, names) = (&component.symbols, function_names(&component.symbols));
+    let scope = task.scope;
+    let mut grounds = Grounds::ALL;
+    let interface = scope
+        .library
+        .interface(scope.module)
+        .expect("the module is resolved");
+    for component in interface
+        .components
+        .iter()
+        .filter(|component| component.is_owed)
+    {
+        let symbols = &component.symbols;
+        let names = function_names(&component.symbols);
         let attempt = task.settle(
             &names,
             component.key,
             |certificate| check(symbols, scope, certificate),
-            |effort, stop| rwbuild_analysis::confluence::search(symbols, scope, level(effort), &Searcher(stop)),
+            |effort, stop| {
+                rwbuild_analysis::confluence::search(symbols, scope, effort, &Searcher(stop))
+            },
         );
         let wording = || {
-            let (anchor, _) = anchor(scope, &Goal { component: component.clone(), inherited: None });
-            Wording { origins: scope, anchor }
+            let (anchor, _) = anchor(
+                scope,
+                &Goal {
+                    component: component.clone(),
+                    inherited: None,
+                },
+            );
+            Wording {
+                origins: scope,
+                anchor,
+            }
         };
         let trouble = match attempt {
             Attempt::Checked(Verified::Proved(proof)) => {

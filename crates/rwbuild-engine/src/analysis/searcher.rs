@@ -1,34 +1,36 @@
 //! Lends the termination search and the run's clock to the searches of the other properties.
 
-use rwbuild_analysis::{Host, Level};
-use rwbuild_kernel::{Certificate, Evidence, Obligation};
-use rwbuild_term::{ConditionalRule, Strategy};
-use rwbuild_termination::{Effort, Hints, Outcome, Reach, Stop};
+use rwbuild_analysis::Host;
+use rwbuild_kernel::termination::{Evidence, Obligation, TerminationCertificate};
+use rwbuild_term::{ConditionalRule, Effort, Stop, Strategy};
+use rwbuild_termination::{Hints, Outcome, Reach};
 
 pub(crate) struct Searcher<'a>(pub(crate) &'a Stop);
-
-pub(crate) fn level(effort: Effort) -> Level {
-    match effort {
-        Effort::Quick => Level::Quick,
-        Effort::Normal => Level::Normal,
-        Effort::Thorough => Level::Thorough,
-    }
-}
 
 impl Host for Searcher<'_> {
     fn is_stopped(&self) -> bool {
         self.0.is_stopped()
     }
 
-    fn termination(&self, rules: &[ConditionalRule], level: Level) -> Option<Certificate> {
-        let effort = match level {
-            Level::Quick => Effort::Quick,
-            Level::Normal => Effort::Normal,
-            Level::Thorough => Effort::Thorough,
+    fn termination(
+        &self,
+        rules: &[ConditionalRule],
+        effort: Effort,
+    ) -> Option<TerminationCertificate> {
+        let obligation = Obligation::System {
+            rules,
+            strategy: Strategy::Full,
         };
-        let obligation = Obligation::System { rules, strategy: Strategy::Full };
-        match rwbuild_termination::search(&obligation, &Hints::default(), Reach::Closed, effort, self.0) {
-            Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => Some(found),
+        match rwbuild_termination::search(
+            &obligation,
+            &Hints::default(),
+            Reach::Closed,
+            effort,
+            self.0,
+        ) {
+            Outcome::Found(found) if matches!(found.evidence, Evidence::Termination { .. }) => {
+                Some(found)
+            }
             _ => None,
         }
     }

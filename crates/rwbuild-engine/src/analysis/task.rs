@@ -1,4 +1,5 @@
-//! What an analysis is given: one module, and a way to settle its claims from the cache or by search.
+//! What an analysis is given: one module, and a way to settle its claims from the cache or by
+//! search.
 
 use crate::build::Build;
 use crate::cache::{Cache, Entry};
@@ -8,11 +9,11 @@ use crate::key::Key;
 use crate::options::Mode;
 use crate::outcome::{Finding, Trouble};
 use crate::prover::contain;
-use crate::scope::Scope;
+use crate::scope::ModuleScope;
 use crate::settings::Property;
 use crate::source::Location;
 use rwbuild_kernel::Rejection;
-use rwbuild_termination::{Effort, Stop};
+use rwbuild_term::{Effort, Stop};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::time::Instant;
@@ -25,7 +26,8 @@ pub(crate) struct Evidence {
     pub(crate) certificate: serde_json::Value,
 }
 
-/// What there is to tell of an examination. Only findings are noted for a module whose proofs are not kept.
+/// What there is to tell of an examination. Only findings are noted for a module whose proofs are
+/// not kept.
 #[derive(Default)]
 pub(crate) struct Notes {
     pub(crate) findings: Vec<Finding>,
@@ -44,7 +46,7 @@ pub(crate) enum Attempt<Verified, Open> {
 }
 
 pub(crate) struct Task<'a> {
-    pub(crate) scope: &'a Scope<'a>,
+    pub(crate) scope: &'a ModuleScope<'a>,
     pub(crate) effort: Effort,
     pub(crate) stop: Stop,
     build: &'a Build<'a>,
@@ -57,11 +59,33 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub(super) fn new(build: &'a Build, cache: &'a Cache, scope: &'a Scope, property: Property, is_kept: bool) -> Self {
-        let (options, started) = (build.options, Instant::now());
-        let stop = options.timeout.map_or_else(|| options.stop.clone(), |t| options.stop.with_deadline(started + t));
-        let (effort, notes) = (build.workspace.settings(scope.module, options).effort, Notes::default());
-        Self { scope, effort, stop, build, cache, property, is_kept, started, notes, slots: Vec::new() }
+    pub(super) fn new(
+        build: &'a Build,
+        cache: &'a Cache,
+        scope: &'a ModuleScope,
+        property: Property,
+        is_kept: bool,
+    ) -> Self {
+        let options = build.options;
+        let started = Instant::now();
+        let stop = options.timeout.map_or_else(
+            || options.stop.clone(),
+            |t| options.stop.with_deadline(started + t),
+        );
+        let effort = build.workspace.settings(scope.module, options).effort;
+        let notes = Notes::default();
+        Self {
+            scope,
+            effort,
+            stop,
+            build,
+            cache,
+            property,
+            is_kept,
+            started,
+            notes,
+            slots: Vec::new(),
+        }
     }
 
     /// The notes, and the cache entries that were used.
@@ -70,9 +94,11 @@ impl<'a> Task<'a> {
         (self.notes, self.slots)
     }
 
-    /// Settles one claim about the functions named in `subject`. `key` must cover all that `check` and `search` read.
+    /// Settles one claim about the functions named in `subject`. `key` must cover all that `check`
+    /// and `search` read.
     ///
-    /// A stored certificate goes through `check` like a new one. A search that gives up is not run again.
+    /// A stored certificate goes through `check` like a new one. A search that gives up is not run
+    /// again.
     pub(crate) fn settle<Certificate, Verified, Open>(
         &mut self,
         subject: &[String],
@@ -84,19 +110,28 @@ impl<'a> Task<'a> {
         Certificate: Serialize + DeserializeOwned,
         Open: Serialize + DeserializeOwned,
     {
-        let (mode, property) = (&self.build.options.mode, self.property.name());
+        let mode = &self.build.options.mode;
+        let property = self.property.name();
         let key = Key::of("claim", &(property, key));
-        let versions = (rwbuild_analysis::VERSION, rwbuild_termination::VERSION, env!("CARGO_PKG_VERSION"));
+        let versions = (
+            rwbuild_analysis::VERSION,
+            rwbuild_termination::VERSION,
+            env!("CARGO_PKG_VERSION"),
+        );
         let gave_up = Key::of("open claim", &(key, self.effort, versions));
         self.slots.extend([key, gave_up].map(Stored::slot));
         let stored: Vec<Certificate> = match mode {
-            Mode::Verify(Some(file)) => file.evidence(&self.scope.file().name, property, subject).collect(),
+            Mode::Verify(Some(file)) => file
+                .evidence(&self.scope.file().name, property, subject)
+                .collect(),
             _ => self.load(key).into_iter().collect(),
         };
         let mut rejection = None;
         for certificate in stored {
             // Stored data may be anything, and must not be able to fail a run.
-            match contain(|| check(&certificate)).unwrap_or(Err(Rejection::Malformed("it cannot be checked"))) {
+            match contain(|| check(&certificate))
+                .unwrap_or(Err(Rejection::Malformed("it cannot be checked")))
+            {
                 Ok(verified) => return self.accept(subject, &certificate, verified),
                 Err(reason) => rejection = Some(reason.to_string()),
             }
@@ -120,9 +155,9 @@ impl<'a> Task<'a> {
                     self.store(key, &certificate);
                     self.accept(subject, &certificate, verified)
                 }
-                Err(reason) => {
-                    Attempt::Failed(Trouble::Crashed(format!("the kernel rejected the prover's certificate: {reason}")))
-                }
+                Err(reason) => Attempt::Failed(Trouble::Crashed(format!(
+                    "the kernel rejected the prover's certificate: {reason}"
+                ))),
             },
             Err(open) => {
                 self.store(gave_up, &open);
@@ -137,21 +172,40 @@ impl<'a> Task<'a> {
 
     /// Records why the property is not proved. `anchor` is in the module itself.
     pub(crate) fn report(&mut self, subject: &[String], anchor: Location, trouble: Trouble) {
-        self.notes.findings.push(Finding { functions: subject.to_vec(), anchor, reopened: false, trouble });
+        self.notes.findings.push(Finding {
+            functions: subject.to_vec(),
+            anchor,
+            reopened: false,
+            trouble,
+        });
     }
 
     /// Records how a claim was proved, if `explain` asks.
     pub(crate) fn explain(&mut self, subject: &[String], text: impl FnOnce() -> String) {
         if self.is_kept && self.build.options.export.is_none() {
-            self.notes.arguments.push(Argument { property: self.property, subject: subject.to_vec(), text: text() });
+            self.notes.arguments.push(Argument {
+                property: self.property,
+                subject: subject.to_vec(),
+                text: text(),
+            });
         }
     }
 
-    fn accept<V, O>(&mut self, subject: &[String], certificate: &impl Serialize, verified: V) -> Attempt<V, O> {
+    fn accept<V, O>(
+        &mut self,
+        subject: &[String],
+        certificate: &impl Serialize,
+        verified: V,
+    ) -> Attempt<V, O> {
         if self.is_kept {
             let certificate = serde_json::to_value(certificate).expect("plain data can be encoded");
-            let (property, subject) = (self.property.name().to_owned(), subject.to_vec());
-            self.notes.evidence.push(Evidence { property, subject, certificate });
+            let property = self.property.name().to_owned();
+            let subject = subject.to_vec();
+            self.notes.evidence.push(Evidence {
+                property,
+                subject,
+                certificate,
+            });
         }
         Attempt::Checked(verified)
     }
@@ -162,7 +216,10 @@ impl<'a> Task<'a> {
 
     fn store(&self, key: Key, value: &impl Serialize) {
         if self.cache.is_enabled() {
-            self.cache.put(key, &Stored(postcard::to_stdvec(value).expect("plain data can be encoded")));
+            self.cache.put(
+                key,
+                &Stored(postcard::to_stdvec(value).expect("plain data can be encoded")),
+            );
         }
     }
 }

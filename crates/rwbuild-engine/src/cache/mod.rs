@@ -1,7 +1,7 @@
 //! The cache: typed entries under content hashes, in a folder that any number of runs may share.
 //!
-//! Files are immutable and uniquely named, so caches merge by copying and need no locks. Whatever is damaged, missing
-//! or of another format is a miss.
+//! Files are immutable and uniquely named, so caches merge by copying and need no locks. Whatever
+//! is damaged, missing or of another format is a miss.
 
 mod pack;
 mod shelf;
@@ -12,6 +12,7 @@ use crate::key::Key;
 use crate::source::Diagnostic;
 use crate::workspace::Workspace;
 use rustc_hash::FxHashSet;
+use rwbuild_syntax::Code;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shelf::Shelf;
@@ -21,7 +22,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
-/// The subfolder of this format, so that versions of rwbuild can share a cache without reading each other's files.
+/// The subfolder of this format, so that versions of rwbuild can share a cache without reading each
+/// other's files.
 const FORMAT: &str = "v1";
 /// How long finished work may wait in memory, where killing the process would lose it.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -72,7 +74,12 @@ impl Cache {
     pub fn open(folder: &Path) -> Self {
         let shelves = ["modules", "proofs"].map(|name| Shelf::new(folder.join(FORMAT).join(name)));
         let written = AtomicBool::new(false);
-        Self(Some(Disk { folder: folder.to_owned(), shelves, written, failure: OnceLock::new() }))
+        Self(Some(Disk {
+            folder: folder.to_owned(),
+            shelves,
+            written,
+            failure: OnceLock::new(),
+        }))
     }
 
     /// A cache that holds nothing and keeps nothing.
@@ -82,7 +89,9 @@ impl Cache {
 
     /// A handle that also sees what has been written since this one was opened.
     pub(crate) fn reopen(&self) -> Self {
-        self.0.as_ref().map_or_else(Self::disabled, |disk| Self::open(&disk.folder))
+        self.0
+            .as_ref()
+            .map_or_else(Self::disabled, |disk| Self::open(&disk.folder))
     }
 
     pub(crate) fn is_enabled(&self) -> bool {
@@ -94,7 +103,9 @@ impl Cache {
     }
 
     pub(crate) fn put<E: Entry>(&self, key: Key, entry: &E) {
-        let Some(disk) = self.0.as_ref().filter(|disk| disk.failure.get().is_none()) else { return };
+        let Some(disk) = self.0.as_ref().filter(|disk| disk.failure.get().is_none()) else {
+            return;
+        };
         let payload = postcard::to_stdvec(entry).expect("plain data can be encoded");
         let shelf = &disk.shelves[E::SECTION as usize];
         if shelf.get(E::slot(key)) != Some(&payload) && shelf.put(E::slot(key), payload) {
@@ -119,18 +130,35 @@ impl Cache {
 
     fn flush(&self) {
         // Proofs go first: a module's record is only a summary of them.
-        self.0.iter().for_each(|disk| disk.shelves.iter().rev().for_each(|shelf| disk.flush(shelf)));
+        self.0.iter().for_each(|disk| {
+            disk.shelves
+                .iter()
+                .rev()
+                .for_each(|shelf| disk.flush(shelf))
+        });
     }
 
-    /// Ends a run: writes what is waiting and keeps the cache under `limit` bytes. Returns a warning if that failed.
-    pub(crate) fn finish(&self, limit: u64, live: impl FnOnce() -> FxHashSet<Key>) -> Option<Diagnostic> {
+    /// Ends a run: writes what is waiting and keeps the cache under `limit` bytes. Returns a
+    /// warning if that failed.
+    pub(crate) fn finish(
+        &self,
+        limit: u64,
+        live: impl FnOnce() -> FxHashSet<Key>,
+    ) -> Option<Diagnostic> {
         self.flush();
         let disk = self.0.as_ref()?;
-        let tidied = if disk.written.load(Ordering::Relaxed) { self.tidy(limit, live) } else { Ok(()) };
+        let tidied = if disk.written.load(Ordering::Relaxed) {
+            self.tidy(limit, live)
+        } else {
+            Ok(())
+        };
         let error = disk.failure.get().or(tidied.as_ref().err())?;
-        let message = format!("cannot write to the cache in `{}`: {error}", disk.folder.display());
+        let message = format!(
+            "cannot write to the cache in `{}`: {error}",
+            disk.folder.display()
+        );
         let help = "the verdicts are not affected, but the work will be repeated; `--cache-dir` chooses another folder";
-        Some(Diagnostic::warning("cache", message).help(help))
+        Some(Diagnostic::warning(Code::Cache, message).help(help))
     }
 
     fn shelves(&self) -> impl Iterator<Item = &Shelf> {
@@ -139,20 +167,40 @@ impl Cache {
 
     fn tidy(&self, limit: u64, live: impl FnOnce() -> FxHashSet<Key>) -> io::Result<()> {
         let listed: Vec<_> = self.shelves().map(|shelf| (shelf, shelf.list())).collect();
-        if listed.iter().flat_map(|(_, packs)| packs).map(|pack| pack.size).sum::<u64>() > limit {
+        if listed
+            .iter()
+            .flat_map(|(_, packs)| packs)
+            .map(|pack| pack.size)
+            .sum::<u64>()
+            > limit
+        {
             // Leave room, or every later run would have to do this again.
             return self.shrink(limit / 4 * 3, &live());
         }
-        listed.iter().try_for_each(|(shelf, packs)| shelf.join_small(packs))
+        listed
+            .iter()
+            .try_for_each(|(shelf, packs)| shelf.join_small(packs))
     }
 
-    /// Drops duplicates and damaged entries, then the oldest until `limit` bytes remain. Those of `workspace` go last.
+    /// Drops duplicates and damaged entries, then the oldest until `limit` bytes remain. Those of
+    /// `workspace` go last.
     pub fn collect_garbage(&self, limit: u64, workspace: Option<&Workspace>) -> io::Result<()> {
-        self.shrink(limit, &workspace.map(|workspace| workspace.live_entries(self)).unwrap_or_default())
+        self.shrink(
+            limit,
+            &workspace
+                .map(|workspace| workspace.live_entries(self))
+                .unwrap_or_default(),
+        )
     }
 
     fn shrink(&self, limit: u64, live: &FxHashSet<Key>) -> io::Result<()> {
-        let Some(Disk { shelves: [modules, proofs], .. }) = &self.0 else { return Ok(()) };
+        let Some(Disk {
+            shelves: [modules, proofs],
+            ..
+        }) = &self.0
+        else {
+            return Ok(());
+        };
         let size = |shelf: &Shelf| shelf.list().iter().map(|pack| pack.size).sum::<u64>();
         modules.shrink((limit / 3).max(limit.saturating_sub(size(proofs))), live)?;
         proofs.shrink(limit.saturating_sub(size(modules)), live)
@@ -160,7 +208,8 @@ impl Cache {
 
     /// Reads every entry.
     pub fn stats(&self) -> CacheStats {
-        let (mut stats, mut keys) = (CacheStats::default(), FxHashSet::default());
+        let mut stats = CacheStats::default();
+        let mut keys = FxHashSet::default();
         for pack in self.shelves().flat_map(Shelf::list) {
             stats.bytes += pack.size;
             stats.files += 1;
@@ -188,17 +237,26 @@ impl Disk {
         }
     }
 
-    /// Hides the cache from git and from backups. A folder with files of the user's is hidden only in our part of it.
+    /// Hides the cache from git and from backups. A folder with files of the user's is hidden only
+    /// in our part of it.
     fn prepare(&self) -> io::Result<()> {
         let tag = "Signature: 8a477f597d28d172789f06886806bc55\n# The cache of rwbuild.\n";
         let markers = [(".gitignore", "*\n"), ("CACHEDIR.TAG", tag)];
         let own = self.folder.join(FORMAT);
         std::fs::create_dir_all(&own)?;
-        let is_ours = |name: std::ffi::OsString| name == FORMAT || markers.iter().any(|(marker, _)| name == *marker);
-        let alone = std::fs::read_dir(&self.folder)?.flatten().all(|entry| is_ours(entry.file_name()));
+        let is_ours = |name: std::ffi::OsString| {
+            name == FORMAT || markers.iter().any(|(marker, _)| name == *marker)
+        };
+        let alone = std::fs::read_dir(&self.folder)?
+            .flatten()
+            .all(|entry| is_ours(entry.file_name()));
         let folder = if alone { &self.folder } else { &own };
         for (name, text) in markers {
-            if folder.join(name).symlink_metadata().map_or(true, |data| data.is_file() && data.len() == 0) {
+            if folder
+                .join(name)
+                .symlink_metadata()
+                .map_or(true, |data| data.is_file() && data.len() == 0)
+            {
                 std::fs::write(folder.join(name), text)?;
             }
         }

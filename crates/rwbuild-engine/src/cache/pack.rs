@@ -1,7 +1,8 @@
 //! Packs: immutable files that hold many cache entries each.
 //!
-//! Layout: the magic number, the count of entries, the index sorted by key, a checksum of all that, and the payloads.
-//! An index row holds a key, the place of its payload, and a checksum that ties the two together.
+//! Layout: the magic number, the count of entries, the index sorted by key, a checksum of all that,
+//! and the payloads. An index row holds a key, the place of its payload, and a checksum that ties
+//! the two together.
 
 use crate::key::Key;
 use std::fs::File;
@@ -23,7 +24,11 @@ fn checksum(parts: &[&[u8]]) -> [u8; CHECKSUM] {
     for part in parts {
         hasher.update(part);
     }
-    *hasher.finalize().as_bytes().first_chunk().expect("a hash is longer")
+    *hasher
+        .finalize()
+        .as_bytes()
+        .first_chunk()
+        .expect("a hash is longer")
 }
 
 fn number(bytes: &[u8]) -> usize {
@@ -45,14 +50,17 @@ fn bucket(key: &[u8]) -> usize {
 struct Index {
     /// From the start of the file to the last row.
     bytes: Vec<u8>,
-    /// The first row of each bucket, and the end. A binary search of all rows spends its time waiting for memory.
+    /// The first row of each bucket, and the end. A binary search of all rows spends its time
+    /// waiting for memory.
     starts: Vec<u32>,
 }
 
 impl Index {
     fn new(bytes: Vec<u8>) -> Self {
         let mut starts = vec![0; (1 << BUCKET_BITS) + 1];
-        bytes[HEAD..].chunks(ROW).for_each(|row| starts[bucket(row) + 1] += 1);
+        bytes[HEAD..]
+            .chunks(ROW)
+            .for_each(|row| starts[bucket(row) + 1] += 1);
         (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);
         Self { bytes, starts }
     }
@@ -70,7 +78,8 @@ impl Index {
 /// A pack on disk. Its index is read at the first look-up, and its payloads at the first hit.
 pub(super) struct Pack {
     pub(super) path: PathBuf,
-    /// Orders packs from old to new. It is part of the name, since modification times do not survive copying.
+    /// Orders packs from old to new. It is part of the name, since modification times do not
+    /// survive copying.
     pub(super) stamp: u64,
     pub(super) size: u64,
     index: OnceLock<Option<Index>>,
@@ -80,15 +89,35 @@ pub(super) struct Pack {
 impl Pack {
     /// Nothing, if this is not the name of a pack.
     pub(super) fn at(path: PathBuf, size: u64) -> Option<Self> {
-        let (stamp, _) = path.file_name()?.to_str()?.strip_suffix(EXTENSION)?.split_once('-')?;
-        let stamp = u64::from_str_radix(stamp, 16).ok().filter(|_| stamp.len() == 16)?;
-        Some(Self { path, stamp, size, index: OnceLock::new(), content: OnceLock::new() })
+        let (stamp, _) = path
+            .file_name()?
+            .to_str()?
+            .strip_suffix(EXTENSION)?
+            .split_once('-')?;
+        let stamp = u64::from_str_radix(stamp, 16)
+            .ok()
+            .filter(|_| stamp.len() == 16)?;
+        Some(Self {
+            path,
+            stamp,
+            size,
+            index: OnceLock::new(),
+            content: OnceLock::new(),
+        })
     }
 
     /// Writes a pack under a temporary name and renames it, so that nobody sees half of one.
-    pub(super) fn write(folder: &Path, stamp: u64, entries: &mut [(Key, &[u8])]) -> io::Result<Self> {
+    pub(super) fn write(
+        folder: &Path,
+        stamp: u64,
+        entries: &mut [(Key, &[u8])],
+    ) -> io::Result<Self> {
         entries.sort_unstable();
-        let narrow = |value: usize| u32::try_from(value).map(u32::to_le_bytes).map_err(io::Error::other);
+        let narrow = |value: usize| {
+            u32::try_from(value)
+                .map(u32::to_le_bytes)
+                .map_err(io::Error::other)
+        };
         let mut bytes = MAGIC.to_vec();
         bytes.extend(narrow(entries.len())?);
         let mut offset = HEAD + entries.len() * ROW + CHECKSUM;
@@ -101,7 +130,9 @@ impl Pack {
         }
         let seal = checksum(&[&bytes]);
         bytes.extend(seal);
-        entries.iter().for_each(|(_, payload)| bytes.extend_from_slice(payload));
+        entries
+            .iter()
+            .for_each(|(_, payload)| bytes.extend_from_slice(payload));
 
         let mut builder = tempfile::Builder::new();
         // As for any other file, the umask decides who else may read a shared cache.
@@ -109,17 +140,30 @@ impl Pack {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let mut file = builder.prefix(TEMPORARY_PREFIX).tempfile_in(folder)?;
         file.as_file_mut().write_all(&bytes)?;
-        let path = folder.join(format!("{stamp:016x}-{:032x}.{EXTENSION}", u128::from_le_bytes(seal)));
+        let path = folder.join(format!(
+            "{stamp:016x}-{:032x}.{EXTENSION}",
+            u128::from_le_bytes(seal)
+        ));
         file.persist(&path)?;
-        Ok(Self { path, stamp, size: bytes.len() as u64, index: OnceLock::new(), content: OnceLock::new() })
+        Ok(Self {
+            path,
+            stamp,
+            size: bytes.len() as u64,
+            index: OnceLock::new(),
+            content: OnceLock::new(),
+        })
     }
 
     fn read_index(&self) -> Option<Index> {
         let mut file = File::open(&self.path).ok()?;
         let mut index = vec![0; HEAD];
         file.read_exact(&mut index).ok()?;
-        let length = (number(index.strip_prefix(MAGIC)?).checked_mul(ROW)?).checked_add(HEAD + CHECKSUM)?;
-        index.resize(Some(length).filter(|&length| length as u64 <= self.size)?, 0);
+        let length =
+            (number(index.strip_prefix(MAGIC)?).checked_mul(ROW)?).checked_add(HEAD + CHECKSUM)?;
+        index.resize(
+            Some(length).filter(|&length| length as u64 <= self.size)?,
+            0,
+        );
         file.read_exact(&mut index[HEAD..]).ok()?;
         let seal = index.split_off(length - CHECKSUM);
         (seal == checksum(&[&index])).then(|| Index::new(index))
@@ -131,8 +175,12 @@ impl Pack {
     }
 
     fn payload(&self, row: &[u8; ROW]) -> Option<&[u8]> {
-        let content = self.content.get_or_init(|| std::fs::read(&self.path).unwrap_or_default());
-        let payload = content.get(number(&row[32..])..)?.get(..number(&row[36..]))?;
+        let content = self
+            .content
+            .get_or_init(|| std::fs::read(&self.path).unwrap_or_default());
+        let payload = content
+            .get(number(&row[32..])..)?
+            .get(..number(&row[36..]))?;
         (checksum(&[&row[..32], payload]) == row[40..]).then_some(payload)
     }
 
@@ -140,9 +188,14 @@ impl Pack {
         self.payload(self.index()?.find(key)?)
     }
 
-    /// Every entry, with nothing in the place of a damaged one. A damaged index counts as one damaged entry.
+    /// Every entry, with nothing in the place of a damaged one. A damaged index counts as one
+    /// damaged entry.
     pub(super) fn entries(&self) -> impl Iterator<Item = Option<(Key, &[u8])>> {
         let entry = |row: &[u8; ROW]| Some((Key(*row.first_chunk()?), self.payload(row)?));
-        self.index().into_iter().flat_map(Index::rows).map(entry).chain(self.index().is_none().then_some(None))
+        self.index()
+            .into_iter()
+            .flat_map(Index::rows)
+            .map(entry)
+            .chain(self.index().is_none().then_some(None))
     }
 }

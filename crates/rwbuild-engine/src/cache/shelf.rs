@@ -31,23 +31,44 @@ pub(super) struct Shelf {
 
 /// Ignores a file that another run has removed first.
 fn remove(path: &std::path::Path) -> io::Result<()> {
-    std::fs::remove_file(path)
-        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+    std::fs::remove_file(path).or_else(|error| {
+        if error.kind() == io::ErrorKind::NotFound {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
 }
 
 impl Shelf {
     pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder, packs: OnceLock::new(), pending: Mutex::default(), last_stamp: AtomicU64::new(0) }
+        Self {
+            folder,
+            packs: OnceLock::new(),
+            pending: Mutex::default(),
+            last_stamp: AtomicU64::new(0),
+        }
     }
 
     fn files(&self) -> impl Iterator<Item = (PathBuf, std::fs::Metadata)> {
-        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        entries.filter_map(|entry| Some((entry.path(), entry.metadata().ok().filter(|data| data.is_file())?)))
+        let entries = std::fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten();
+        entries.filter_map(|entry| {
+            Some((
+                entry.path(),
+                entry.metadata().ok().filter(|data| data.is_file())?,
+            ))
+        })
     }
 
     /// The packs that are on disk now, newest first.
     pub(super) fn list(&self) -> Vec<Pack> {
-        let mut packs: Vec<Pack> = self.files().filter_map(|(path, data)| Pack::at(path, data.len())).collect();
+        let mut packs: Vec<Pack> = self
+            .files()
+            .filter_map(|(path, data)| Pack::at(path, data.len()))
+            .collect();
         packs.sort_by_cached_key(|pack| Reverse((pack.stamp, pack.path.clone())));
         packs
     }
@@ -74,10 +95,15 @@ impl Shelf {
 
     /// Later than every stamp seen, even if this machine's clock is behind.
     fn next_stamp(&self) -> u64 {
-        let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64);
+        let now = SystemTime::UNIX_EPOCH
+            .elapsed()
+            .map_or(0, |time| time.as_micros() as u64);
         let newest = self.packs().first().map_or(0, |pack| pack.stamp);
-        self.last_stamp.fetch_max(now.max(newest), Ordering::Relaxed);
-        self.last_stamp.fetch_add(1, Ordering::Relaxed).saturating_add(1)
+        self.last_stamp
+            .fetch_max(now.max(newest), Ordering::Relaxed);
+        self.last_stamp
+            .fetch_add(1, Ordering::Relaxed)
+            .saturating_add(1)
     }
 
     /// Writes what is waiting, after calling `prepare`, and returns whether there was anything.
@@ -88,11 +114,16 @@ impl Shelf {
         }
         prepare()?;
         std::fs::create_dir_all(&self.folder)?;
-        let mut entries: Vec<_> = pending.entries.iter().map(|(&key, payload)| (key, payload.as_slice())).collect();
+        let mut entries: Vec<_> = pending
+            .entries
+            .iter()
+            .map(|(&key, payload)| (key, payload.as_slice()))
+            .collect();
         Pack::write(&self.folder, self.next_stamp(), &mut entries).map(|_| true)
     }
 
-    /// Replaces `old`, newest first, by packs with the entries that fit in `budget`: the `live` ones, then the newest.
+    /// Replaces `old`, newest first, by packs with the entries that fit in `budget`: the `live`
+    /// ones, then the newest.
     ///
     /// The new packs are in place before the old ones go, so a crash only leaves duplicates.
     fn rewrite(&self, old: &[Pack], mut budget: u64, live: &FxHashSet<Key>) -> io::Result<()> {
@@ -105,7 +136,10 @@ impl Shelf {
         for (key, payload) in entries {
             let size = pack::footprint(payload);
             let opens_pack = groups.last().is_none_or(|(filled, _)| *filled >= PACK_SIZE);
-            let Some(left) = budget.checked_sub(size + if opens_pack { pack::OVERHEAD } else { 0 }) else { break };
+            let Some(left) = budget.checked_sub(size + if opens_pack { pack::OVERHEAD } else { 0 })
+            else {
+                break;
+            };
             budget = left;
             if opens_pack {
                 groups.push((0, Vec::new()));
@@ -123,14 +157,21 @@ impl Shelf {
     /// Rewrites the whole shelf to fit in `budget`.
     pub(super) fn shrink(&self, budget: u64, live: &FxHashSet<Key>) -> io::Result<()> {
         let packs = self.list();
-        self.last_stamp.fetch_max(packs.first().map_or(0, |pack| pack.stamp), Ordering::Relaxed);
+        self.last_stamp.fetch_max(
+            packs.first().map_or(0, |pack| pack.stamp),
+            Ordering::Relaxed,
+        );
         self.rewrite(&packs, budget, live)?;
         self.sweep()
     }
 
-    /// Joins the newest packs when many small ones have piled up, since a miss has to open them all.
+    /// Joins the newest packs when many small ones have piled up, since a miss has to open them
+    /// all.
     pub(super) fn join_small(&self, packs: &[Pack]) -> io::Result<()> {
-        let small = packs.iter().take_while(|pack| pack.size < PACK_SIZE / 2).count();
+        let small = packs
+            .iter()
+            .take_while(|pack| pack.size < PACK_SIZE / 2)
+            .count();
         if small <= 24 {
             return Ok(());
         }
@@ -139,13 +180,17 @@ impl Shelf {
     }
 
     fn temporaries(&self) -> impl Iterator<Item = (PathBuf, std::fs::Metadata)> {
-        let is_temporary = |name: &std::ffi::OsStr| name.to_string_lossy().starts_with(pack::TEMPORARY_PREFIX);
-        self.files().filter(move |(path, _)| path.file_name().is_some_and(is_temporary))
+        let is_temporary =
+            |name: &std::ffi::OsStr| name.to_string_lossy().starts_with(pack::TEMPORARY_PREFIX);
+        self.files()
+            .filter(move |(path, _)| path.file_name().is_some_and(is_temporary))
     }
 
     fn sweep(&self) -> io::Result<()> {
         let age = |data: &std::fs::Metadata| data.modified().ok()?.elapsed().ok();
-        self.temporaries().filter(|(_, data)| age(data) > Some(ABANDONED)).try_for_each(|(path, _)| remove(&path))
+        self.temporaries()
+            .filter(|(_, data)| age(data) > Some(ABANDONED))
+            .try_for_each(|(path, _)| remove(&path))
     }
 
     /// Removes the shelf's own files, and nothing else.

@@ -15,16 +15,28 @@ fn key(number: usize) -> Key {
 
 fn store(folder: &Path, entries: impl IntoIterator<Item = (usize, String)>) {
     let cache = Cache::open(folder);
-    entries.into_iter().for_each(|(number, text)| cache.put(key(number), &Text(text)));
-    assert!(cache.finish(Cache::DEFAULT_LIMIT, FxHashSet::default).is_none());
+    entries
+        .into_iter()
+        .for_each(|(number, text)| cache.put(key(number), &Text(text)));
+    assert!(
+        cache
+            .finish(Cache::DEFAULT_LIMIT, FxHashSet::default)
+            .is_none()
+    );
 }
 
 fn load(folder: &Path, number: usize) -> Option<String> {
-    Cache::open(folder).get::<Text>(key(number)).map(|text| text.0)
+    Cache::open(folder)
+        .get::<Text>(key(number))
+        .map(|text| text.0)
 }
 
 fn packs(folder: &Path) -> Vec<PathBuf> {
-    Cache::open(folder).shelves().flat_map(Shelf::list).map(|pack| pack.path).collect()
+    Cache::open(folder)
+        .shelves()
+        .flat_map(Shelf::list)
+        .map(|pack| pack.path)
+        .collect()
 }
 
 #[test]
@@ -32,7 +44,9 @@ fn no_flipped_bit_or_truncation_gives_a_wrong_entry() {
     let folder = tempfile::tempdir().unwrap();
     let text = |number: usize| format!("entry {number}");
     store(folder.path(), (0..3).map(|number| (number, text(number))));
-    let [path] = &packs(folder.path())[..] else { panic!("one pack") };
+    let [path] = &packs(folder.path())[..] else {
+        panic!("one pack")
+    };
     let good = std::fs::read(path).unwrap();
     for place in 0..good.len() {
         let mut flipped = good.clone();
@@ -40,8 +54,16 @@ fn no_flipped_bit_or_truncation_gives_a_wrong_entry() {
         for bad in [&flipped[..], &good[..place]] {
             std::fs::write(path, bad).unwrap();
             let found: Vec<_> = (0..3).map(|number| load(folder.path(), number)).collect();
-            assert!(found.contains(&None), "damage at byte {place} went unnoticed");
-            assert!(found.iter().enumerate().all(|(n, found)| found.as_ref().is_none_or(|found| *found == text(n))));
+            assert!(
+                found.contains(&None),
+                "damage at byte {place} went unnoticed"
+            );
+            assert!(
+                found
+                    .iter()
+                    .enumerate()
+                    .all(|(n, found)| found.as_ref().is_none_or(|found| *found == text(n)))
+            );
         }
     }
 }
@@ -62,9 +84,16 @@ fn shrinking_keeps_live_entries_and_then_the_newest() {
     let folder = tempfile::tempdir().unwrap();
     (0..10).for_each(|run| store(folder.path(), [(run, "x".repeat(1000))]));
     let cache = Cache::open(folder.path());
-    cache.shrink(3500, &[Text::slot(key(0))].into_iter().collect()).unwrap();
+    cache
+        .shrink(3500, &[Text::slot(key(0))].into_iter().collect())
+        .unwrap();
     assert!(cache.stats().bytes <= 3500);
-    assert_eq!((0..10).filter(|&run| load(folder.path(), run).is_some()).collect::<Vec<_>>(), [0, 8, 9]);
+    assert_eq!(
+        (0..10)
+            .filter(|&run| load(folder.path(), run).is_some())
+            .collect::<Vec<_>>(),
+        [0, 8, 9]
+    );
 }
 
 #[test]

@@ -34,7 +34,8 @@ pub struct Lemma {
     pub steps: Vec<Step>,
 }
 
-/// A tree of cases in preorder. The lemmas are proved together, by induction on the size of the ground term.
+/// A tree of cases in preorder. The lemmas are proved together, by induction on the size of the
+/// ground term.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cover {
     pub lemmas: Vec<Lemma>,
@@ -48,7 +49,10 @@ impl Cover {
 
     /// Returns the cases that the goal is divided into.
     pub(super) fn check(&self, goal: Case, signature: &dyn Signature) -> Checked<Vec<Case>> {
-        let starts = self.lemmas.iter().map(|lemma| Case::new(&lemma.pattern, lemma.sort));
+        let starts = self
+            .lemmas
+            .iter()
+            .map(|lemma| Case::new(&lemma.pattern, lemma.sort));
         for (lemma, start) in self.lemmas.iter().zip(starts.collect::<Checked<Vec<_>>>()?) {
             require(!uses_conditions(&lemma.steps), "a lemma uses no conditions")?;
             self.follow(start, &lemma.steps, false, signature)?;
@@ -56,10 +60,19 @@ impl Cover {
         self.follow(goal, &self.steps, true, signature)
     }
 
-    fn follow(&self, start: Case, steps: &[Step], is_goal: bool, signature: &dyn Signature) -> Checked<Vec<Case>> {
-        let (mut open, mut closed) = (vec![start], Vec::new());
+    fn follow(
+        &self,
+        start: Case,
+        steps: &[Step],
+        is_goal: bool,
+        signature: &dyn Signature,
+    ) -> Checked<Vec<Case>> {
+        let mut open = vec![start];
+        let mut closed = Vec::new();
         for &step in steps {
-            let case = open.pop().ok_or(Rejection::Malformed("a step has no case left"))?;
+            let case = open
+                .pop()
+                .ok_or(Rejection::Malformed("a step has no case left"))?;
             match step {
                 Step::Redex => require(case.has_redex(signature), "a rule applies to the case")?,
                 Step::Lemma(index) => {
@@ -69,33 +82,52 @@ impl Cover {
                     require(is_inside, "an instance of the lemma lies inside the case")?;
                 }
                 Step::Conditions => {
-                    require(matches!(case.outlook(signature), Outlook::Applies), "the conditions of a rule hold")?;
+                    require(
+                        matches!(case.outlook(signature), Outlook::Applies),
+                        "the conditions of a rule hold",
+                    )?;
                 }
                 Step::Split(var) => open.extend(case.split(var, signature)?.into_iter().rev()),
                 Step::Evaluate(index, side) => {
                     let condition = waiting(&case, index, signature)?;
                     let call = condition.evaluated().nth(side as usize);
-                    open.push(
-                        case.evaluate(call.ok_or(Rejection::Malformed("a pattern is not evaluated"))?, signature)?,
-                    );
+                    open.push(case.evaluate(
+                        call.ok_or(Rejection::Malformed("a pattern is not evaluated"))?,
+                        signature,
+                    )?);
                 }
                 Step::Compare(index) => {
-                    open.extend(case.compare(&waiting(&case, index, signature)?, signature)?.into_iter().rev());
+                    open.extend(
+                        case.compare(&waiting(&case, index, signature)?, signature)?
+                            .into_iter()
+                            .rev(),
+                    );
                 }
             }
-            closed.extend(matches!(step, Step::Redex | Step::Lemma(_) | Step::Conditions).then_some(case));
+            closed.extend(
+                matches!(step, Step::Redex | Step::Lemma(_) | Step::Conditions).then_some(case),
+            );
         }
         require(open.is_empty(), "every case is closed").map(|()| closed)
     }
 }
 
 fn uses_conditions(steps: &[Step]) -> bool {
-    steps.iter().any(|step| matches!(step, Step::Conditions | Step::Evaluate(..) | Step::Compare(_)))
+    steps.iter().any(|step| {
+        matches!(
+            step,
+            Step::Conditions | Step::Evaluate(..) | Step::Compare(_)
+        )
+    })
 }
 
 fn waiting(case: &Case, index: usize, signature: &dyn Signature) -> Checked<Condition> {
     match case.outlook(signature) {
-        Outlook::Waits(mut conditions) if index < conditions.len() => Ok(conditions.swap_remove(index)),
-        _ => Err(Rejection::SideCondition("a matching rule waits for the condition")),
+        Outlook::Waits(mut conditions) if index < conditions.len() => {
+            Ok(conditions.swap_remove(index))
+        }
+        _ => Err(Rejection::SideCondition(
+            "a matching rule waits for the condition",
+        )),
     }
 }

@@ -1,6 +1,7 @@
 //! Evidence that an operation covers every case, or that it misses one.
 //!
-//! A *value* is an irreducible ground term of constructors. An operation is complete if it is reducible on all values.
+//! A *value* is an irreducible ground term of constructors. An operation is complete if it is
+//! reducible on all values.
 
 mod case;
 mod conditions;
@@ -21,7 +22,7 @@ use serde::{Deserialize, Serialize};
 const FUEL: usize = 2_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Certificate {
+pub enum CompletenessCertificate {
     Covered(Cover),
     /// The operation applied to values, where no rule applies.
     Stuck(Term),
@@ -29,13 +30,13 @@ pub enum Certificate {
 
 /// What the kernel has established about an operation.
 #[derive(Clone, Debug)]
-pub struct Verified {
+pub struct CompletenessVerdict {
     is_complete: bool,
     uses_conditions: bool,
     cases: Vec<Case>,
 }
 
-impl Verified {
+impl CompletenessVerdict {
     /// The cases of the proof, in each of which a rule applies.
     pub fn cases(&self) -> &[Case] {
         &self.cases
@@ -45,7 +46,8 @@ impl Verified {
         self.is_complete
     }
 
-    /// Whether the proof holds only if the rules terminate, and all operations that are not partial are proved too.
+    /// Whether the proof holds only if the rules terminate, and all operations that are not partial
+    /// are proved too.
     pub fn uses_conditions(&self) -> bool {
         self.uses_conditions
     }
@@ -53,39 +55,77 @@ impl Verified {
 
 /// `operation` applied to distinct variables.
 pub fn general_call(operation: Symbol) -> Term {
-    Term::app(operation, (0..operation.arity() as u32).map(|index| Term::var(Var(index))))
+    Term::app(
+        operation,
+        (0..operation.arity() as u32).map(|index| Term::var(Var(index))),
+    )
 }
 
-pub fn check(operation: Symbol, signature: &dyn Signature, certificate: &Certificate) -> Checked<Verified> {
+pub fn check(
+    operation: Symbol,
+    signature: &dyn Signature,
+    certificate: &CompletenessCertificate,
+) -> Checked<CompletenessVerdict> {
     match certificate {
-        Certificate::Covered(cover) => {
-            let cases = cover.check(Case::new(&general_call(operation), operation.result_sort())?, signature)?;
-            Ok(Verified { is_complete: true, uses_conditions: cover.uses_conditions(), cases })
+        CompletenessCertificate::Covered(cover) => {
+            let cases = cover.check(
+                Case::new(&general_call(operation), operation.result_sort())?,
+                signature,
+            )?;
+            Ok(CompletenessVerdict {
+                is_complete: true,
+                uses_conditions: cover.uses_conditions(),
+                cases,
+            })
         }
-        Certificate::Stuck(term) => {
-            require(term.root() == Some(operation), "the stuck term is a call of the operation")?;
-            require(term.size() <= FUEL, "the stuck term is small enough to examine")?;
+        CompletenessCertificate::Stuck(term) => {
+            require(
+                term.root() == Some(operation),
+                "the stuck term is a call of the operation",
+            )?;
+            require(
+                term.size() <= FUEL,
+                "the stuck term is small enough to examine",
+            )?;
             require(
                 term.args().iter().all(|arg| signature.is_constructed(arg)),
                 "its arguments are constructor terms",
             )?;
             check_irreducible(term, signature)?;
-            Ok(Verified { is_complete: false, uses_conditions: false, cases: Vec::new() })
+            Ok(CompletenessVerdict {
+                is_complete: false,
+                uses_conditions: false,
+                cases: Vec::new(),
+            })
         }
     }
 }
 
-/// Checks that an unconditional rule applies somewhere in `term` whenever its variables are ground constructor terms.
+/// Checks that an unconditional rule applies somewhere in `term` whenever its variables are ground
+/// constructor terms.
 pub fn check_reducible(term: &Term, signature: &dyn Signature, cover: &Cover) -> Checked {
-    let Some(root) = term.root() else { return require(false, "the term is no variable") };
+    let Some(root) = term.root() else {
+        return require(false, "the term is no variable");
+    };
     cover.check(Case::new(term, root.result_sort())?, signature)?;
-    require(!cover.uses_conditions(), "only unconditional rules are used")
+    require(
+        !cover.uses_conditions(),
+        "only unconditional rules are used",
+    )
 }
 
 /// Checks that `term` is a well-sorted ground normal form.
 pub fn check_irreducible(term: &Term, definitions: &dyn Definitions) -> Checked {
     require(term.size() <= FUEL, "the term is small enough to examine")?;
-    let is_sorted = term.root().is_some_and(|root| SortContext::default().admits(term, root.result_sort()));
-    require(term.is_ground() && is_sorted, "the term is ground and well-sorted")?;
-    require(Rewriter::new(definitions, FUEL).is_normal(term)?, "no rule applies to the term")
+    let is_sorted = term
+        .root()
+        .is_some_and(|root| SortContext::default().admits(term, root.result_sort()));
+    require(
+        term.is_ground() && is_sorted,
+        "the term is ground and well-sorted",
+    )?;
+    require(
+        Rewriter::new(definitions, FUEL).is_normal(term)?,
+        "no rule applies to the term",
+    )
 }

@@ -14,7 +14,8 @@ pub trait Signature: Definitions {
 
     /// Whether `term` consists of constructors and variables.
     fn is_constructed(&self, term: &Term) -> bool {
-        term.symbols().all(|symbol| self.constructors(symbol.result_sort()).contains(&symbol))
+        term.symbols()
+            .all(|symbol| self.constructors(symbol.result_sort()).contains(&symbol))
     }
 }
 
@@ -29,11 +30,18 @@ pub struct Listed {
 impl Listed {
     /// Rules that are not well-formed are left out.
     pub fn new(constructors: impl IntoIterator<Item = Symbol>, rules: &[ConditionalRule]) -> Self {
-        let rules =
-            Table::new(rules.iter().filter(|rule| rule.is_well_formed()).cloned()).expect("they are well-formed");
-        let mut listed = Self { rules, ..Self::default() };
+        let rules = Table::new(rules.iter().filter(|rule| rule.is_well_formed()).cloned())
+            .expect("they are well-formed");
+        let mut listed = Self {
+            rules,
+            ..Self::default()
+        };
         for symbol in BTreeSet::from_iter(constructors) {
-            listed.constructors.entry(symbol.result_sort()).or_default().push(symbol);
+            listed
+                .constructors
+                .entry(symbol.result_sort())
+                .or_default()
+                .push(symbol);
         }
         listed
     }

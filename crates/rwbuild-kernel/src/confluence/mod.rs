@@ -1,8 +1,8 @@
 //! Confluence of unrestricted rewriting, modulo the axioms of the symbols.
 //!
-//! Every overlap has one outer rule, so the overlaps of a module divide among its components. Those of a component,
-//! and the steps that close them, use only rules that the component leads to. A module is confluent if one
-//! [`Criterion`] holds for all components of the module and its imports.
+//! Every overlap has one outer rule, so the overlaps of a module divide among its components. Those
+//! of a component, and the steps that close them, use only rules that the component leads to. A
+//! module is confluent if one [`Criterion`] holds for all components of the module and its imports.
 
 mod context;
 mod criterion;
@@ -26,8 +26,11 @@ use serde::{Deserialize, Serialize};
 
 /// A claim about one of the [`crate::components`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Certificate {
-    Closed { criteria: Vec<Criterion>, bounds: Bounds },
+pub enum ConfluenceCertificate {
+    Closed {
+        criteria: Vec<Criterion>,
+        bounds: Bounds,
+    },
     Fork(Box<Fork>),
 }
 
@@ -39,12 +42,12 @@ pub enum Verified<P, C = CheckedFork> {
 
 /// The criteria that the rules of a component meet.
 #[derive(Clone, Debug)]
-pub struct Proof {
+pub struct ConfluenceProof {
     criteria: Criteria,
     pairs: Vec<CriticalPair>,
 }
 
-impl Proof {
+impl ConfluenceProof {
     pub fn criteria(&self) -> Criteria {
         self.criteria
     }
@@ -54,17 +57,28 @@ impl Proof {
     }
 }
 
-pub fn check(symbols: &[Symbol], definitions: &dyn Definitions, certificate: &Certificate) -> Checked<Verified<Proof>> {
+pub fn check(
+    symbols: &[Symbol],
+    definitions: &dyn Definitions,
+    certificate: &ConfluenceCertificate,
+) -> Checked<Verified<ConfluenceProof>> {
     match certificate {
-        Certificate::Closed { criteria, bounds } => {
-            let rules: Vec<_> = symbols.iter().flat_map(|&symbol| definitions.rules_of(symbol)).collect();
+        ConfluenceCertificate::Closed { criteria, bounds } => {
+            let rules: Vec<_> = symbols
+                .iter()
+                .flat_map(|&symbol| definitions.rules_of(symbol))
+                .collect();
             close(&rules, definitions, criteria, *bounds).map(Verified::Proved)
         }
-        Certificate::Fork(fork) => {
+        ConfluenceCertificate::Fork(fork) => {
             let known = reachable_symbols(symbols.iter().copied(), definitions);
             // Any other symbol might not be declared where the certificate is used.
-            require(fork.peak.symbols().all(|symbol| known.contains(&symbol)), "the fork uses only symbols in scope")?;
-            fork.check(definitions).map(|fork| Verified::Refuted(fork.into()))
+            require(
+                fork.peak.symbols().all(|symbol| known.contains(&symbol)),
+                "the fork uses only symbols in scope",
+            )?;
+            fork.check(definitions)
+                .map(|fork| Verified::Refuted(fork.into()))
         }
     }
 }
@@ -74,12 +88,17 @@ fn close(
     definitions: &dyn Definitions,
     criteria: &[Criterion],
     bounds: Bounds,
-) -> Checked<Proof> {
+) -> Checked<ConfluenceProof> {
     require(!criteria.is_empty(), "a criterion is named")?;
     let pairs = critical_pairs(rules, definitions, bounds)?;
     for criterion in criteria {
         criterion.admit(rules, definitions)?;
-        pairs.iter().try_for_each(|pair| criterion.close(pair, definitions, bounds))?;
+        pairs
+            .iter()
+            .try_for_each(|pair| criterion.close(pair, definitions, bounds))?;
     }
-    Ok(Proof { criteria: criteria.iter().copied().collect(), pairs })
+    Ok(ConfluenceProof {
+        criteria: criteria.iter().copied().collect(),
+        pairs,
+    })
 }

@@ -1,10 +1,13 @@
-//! Critical pairs: conditional ones, and modulo AC those of the extended rules too (Peterson and Stickel).
+//! Critical pairs: conditional ones, and modulo AC those of the extended rules too (Peterson and
+//! Stickel).
 
 use super::criterion::Bounds;
 use crate::rejection::{Checked, require};
 use crate::rewriting::{SIZE_LIMIT, forms, is_plain, subterm_at, tidy};
 use crate::{Definitions, Rejection};
-use rwbuild_term::{Condition, ConditionalRule, Position, Renaming, Substitution, Term, Theory, Unifier, ac, deep};
+use rwbuild_term::{
+    Condition, ConditionalRule, Position, Renaming, Substitution, Term, Theory, Unifier, ac, deep,
+};
 
 /// One of the two steps from a peak.
 #[derive(Clone, Debug)]
@@ -34,7 +37,8 @@ impl CriticalPair {
 
 /// The overlaps into the left sides of `rules`, which must hold all rules of their roots.
 ///
-/// Two rules that overlap at the root give one pair, not two. A rule overlaps itself there only through axioms.
+/// Two rules that overlap at the root give one pair, not two. A rule overlaps itself there only
+/// through axioms.
 pub fn critical_pairs(
     rules: &[&ConditionalRule],
     definitions: &dyn Definitions,
@@ -43,19 +47,24 @@ pub fn critical_pairs(
     let mut pairs = Vec::new();
     for &outer in rules {
         require(outer.is_well_formed(), "every rule binds its variables")?;
-        let is_defined = |term: &Term| term.root().is_some_and(|root| !definitions.rules_of(root).is_empty());
+        let is_defined = |term: &Term| {
+            term.root()
+                .is_some_and(|root| !definitions.rules_of(root).is_empty())
+        };
         for (position, subterm) in outer.lhs.positions(is_defined) {
             let root = subterm.root().expect("it has rules");
             let mut inners = definitions.rules_of(root);
             match position.split_last() {
                 None => {
-                    let own =
-                        inners.binary_search(outer).map_err(|_| Rejection::Malformed("the rules are not sorted"))?;
+                    let own = inners
+                        .binary_search(outer)
+                        .map_err(|_| Rejection::Malformed("the rules are not sorted"))?;
                     inners = &inners[own + usize::from(!ac::has_theory(subterm))..];
                 }
                 // A part of a sum is reached from the whole sum.
                 Some((_, above))
-                    if root.theory() == Theory::Ac && outer.lhs.at(above).and_then(Term::root) == Some(root) =>
+                    if root.theory() == Theory::Ac
+                        && outer.lhs.at(above).and_then(Term::root) == Some(root) =>
                 {
                     continue;
                 }
@@ -74,8 +83,17 @@ pub fn critical_pairs(
 
 /// A quick test that rules out most rules of a large table.
 fn clash(left: &Term, right: &Term) -> bool {
-    let (Some(f), Some(g)) = (left.root(), right.root()) else { return false };
-    f != g || (f.theory() == Theory::Free && deep(|| left.args().iter().zip(right.args()).any(|(l, r)| clash(l, r))))
+    let (Some(f), Some(g)) = (left.root(), right.root()) else {
+        return false;
+    };
+    f != g
+        || (f.theory() == Theory::Free
+            && deep(|| {
+                left.args()
+                    .iter()
+                    .zip(right.args())
+                    .any(|(l, r)| clash(l, r))
+            }))
 }
 
 /// The overlaps of `inners` at `position`, one of the [`ac::sites`] of the left side of `outer`.
@@ -87,7 +105,9 @@ pub fn overlaps<'a>(
 ) -> Checked<Vec<CriticalPair>> {
     let mut pairs = Vec::new();
     // Below its root, an extension has the overlaps of the rule itself.
-    let outer_forms: Vec<_> = forms(outer).take(if position.is_empty() { 2 } else { 1 }).collect();
+    let outer_forms: Vec<_> = forms(outer)
+        .take(if position.is_empty() { 2 } else { 1 })
+        .collect();
     for inner in inners {
         for above in &outer_forms {
             let subterm = subterm_at(&above.lhs, position)?;
@@ -97,13 +117,19 @@ pub fn overlaps<'a>(
                     let below = below.map(|term| term.shift(offset));
                     let mut renaming = Renaming::default();
                     let mut instance = |term: &Term| {
-                        let term = Some(unifier.apply(term)).filter(|term| term.size() <= SIZE_LIMIT);
+                        let term =
+                            Some(unifier.apply(term)).filter(|term| term.size() <= SIZE_LIMIT);
                         tidy(renaming.rename(&term.ok_or(Rejection::TooLarge)?))
                     };
                     let peak = instance(&above.lhs)?;
-                    let outer = Side { rule: outer.clone(), result: instance(&above.rhs)? };
-                    let inner =
-                        Side { rule: inner.clone(), result: instance(&above.lhs.replace(position, below.rhs))? };
+                    let outer = Side {
+                        rule: outer.clone(),
+                        result: instance(&above.rhs)?,
+                    };
+                    let inner = Side {
+                        rule: inner.clone(),
+                        result: instance(&above.lhs.replace(position, below.rhs))?,
+                    };
                     let conditions = (above.conditions.iter().chain(&below.conditions))
                         .map(|old| {
                             Ok(Condition {
@@ -113,7 +139,13 @@ pub fn overlaps<'a>(
                             })
                         })
                         .collect::<Checked<_>>()?;
-                    pairs.push(CriticalPair { peak, outer, inner, is_overlay: position.is_empty(), conditions });
+                    pairs.push(CriticalPair {
+                        peak,
+                        outer,
+                        inner,
+                        is_overlay: position.is_empty(),
+                        conditions,
+                    });
                 }
             }
         }
@@ -121,10 +153,19 @@ pub fn overlaps<'a>(
     Ok(pairs)
 }
 
-fn unifiers(term: &Term, rule: &ConditionalRule, offset: u32, bounds: Bounds) -> Checked<Vec<Substitution>> {
+fn unifiers(
+    term: &Term,
+    rule: &ConditionalRule,
+    offset: u32,
+    bounds: Bounds,
+) -> Checked<Vec<Substitution>> {
     if ac::has_theory(term) || ac::has_theory(&rule.lhs) {
         let fresh = offset + rule.var_bound();
-        return ac::unifiers(term, &rule.lhs.shift(offset), fresh, &mut bounds.work()).ok_or(Rejection::TooLarge);
+        return ac::unifiers(term, &rule.lhs.shift(offset), fresh, &mut bounds.work())
+            .ok_or(Rejection::TooLarge);
     }
-    Unifier::of(term, &rule.lhs, offset).iter().map(|unifier| Ok(unifier.substitution()?)).collect()
+    Unifier::of(term, &rule.lhs, offset)
+        .iter()
+        .map(|unifier| Ok(unifier.substitution()?))
+        .collect()
 }

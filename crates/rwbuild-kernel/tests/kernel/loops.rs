@@ -1,7 +1,7 @@
 //! Counterexamples.
 
 use super::*;
-use rwbuild_kernel::refutation::{Action, Derivation, Loop, Refutation, RewriteStep};
+use rwbuild_kernel::termination::refutation::{Action, Derivation, Loop, Refutation, RewriteStep};
 use rwbuild_term::Strategy::{Full, Innermost};
 use rwbuild_term::testing::term;
 use rwbuild_term::{Rule, Sort, Substitution, Term, Theory, Var};
@@ -11,7 +11,11 @@ fn step(rule: &str, position: &[usize]) -> RewriteStep {
 }
 
 fn values(values: &[&str]) -> Substitution {
-    values.iter().zip(0..).map(|(value, var)| (Var(var), term(value))).collect()
+    values
+        .iter()
+        .zip(0..)
+        .map(|(value, var)| (Var(var), term(value)))
+        .collect()
 }
 
 fn claim(start: &str, steps: Vec<RewriteStep>, position: &[usize], substitution: &[&str]) -> Loop {
@@ -29,32 +33,81 @@ fn refute(text: &str, strategy: Strategy, claim: Loop) -> Result<(), Rejection> 
 #[test]
 fn a_loop_is_replayed_step_by_step() {
     let rule = "f(x) -> s(f(s(x)))";
-    assert_eq!(refute(rule, Full, claim("f(x)", vec![step(rule, &[])], &[0], &["s(x)"])), Ok(()));
-    assert_rejected(refute(rule, Full, claim("f(x)", vec![], &[], &[])), "at least one step");
-    assert_rejected(refute(rule, Full, claim("f(x)", vec![step(rule, &[])], &[0], &[])), "recurs");
-    assert_rejected(refute(rule, Full, claim("f(a)", vec![step(rule, &[])], &[0], &[])), "recurs");
-    assert_rejected(refute(rule, Full, claim("f(x)", vec![step(rule, &[0])], &[0], &["s(x)"])), "matches");
-    assert_rejected(refute(rule, Full, claim("f(x)", vec![step(rule, &[1])], &[0], &["s(x)"])), "no such position");
+    assert_eq!(
+        refute(
+            rule,
+            Full,
+            claim("f(x)", vec![step(rule, &[])], &[0], &["s(x)"])
+        ),
+        Ok(())
+    );
     assert_rejected(
-        refute("f(x) -> x", Full, claim("f(x)", vec![step(rule, &[])], &[0], &["s(x)"])),
+        refute(rule, Full, claim("f(x)", vec![], &[], &[])),
+        "at least one step",
+    );
+    assert_rejected(
+        refute(rule, Full, claim("f(x)", vec![step(rule, &[])], &[0], &[])),
+        "recurs",
+    );
+    assert_rejected(
+        refute(rule, Full, claim("f(a)", vec![step(rule, &[])], &[0], &[])),
+        "recurs",
+    );
+    assert_rejected(
+        refute(
+            rule,
+            Full,
+            claim("f(x)", vec![step(rule, &[0])], &[0], &["s(x)"]),
+        ),
+        "matches",
+    );
+    assert_rejected(
+        refute(
+            rule,
+            Full,
+            claim("f(x)", vec![step(rule, &[1])], &[0], &["s(x)"]),
+        ),
+        "no such position",
+    );
+    assert_rejected(
+        refute(
+            "f(x) -> x",
+            Full,
+            claim("f(x)", vec![step(rule, &[])], &[0], &["s(x)"]),
+        ),
         "one of the system",
     );
 }
 
 #[test]
 fn a_loop_must_be_well_sorted() {
-    let (a, b) = (Sort::new("m", "A"), Sort::new("m", "B"));
-    let (f, c) = (Symbol::new("m", "f", &[a], a, Theory::Free), Symbol::new("m", "c", &[], b, Theory::Free));
-    let rule: ConditionalRule = Rule::new(Term::app(f, [term("x")]), Term::app(f, [term("x")])).into();
+    let a = Sort::new("m", "A");
+    let b = Sort::new("m", "B");
+    let f = Symbol::new("m", "f", &[a], a, Theory::Free);
+    let c = Symbol::new("m", "c", &[], b, Theory::Free);
+    let rule: ConditionalRule =
+        Rule::new(Term::app(f, [term("x")]), Term::app(f, [term("x")])).into();
     let from = |argument: Term| Loop {
         start: Term::app(f, [argument]),
-        ..claim("a", vec![RewriteStep::plain(rule.clone(), vec![])], &[], &[])
+        ..claim(
+            "a",
+            vec![RewriteStep::plain(rule.clone(), vec![])],
+            &[],
+            &[],
+        )
     };
     let rules = std::slice::from_ref(&rule);
     assert!(from(term("x")).check(rules, Full).is_ok());
     assert_rejected(from(Term::constant(c)).check(rules, Full), "well-sorted");
     let instance = [(Var(0), Term::constant(c))].into_iter().collect();
-    assert_rejected(Loop { instance, ..from(term("x")) }.check(rules, Full), "well-sorted");
+    assert_rejected(
+        Loop {
+            instance,
+            ..from(term("x"))
+        }
+        .check(rules, Full),
+        "well-sorted",
+    );
 }
 
 #[test]
@@ -67,13 +120,21 @@ fn an_innermost_loop_stays_innermost_in_every_round() {
         )
     };
     assert_eq!(growing("s(a) -> a", Innermost), Ok(()));
-    for late in ["s(x) -> a", "s(s(s(x))) -> a", "s(s(s(s(s(s(s(s(x)))))))) -> a"] {
+    for late in [
+        "s(x) -> a",
+        "s(s(s(x))) -> a",
+        "s(s(s(s(s(s(s(s(x)))))))) -> a",
+    ] {
         assert_eq!(growing(late, Full), Ok(()));
         assert_rejected(growing(late, Innermost), "normal form");
     }
     let rule = "f(g(x)) -> f(g(x))";
     assert_rejected(
-        refute(&format!("{rule}; g(x) -> a"), Innermost, claim("f(g(x))", vec![step(rule, &[])], &[], &[])),
+        refute(
+            &format!("{rule}; g(x) -> a"),
+            Innermost,
+            claim("f(g(x))", vec![step(rule, &[])], &[], &[]),
+        ),
         "normal form",
     );
 }
@@ -83,20 +144,45 @@ fn rearranging_may_use_only_the_axioms() {
     let swapped = |name: &str| {
         let rule = format!("{name}(a, b) -> {name}(b, a)");
         let start = format!("{name}(a, b)");
-        refute(&rule, Full, Loop { rearranged: Some(term(&start)), ..claim(&start, vec![step(&rule, &[])], &[], &[]) })
+        refute(
+            &rule,
+            Full,
+            Loop {
+                rearranged: Some(term(&start)),
+                ..claim(&start, vec![step(&rule, &[])], &[], &[])
+            },
+        )
     };
     assert_eq!([swapped("+"), swapped("~")], [Ok(()), Ok(())]);
     assert_rejected(swapped("f"), "modulo the axioms");
 }
 
-/// The loop of `f(x) -> f(next) | condition` from `f(start)`, in which neither side of the condition is rewritten.
-fn guarded(next: &str, condition: &str, others: &str, start: &str, instance: &[&str]) -> Result<(), Rejection> {
+/// The loop of `f(x) -> f(next) | condition` from `f(start)`, in which neither side of the
+/// condition is rewritten.
+fn guarded(
+    next: &str,
+    condition: &str,
+    others: &str,
+    start: &str,
+    instance: &[&str],
+) -> Result<(), Rejection> {
     let rule = format!("f(x) -> f({next}) | {condition}");
-    let (step, matcher) = (step(&rule, &[]), values(&[start]));
-    let lemma = |side: &Term| Derivation { start: matcher.apply(side), steps: vec![] };
+    let step = step(&rule, &[]);
+    let matcher = values(&[start]);
+    let lemma = |side: &Term| Derivation {
+        start: matcher.apply(side),
+        steps: vec![],
+    };
     let lemmas: Vec<Derivation> = step.rule.conditions[0].evaluated().map(lemma).collect();
-    let steps = vec![RewriteStep { evaluations: (0..lemmas.len()).collect(), ..step }];
-    let claim = Loop { lemmas, instance: values(instance), ..claim(&format!("f({start})"), steps, &[], &[next]) };
+    let steps = vec![RewriteStep {
+        evaluations: (0..lemmas.len()).collect(),
+        ..step
+    }];
+    let claim = Loop {
+        lemmas,
+        instance: values(instance),
+        ..claim(&format!("f({start})"), steps, &[], &[next])
+    };
     refute(&format!("{rule}; {others}"), Full, claim)
 }
 
@@ -114,7 +200,10 @@ fn a_condition_must_hold_in_every_round() {
     assert_rejected(guarded("x", "x != a", "", "x", &[]), "differ");
     assert_rejected(guarded("x", "~(a, b) != ~(b, a)", "", "x", &[]), "differ");
     for bound in ["s(s(a))", "s(s(s(s(s(s(s(a)))))))"] {
-        assert_rejected(guarded("s(x)", &format!("x != {bound}"), "", "x", &["a"]), "differ");
+        assert_rejected(
+            guarded("s(x)", &format!("x != {bound}"), "", "x", &["a"]),
+            "differ",
+        );
     }
 }
 
@@ -122,38 +211,89 @@ fn a_condition_must_hold_in_every_round() {
 fn terms_that_differ_only_up_to_the_axioms_are_neither_normal_nor_different() {
     let rule = "f(x) -> f(x)";
     let start = "f(g(~(a, b), ~(b, a)))";
-    let stays =
-        |others: &str| refute(&format!("{rule}; {others}"), Innermost, claim(start, vec![step(rule, &[])], &[], &[]));
+    let stays = |others: &str| {
+        refute(
+            &format!("{rule}; {others}"),
+            Innermost,
+            claim(start, vec![step(rule, &[])], &[], &[]),
+        )
+    };
     assert_eq!(stays(""), Ok(()));
     assert_rejected(stays("g(x, x) -> a"), "normal form");
 
     // Each is false in a round after those that are examined one by one.
     let late = "s(s(s(s(s(s(s(a)))))))";
-    assert_rejected(guarded("s(x)", &format!("~(x, b) != ~(b, {late})"), "", "x", &["a"]), "differ");
-    assert_rejected(guarded("s(x)", &format!("g(x, ~(a, b)) != g({late}, ~(b, a))"), "", "x", &["a"]), "differ");
+    assert_rejected(
+        guarded("s(x)", &format!("~(x, b) != ~(b, {late})"), "", "x", &["a"]),
+        "differ",
+    );
+    assert_rejected(
+        guarded(
+            "s(x)",
+            &format!("g(x, ~(a, b)) != g({late}, ~(b, a))"),
+            "",
+            "x",
+            &["a"],
+        ),
+        "differ",
+    );
 
     // Only one side shows the axioms until the instance is applied.
     let rule = format!("f(x, y) -> f(s(x), y) | g(~(x, b), ~(b, {late})) != g(y, y)");
-    let step = RewriteStep { evaluations: vec![0, 1], ..step(&rule, &[]) };
-    let lemma = |side: &Term| Derivation { start: side.clone(), steps: vec![] };
+    let step = RewriteStep {
+        evaluations: vec![0, 1],
+        ..step(&rule, &[])
+    };
+    let lemma = |side: &Term| Derivation {
+        start: side.clone(),
+        steps: vec![],
+    };
     let lemmas = step.rule.conditions[0].evaluated().map(lemma).collect();
     let instance = values(&["a", &format!("~(b, {late})")]);
     assert_rejected(
-        refute(&rule, Full, Loop { lemmas, instance, ..claim("f(x, y)", vec![step], &[], &["s(x)"]) }),
+        refute(
+            &rule,
+            Full,
+            Loop {
+                lemmas,
+                instance,
+                ..claim("f(x, y)", vec![step], &[], &["s(x)"])
+            },
+        ),
         "differ",
     );
 }
 
 #[test]
 fn a_lemma_only_rewrites() {
-    let (rule, other) = ("f(x) -> f(x) | g(a) -> b", "g(a) -> b | b = c");
+    let rule = "f(x) -> f(x) | g(a) -> b";
+    let other = "g(a) -> b | b = c";
     let with = |other: &str, step| {
-        let lemmas = vec![Derivation { start: term("g(a)"), steps: vec![step] }];
-        let steps = vec![RewriteStep { evaluations: vec![0], ..self::step(rule, &[]) }];
-        refute(&format!("{rule}; {other}"), Full, Loop { lemmas, ..claim("f(x)", steps, &[], &[]) })
+        let lemmas = vec![Derivation {
+            start: term("g(a)"),
+            steps: vec![step],
+        }];
+        let steps = vec![RewriteStep {
+            evaluations: vec![0],
+            ..self::step(rule, &[])
+        }];
+        refute(
+            &format!("{rule}; {other}"),
+            Full,
+            Loop {
+                lemmas,
+                ..claim("f(x)", steps, &[], &[])
+            },
+        )
     };
     assert_eq!(with("g(a) -> b", step("g(a) -> b", &[])), Ok(()));
-    let enter = RewriteStep { action: Action::Enter { condition: 0, right_side: false }, ..step(other, &[]) };
+    let enter = RewriteStep {
+        action: Action::Enter {
+            condition: 0,
+            right_side: false,
+        },
+        ..step(other, &[])
+    };
     assert_rejected(with(other, enter), "only rewrites");
 }
 
@@ -164,53 +304,115 @@ fn a_lemma_must_exist_and_start_from_the_condition() {
         refute(
             rule,
             Full,
-            Loop { lemmas, ..claim("f(x)", vec![RewriteStep { evaluations: vec![0], ..step(rule, &[]) }], &[], &[]) },
+            Loop {
+                lemmas,
+                ..claim(
+                    "f(x)",
+                    vec![RewriteStep {
+                        evaluations: vec![0],
+                        ..step(rule, &[])
+                    }],
+                    &[],
+                    &[],
+                )
+            },
         )
     };
     assert_rejected(with(vec![]), "no earlier lemma");
-    assert_rejected(with(vec![Derivation { start: term("b"), steps: vec![] }]), "starts from");
+    assert_rejected(
+        with(vec![Derivation {
+            start: term("b"),
+            steps: vec![],
+        }]),
+        "starts from",
+    );
 }
 
 #[test]
 fn a_condition_is_entered_only_after_the_earlier_ones_hold() {
     let enter = |rule: &str, condition, right_side| {
-        let step = RewriteStep { action: Action::Enter { condition, right_side }, ..step(rule, &[]) };
+        let step = RewriteStep {
+            action: Action::Enter {
+                condition,
+                right_side,
+            },
+            ..step(rule, &[])
+        };
         refute(rule, Full, claim("f(x)", vec![step], &[], &[]))
     };
     assert_eq!(enter("f(x) -> a | f(x) = b", 0, false), Ok(()));
-    assert_rejected(enter("f(x) -> a | a = b | f(x) = b", 1, false), "no earlier lemma");
-    assert_rejected(enter("f(x) -> a | a -> f(x)", 0, true), "evaluates no such side");
+    assert_rejected(
+        enter("f(x) -> a | a = b | f(x) = b", 1, false),
+        "no earlier lemma",
+    );
+    assert_rejected(
+        enter("f(x) -> a | a -> f(x)", 0, true),
+        "evaluates no such side",
+    );
 }
 
 #[test]
 fn a_loop_belongs_to_the_component_where_it_starts_and_stays_in_its_scope() {
     let library = Library::new("f(x) -> g(x); g(x) -> g(x); k(x) -> x");
     let from = |start: &str, component, scope| {
-        library.check(&[symbol(component, 1)], scope, evidence(claim(start, vec![step("g(x) -> g(x)", &[])], &[], &[])))
+        library.check(
+            &[symbol(component, 1)],
+            scope,
+            evidence(claim(start, vec![step("g(x) -> g(x)", &[])], &[], &[])),
+        )
     };
-    assert!(matches!(from("g(x)", "g", Scope::Reachable), Ok(Verified::Refuted(_))));
-    assert!(from("g(k(x))", "g", Scope::Closed).is_ok());
-    assert_rejected(from("g(x)", "f", Scope::Reachable), "starts in the component");
-    assert_rejected(from("g(k(x))", "g", Scope::Reachable), "in scope");
+    assert!(matches!(
+        from("g(x)", "g", RuleScope::Reachable),
+        Ok(TerminationVerdict::Refuted(_))
+    ));
+    assert!(from("g(k(x))", "g", RuleScope::Closed).is_ok());
+    assert_rejected(
+        from("g(x)", "f", RuleScope::Reachable),
+        "starts in the component",
+    );
+    assert_rejected(from("g(k(x))", "g", RuleScope::Reachable), "in scope");
 }
 
 #[test]
 fn only_an_ill_formed_rule_of_the_system_refutes_it() {
     let blame = |text: &str, rule: &str, strategy| {
-        verdict(text, strategy, Evidence::Nontermination(Refutation::IllFormed(rules(rule).remove(0))))
+        verdict(
+            text,
+            strategy,
+            Evidence::Nontermination(Refutation::IllFormed(rules(rule).remove(0))),
+        )
     };
-    assert!(blame("f(x) -> y", "f(x) -> y", Full).is_ok() && blame("x -> a", "x -> a", Full).is_ok());
+    assert!(
+        blame("f(x) -> y", "f(x) -> y", Full).is_ok() && blame("x -> a", "x -> a", Full).is_ok()
+    );
     assert_rejected(blame("f(x) -> x", "f(x) -> x", Full), "ill-formed");
     assert_rejected(blame("f(x) -> x", "f(x) -> y", Full), "of the system");
-    assert_rejected(blame("f(x) -> y | a = b", "f(x) -> y | a = b", Full), "unconditional");
+    assert_rejected(
+        blame("f(x) -> y | a = b", "f(x) -> y | a = b", Full),
+        "unconditional",
+    );
     assert_rejected(blame("f(x) -> y", "f(x) -> y", Innermost), "redex");
     assert!(blame("f(x) -> g(y)", "f(x) -> g(y)", Full).is_ok());
 
     // The left side does not fit where the variable stands.
-    let (a, b) = (Sort::new("m", "A"), Sort::new("m", "B"));
-    let (c, g) = (Symbol::new("m", "c", &[], a, Theory::Free), Symbol::new("m", "g", &[b], a, Theory::Free));
+    let a = Sort::new("m", "A");
+    let b = Sort::new("m", "B");
+    let c = Symbol::new("m", "c", &[], a, Theory::Free);
+    let g = Symbol::new("m", "g", &[b], a, Theory::Free);
     let rule: ConditionalRule = Rule::new(Term::constant(c), Term::app(g, [term("x")])).into();
     let evidence = Evidence::Nontermination(Refutation::IllFormed(rule.clone()));
-    let certificate = Certificate { scope: Scope::Closed, evidence };
-    assert_rejected(check(&Obligation::System { rules: &[rule], strategy: Full }, &certificate), "one sort");
+    let certificate = TerminationCertificate {
+        scope: RuleScope::Closed,
+        evidence,
+    };
+    assert_rejected(
+        check(
+            &Obligation::System {
+                rules: &[rule],
+                strategy: Full,
+            },
+            &certificate,
+        ),
+        "one sort",
+    );
 }

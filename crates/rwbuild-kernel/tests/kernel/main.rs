@@ -1,4 +1,5 @@
-//! Each rule of the kernel accepts a right certificate and rejects wrong ones, most of them for rules that do loop.
+//! Each rule of the kernel accepts a right certificate and rejects wrong ones, most of them for
+//! rules that do loop.
 
 mod completeness;
 mod confluence;
@@ -15,19 +16,45 @@ mod recurrences;
 mod scopes;
 mod systems;
 
-use rwbuild_kernel::order::{Order, Polynomial, Polynomials};
-use rwbuild_kernel::processor::{Projection, Step};
-use rwbuild_kernel::system::Transformation;
+use rwbuild_kernel::termination::order::{Order, Polynomial, Polynomials};
+use rwbuild_kernel::termination::processor::{Projection, Step};
+use rwbuild_kernel::termination::system::Transformation;
+use rwbuild_kernel::termination::*;
 use rwbuild_kernel::*;
 use rwbuild_term::testing::{rules, symbol};
 use rwbuild_term::{ConditionalRule, Strategy, Symbol};
 
-fn verdict(text: &str, strategy: Strategy, evidence: Evidence) -> Result<Verified, Rejection> {
-    check(&Obligation::System { rules: &rules(text), strategy }, &Certificate { scope: Scope::Closed, evidence })
+fn verdict(
+    text: &str,
+    strategy: Strategy,
+    evidence: Evidence,
+) -> Result<TerminationVerdict, Rejection> {
+    check(
+        &Obligation::System {
+            rules: &rules(text),
+            strategy,
+        },
+        &TerminationCertificate {
+            scope: RuleScope::Closed,
+            evidence,
+        },
+    )
 }
 
-fn transformed(text: &str, transformations: Vec<Transformation>, steps: Vec<Step>) -> Result<(), Rejection> {
-    verdict(text, Strategy::Full, Evidence::Termination { transformations, steps }).map(drop)
+fn transformed(
+    text: &str,
+    transformations: Vec<Transformation>,
+    steps: Vec<Step>,
+) -> Result<(), Rejection> {
+    verdict(
+        text,
+        Strategy::Full,
+        Evidence::Termination {
+            transformations,
+            steps,
+        },
+    )
+    .map(drop)
 }
 
 fn full(text: &str, steps: Vec<Step>) -> Result<(), Rejection> {
@@ -35,32 +62,59 @@ fn full(text: &str, steps: Vec<Step>) -> Result<(), Rejection> {
 }
 
 fn innermost(text: &str, steps: Vec<Step>) -> Result<(), Rejection> {
-    verdict(text, Strategy::Innermost, Evidence::Termination { transformations: Vec::new(), steps }).map(drop)
+    verdict(
+        text,
+        Strategy::Innermost,
+        Evidence::Termination {
+            transformations: Vec::new(),
+            steps,
+        },
+    )
+    .map(drop)
 }
 
 /// The problem about `caller` that a flat system starts with.
 fn problem(text: &str, strategy: Strategy, caller: &str) -> Problem {
-    let families = Obligation::System { rules: &rules(text), strategy }.problems(Scope::Closed).unwrap();
+    let families = Obligation::System {
+        rules: &rules(text),
+        strategy,
+    }
+    .problems(RuleScope::Closed)
+    .unwrap();
     let mut problems = families.into_iter().flat_map(|family| family.problems);
-    problems.find(|problem| problem.pairs()[0].caller().name() == caller).expect("a cycle")
+    problems
+        .find(|problem| problem.pairs()[0].caller().name() == caller)
+        .expect("a cycle")
 }
 
 /// Passes if the result is a rejection whose message contains `reason`.
 #[track_caller]
 fn assert_rejected<T>(result: Result<T, Rejection>, reason: &str) {
-    let message = result.err().expect("the certificate was accepted").to_string();
-    assert!(message.contains(reason), "rejected for another reason: {message}");
+    let message = result
+        .err()
+        .expect("the certificate was accepted")
+        .to_string();
+    assert!(
+        message.contains(reason),
+        "rejected for another reason: {message}"
+    );
 }
 
 fn project(entries: &[(&str, usize, &[usize])]) -> Step {
     Step::Subterm(Projection(
-        entries.iter().map(|&(name, arity, picked)| (symbol(name, arity), picked.into())).collect(),
+        entries
+            .iter()
+            .map(|&(name, arity, picked)| (symbol(name, arity), picked.into()))
+            .collect(),
     ))
 }
 
 fn polynomials(entries: &[(&str, &[u32], i64)]) -> Polynomials {
     let entry = |&(name, factors, constant): &(&str, &[u32], i64)| {
-        (symbol(name, factors.len()), Polynomial::linear(factors.iter().copied(), constant))
+        (
+            symbol(name, factors.len()),
+            Polynomial::linear(factors.iter().copied(), constant),
+        )
     };
     Polynomials(entries.iter().map(entry).collect())
 }
@@ -79,13 +133,34 @@ impl Library {
         Self(rules)
     }
 
-    fn check(&self, component: &[Symbol], scope: Scope, evidence: Evidence) -> Result<Verified, Rejection> {
-        let obligation = Obligation::Component { symbols: component, definitions: self, strategy: Strategy::Full };
-        check(&obligation, &Certificate { scope, evidence })
+    fn check(
+        &self,
+        component: &[Symbol],
+        scope: RuleScope,
+        evidence: Evidence,
+    ) -> Result<TerminationVerdict, Rejection> {
+        let obligation = Obligation::Component {
+            symbols: component,
+            definitions: self,
+            strategy: Strategy::Full,
+        };
+        check(&obligation, &TerminationCertificate { scope, evidence })
     }
 
-    fn prove(&self, component: Symbol, scope: Scope, steps: Vec<Step>) -> Result<Verified, Rejection> {
-        self.check(&[component], scope, Evidence::Termination { transformations: Vec::new(), steps })
+    fn prove(
+        &self,
+        component: Symbol,
+        scope: RuleScope,
+        steps: Vec<Step>,
+    ) -> Result<TerminationVerdict, Rejection> {
+        self.check(
+            &[component],
+            scope,
+            Evidence::Termination {
+                transformations: Vec::new(),
+                steps,
+            },
+        )
     }
 }
 

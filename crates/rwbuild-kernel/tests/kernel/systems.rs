@@ -6,29 +6,83 @@ use super::*;
 fn rule_removal_needs_a_monotone_order_that_fits_all_rules_and_axioms() {
     let remove = |text, order| transformed(text, vec![Transformation::RuleRemoval(order)], vec![]);
     assert_eq!(remove("f(s(x)) -> f(x)", linear(&[("s", &[1], 1)])), Ok(()));
-    assert_rejected(remove("f(a) -> f(b); b -> a", linear(&[("f", &[0], 0), ("b", &[], 1)])), "monotone");
-    assert_rejected(remove("f(a) -> f(b); b -> a", linear(&[("b", &[], 1)])), "never grows");
-    assert_rejected(remove("~(a, b) -> ~(b, a)", linear(&[("~", &[2, 1], 0), ("a", &[], 1)])), "never grows");
-    assert_eq!(remove("f(x) -> f(x)", linear(&[])), Err(Rejection::NoProgress));
+    assert_rejected(
+        remove(
+            "f(a) -> f(b); b -> a",
+            linear(&[("f", &[0], 0), ("b", &[], 1)]),
+        ),
+        "monotone",
+    );
+    assert_rejected(
+        remove("f(a) -> f(b); b -> a", linear(&[("b", &[], 1)])),
+        "never grows",
+    );
+    assert_rejected(
+        remove(
+            "~(a, b) -> ~(b, a)",
+            linear(&[("~", &[2, 1], 0), ("a", &[], 1)]),
+        ),
+        "never grows",
+    );
+    assert_eq!(
+        remove("f(x) -> f(x)", linear(&[])),
+        Err(Rejection::NoProgress)
+    );
 }
 
 #[test]
 fn uncurrying_adds_the_rules_for_further_arguments() {
-    let uncurry = |text, steps| transformed(text, vec![Transformation::Uncurry(symbol("ap", 2))], steps);
-    assert_eq!(uncurry("ap(ap(k, x), y) -> x; ap(i, x) -> ap(ap(k, x), x)", vec![]), Ok(()));
+    let uncurry =
+        |text, steps| transformed(text, vec![Transformation::Uncurry(symbol("ap", 2))], steps);
+    assert_eq!(
+        uncurry("ap(ap(k, x), y) -> x; ap(i, x) -> ap(ap(k, x), x)", vec![]),
+        Ok(())
+    );
     // Without its eta-expansion the first rule would never apply in the second.
-    assert_eq!(uncurry("ap(id, x) -> x; ap(f, x) -> ap(ap(id, f), x)", vec![]), Err(Rejection::Incomplete));
-    assert_rejected(uncurry("ap(x, a) -> ap(f, a)", vec![]), "applies a variable");
-    assert_rejected(uncurry("ap(f, ~(a, b)) -> ap(f, ~(b, a))", vec![]), "free symbols");
-    assert_rejected(transformed("f(x) -> x", vec![Transformation::Uncurry(symbol("f", 1))], vec![]), "binary");
-    assert_rejected(transformed("ap(f, x) -> x", vec![Transformation::Uncurry(symbol("ap", 2)); 2], vec![]), "fresh");
+    assert_eq!(
+        uncurry("ap(id, x) -> x; ap(f, x) -> ap(ap(id, f), x)", vec![]),
+        Err(Rejection::Incomplete)
+    );
+    assert_rejected(
+        uncurry("ap(x, a) -> ap(f, a)", vec![]),
+        "applies a variable",
+    );
+    assert_rejected(
+        uncurry("ap(f, ~(a, b)) -> ap(f, ~(b, a))", vec![]),
+        "free symbols",
+    );
+    assert_rejected(
+        transformed(
+            "f(x) -> x",
+            vec![Transformation::Uncurry(symbol("f", 1))],
+            vec![],
+        ),
+        "binary",
+    );
+    assert_rejected(
+        transformed(
+            "ap(f, x) -> x",
+            vec![Transformation::Uncurry(symbol("ap", 2)); 2],
+            vec![],
+        ),
+        "fresh",
+    );
 }
 
 #[test]
 fn uncurrying_joins_only_applications_and_only_up_to_the_arity() {
-    let original = rules("ap(ap(k, x), y) -> pair(k, x); ap(i, x) -> ap(k, x); j -> ap(ap(k, i), i); ap(j, x) -> x");
-    let system = Obligation::System { rules: &original, strategy: Strategy::Full }.system().unwrap();
-    let uncurried = system.transform(&Transformation::Uncurry(symbol("ap", 2))).unwrap();
+    let original = rules(
+        "ap(ap(k, x), y) -> pair(k, x); ap(i, x) -> ap(k, x); j -> ap(ap(k, i), i); ap(j, x) -> x",
+    );
+    let system = Obligation::System {
+        rules: &original,
+        strategy: Strategy::Full,
+    }
+    .system()
+    .unwrap();
+    let uncurried = system
+        .transform(&Transformation::Uncurry(symbol("ap", 2)))
+        .unwrap();
     let mut written: Vec<String> = uncurried.rules().map(ToString::to_string).collect();
     written.sort();
     let expected = [
@@ -55,15 +109,31 @@ fn only_strings_are_reversed() {
 
 #[test]
 fn a_component_cannot_be_transformed_and_a_system_is_never_portable() {
-    let evidence = |transformations| Evidence::Termination { transformations, steps: vec![] };
+    let evidence = |transformations| Evidence::Termination {
+        transformations,
+        steps: vec![],
+    };
     let library = Library::new("a(b(x)) -> a(c(x))");
     assert_rejected(
-        library.check(&[symbol("a", 1)], Scope::Closed, evidence(vec![Transformation::Reverse])),
+        library.check(
+            &[symbol("a", 1)],
+            RuleScope::Closed,
+            evidence(vec![Transformation::Reverse]),
+        ),
         "whole system",
     );
-    let portable = Certificate { scope: Scope::Reachable, evidence: evidence(vec![]) };
+    let portable = TerminationCertificate {
+        scope: RuleScope::Reachable,
+        evidence: evidence(vec![]),
+    };
     assert_rejected(
-        check(&Obligation::System { rules: &library.0, strategy: Strategy::Full }, &portable),
+        check(
+            &Obligation::System {
+                rules: &library.0,
+                strategy: Strategy::Full,
+            },
+            &portable,
+        ),
         "closed scope",
     );
 }

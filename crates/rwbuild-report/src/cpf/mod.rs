@@ -7,7 +7,7 @@ mod refutation;
 mod system;
 mod xml;
 
-use rwbuild_kernel::{Proof, Verified};
+use rwbuild_kernel::termination::{TerminationProof, TerminationVerdict};
 use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Strategy, Symbol, Theory};
 use xml::Xml;
 
@@ -29,7 +29,11 @@ pub struct NoCpfForm(&'static str);
 
 impl std::fmt::Display for NoCpfForm {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "the proof uses {}, for which rwbuild has no CPF form", self.0)
+        write!(
+            out,
+            "the proof uses {}, for which rwbuild has no CPF form",
+            self.0
+        )
     }
 }
 
@@ -44,30 +48,31 @@ struct Input {
     theories: Vec<Symbol>,
 }
 
-/// The document for a verdict on a flat system, or for a counterexample in a module with all of `rules`.
+/// The document for a verdict on a flat system, or for a counterexample in a module with all of
+/// `rules`.
 pub fn of_verdict(
     rules: &[ConditionalRule],
     strategy: Strategy,
-    verified: &Verified,
+    verified: &TerminationVerdict,
     version: Version,
 ) -> Written<String> {
     let input = Input::new(rules, strategy)?;
     match verified {
-        Verified::Portable(proof) | Verified::Closed(proof) => {
+        TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) => {
             input.document(version, true, |xml| xml.system_proof(&input, proof))
         }
-        Verified::Refuted(counterexample) => {
+        TerminationVerdict::Refuted(counterexample) => {
             input.document(version, false, |xml| xml.refutation(&input, counterexample))
         }
     }
 }
 
-/// The document for a module with its imports, assembled from the proofs of all their components in any order. A closed
-/// proof must be the one for exactly `rules`.
+/// The document for a module with its imports, assembled from the proofs of all their components in
+/// any order. A closed proof must be the one for exactly `rules`.
 pub fn of_components(
     rules: &[ConditionalRule],
     strategy: Strategy,
-    proofs: &[&Proof],
+    proofs: &[&TerminationProof],
     version: Version,
 ) -> Written<String> {
     let input = Input::new(rules, strategy)?;
@@ -76,21 +81,39 @@ pub fn of_components(
 
 impl Input {
     fn new(rules: &[ConditionalRule], strategy: Strategy) -> Written<Self> {
-        let plain: Option<OrderedSet<Rule>> = rules.iter().map(|rule| rule.canonical().unconditional()).collect();
-        let rules: Vec<Rule> = plain.ok_or(NoCpfForm("conditional rules"))?.into_iter().collect();
-        let theories: OrderedSet<Symbol> =
-            rules.iter().flat_map(Rule::symbols).filter(|f| f.theory() != Theory::Free).collect();
+        let plain: Option<OrderedSet<Rule>> = rules
+            .iter()
+            .map(|rule| rule.canonical().unconditional())
+            .collect();
+        let rules: Vec<Rule> = plain
+            .ok_or(NoCpfForm("conditional rules"))?
+            .into_iter()
+            .collect();
+        let theories: OrderedSet<Symbol> = rules
+            .iter()
+            .flat_map(Rule::symbols)
+            .filter(|f| f.theory() != Theory::Free)
+            .collect();
         if !theories.is_empty() && strategy == Strategy::Innermost {
             return Err(NoCpfForm("innermost rewriting modulo axioms"));
         }
-        Ok(Self { rules, strategy, theories: theories.into_iter().collect() })
+        Ok(Self {
+            rules,
+            strategy,
+            theories: theories.into_iter().collect(),
+        })
     }
 
     fn has_axioms(&self) -> bool {
         !self.theories.is_empty()
     }
 
-    fn document(&self, version: Version, terminates: bool, proof: impl FnOnce(&mut Xml) -> Written) -> Written<String> {
+    fn document(
+        &self,
+        version: Version,
+        terminates: bool,
+        proof: impl FnOnce(&mut Xml) -> Written,
+    ) -> Written<String> {
         let mut xml = Xml::new(version, self.has_axioms());
         xml.element("certificationProblem", |xml| -> Written {
             if version == Version::Three {
@@ -100,7 +123,9 @@ impl Input {
             xml.element("input", |xml| self.write(xml));
             if version == Version::Three {
                 xml.element("property", |xml| xml.empty("termination"));
-                xml.element("answer", |xml| xml.empty(if terminates { "yes" } else { "no" }));
+                xml.element("answer", |xml| {
+                    xml.empty(if terminates { "yes" } else { "no" })
+                });
             } else {
                 xml.text("cpfVersion", "2.1");
             }
@@ -117,15 +142,29 @@ impl Input {
     }
 
     fn write(&self, xml: &mut Xml) {
-        xml.element(if self.has_axioms() { "acRewriteSystem" } else { "trsInput" }, |xml| {
-            xml.rules("trs", &self.rules);
+        xml.element(
             if self.has_axioms() {
-                let associative = self.theories.iter().filter(|symbol| symbol.theory() == Theory::Ac);
-                xml.element("Asymbols", |xml| associative.for_each(|&symbol| xml.symbol(symbol)));
-                xml.element("Csymbols", |xml| self.theories.iter().for_each(|&symbol| xml.symbol(symbol)));
-            } else if self.strategy == Strategy::Innermost {
-                xml.element("strategy", |xml| xml.empty("innermost"));
-            }
-        });
+                "acRewriteSystem"
+            } else {
+                "trsInput"
+            },
+            |xml| {
+                xml.rules("trs", &self.rules);
+                if self.has_axioms() {
+                    let associative = self
+                        .theories
+                        .iter()
+                        .filter(|symbol| symbol.theory() == Theory::Ac);
+                    xml.element("Asymbols", |xml| {
+                        associative.for_each(|&symbol| xml.symbol(symbol))
+                    });
+                    xml.element("Csymbols", |xml| {
+                        self.theories.iter().for_each(|&symbol| xml.symbol(symbol))
+                    });
+                } else if self.strategy == Strategy::Innermost {
+                    xml.element("strategy", |xml| xml.empty("innermost"));
+                }
+            },
+        );
     }
 }

@@ -2,29 +2,46 @@
 
 use super::xml::Xml;
 use super::{NoCpfForm, Version, Written};
-use rwbuild_kernel::order::{Arctic, Matrices, Maxima, Order, PathOrder, Polynomial, Polynomials, Semiring, Status};
+use rwbuild_kernel::termination::order::{
+    Arctic, Matrices, Maxima, Order, PathOrder, Polynomial, Polynomials, Semiring, Status,
+};
 use rwbuild_term::{OrderedSet, Rule, Symbol};
 
 type Symbols = OrderedSet<Symbol>;
 
 impl Xml {
-    pub(super) fn order<'a>(&mut self, order: &Order, rules: impl Iterator<Item = &'a Rule>) -> Written {
+    pub(super) fn order<'a>(
+        &mut self,
+        order: &Order,
+        rules: impl Iterator<Item = &'a Rule>,
+    ) -> Written {
         let symbols: &Symbols = &rules.flat_map(Rule::symbols).collect();
         self.wrapped(&["orderingConstraintProof", "redPair"], |xml| {
             match order {
                 Order::Polynomial(order) => xml.polynomials(order, symbols),
                 Order::Max(order) => xml.maxima(order, symbols),
                 Order::Matrix(order) => {
-                    xml.matrices(order, symbols, &["naturals"], |xml, entry| xml.text("integer", entry))
+                    xml.matrices(order, symbols, &["naturals"], |xml, entry| {
+                        xml.text("integer", entry)
+                    })
                 }
                 Order::Arctic(order) => {
-                    xml.matrices(order, symbols, &["arctic", "domain", "integers"], |xml, entry: Arctic| match entry {
-                        Some(finite) => xml.text("integer", finite),
-                        None => xml.empty("minusInfinity"),
-                    });
+                    xml.matrices(
+                        order,
+                        symbols,
+                        &["arctic", "domain", "integers"],
+                        |xml, entry: Arctic| match entry {
+                            Some(finite) => xml.text("integer", finite),
+                            None => xml.empty("minusInfinity"),
+                        },
+                    );
                 }
-                Order::Path(PathOrder { semantics: Some(_), .. }) => return Err(NoCpfForm("the semantic path order")),
-                Order::Decomposition(_) => return Err(NoCpfForm("the recursive decomposition order")),
+                Order::Path(PathOrder {
+                    semantics: Some(_), ..
+                }) => return Err(NoCpfForm("the semantic path order")),
+                Order::Decomposition(_) => {
+                    return Err(NoCpfForm("the recursive decomposition order"));
+                }
                 Order::Path(order) => match &order.weights {
                     Some(weights) => xml.weighted_path_order(order, weights, symbols),
                     None => xml.path_order(order, symbols),
@@ -36,7 +53,12 @@ impl Xml {
     }
 
     /// One element for each symbol, which starts with the symbol and its arity.
-    pub(super) fn entries(&mut self, tag: &str, symbols: &Symbols, content: impl Fn(&mut Self, Symbol)) {
+    pub(super) fn entries(
+        &mut self,
+        tag: &str,
+        symbols: &Symbols,
+        content: impl Fn(&mut Self, Symbol),
+    ) {
         for &symbol in symbols {
             self.element(tag, |xml| {
                 xml.symbol_and_arity(symbol);
@@ -73,11 +95,17 @@ impl Xml {
         self.element("interpretation", |xml| {
             xml.nested(&["type", "polynomial"], |xml| {
                 xml.element("domain", |xml| xml.empty("naturals"));
-                xml.text("degree", order.0.values().map(Polynomial::degree).fold(1, usize::max));
+                xml.text(
+                    "degree",
+                    order.0.values().map(Polynomial::degree).fold(1, usize::max),
+                );
             });
             xml.entries("interpret", symbols, |xml, symbol| {
                 let polynomial = order.of(symbol);
-                let monomials = polynomial.monomials.iter().map(|m| (m.coefficient.into(), &m.arguments[..]));
+                let monomials = polynomial
+                    .monomials
+                    .iter()
+                    .map(|m| (m.coefficient.into(), &m.arguments[..]));
                 xml.sum(monomials.chain([(polynomial.constant, &[][..])]));
             });
         });
@@ -127,7 +155,9 @@ impl Xml {
                     for (index, matrix) in map.matrices.iter().enumerate() {
                         xml.operation("product", |xml| {
                             xml.coefficient(|xml| {
-                                xml.element("matrix", |xml| (0..n).for_each(|j| column(xml, &matrix[j..], n)))
+                                xml.element("matrix", |xml| {
+                                    (0..n).for_each(|j| column(xml, &matrix[j..], n))
+                                })
                             });
                             xml.variable(index);
                         });
@@ -138,13 +168,21 @@ impl Xml {
     }
 
     fn path_order(&mut self, order: &PathOrder, symbols: &Symbols) {
-        let tag = if self.version == Version::Two { "pathOrder" } else { "recursivePathOrder" };
+        let tag = if self.version == Version::Two {
+            "pathOrder"
+        } else {
+            "recursivePathOrder"
+        };
         self.element(tag, |xml| {
             xml.element("statusPrecedence", |xml| {
                 xml.entries("statusPrecedenceEntry", symbols, |xml, symbol| {
                     let ranked = order.of(symbol);
                     xml.text("precedence", ranked.precedence);
-                    xml.empty(if matches!(ranked.status, Status::Multiset(_)) { "mul" } else { "lex" });
+                    xml.empty(if matches!(ranked.status, Status::Multiset(_)) {
+                        "mul"
+                    } else {
+                        "lex"
+                    });
                 });
             });
             xml.argument_filter(order, symbols);
@@ -170,9 +208,11 @@ impl Xml {
 
     fn argument_filter(&mut self, order: &PathOrder, symbols: &Symbols) {
         self.element("argumentFilter", |xml| {
-            xml.entries("argumentFilterEntry", symbols, |xml, symbol| match &order.of(symbol).status {
-                Status::Collapse(index) => xml.text("collapsing", index + 1),
-                status => xml.positions("nonCollapsing", status.positions()),
+            xml.entries("argumentFilterEntry", symbols, |xml, symbol| {
+                match &order.of(symbol).status {
+                    Status::Collapse(index) => xml.text("collapsing", index + 1),
+                    status => xml.positions("nonCollapsing", status.positions()),
+                }
             });
         });
     }

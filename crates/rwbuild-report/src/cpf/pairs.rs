@@ -2,8 +2,8 @@
 
 use super::xml::Xml;
 use super::{NoCpfForm, Version, Written};
-use rwbuild_kernel::processor::{Projection, Refinement, Step, size_change_arcs};
-use rwbuild_kernel::{Decomposition, Evaluation, Group, GroupKind, Inference, Pair};
+use rwbuild_kernel::termination::processor::{Projection, Refinement, Step, size_change_arcs};
+use rwbuild_kernel::termination::{Decomposition, Evaluation, Group, GroupKind, Inference, Pair};
 use rwbuild_term::{OrderedMap, OrderedSet, Rule};
 
 /// Each cycle that is written takes its proof from here.
@@ -15,7 +15,14 @@ pub(super) fn rules_of(pairs: &[Pair]) -> impl Iterator<Item = &Rule> + Clone {
 
 impl Xml {
     fn pair_proof(&mut self, content: impl FnOnce(&mut Self) -> Written) -> Written {
-        self.element(if self.has_axioms { "acDPTerminationProof" } else { "dpProof" }, content)
+        self.element(
+            if self.has_axioms {
+                "acDPTerminationProof"
+            } else {
+                "dpProof"
+            },
+            content,
+        )
     }
 
     /// Chooses between the names that a step has without and with axioms.
@@ -44,13 +51,23 @@ impl Xml {
     /// Fails if CeTA would find a cycle that `groups` do not have.
     pub(super) fn confirm(&self, groups: &[Group]) -> Written {
         let places = groups.iter().enumerate();
-        let place: OrderedMap<&Rule, usize> =
-            places.flat_map(|(index, group)| rules_of(&group.pairs).map(move |pair| (pair, index))).collect();
+        let place: OrderedMap<&Rule, usize> = places
+            .flat_map(|(index, group)| rules_of(&group.pairs).map(move |pair| (pair, index)))
+            .collect();
         let leads_back = place.iter().any(|(&pair, &from)| {
-            let mut targets = self.successors.get(pair).into_iter().flatten().filter_map(|next| place.get(next));
+            let mut targets = self
+                .successors
+                .get(pair)
+                .into_iter()
+                .flatten()
+                .filter_map(|next| place.get(next));
             targets.any(|&to| to < from || (to == from && groups[from].kind == GroupKind::Acyclic))
         });
-        if leads_back { Err(NoCpfForm("a refined dependency graph beside axioms")) } else { Ok(()) }
+        if leads_back {
+            Err(NoCpfForm("a refined dependency graph beside axioms"))
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn group(&mut self, group: &Group, inferences: &mut Inferences) -> Written {
@@ -67,31 +84,70 @@ impl Xml {
         })
     }
 
-    pub(super) fn decomposition(&mut self, rest: &Decomposition, inferences: &mut Inferences) -> Written {
+    pub(super) fn decomposition(
+        &mut self,
+        rest: &Decomposition,
+        inferences: &mut Inferences,
+    ) -> Written {
         self.confirm(&rest.groups)?;
         match &rest.groups[..] {
             [] => self.nothing_left(),
-            [Group { kind: GroupKind::Cycle, .. }] => self.inference(inferences),
-            groups => self.graph(|xml| groups.iter().try_for_each(|group| xml.group(group, inferences))),
+            [
+                Group {
+                    kind: GroupKind::Cycle,
+                    ..
+                },
+            ] => self.inference(inferences),
+            groups => self.graph(|xml| {
+                groups
+                    .iter()
+                    .try_for_each(|group| xml.group(group, inferences))
+            }),
         }
     }
 
     fn inference(&mut self, inferences: &mut Inferences) -> Written {
-        let inference = inferences.next().expect("a checked proof has a step for each cycle");
-        let Inference { problem, step, effect } = inference;
+        let inference = inferences
+            .next()
+            .expect("a checked proof has a step for each cycle");
+        let Inference {
+            problem,
+            step,
+            effect,
+        } = inference;
         let removed: OrderedSet<&Rule> = rules_of(&effect.removed_pairs).collect();
-        let pairs = |xml: &mut Self| xml.change("dps", rules_of(problem.pairs()), |pair| removed.contains(pair));
+        let pairs = |xml: &mut Self| {
+            xml.change("dps", rules_of(problem.pairs()), |pair| {
+                removed.contains(pair)
+            })
+        };
         let involved = rules_of(problem.pairs()).chain(&effect.usable_rules);
         let (plain, modulo_axioms) = match step {
             Step::Subterm(_) => ("subtermProc", Some("acSubtermProc")),
-            Step::SizeChange => return self.step("sizeChangeProc", None, |xml| xml.size_change(problem.pairs())),
+            Step::SizeChange => {
+                return self.step("sizeChangeProc", None, |xml| {
+                    xml.size_change(problem.pairs())
+                });
+            }
             Step::ReductionPair(_) => ("redPairUrProc", Some("acRedPairProc")),
             Step::RuleRemoval(_) => ("monoRedPairUrProc", None),
             Step::SwitchToInnermost => ("switchInnermostProc", None),
-            Step::Refine { refinement: Refinement::Narrow(_), .. } => ("narrowingProc", None),
-            Step::Refine { refinement: Refinement::Rewrite(_), .. } => ("rewritingProc", None),
-            Step::Refine { refinement: Refinement::Instantiate, .. } => ("instantiationProc", None),
-            Step::Refine { refinement: Refinement::InstantiateForward, .. } => ("forwardInstantiationProc", None),
+            Step::Refine {
+                refinement: Refinement::Narrow(_),
+                ..
+            } => ("narrowingProc", None),
+            Step::Refine {
+                refinement: Refinement::Rewrite(_),
+                ..
+            } => ("rewritingProc", None),
+            Step::Refine {
+                refinement: Refinement::Instantiate,
+                ..
+            } => ("instantiationProc", None),
+            Step::Refine {
+                refinement: Refinement::InstantiateForward,
+                ..
+            } => ("forwardInstantiationProc", None),
             Step::RightGround => return Err(NoCpfForm("the exact graph of ground calls")),
             Step::Label(_) => ("semlabProc", None),
             Step::DropUnrelated => return Err(NoCpfForm("the removal of unrelated rules")),
@@ -102,19 +158,29 @@ impl Xml {
                 Step::Subterm(projection) => {
                     xml.projection(projection);
                     // With a multiprojection even CPF 2 lists what is removed.
-                    if projection.is_simple() { pairs(xml) } else { xml.rules("dps", removed.iter().copied()) }
+                    if projection.is_simple() {
+                        pairs(xml)
+                    } else {
+                        xml.rules("dps", removed.iter().copied())
+                    }
                 }
                 Step::ReductionPair(order) | Step::RuleRemoval(order) => {
                     xml.order(order, involved)?;
                     pairs(xml);
                     if let Some(remaining) = &effect.remaining_rules {
                         let remaining: OrderedSet<&Rule> = remaining.iter().collect();
-                        xml.change("trs", &effect.usable_rules, |rule| !remaining.contains(rule));
+                        xml.change("trs", &effect.usable_rules, |rule| {
+                            !remaining.contains(rule)
+                        });
                     }
                     xml.rules("usableRules", &effect.usable_rules);
                 }
                 Step::SwitchToInnermost => {
-                    let claim = if xml.version == Version::Two { "joinableCriticalPairsAuto" } else { "joinAutoNF" };
+                    let claim = if xml.version == Version::Two {
+                        "joinableCriticalPairsAuto"
+                    } else {
+                        "joinAutoNF"
+                    };
                     xml.element("wcrProof", |xml| xml.empty(claim));
                 }
                 Step::Refine { pair, refinement } => xml.refinement(inference, pair, refinement),
@@ -133,7 +199,9 @@ impl Xml {
         let symbols = projection.0.keys().copied().collect();
         if projection.is_simple() && !self.has_axioms {
             self.element("argumentFilter", |xml| {
-                xml.entries("argumentFilterEntry", &symbols, |xml, f| xml.text("collapsing", projection.0[&f][0] + 1));
+                xml.entries("argumentFilterEntry", &symbols, |xml, f| {
+                    xml.text("collapsing", projection.0[&f][0] + 1)
+                });
             });
         } else {
             self.element("multisetArgumentFilter", |xml| {
@@ -161,7 +229,14 @@ impl Xml {
         Ok(())
     }
 
-    fn refinement(&mut self, Inference { problem, effect, .. }: &Inference, pair: &Rule, refinement: &Refinement) {
+    fn refinement(
+        &mut self,
+        Inference {
+            problem, effect, ..
+        }: &Inference,
+        pair: &Rule,
+        refinement: &Refinement,
+    ) {
         self.rule(pair);
         match refinement {
             Refinement::Narrow(position) => {
@@ -169,17 +244,25 @@ impl Xml {
                 self.rules("narrowings", rules_of(&effect.added_pairs));
             }
             Refinement::Rewrite(position) => {
-                let (redex, new) = (pair.rhs.at(position), &effect.added_pairs[0].rule);
-                let applies =
-                    |rule: &&Rule| redex.and_then(|redex| rule.contract(redex)).as_ref() == new.rhs.at(position);
-                let applied = effect.usable_rules.iter().find(applies).expect("the kernel applied a usable rule");
+                let redex = pair.rhs.at(position);
+                let new = &effect.added_pairs[0].rule;
+                let applies = |rule: &&Rule| {
+                    redex.and_then(|redex| rule.contract(redex)).as_ref() == new.rhs.at(position)
+                };
+                let applied = effect
+                    .usable_rules
+                    .iter()
+                    .find(applies)
+                    .expect("the kernel applied a usable rule");
                 self.rewrite_step(position, applied, &new.rhs);
                 self.rule(new);
                 self.rules("usableRules", &effect.usable_rules);
             }
             Refinement::Instantiate | Refinement::InstantiateForward => {
                 self.rules("instantiations", rules_of(&effect.added_pairs));
-                if *refinement == Refinement::InstantiateForward && problem.evaluation() == Evaluation::Innermost {
+                if *refinement == Refinement::InstantiateForward
+                    && problem.evaluation() == Evaluation::Innermost
+                {
                     self.rules("usableRules", &effect.usable_rules);
                 }
             }

@@ -2,8 +2,8 @@
 
 use super::xml::Xml;
 use super::{Input, NoCpfForm, Written};
-use rwbuild_kernel::Counterexample;
-use rwbuild_kernel::refutation::{CheckedLoop, Invariant, Transition, Witness};
+use rwbuild_kernel::termination::Counterexample;
+use rwbuild_kernel::termination::refutation::{CheckedLoop, Invariant, Transition, Witness};
 use rwbuild_term::{Rule, Strategy, Symbol, Term, Variant};
 
 impl Xml {
@@ -13,39 +13,62 @@ impl Xml {
         }
         let proof = "trsNonterminationProof";
         match counterexample.witness() {
-            Witness::IllFormed(_) => self.element(proof, |xml| xml.empty("variableConditionViolated")),
+            Witness::IllFormed(_) => {
+                self.element(proof, |xml| xml.empty("variableConditionViolated"))
+            }
             Witness::Loop(found) => self.element(proof, |xml| xml.looping(found)),
             Witness::Invariant(..) if input.strategy == Strategy::Innermost => {
                 return Err(NoCpfForm("a regular invariant under innermost rewriting"));
             }
-            Witness::Invariant(invariant, _) => self.element(proof, |xml| xml.invariant(input, invariant)),
+            Witness::Invariant(invariant, _) => {
+                self.element(proof, |xml| xml.invariant(input, invariant))
+            }
             Witness::Recurrence(_) => return Err(NoCpfForm("a recurrent family")),
         }
         Ok(())
     }
 
-    /// CeTA wants all rules to be left-linear, so it gets only those that make the automaton's terms reducible.
+    /// CeTA wants all rules to be left-linear, so it gets only those that make the automaton's
+    /// terms reducible.
     fn invariant(&mut self, input: &Input, invariant: &Invariant) {
         let is_kept = |rule: &Rule| {
-            rule.lhs.is_linear() && invariant.transitions.iter().any(|transition| transition.symbol == rule.lhs.root())
+            rule.lhs.is_linear()
+                && invariant
+                    .transitions
+                    .iter()
+                    .any(|transition| transition.symbol == rule.lhs.root())
         };
         self.element("ruleRemoval", |xml| {
             xml.change("trs", &input.rules, |rule| !is_kept(rule));
             xml.nested(&["trsNonterminationProof", "notWNTreeAutomaton"], |xml| {
                 xml.element("treeAutomaton", |xml| {
                     xml.element("finalStates", |xml| xml.text("state", 0));
-                    xml.element("transitions", |xml| invariant.transitions.iter().for_each(|one| xml.transition(one)));
+                    xml.element("transitions", |xml| {
+                        invariant
+                            .transitions
+                            .iter()
+                            .for_each(|one| xml.transition(one))
+                    });
                 });
                 xml.element("criterion", |xml| xml.empty("decisionProcedure"));
             });
         });
     }
 
-    fn transition(&mut self, Transition { symbol, arguments, target }: &Transition) {
+    fn transition(
+        &mut self,
+        Transition {
+            symbol,
+            arguments,
+            target,
+        }: &Transition,
+    ) {
         self.element("transition", |xml| {
             xml.element("lhs", |xml| {
                 // A fresh constant stands for a variable.
-                xml.symbol(symbol.unwrap_or_else(|| Symbol::unsorted("variable", 0).variant(Variant::Filtered, 0)));
+                xml.symbol(symbol.unwrap_or_else(|| {
+                    Symbol::unsorted("variable", 0).variant(Variant::Filtered, 0)
+                }));
                 arguments.iter().for_each(|state| xml.text("state", state));
             });
             xml.element("rhs", |xml| xml.text("state", target));
@@ -70,12 +93,20 @@ impl Xml {
     }
 
     fn context(&mut self, term: &Term, hole: &[usize]) {
-        let (Some(symbol), Some((&index, rest))) = (term.root(), hole.split_first()) else { return self.empty("box") };
+        let (Some(symbol), Some((&index, rest))) = (term.root(), hole.split_first()) else {
+            return self.empty("box");
+        };
         self.element("funContext", |xml| {
             xml.symbol(symbol);
-            xml.element("before", |xml| term.args()[..index].iter().for_each(|arg| xml.term(arg)));
+            xml.element("before", |xml| {
+                term.args()[..index].iter().for_each(|arg| xml.term(arg))
+            });
             xml.context(&term.args()[index], rest);
-            xml.element("after", |xml| term.args()[index + 1..].iter().for_each(|arg| xml.term(arg)));
+            xml.element("after", |xml| {
+                term.args()[index + 1..]
+                    .iter()
+                    .for_each(|arg| xml.term(arg))
+            });
         });
     }
 }

@@ -1,11 +1,12 @@
-//! Termination proofs of whole systems in CPF: from transformations, or from the proofs of components.
+//! Termination proofs of whole systems in CPF: from transformations, or from the proofs of
+//! components.
 
 use super::pairs::{Inferences, rules_of};
 use super::xml::Xml;
 use super::{Input, NoCpfForm, Version, Written};
-use rwbuild_kernel::Table;
-use rwbuild_kernel::system::{System, Transformation, Uncurrying};
-use rwbuild_kernel::{Decomposition, Group, GroupKind, Obligation, Proof, components};
+use rwbuild_kernel::termination::system::{System, Transformation, Uncurrying};
+use rwbuild_kernel::termination::{Decomposition, Group, GroupKind, Obligation, TerminationProof};
+use rwbuild_kernel::{Table, components};
 use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Rule, Symbol, ac};
 
 const UNCHECKED: NoCpfForm = NoCpfForm("a system too large to take apart");
@@ -14,24 +15,42 @@ fn successors(graph: &Decomposition) -> Written<OrderedMap<Rule, Vec<Rule>>> {
     let pairs: Vec<&Rule> = graph.pairs().map(|pair| &pair.rule).collect();
     let mut successors: OrderedMap<Rule, Vec<Rule>> = OrderedMap::default();
     for (from, to) in graph.edges().map_err(|_| UNCHECKED)? {
-        successors.entry(pairs[from].clone()).or_default().push(pairs[to].clone());
+        successors
+            .entry(pairs[from].clone())
+            .or_default()
+            .push(pairs[to].clone());
     }
     Ok(successors)
 }
 
 impl Xml {
     fn system_step(&mut self, tag: &str, content: impl FnOnce(&mut Self) -> Written) -> Written {
-        self.nested(&[if self.has_axioms { "acTerminationProof" } else { "trsTerminationProof" }, tag], content)
+        self.nested(
+            &[
+                if self.has_axioms {
+                    "acTerminationProof"
+                } else {
+                    "trsTerminationProof"
+                },
+                tag,
+            ],
+            content,
+        )
     }
 
-    pub(super) fn system_proof(&mut self, input: &Input, proof: &Proof) -> Written {
+    pub(super) fn system_proof(&mut self, input: &Input, proof: &TerminationProof) -> Written {
         match proof.system() {
             Some(system) => self.transformed(system, proof.transformations(), proof),
             None => self.modular_proof(input, &[proof]),
         }
     }
 
-    fn transformed(&mut self, system: &System, transformations: &[(Transformation, System)], proof: &Proof) -> Written {
+    fn transformed(
+        &mut self,
+        system: &System,
+        transformations: &[(Transformation, System)],
+        proof: &TerminationProof,
+    ) -> Written {
         let Some(((transformation, next), later)) = transformations.split_first() else {
             let inferences = &mut proof.inferences().iter();
             return self.dependency_pairs(system, proof.families(), |xml, family| {
@@ -63,10 +82,16 @@ impl Xml {
 
     fn uncurrying(&mut self, system: &System, application: Symbol) -> Written {
         let uncurrying = Uncurrying::new(system, application).map_err(|_| UNCHECKED)?;
-        // CeTA takes the expansion of an expansion for a relative rule, and then misses it among the others.
+        // CeTA takes the expansion of an expansion for a relative rule, and then misses it among
+        // the others.
         let rules: OrderedSet<&Rule> = system.rules().collect();
-        if !uncurrying.eta_rules().all(|rule| rules.contains(&rule.map(|side| side.args()[0].clone()))) {
-            return Err(NoCpfForm("the uncurrying of a rule that lacks several arguments"));
+        if !uncurrying
+            .eta_rules()
+            .all(|rule| rules.contains(&rule.map(|side| side.args()[0].clone())))
+        {
+            return Err(NoCpfForm(
+                "the uncurrying of a rule that lacks several arguments",
+            ));
         }
         self.element("uncurryInformation", |xml| {
             xml.symbol(application);
@@ -92,31 +117,53 @@ impl Xml {
         mut prove: impl FnMut(&mut Self, usize) -> Written,
     ) -> Written {
         let pairs = |of_axioms: bool| {
-            families[0].pairs().filter(move |pair| pair.is_axiom() == of_axioms).map(|pair| &pair.rule)
+            families[0]
+                .pairs()
+                .filter(move |pair| pair.is_axiom() == of_axioms)
+                .map(|pair| &pair.rule)
         };
-        self.system_step(if self.has_axioms { "acDependencyPairs" } else { "dpTrans" }, |xml| {
-            if xml.has_axioms {
-                xml.rules("equations", &system.axioms());
-                xml.rules("dpEquations", pairs(true));
-                xml.rules("dps", pairs(false));
-                xml.rules("extensions", &system.rules().filter_map(ac::extension).collect::<Vec<_>>());
+        self.system_step(
+            if self.has_axioms {
+                "acDependencyPairs"
             } else {
-                xml.rules("dps", pairs(false));
-                if xml.version == Version::Two {
-                    xml.text("markedSymbols", true);
+                "dpTrans"
+            },
+            |xml| {
+                if xml.has_axioms {
+                    xml.rules("equations", &system.axioms());
+                    xml.rules("dpEquations", pairs(true));
+                    xml.rules("dps", pairs(false));
+                    xml.rules(
+                        "extensions",
+                        &system.rules().filter_map(ac::extension).collect::<Vec<_>>(),
+                    );
+                } else {
+                    xml.rules("dps", pairs(false));
+                    if xml.version == Version::Two {
+                        xml.text("markedSymbols", true);
+                    }
                 }
-            }
-            (0..families.len()).try_for_each(|family| prove(xml, family))
-        })
+                (0..families.len()).try_for_each(|family| prove(xml, family))
+            },
+        )
     }
 
-    /// The graph of the whole system is the graphs of its components, callers first, each followed by its calls into
-    /// later components.
-    pub(super) fn modular_proof(&mut self, input: &Input, proofs: &[&Proof]) -> Written {
+    /// The graph of the whole system is the graphs of its components, callers first, each followed
+    /// by its calls into later components.
+    pub(super) fn modular_proof(&mut self, input: &Input, proofs: &[&TerminationProof]) -> Written {
         let rules: Vec<ConditionalRule> = input.rules.iter().cloned().map(Into::into).collect();
-        let system = Obligation::System { rules: &rules, strategy: input.strategy }.system().map_err(|_| UNCHECKED)?;
+        let system = Obligation::System {
+            rules: &rules,
+            strategy: input.strategy,
+        }
+        .system()
+        .map_err(|_| UNCHECKED)?;
         let families = system.problems().map_err(|_| UNCHECKED)?;
-        let defined: Vec<Symbol> = input.rules.iter().filter_map(|rule| rule.lhs.root()).collect();
+        let defined: Vec<Symbol> = input
+            .rules
+            .iter()
+            .filter_map(|rule| rule.lhs.root())
+            .collect();
         let hierarchy = components(&defined, &Table::new(rules).map_err(|_| UNCHECKED)?);
         let rank: OrderedMap<Symbol, usize> = hierarchy
             .iter()
@@ -125,36 +172,60 @@ impl Xml {
             .flat_map(|(symbols, rank)| symbols.iter().map(move |f| (f.marked(), rank)))
             .collect();
 
-        let mut own: Vec<Option<(&Proof, Inferences)>> = vec![None; hierarchy.len()];
+        let mut own: Vec<Option<(&TerminationProof, Inferences)>> = vec![None; hierarchy.len()];
         for &proof in proofs {
-            let pair = proof.families().iter().flat_map(Decomposition::pairs).next();
+            let pair = proof
+                .families()
+                .iter()
+                .flat_map(Decomposition::pairs)
+                .next();
             if let Some(&rank) = pair.and_then(|pair| rank.get(&pair.caller())) {
                 own[rank] = Some((proof, proof.inferences().iter()));
             }
         }
         self.dependency_pairs(&system, &families, |xml, family| {
-            // A component without axioms may follow roots in its graph, which CeTA does not do in a system with them.
+            // A component without axioms may follow roots in its graph, which CeTA does not do in a
+            // system with them.
             if xml.has_axioms {
                 xml.successors = successors(&families[family])?;
             }
             let mut whole: Vec<Vec<&Group>> = vec![Vec::new(); hierarchy.len()];
-            families[family].groups.iter().for_each(|group| whole[rank[&group.pairs[0].caller()]].push(group));
-            xml.graph(|xml| own.iter_mut().zip(whole).try_for_each(|(own, whole)| xml.component(own, family, &whole)))
+            families[family]
+                .groups
+                .iter()
+                .for_each(|group| whole[rank[&group.pairs[0].caller()]].push(group));
+            xml.graph(|xml| {
+                own.iter_mut()
+                    .zip(whole)
+                    .try_for_each(|(own, whole)| xml.component(own, family, &whole))
+            })
         })
     }
 
-    /// `whole` has the groups that start in the component, as the graph of the whole system has them.
-    fn component(&mut self, own: &mut Option<(&Proof, Inferences)>, family: usize, whole: &[&Group]) -> Written {
+    /// `whole` has the groups that start in the component, as the graph of the whole system has
+    /// them.
+    fn component(
+        &mut self,
+        own: &mut Option<(&TerminationProof, Inferences)>,
+        family: usize,
+        whole: &[&Group],
+    ) -> Written {
         let mut proved = OrderedSet::default();
         if let Some((proof, inferences)) = own {
-            let groups = proof.families().get(family).map_or(&[][..], |family| &family.groups);
+            let groups = proof
+                .families()
+                .get(family)
+                .map_or(&[][..], |family| &family.groups);
             self.confirm(groups)?;
             for group in groups {
                 self.group(group, inferences)?;
                 proved.extend(rules_of(&group.pairs));
             }
         }
-        for group in whole.iter().filter(|group| !proved.contains(&group.pairs[0].rule)) {
+        for group in whole
+            .iter()
+            .filter(|group| !proved.contains(&group.pairs[0].rule))
+        {
             if group.kind == GroupKind::Cycle {
                 return Err(NoCpfForm("a component that has no proof"));
             }

@@ -22,17 +22,30 @@ fn escape(name: &str) -> String {
         '>' => "&gt;".into(),
         '&' => "&amp;".into(),
         _ if c.is_ascii_graphic() => c.to_string(),
-        _ if c.is_control() || c.is_whitespace() || matches!(c, '\u{FFFE}' | '\u{FFFF}') => format!("_{:X}_", c as u32),
+        _ if c.is_control() || c.is_whitespace() || matches!(c, '\u{FFFE}' | '\u{FFFF}') => {
+            format!("_{:X}_", c as u32)
+        }
         _ => format!("&#{};", c as u32),
     };
-    if name.is_empty() { "_".into() } else { name.chars().map(character).collect() }
+    if name.is_empty() {
+        "_".into()
+    } else {
+        name.chars().map(character).collect()
+    }
 }
 
 impl Xml {
     pub(super) fn new(version: Version, has_axioms: bool) -> Self {
         let out = super::OPENING.into();
         let (successors, names, taken) = Default::default();
-        Self { version, has_axioms, successors, out, names, taken }
+        Self {
+            version,
+            has_axioms,
+            successors,
+            out,
+            names,
+            taken,
+        }
     }
 
     pub(super) fn finish(self) -> String {
@@ -46,13 +59,22 @@ impl Xml {
     pub(super) fn nested<R>(&mut self, tags: &[&str], content: impl FnOnce(&mut Self) -> R) -> R {
         tags.iter().for_each(|tag| self.out.extend(["<", tag, ">"]));
         let result = deep(|| content(self));
-        tags.iter().rev().for_each(|tag| self.out.extend(["</", tag, ">"]));
+        tags.iter()
+            .rev()
+            .for_each(|tag| self.out.extend(["</", tag, ">"]));
         result
     }
 
     /// Elements around the content that CPF 3 has dropped.
     pub(super) fn wrapped<R>(&mut self, tags: &[&str], content: impl FnOnce(&mut Self) -> R) -> R {
-        self.nested(if self.version == Version::Two { tags } else { &[] }, content)
+        self.nested(
+            if self.version == Version::Two {
+                tags
+            } else {
+                &[]
+            },
+            content,
+        )
     }
 
     pub(super) fn empty(&mut self, tag: &str) {
@@ -72,13 +94,18 @@ impl Xml {
         if let Some((unlabelled, label)) = symbol.unlabelled() {
             return self.element("labeledSymbol", |xml| {
                 xml.symbol(unlabelled);
-                xml.element("numberLabel", |xml| label.iter().for_each(|value| xml.text("number", value)));
+                xml.element("numberLabel", |xml| {
+                    label.iter().for_each(|value| xml.text("number", value))
+                });
             });
         }
         let name = self.names.entry(symbol).or_insert_with(|| {
             let plain = escape(&symbol.to_string());
-            let mut candidates = std::iter::once(plain.clone()).chain((2..).map(|number| format!("{plain}_{number}")));
-            candidates.find(|name| self.taken.insert(name.clone())).expect("there are infinitely many")
+            let mut candidates = std::iter::once(plain.clone())
+                .chain((2..).map(|number| format!("{plain}_{number}")));
+            candidates
+                .find(|name| self.taken.insert(name.clone()))
+                .expect("there are infinitely many")
         });
         self.out.extend(["<name>", name, "</name>"]);
     }
@@ -97,7 +124,8 @@ impl Xml {
             View::Var(var) => self.var(var),
             View::App(symbol, args) => self.element("funapp", |xml| {
                 xml.symbol(symbol);
-                args.iter().for_each(|arg| xml.wrapped(&["arg"], |xml| xml.term(arg)));
+                args.iter()
+                    .for_each(|arg| xml.wrapped(&["arg"], |xml| xml.term(arg)));
             }),
         }
     }
@@ -111,12 +139,18 @@ impl Xml {
     }
 
     pub(super) fn rules<'a>(&mut self, tag: &str, rules: impl IntoIterator<Item = &'a Rule>) {
-        self.nested(&[tag, "rules"], |xml| rules.into_iter().for_each(|rule| xml.rule(rule)));
+        self.nested(&[tag, "rules"], |xml| {
+            rules.into_iter().for_each(|rule| xml.rule(rule))
+        });
     }
 
     /// Argument indices, which CPF counts from one.
     pub(super) fn positions(&mut self, tag: &str, indices: &[usize]) {
-        self.element(tag, |xml| indices.iter().for_each(|index| xml.text("position", index + 1)));
+        self.element(tag, |xml| {
+            indices
+                .iter()
+                .for_each(|index| xml.text("position", index + 1))
+        });
     }
 
     pub(super) fn substitution(&mut self, substitution: &Substitution) {
@@ -146,6 +180,10 @@ impl Xml {
         is_removed: impl Fn(&Rule) -> bool,
     ) {
         let lists_removed = self.version == Version::Three || self.has_axioms;
-        self.rules(tag, all.into_iter().filter(|rule| is_removed(rule) == lists_removed));
+        self.rules(
+            tag,
+            all.into_iter()
+                .filter(|rule| is_removed(rule) == lists_removed),
+        );
     }
 }

@@ -1,11 +1,14 @@
-//! The report as one HTML file. Its content is JSON, which the page's script only ever inserts as text.
+//! The report as one HTML file. Its content is JSON, which the page's script only ever inserts as
+//! text.
 
 use crate::excerpt::{Colors, render};
 use crate::findings::check_diagnostics;
 use crate::summary::{summary, worst};
 use crate::text::{names, one_line, printable};
-use rwbuild_engine::{Check, Diagnostic, ModuleReport, Overview, Proofs, Property, Spelling, Verdict};
-use rwbuild_kernel::Verified;
+use rwbuild_engine::{
+    Check, Diagnostic, ModuleReport, Overview, Proofs, Property, Spelling, Verdict,
+};
+use rwbuild_kernel::termination::TerminationVerdict;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -14,7 +17,8 @@ pub const HTML_OPENING: &str = "<!DOCTYPE html>\n<!-- An rwbuild report. -->\n";
 
 fn message(diagnostic: &Diagnostic, module: Option<&ModuleReport>) -> Value {
     let places = diagnostic.labels.iter().map(|label| &label.location);
-    let own = places.filter(|place| module.is_some_and(|module| module.source.path == place.source.path));
+    let own =
+        places.filter(|place| module.is_some_and(|module| module.source.path == place.source.path));
     let lines: Vec<[usize; 2]> = own.map(|place| [place.start().0, place.end().0]).collect();
     json!({ "text": render(diagnostic, Colors::Off), "error": diagnostic.is_error(), "lines": lines })
 }
@@ -24,14 +28,20 @@ fn proof(subject: &[String], text: &str) -> Value {
 }
 
 fn check(check: &Check, module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value {
-    let components = proofs.components.iter().filter(|_| check.property == Property::Termination);
+    let components = proofs
+        .components
+        .iter()
+        .filter(|_| check.property == Property::Termination);
     let of_components = components.filter_map(|(functions, verified)| match verified {
-        Verified::Portable(found) | Verified::Closed(found) => {
+        TerminationVerdict::Portable(found) | TerminationVerdict::Closed(found) => {
             Some(proof(functions, &crate::proof::explain(found, spelling)))
         }
-        Verified::Refuted(_) => None,
+        TerminationVerdict::Refuted(_) => None,
     });
-    let arguments = proofs.arguments.iter().filter(|argument| argument.property == check.property);
+    let arguments = proofs
+        .arguments
+        .iter()
+        .filter(|argument| argument.property == check.property);
     let findings = check_diagnostics(module, check);
     json!({
         "property": check.property.name(),
@@ -45,7 +55,11 @@ fn check(check: &Check, module: &ModuleReport, proofs: &Proofs, spelling: &Spell
 }
 
 fn module(module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value {
-    let lines = module.source.text.lines().map(|line| printable(&line.replace('\t', "    ")).into_owned());
+    let lines = module
+        .source
+        .text
+        .lines()
+        .map(|line| printable(&line.replace('\t', "    ")).into_owned());
     json!({
         "name": one_line(&module.name),
         "path": one_line(&module.source.path),
@@ -60,8 +74,19 @@ fn module(module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value 
     })
 }
 
-pub fn write_html(out: &mut dyn Write, Overview { report, proofs, spelling }: &Overview) -> io::Result<()> {
-    let modules = report.modules.iter().zip(proofs).map(|(one, proofs)| module(one, proofs, spelling));
+pub fn write_html(
+    out: &mut dyn Write,
+    Overview {
+        report,
+        proofs,
+        spelling,
+    }: &Overview,
+) -> io::Result<()> {
+    let modules = report
+        .modules
+        .iter()
+        .zip(proofs)
+        .map(|(one, proofs)| module(one, proofs, spelling));
     let data = json!({
         "project": one_line(&report.project),
         "summary": summary(report),
@@ -70,9 +95,19 @@ pub fn write_html(out: &mut dyn Write, Overview { report, proofs, spelling }: &O
     });
     // Only a `<` can end a script element, or start a comment in one.
     let data = data.to_string().replace('<', "\\u003c");
-    let (head, body) = include_str!("page.html").split_once("<!-- style -->").expect("the page has a place for it");
-    let (style, drawing, script) = (include_str!("style.css"), include_str!("hierarchy.js"), include_str!("page.js"));
+    let (head, body) = include_str!("page.html")
+        .split_once("<!-- style -->")
+        .expect("the page has a place for it");
+    let style = include_str!("style.css");
+    let drawing = include_str!("hierarchy.js");
+    let script = include_str!("page.js");
     write!(out, "{HTML_OPENING}{head}<style>\n{style}</style>{body}")?;
-    writeln!(out, "<script type=\"application/json\" id=\"data\">{data}</script>")?;
-    writeln!(out, "<script>\n\"use strict\";\n{drawing}\n{script}</script>\n</body>\n</html>")
+    writeln!(
+        out,
+        "<script type=\"application/json\" id=\"data\">{data}</script>"
+    )?;
+    writeln!(
+        out,
+        "<script>\n\"use strict\";\n{drawing}\n{script}</script>\n</body>\n</html>"
+    )
 }

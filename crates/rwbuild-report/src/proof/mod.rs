@@ -2,14 +2,19 @@
 
 mod order;
 
-use rwbuild_kernel::processor::{Projection, Refinement, Step, size_change_arcs};
-use rwbuild_kernel::system::{System, Transformation};
-use rwbuild_kernel::{Decomposition, GroupKind, Inference, Pair, Proof};
+use rwbuild_kernel::termination::processor::{Projection, Refinement, Step, size_change_arcs};
+use rwbuild_kernel::termination::system::{System, Transformation};
+use rwbuild_kernel::termination::{Decomposition, GroupKind, Inference, Pair, TerminationProof};
 use rwbuild_term::{Notation, OrderedSet, Rule, Symbol, Variant};
 
-/// The proof, one paragraph for each step. Names are written as they are, so the caller must escape the text.
-pub(crate) fn explain(proof: &Proof, notation: &dyn Notation) -> String {
-    let mut writer = Writer { notation, text: String::new(), pairs: OrderedSet::default() };
+/// The proof, one paragraph for each step. Names are written as they are, so the caller must escape
+/// the text.
+pub(crate) fn explain(proof: &TerminationProof, notation: &dyn Notation) -> String {
+    let mut writer = Writer {
+        notation,
+        text: String::new(),
+        pairs: OrderedSet::default(),
+    };
     let mut before = proof.system();
     for (transformation, after) in proof.transformations() {
         writer.transformation(transformation, before.unwrap_or(after), after);
@@ -18,7 +23,10 @@ pub(crate) fn explain(proof: &Proof, notation: &dyn Notation) -> String {
     for (index, family) in proof.families().iter().enumerate() {
         writer.family(family, index > 0);
     }
-    proof.inferences().iter().for_each(|inference| writer.inference(inference));
+    proof
+        .inferences()
+        .iter()
+        .for_each(|inference| writer.inference(inference));
     writer.text
 }
 
@@ -31,7 +39,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn line(&mut self, indent: usize, text: impl AsRef<str>) {
-        self.text.extend(["  ".repeat(indent).as_str(), text.as_ref(), "\n"]);
+        self.text
+            .extend(["  ".repeat(indent).as_str(), text.as_ref(), "\n"]);
     }
 
     fn paragraph(&mut self, text: impl AsRef<str>) {
@@ -51,20 +60,35 @@ impl Writer<'_> {
     }
 
     fn number(&mut self, pair: &Pair) -> usize {
-        self.pairs.insert_full((pair.rule.clone(), pair.is_axiom())).0 + 1
+        self.pairs
+            .insert_full((pair.rule.clone(), pair.is_axiom()))
+            .0
+            + 1
     }
 
     fn list<'p>(&mut self, indent: usize, pairs: impl IntoIterator<Item = &'p Pair>) {
         for pair in pairs {
-            let (number, note) = (self.number(pair), if pair.is_axiom() { "  (from an axiom)" } else { "" });
-            self.line(indent, format!("({number}) {}{note}", pair.rule.show(self.notation)));
+            let number = self.number(pair);
+            let note = if pair.is_axiom() {
+                "  (from an axiom)"
+            } else {
+                ""
+            };
+            self.line(
+                indent,
+                format!("({number}) {}{note}", pair.rule.show(self.notation)),
+            );
         }
     }
 
     fn numbers(&mut self, pairs: &[Pair]) -> String {
         let mut numbers: Vec<usize> = pairs.iter().map(|pair| self.number(pair)).collect();
         numbers.sort_unstable();
-        numbers.iter().map(|number| format!("({number})")).collect::<Vec<_>>().join(" ")
+        numbers
+            .iter()
+            .map(|number| format!("({number})"))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     fn transformation(&mut self, transformation: &Transformation, before: &System, after: &System) {
@@ -73,50 +97,90 @@ impl Writer<'_> {
                 self.paragraph("Some rules can be applied only finitely often.");
                 self.order(order, before.rules());
                 let kept: OrderedSet<&Rule> = after.rules().collect();
-                self.rules("No rule grows, and these decrease:", before.rules().filter(|rule| !kept.contains(rule)));
+                self.rules(
+                    "No rule grows, and these decrease:",
+                    before.rules().filter(|rule| !kept.contains(rule)),
+                );
                 return;
             }
             Transformation::Uncurry(symbol) => {
                 let symbol = symbol.show(self.notation);
-                self.paragraph(format!("Uncurrying `{symbol}`: f@n stands for f applied to n more arguments."));
+                self.paragraph(format!(
+                    "Uncurrying `{symbol}`: f@n stands for f applied to n more arguments."
+                ));
             }
-            Transformation::Reverse => self.paragraph("All symbols are unary, so the terms may be read backwards."),
+            Transformation::Reverse => {
+                self.paragraph("All symbols are unary, so the terms may be read backwards.")
+            }
         }
         self.rules("The rules become:", after.rules());
     }
 
     fn family(&mut self, family: &Decomposition, is_extended: bool) {
         if is_extended {
-            self.paragraph("A rule for an AC symbol also applies to a part of a sum, which gives these pairs:");
+            self.paragraph(
+                "A rule for an AC symbol also applies to a part of a sum, which gives these pairs:",
+            );
         } else if family.groups.is_empty() {
-            return self.paragraph("No rule calls a function that is defined along with it, so there is no recursion.");
+            return self.paragraph(
+                "No rule calls a function that is defined along with it, so there is no recursion.",
+            );
         } else {
             self.paragraph(
                 "An endless computation would repeat some of these calls (dependency pairs; ♯ marks a call):",
             );
         }
         self.list(1, family.pairs());
-        let is_condition = |symbol: Symbol| symbol.variants().iter().any(|v| matches!(v, Variant::Condition(_)));
-        if family.pairs().any(|pair| is_condition(pair.caller()) || is_condition(pair.callee())) {
-            self.line(0, "A symbol f?n waits for a condition of f, which it has as its first argument.");
+        let is_condition = |symbol: Symbol| {
+            symbol
+                .variants()
+                .iter()
+                .any(|v| matches!(v, Variant::Condition(_)))
+        };
+        if family
+            .pairs()
+            .any(|pair| is_condition(pair.caller()) || is_condition(pair.callee()))
+        {
+            self.line(
+                0,
+                "A symbol f?n waits for a condition of f, which it has as its first argument.",
+            );
         }
         self.cycles(0, family, "None of them can lead back to itself.");
     }
 
     fn cycles(&mut self, indent: usize, rest: &Decomposition, if_none: &str) {
-        let cycles = rest.groups.iter().filter(|group| group.kind == GroupKind::Cycle);
+        let cycles = rest
+            .groups
+            .iter()
+            .filter(|group| group.kind == GroupKind::Cycle);
         let cycles: Vec<String> = cycles.map(|group| self.numbers(&group.pairs)).collect();
         match cycles.len() {
             0 => self.line(indent, if_none),
             1 => self.line(indent, format!("That leaves the cycle {}.", cycles[0])),
-            _ => self.line(indent, format!("That leaves the cycles {}.", cycles.join("; "))),
+            _ => self.line(
+                indent,
+                format!("That leaves the cycles {}.", cycles.join("; ")),
+            ),
         }
     }
 
-    fn inference(&mut self, Inference { problem, step, effect }: &Inference) {
-        let (cycle, removed) = (self.numbers(problem.pairs()), self.numbers(&effect.removed_pairs));
+    fn inference(
+        &mut self,
+        Inference {
+            problem,
+            step,
+            effect,
+        }: &Inference,
+    ) {
+        let cycle = self.numbers(problem.pairs());
+        let removed = self.numbers(&effect.removed_pairs);
         self.paragraph(format!("Cycle {cycle}: {}.", technique(step)));
-        let involved = problem.pairs().iter().map(|pair| &pair.rule).chain(&effect.usable_rules);
+        let involved = problem
+            .pairs()
+            .iter()
+            .map(|pair| &pair.rule)
+            .chain(&effect.usable_rules);
         match step {
             Step::Subterm(projection) => {
                 self.projection(projection);
@@ -172,17 +236,26 @@ impl Writer<'_> {
 
     fn projection(&mut self, projection: &Projection) {
         let follow = |(symbol, positions): (&Symbol, &Vec<usize>)| {
-            let positions: Vec<String> = positions.iter().map(|index| (index + 1).to_string()).collect();
-            format!("argument {} of `{}`", positions.join(" and "), symbol.show(self.notation))
+            let positions: Vec<String> = positions
+                .iter()
+                .map(|index| (index + 1).to_string())
+                .collect();
+            format!(
+                "argument {} of `{}`",
+                positions.join(" and "),
+                symbol.show(self.notation)
+            )
         };
         let parts: Vec<String> = projection.0.iter().map(follow).collect();
         self.line(1, format!("Follow {}.", parts.join(", ")));
     }
 
     fn size_change(&mut self, pair: &Pair) {
-        let (before, after) = (pair.rule.lhs.args(), pair.rule.rhs.args());
+        let before = pair.rule.lhs.args();
+        let after = pair.rule.rhs.args();
         let arcs = size_change_arcs(&pair.rule).into_iter().map(|arc| {
-            let (from, to) = (before[arc.from].show(self.notation), after[arc.to].show(self.notation));
+            let from = before[arc.from].show(self.notation);
+            let to = after[arc.to].show(self.notation);
             format!(
                 "{from} {} {to} (argument {} to {})",
                 if arc.is_strict { ">" } else { "=" },
@@ -203,10 +276,22 @@ fn technique(step: &Step) -> &'static str {
         Step::ReductionPair(_) => "a decreasing measure",
         Step::RuleRemoval(_) => "a decreasing measure that counts every argument",
         Step::SwitchToInnermost => "the switch to innermost evaluation",
-        Step::Refine { refinement: Refinement::Narrow(_), .. } => "narrowing",
-        Step::Refine { refinement: Refinement::Rewrite(_), .. } => "rewriting",
-        Step::Refine { refinement: Refinement::Instantiate, .. } => "instantiation",
-        Step::Refine { refinement: Refinement::InstantiateForward, .. } => "forward instantiation",
+        Step::Refine {
+            refinement: Refinement::Narrow(_),
+            ..
+        } => "narrowing",
+        Step::Refine {
+            refinement: Refinement::Rewrite(_),
+            ..
+        } => "rewriting",
+        Step::Refine {
+            refinement: Refinement::Instantiate,
+            ..
+        } => "instantiation",
+        Step::Refine {
+            refinement: Refinement::InstantiateForward,
+            ..
+        } => "forward instantiation",
         Step::RightGround => "ground calls",
         Step::DropUnrelated => "unrelated rules",
         Step::Label(_) => "semantic labelling",

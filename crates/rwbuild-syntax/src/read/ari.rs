@@ -1,16 +1,19 @@
 //! ARI, the S-expressions of the termination and confluence competitions.
 
 use super::{condition_type, theory, unsupported};
-use crate::ast::{Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number};
+use crate::ast::{
+    Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+};
 use crate::cursor::{Cursor, Kind, Token};
 use crate::decode::is_blank;
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, Role, Span, limits};
+use crate::{Code, Diagnostic, Role, Span, limits};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{Relation, Strategy};
 
 fn tokens(text: &str) -> Parsed<Vec<Token>> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
     while let Some(character) = text[at..].chars().next() {
         let rest = &text[at..];
         let (kind, length) = match character {
@@ -18,14 +21,27 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             ')' => (Some(Kind::Close), 1),
             ';' => (None, rest.find('\n').unwrap_or(rest.len())),
             '|' => {
-                let unclosed = || Diagnostic::error("syntax", Span::new(at, at + 1), "this `|` is never closed");
-                (Some(Kind::Quoted), rest[1..].find('|').ok_or_else(unclosed)? + 2)
+                let unclosed = || {
+                    Diagnostic::error(
+                        Code::Syntax,
+                        Span::new(at, at + 1),
+                        "this `|` is never closed",
+                    )
+                };
+                (
+                    Some(Kind::Quoted),
+                    rest[1..].find('|').ok_or_else(unclosed)? + 2,
+                )
             }
             _ if is_blank(character) => (None, character.len_utf8()),
             _ => {
                 let end = rest.find(|next| is_blank(next) || matches!(next, '(' | ')' | ';' | '|'));
-                let is_keyword = character == ':' && rest[1..].starts_with(|next: char| next.is_ascii_alphabetic());
-                (Some(if is_keyword { Kind::Other } else { Kind::Name }), end.unwrap_or(rest.len()))
+                let is_keyword = character == ':'
+                    && rest[1..].starts_with(|next: char| next.is_ascii_alphabetic());
+                (
+                    Some(if is_keyword { Kind::Other } else { Kind::Name }),
+                    end.unwrap_or(rest.len()),
+                )
             }
         };
         tokens.extend(kind.map(|kind| Token::new(kind, at, length)));
@@ -47,7 +63,11 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
         match (keyword, header) {
             ("meta-info", _) => skip(cursor),
             ("format", None) => header = Some(format(cursor)?),
-            ("format", _) => return Err(Diagnostic::error("syntax", span, "the format is given twice").into()),
+            ("format", _) => {
+                return Err(
+                    Diagnostic::error(Code::Syntax, span, "the format is given twice").into(),
+                );
+            }
             (_, None) => break,
             ("sort", _) => {
                 let name = cursor.plain_name("the name of a sort")?;
@@ -64,11 +84,19 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
                 other => unsupported(cursor.here(), &format!("the attribute {}", quoted(other))),
             };
         }
-        cursor.expect(Kind::Close, "`)`").map_err(|error| error.with_secondary(open, "to close this bracket"))?;
+        cursor
+            .expect(Kind::Close, "`)`")
+            .map_err(|error| error.with_secondary(open, "to close this bracket"))?;
     }
     if header.is_none() {
-        let error = Diagnostic::error("syntax", cursor.previous, "an ARI file starts with its format");
-        return Err(error.with_help("put `(format TRS)` on the first line").into());
+        let error = Diagnostic::error(
+            Code::Syntax,
+            cursor.previous,
+            "an ARI file starts with its format",
+        );
+        return Err(error
+            .with_help("put `(format TRS)` on the first line")
+            .into());
     }
     mark_variables(draft);
     Ok(None)
@@ -77,7 +105,10 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
 /// Moves to the bracket that closes the current entry.
 fn skip(cursor: &mut Cursor) {
     let mut depth = 0;
-    while let Some(kind) = cursor.peek().filter(|&kind| kind != Kind::Close || depth > 0) {
+    while let Some(kind) = cursor
+        .peek()
+        .filter(|&kind| kind != Kind::Close || depth > 0)
+    {
         depth += i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close);
         cursor.advance();
     }
@@ -88,7 +119,11 @@ fn format(cursor: &mut Cursor) -> Parsed<Option<Relation>> {
     let span = cursor.expect(Kind::Name, "`TRS`, `ETRS`, `CTRS` or `MSTRS`")?;
     match name {
         "TRS" | "ETRS" | "MSTRS" => Ok(None),
-        "CTRS" => condition_type(cursor.peek_text(), cursor.expect(Kind::Name, "`oriented` or `join`")?).map(Some),
+        "CTRS" => condition_type(
+            cursor.peek_text(),
+            cursor.expect(Kind::Name, "`oriented` or `join`")?,
+        )
+        .map(Some),
         "CSTRS" | "CSCTRS" => unsupported(span, "context-sensitive rewriting"),
         _ => unsupported(span, &format!("the format {}", quoted(name))),
     }
@@ -108,16 +143,24 @@ fn symbol(cursor: &mut Cursor) -> Parsed<()> {
         let result = arguments.pop().ok_or_else(|| cursor.unexpected("a sort"))?;
         cursor.expect(Kind::Close, "`)`")?;
         Profile::Sorted { arguments, result }
-    } else if let Some(arity) = number(cursor.peek_text()).filter(|_| cursor.draft.ast.sorts.is_empty()) {
+    } else if let Some(arity) =
+        number(cursor.peek_text()).filter(|_| cursor.draft.ast.sorts.is_empty())
+    {
         cursor.advance();
         Profile::Arity(arity)
     } else {
-        Profile::Sorted { arguments: Vec::new(), result: cursor.plain_name("an arity or a sort")? }
+        Profile::Sorted {
+            arguments: Vec::new(),
+            result: cursor.plain_name("an arity or a sort")?,
+        }
     };
     let mut item = SymbolItem::new(vec![name], profile, Role::Operation);
     if cursor.peek_text() == ":theory" {
         cursor.advance();
-        item.theory = theory(cursor.peek_text(), cursor.expect(Kind::Name, "`AC` or `C`")?)?;
+        item.theory = theory(
+            cursor.peek_text(),
+            cursor.expect(Kind::Name, "`AC` or `C`")?,
+        )?;
     }
     cursor.draft.ast.symbols.push(item);
     Ok(())
@@ -125,12 +168,13 @@ fn symbol(cursor: &mut Cursor) -> Parsed<()> {
 
 fn rule(cursor: &mut Cursor, relation: Option<Relation>) -> Parsed<()> {
     let start = cursor.here();
-    let (lhs, rhs) = (term(cursor)?, term(cursor)?);
+    let lhs = term(cursor)?;
+    let rhs = term(cursor)?;
     let mut conditions = Vec::new();
     while cursor.peek() == Some(Kind::Open) && cursor.peek_second() == "=" {
         let span = cursor.advance().to(cursor.advance());
         let relation = relation.ok_or_else(|| {
-            Diagnostic::error("syntax", span, "this format has no conditions")
+            Diagnostic::error(Code::Syntax, span, "this format has no conditions")
                 .with_help("write `(format CTRS oriented)`")
         })?;
         conditions.push((term(cursor)?, relation, term(cursor)?));
@@ -142,7 +186,13 @@ fn rule(cursor: &mut Cursor, relation: Option<Relation>) -> Parsed<()> {
         cursor.advance();
         cursor.advance();
     }
-    cursor.draft.state(Statement { purpose: Purpose::Rule, lhs, rhs, conditions, span });
+    cursor.draft.state(Statement {
+        purpose: Purpose::Rule,
+        lhs,
+        rhs,
+        conditions,
+        span,
+    });
     Ok(())
 }
 
@@ -157,10 +207,22 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
             open.push((cursor.previous, cursor.plain_name("a function symbol")?, 0));
             continue;
         } else if let Some((start, name, arity)) = open.pop_if(|_| cursor.eat(Kind::Close)) {
-            Node::Apply { name, arity, span: start.to(cursor.previous) }
+            Node::Apply {
+                name,
+                arity,
+                span: start.to(cursor.previous),
+            }
         } else {
-            let name = cursor.plain_name(if open.is_empty() { "a term" } else { "a term or `)`" })?;
-            Node::Apply { name, arity: 0, span: name.span }
+            let name = cursor.plain_name(if open.is_empty() {
+                "a term"
+            } else {
+                "a term or `)`"
+            })?;
+            Node::Apply {
+                name,
+                arity: 0,
+                span: name.span,
+            }
         };
         cursor.draft.ast.nodes.push(node);
         match open.last_mut() {
@@ -172,9 +234,18 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
 
 /// A bare name that is not declared is a variable.
 fn mark_variables(draft: &mut Draft) {
-    let declared: FxHashSet<_> = draft.ast.symbols.iter().map(|item| item.names[0].id).collect();
+    let declared: FxHashSet<_> = draft
+        .ast
+        .symbols
+        .iter()
+        .map(|item| item.names[0].id)
+        .collect();
     for node in &mut draft.ast.nodes {
-        if let Node::Apply { name, arity: 0, span } = *node
+        if let Node::Apply {
+            name,
+            arity: 0,
+            span,
+        } = *node
             && span == name.span
             && !declared.contains(&name.id)
         {

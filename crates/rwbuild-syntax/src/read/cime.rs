@@ -1,12 +1,14 @@
 //! CiME 2 scripts: `let` commands whose strings hold signatures, variables and rules.
 
 use super::unsupported;
-use crate::ast::{Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number};
+use crate::ast::{
+    Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+};
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::decode::is_blank;
 use crate::diagnostic::quoted;
 use crate::rw::is_word;
-use crate::{Diagnostic, Role, Severity, Span};
+use crate::{Code, Diagnostic, Role, Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Associativity, Fixity, Strategy, Theory};
 
@@ -16,7 +18,8 @@ const QUOTE: Kind = Kind::When;
 
 /// The length of the comment that `text` starts with. Comments nest.
 fn comment_length(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         let pair = text.as_bytes().get(at..at + 2)?;
         let change = i32::from(pair == b"(*") - i32::from(pair == b"*)");
@@ -27,12 +30,19 @@ fn comment_length(text: &str) -> Option<usize> {
 
 /// Strings are divided into tokens like the text around them.
 fn tokens(text: &str) -> Parsed<Vec<Token>> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
     while let Some(character) = text[at..].chars().next() {
         let rest = &text[at..];
         let (kind, length) = match character {
             '(' if rest.starts_with("(*") => {
-                let unclosed = || Diagnostic::error("syntax", Span::new(at, at + 2), "this comment is never closed");
+                let unclosed = || {
+                    Diagnostic::error(
+                        Code::Syntax,
+                        Span::new(at, at + 2),
+                        "this comment is never closed",
+                    )
+                };
                 (None, comment_length(rest).ok_or_else(unclosed)?)
             }
             '(' => (Some(Kind::Open), 1),
@@ -51,8 +61,18 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
                         || "(){},;\"".contains(next)
                         || rest[at..].starts_with("->")
                 };
-                let length = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
-                (Some(if &rest[..length] == ":" { Kind::Colon } else { Kind::Name }), length)
+                let length = rest
+                    .char_indices()
+                    .find(ends)
+                    .map_or(rest.len(), |(at, _)| at);
+                (
+                    Some(if &rest[..length] == ":" {
+                        Kind::Colon
+                    } else {
+                        Kind::Name
+                    }),
+                    length,
+                )
             }
         };
         tokens.extend(kind.map(|kind| Token::new(kind, at, length)));
@@ -65,7 +85,11 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
 enum Value {
     Signature,
     Variables,
-    System { imports: Vec<usize>, signature: usize, variables: usize },
+    System {
+        imports: Vec<usize>,
+        signature: usize,
+        variables: usize,
+    },
 }
 
 struct Definition<'a> {
@@ -84,8 +108,12 @@ struct Script<'a> {
 
 impl<'a> Script<'a> {
     fn command(&mut self, cursor: &mut Cursor<'a>) -> Parsed<()> {
-        let (word, start) = (cursor.peek_text(), cursor.here());
-        let constructor = cursor.rest.get(3).map_or("", |token| &cursor.text[token.span.range()]);
+        let word = cursor.peek_text();
+        let start = cursor.here();
+        let constructor = cursor
+            .rest
+            .get(3)
+            .map_or("", |token| &cursor.text[token.span.range()]);
         if word == "let" && matches!(constructor, "signature" | "vars" | "TRS" | "HTRS") {
             self.definition(cursor, constructor)?;
             if !cursor.rest.is_empty() {
@@ -96,7 +124,9 @@ impl<'a> Script<'a> {
         // Skipping this command could answer for another system than the one it asks about.
         if matches!(word, "termination" | "h_termination") {
             cursor.advance();
-            self.asked = Some(self.reference(cursor, "a system", |value| matches!(value, Value::System { .. }))?);
+            self.asked = Some(self.reference(cursor, "a system", |value| {
+                matches!(value, Value::System { .. })
+            })?);
             return Ok(());
         }
         if word == "let" {
@@ -107,14 +137,20 @@ impl<'a> Script<'a> {
             match cursor.peek() {
                 Some(QUOTE) => drop(string(cursor)?),
                 kind => {
-                    braces += i32::from(kind == Some(Kind::OpenBracket)) - i32::from(kind == Some(Kind::CloseBracket));
+                    braces += i32::from(kind == Some(Kind::OpenBracket))
+                        - i32::from(kind == Some(Kind::CloseBracket));
                     cursor.advance();
                 }
             }
         }
         if word != ";" {
             let message = format!("the command {} is skipped", quoted(word));
-            cursor.draft.report(Diagnostic::new(Severity::Note, "skipped", start, message));
+            cursor.draft.report(Diagnostic::new(
+                Severity::Note,
+                Code::Skipped,
+                start,
+                message,
+            ));
         }
         Ok(())
     }
@@ -139,25 +175,48 @@ impl<'a> Script<'a> {
                 if constructor == "HTRS" {
                     cursor.expect(Kind::OpenBracket, "`{`")?;
                     while !cursor.eat(Kind::CloseBracket) {
-                        imports
-                            .push(self.reference(cursor, "a module", |value| matches!(value, Value::System { .. }))?);
+                        imports.push(self.reference(cursor, "a module", |value| {
+                            matches!(value, Value::System { .. })
+                        })?);
                         cursor.eat(SEMICOLON);
                     }
                 }
-                let signature = self.reference(cursor, "a signature", |value| matches!(value, Value::Signature))?;
-                let variables =
-                    self.reference(cursor, "a set of variables", |value| matches!(value, Value::Variables))?;
-                Value::System { imports, signature, variables }
+                let signature = self.reference(cursor, "a signature", |value| {
+                    matches!(value, Value::Signature)
+                })?;
+                let variables = self.reference(cursor, "a set of variables", |value| {
+                    matches!(value, Value::Variables)
+                })?;
+                Value::System {
+                    imports,
+                    signature,
+                    variables,
+                }
             }
         };
-        self.by_name.insert(&cursor.text[name.range()], self.definitions.len());
-        self.definitions.push(Definition { name, value, string: string(cursor)? });
+        self.by_name
+            .insert(&cursor.text[name.range()], self.definitions.len());
+        self.definitions.push(Definition {
+            name,
+            value,
+            string: string(cursor)?,
+        });
         Ok(())
     }
 
-    fn reference(&self, cursor: &mut Cursor, wanted: &str, fits: fn(&Value) -> bool) -> Parsed<usize> {
-        let found = self.by_name.get(cursor.peek_text()).filter(|&&index| fits(&self.definitions[index].value));
-        let index = *found.ok_or_else(|| cursor.unexpected(&format!("the name of {wanted} that is defined above")))?;
+    fn reference(
+        &self,
+        cursor: &mut Cursor,
+        wanted: &str,
+        fits: fn(&Value) -> bool,
+    ) -> Parsed<usize> {
+        let found = self
+            .by_name
+            .get(cursor.peek_text())
+            .filter(|&&index| fits(&self.definitions[index].value));
+        let index = *found.ok_or_else(|| {
+            cursor.unexpected(&format!("the name of {wanted} that is defined above"))
+        })?;
         cursor.advance();
         Ok(index)
     }
@@ -165,14 +224,32 @@ impl<'a> Script<'a> {
     /// For each definition, whether the system that the script is about rests on it.
     fn needed(&self) -> Parsed<Vec<bool>> {
         let mut needed = vec![false; self.definitions.len()];
-        let chosen = self.asked.or((0..needed.len()).rfind(|&index| self.is_system(index))).ok_or_else(|| {
-            Diagnostic::error("syntax", Span::default(), "the script defines no rewrite system")
+        let chosen = self
+            .asked
+            .or((0..needed.len()).rfind(|&index| self.is_system(index)))
+            .ok_or_else(|| {
+                Diagnostic::error(
+                    Code::Syntax,
+                    Span::default(),
+                    "the script defines no rewrite system",
+                )
                 .with_help("define one with `let R = TRS F X \"...\";`")
-        })?;
+            })?;
         needed[chosen] = true;
         for (index, definition) in self.definitions.iter().enumerate().rev() {
-            if let (true, Value::System { imports, signature, variables }) = (needed[index], &definition.value) {
-                imports.iter().chain([signature, variables]).for_each(|&other| needed[other] = true);
+            if let (
+                true,
+                Value::System {
+                    imports,
+                    signature,
+                    variables,
+                },
+            ) = (needed[index], &definition.value)
+            {
+                imports
+                    .iter()
+                    .chain([signature, variables])
+                    .for_each(|&other| needed[other] = true);
             }
         }
         Ok(needed)
@@ -181,9 +258,11 @@ impl<'a> Script<'a> {
 
 /// The tokens between two quotes.
 fn string<'a>(cursor: &mut Cursor<'a>) -> Parsed<&'a [Token]> {
-    let (open, inside) = (cursor.expect(QUOTE, "a string")?, cursor.rest);
+    let open = cursor.expect(QUOTE, "a string")?;
+    let inside = cursor.rest;
     let length = inside.iter().position(|token| token.kind == QUOTE);
-    let length = length.ok_or_else(|| Diagnostic::error("syntax", open, "this string is never closed"))?;
+    let length = length
+        .ok_or_else(|| Diagnostic::error(Code::Syntax, open, "this string is never closed"))?;
     cursor.rest = &inside[length..];
     cursor.advance();
     Ok(&inside[..length])
@@ -198,18 +277,26 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
     }
     let mut operators = FxHashMap::default();
     let mut variables = vec![FxHashSet::default(); script.definitions.len()];
-    for (index, (definition, needed)) in script.definitions.iter().zip(script.needed()?).enumerate() {
+    for (index, (definition, needed)) in script.definitions.iter().zip(script.needed()?).enumerate()
+    {
         cursor.rest = definition.string;
         if !needed && script.is_system(index) {
-            let message = format!("the system {} is left out", quoted(&text[definition.name.range()]));
+            let message = format!(
+                "the system {} is left out",
+                quoted(&text[definition.name.range()])
+            );
             let help = "only one system is read, with its imports: that of `termination R;`, or else the last";
-            cursor.draft.report(Diagnostic::warning("skipped", definition.name, message).with_help(help));
+            cursor.draft.report(
+                Diagnostic::warning(Code::Skipped, definition.name, message).with_help(help),
+            );
         }
         while needed && !cursor.rest.is_empty() {
             match definition.value {
                 _ if cursor.eat(SEMICOLON) => continue,
                 Value::Signature => symbols(&mut cursor, &mut operators)?,
-                Value::System { variables: set, .. } => rule(&mut cursor, &operators, &variables[set])?,
+                Value::System { variables: set, .. } => {
+                    rule(&mut cursor, &operators, &variables[set])?
+                }
                 Value::Variables => {
                     variables[index].insert(cursor.plain_name("a variable")?.id);
                     cursor.eat(Kind::Comma);
@@ -244,7 +331,10 @@ fn symbols<'a>(cursor: &mut Cursor<'a>, operators: &mut Operators<'a>) -> Parsed
         "binary" => (2, Theory::Free),
         "commutative" => (2, Theory::Commutative),
         "AC" => (2, Theory::Ac),
-        other => (number(other).ok_or_else(|| cursor.unexpected("an arity, `commutative` or `AC`"))?, Theory::Free),
+        other => (
+            number(other).ok_or_else(|| cursor.unexpected("an arity, `commutative` or `AC`"))?,
+            Theory::Free,
+        ),
     };
     let span = cursor.advance();
     let operator = match fix {
@@ -254,34 +344,70 @@ fn symbols<'a>(cursor: &mut Cursor<'a>, operators: &mut Operators<'a>) -> Parsed
         _ if fix != "prefix" && theory != Theory::Free => Operator::Infix,
         _ => Operator::None,
     };
-    operators.extend(names.iter().map(|name| (&cursor.text[name.span.range()], (operator, theory))));
-    let fixity = (operator == Operator::Infix).then_some(Fixity { associativity: Associativity::Left, precedence: 5 });
+    operators.extend(
+        names
+            .iter()
+            .map(|name| (&cursor.text[name.span.range()], (operator, theory))),
+    );
+    let fixity = (operator == Operator::Infix).then_some(Fixity {
+        associativity: Associativity::Left,
+        precedence: 5,
+    });
     let item = SymbolItem::new(names, Profile::Arity(arity), Role::Operation);
-    cursor.draft.ast.symbols.push(SymbolItem { theory, fixity, ..item });
+    cursor.draft.ast.symbols.push(SymbolItem {
+        theory,
+        fixity,
+        ..item
+    });
     Ok(())
 }
 
 fn rule(cursor: &mut Cursor, operators: &Operators, variables: &FxHashSet<NameId>) -> Parsed<()> {
-    let (start, lhs) = (cursor.here(), term(cursor, operators, variables)?);
+    let start = cursor.here();
+    let lhs = term(cursor, operators, variables)?;
     cursor.expect(ARROW, "`->`")?;
     let rhs = term(cursor, operators, variables)?;
     let span = start.to(cursor.previous);
-    cursor.draft.state(Statement { purpose: Purpose::Rule, lhs, rhs, conditions: Vec::new(), span });
+    cursor.draft.state(Statement {
+        purpose: Purpose::Rule,
+        lhs,
+        rhs,
+        conditions: Vec::new(),
+        span,
+    });
     Ok(())
 }
 
-fn term(cursor: &mut Cursor, operators: &Operators, variables: &FxHashSet<NameId>) -> Parsed<Nodes> {
-    let nodes = cursor.term(|at| operators.get(at.peek_text()).map_or(Operator::None, |&(operator, _)| operator))?;
+fn term(
+    cursor: &mut Cursor,
+    operators: &Operators,
+    variables: &FxHashSet<NameId>,
+) -> Parsed<Nodes> {
+    let nodes = cursor.term(|at| {
+        operators
+            .get(at.peek_text())
+            .map_or(Operator::None, |&(operator, _)| operator)
+    })?;
     // A signature gives no precedences, so a chain is read only where its grouping cannot matter.
     let mut chains = Vec::new();
     for node in &mut cursor.draft.ast.nodes[nodes.clone()] {
         match *node {
-            Node::Apply { name, arity: 0, .. } if variables.contains(&name.id) => *node = Node::Variable(name),
-            Node::Infix { name, starts_chain: true } => chains.push(name.id),
+            Node::Apply { name, arity: 0, .. } if variables.contains(&name.id) => {
+                *node = Node::Variable(name)
+            }
+            Node::Infix {
+                name,
+                starts_chain: true,
+            } => chains.push(name.id),
             Node::Infix { name, .. }
-                if chains.last() != Some(&name.id) || operators[&cursor.text[name.span.range()]].1 != Theory::Ac =>
+                if chains.last() != Some(&name.id)
+                    || operators[&cursor.text[name.span.range()]].1 != Theory::Ac =>
             {
-                let error = Diagnostic::error("fixity", name.span, "it is unclear which operator applies first");
+                let error = Diagnostic::error(
+                    Code::Fixity,
+                    name.span,
+                    "it is unclear which operator applies first",
+                );
                 return Err(error.with_help("add brackets").into());
             }
             Node::EndOfChain => drop(chains.pop()),

@@ -4,7 +4,7 @@ use super::rec;
 use crate::ast::Parsed;
 use crate::decode::{check_name, is_blank};
 use crate::rw::{KEYWORDS, is_word, run};
-use crate::{Diagnostic, Span};
+use crate::{Code, Diagnostic, Span};
 use std::fmt;
 use std::str::FromStr;
 
@@ -21,7 +21,14 @@ pub enum Format {
 }
 
 impl Format {
-    pub const ALL: [Self; 6] = [Self::Ari, Self::Xtc, Self::Wst, Self::Rec, Self::Cime, Self::Rw];
+    pub const ALL: [Self; 6] = [
+        Self::Ari,
+        Self::Xtc,
+        Self::Wst,
+        Self::Rec,
+        Self::Cime,
+        Self::Rw,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -40,9 +47,14 @@ impl Format {
             text[..run(text, |character| is_word(character) || character == '-')].to_owned()
         };
         let start = text.trim_start_matches(is_blank);
-        let some_line_starts = |wanted: &dyn Fn(&str) -> bool| text.lines().any(|line| wanted(&first_word(line)));
+        let some_line_starts =
+            |wanted: &dyn Fn(&str) -> bool| text.lines().any(|line| wanted(&first_word(line)));
         Ok(match start.chars().next() {
-            None => return Err(Diagnostic::error("empty", Span::default(), "the input is empty").into()),
+            None => {
+                return Err(
+                    Diagnostic::error(Code::Empty, Span::default(), "the input is empty").into(),
+                );
+            }
             Some('<') => Self::Xtc,
             Some(';') => Self::Ari,
             Some('(') if start.starts_with("(*") => Self::Cime,
@@ -50,15 +62,22 @@ impl Format {
                 "format" | "meta-info" | "sort" | "fun" | "rule" => Self::Ari,
                 _ => Self::Wst,
             },
-            _ if start.starts_with("//") || KEYWORDS.contains(&first_word(start).as_str()) => Self::Rw,
+            _ if start.starts_with("//") || KEYWORDS.contains(&first_word(start).as_str()) => {
+                Self::Rw
+            }
             _ if some_line_starts(&rec::is_heading) => Self::Rec,
             _ if some_line_starts(&|word| word == "let") => Self::Cime,
             Some(first) => {
                 let at = text.len() - start.len();
                 let span = Span::new(at, at + first.len_utf8());
                 check_name(&text[span.range()], span)?;
-                let error = Diagnostic::error("format", span, "unknown input format");
-                return Err(error.with_help(format!("name it with `--input-format`; {}", Self::choices())).into());
+                let error = Diagnostic::error(Code::Format, span, "unknown input format");
+                return Err(error
+                    .with_help(format!(
+                        "name it with `--input-format`; {}",
+                        Self::choices()
+                    ))
+                    .into());
             }
         })
     }
@@ -83,7 +102,10 @@ impl FromStr for Format {
             "xml" => Ok(Self::Xtc),
             "trs" | "cops" => Ok(Self::Wst),
             "cim2" => Ok(Self::Cime),
-            name => Self::ALL.into_iter().find(|format| format.name() == name).ok_or_else(Self::choices),
+            name => Self::ALL
+                .into_iter()
+                .find(|format| format.name() == name)
+                .ok_or_else(Self::choices),
         }
     }
 }

@@ -3,7 +3,10 @@
 use super::{rec, without_errors};
 use crate::cursor::Token;
 use crate::diagnostic::quoted;
-use crate::{Ast, Diagnostic, Dialect, Import, Library, Module, Severity, Span, decode, limits, parse_module, resolve};
+use crate::{
+    Ast, Code, Diagnostic, Dialect, Import, Library, Module, Severity, Span, decode, limits,
+    parse_module, resolve,
+};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::ffi::OsStr;
@@ -15,40 +18,67 @@ const NESTING: usize = 16;
 /// How many fragments one file may take in.
 const FRAGMENTS: usize = 1_000;
 
-/// The text of a `.rec` file of `folder`, whatever the case of its name. No other file can be reached.
+/// The text of a `.rec` file of `folder`, whatever the case of its name. No other file can be
+/// reached.
 fn read(folder: &Path, file: &str) -> Result<String, String> {
-    if Path::new(file).file_name() != Some(OsStr::new(file)) || Dialect::of_path(file.as_ref()) != Some(Dialect::Rec) {
+    if Path::new(file).file_name() != Some(OsStr::new(file))
+        || Dialect::of_path(file.as_ref()) != Some(Dialect::Rec)
+    {
         return Err("it is not a `.rec` file in the same folder".into());
     }
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let folder = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
     let exact = Some(folder.join(file)).filter(|path| path.is_file());
     let in_any_case = || {
-        let entries = fs::read_dir(folder).ok()?.flatten().filter(|entry| entry.file_name().eq_ignore_ascii_case(file));
-        entries.map(|entry| entry.path()).filter(|path| path.is_file()).min()
+        let entries = fs::read_dir(folder)
+            .ok()?
+            .flatten()
+            .filter(|entry| entry.file_name().eq_ignore_ascii_case(file));
+        entries
+            .map(|entry| entry.path())
+            .filter(|path| path.is_file())
+            .min()
     };
-    let path = exact.or_else(in_any_case).ok_or("there is no such file in the same folder")?;
-    limits::check_size(fs::metadata(&path).map_err(|error| error.to_string())?.len()).map_err(|error| error.message)?;
+    let path = exact
+        .or_else(in_any_case)
+        .ok_or("there is no such file in the same folder")?;
+    limits::check_size(
+        fs::metadata(&path)
+            .map_err(|error| error.to_string())?
+            .len(),
+    )
+    .map_err(|error| error.message)?;
     let bytes = fs::read(&path).map_err(|error| error.to_string())?;
     Ok(decode(&bytes).map_err(|error| error.message)?.into_owned())
 }
 
-/// Replaces each `#include` inside a section of a REC file by the fragment in `folder` that it names.
+/// Replaces each `#include` inside a section of a REC file by the fragment in `folder` that it
+/// names.
 ///
-/// A fragment is put on a single line, so every line keeps its number. A directive that cannot be followed stays, and
-/// the parser reports it.
+/// A fragment is put on a single line, so every line keeps its number. A directive that cannot be
+/// followed stays, and the parser reports it.
 pub fn splice_fragments<'a>(text: &'a str, folder: &Path) -> Cow<'a, str> {
     splice(text, folder).0
 }
 
-/// Also returns, for each fragment, the span of its directive in `text` and its own span in the result.
+/// Also returns, for each fragment, the span of its directive in `text` and its own span in the
+/// result.
 fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<(Span, Span)>) {
     if !text.contains("#include") {
         return (text.into(), Vec::new());
     }
     let tokens = rec::tokens(text);
-    let (mut spliced, mut copied, mut budget, mut moves) = (String::new(), 0, FRAGMENTS, Vec::new());
+    let mut spliced = String::new();
+    let mut copied = 0;
+    let mut budget = FRAGMENTS;
+    let mut moves = Vec::new();
     for Token { span, .. } in &tokens[rec::first_section(text, &tokens).unwrap_or(tokens.len())..] {
-        let Some((file, _)) = rec::included_file(&text[span.range()]) else { continue };
+        let Some((file, _)) = rec::included_file(&text[span.range()]) else {
+            continue;
+        };
         spliced += &text[copied..span.start as usize];
         let start = spliced.len();
         if inline(file, folder, NESTING, &mut budget, &mut spliced).is_none() {
@@ -61,7 +91,13 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<(Span, Span)>)
     ((spliced + &text[copied..]).into(), moves)
 }
 
-fn inline(file: &str, folder: &Path, nesting: usize, budget: &mut usize, out: &mut String) -> Option<()> {
+fn inline(
+    file: &str,
+    folder: &Path,
+    nesting: usize,
+    budget: &mut usize,
+    out: &mut String,
+) -> Option<()> {
     *budget = budget.checked_sub(1)?;
     let text = read(folder, file).ok()?;
     if limits::check_size((out.len() + text.len()) as u64).is_err() {
@@ -81,19 +117,26 @@ fn inline(file: &str, folder: &Path, nesting: usize, budget: &mut usize, out: &m
     Some(())
 }
 
-/// The span in the original text for one in the spliced text. Whatever is in a fragment maps to its directive.
+/// The span in the original text for one in the spliced text. Whatever is in a fragment maps to its
+/// directive.
 fn original(span: Span, moves: &[(Span, Span)]) -> Span {
     let offset = |at: u32, is_end: bool| {
-        let passed = moves.partition_point(|(_, fragment)| fragment.start + u32::from(is_end) <= at);
+        let passed =
+            moves.partition_point(|(_, fragment)| fragment.start + u32::from(is_end) <= at);
         match moves[..passed].last() {
             None => at,
-            Some((directive, fragment)) if at >= fragment.end => directive.end + (at - fragment.end),
+            Some((directive, fragment)) if at >= fragment.end => {
+                directive.end + (at - fragment.end)
+            }
             Some((directive, _)) if is_end => directive.end,
             Some((directive, _)) => directive.start,
         }
     };
     let start = offset(span.start, false);
-    Span { start, end: offset(span.end, true).max(start) }
+    Span {
+        start,
+        end: offset(span.end, true).max(start),
+    }
 }
 
 /// A file whose imports are being loaded.
@@ -113,7 +156,15 @@ impl Loading {
         let (text, moves) = folder.map_or((text.into(), Vec::new()), |folder| splice(text, folder));
         let (ast, diagnostics) = parse_module(&text, Dialect::Rec);
         let imports = ast.imports.clone().into_iter();
-        Self { name: name.into(), text: text.into(), moves, ast, diagnostics, imports, origin }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            moves,
+            ast,
+            diagnostics,
+            imports,
+            origin,
+        }
     }
 
     fn place(&self, span: Span) -> Span {
@@ -125,17 +176,24 @@ impl Loading {
         let mut diagnostics = std::mem::take(&mut self.diagnostics);
         for diagnostic in &mut diagnostics {
             // An answer that left out its rules would be wrong.
-            if diagnostic.code == "fragment" {
+            if diagnostic.code == Code::Fragment {
                 diagnostic.severity = Severity::Error;
             }
             if self.origin.is_some() {
                 let (line, _) = diagnostic.primary.span.line_and_column(&self.text);
-                diagnostic.message = format!("{}.rec, line {line}: {}", self.name, diagnostic.message);
+                diagnostic.message =
+                    format!("{}.rec, line {line}: {}", self.name, diagnostic.message);
                 diagnostic.primary.message = "imported here".into();
                 diagnostic.secondary.clear();
             }
-            diagnostic.replacement.take_if(|_| self.origin.is_some() || !self.moves.is_empty());
-            for label in diagnostic.secondary.iter_mut().chain([&mut diagnostic.primary]) {
+            diagnostic
+                .replacement
+                .take_if(|_| self.origin.is_some() || !self.moves.is_empty());
+            for label in diagnostic
+                .secondary
+                .iter_mut()
+                .chain([&mut diagnostic.primary])
+            {
                 label.span = self.place(label.span);
             }
         }
@@ -143,7 +201,10 @@ impl Loading {
     }
 
     fn add_to(&self, all: &mut Module, mut module: Module) {
-        module.symbols.iter_mut().for_each(|declaration| declaration.span = self.place(declaration.span));
+        module
+            .symbols
+            .iter_mut()
+            .for_each(|declaration| declaration.span = self.place(declaration.span));
         for source in &mut module.rules {
             source.span = self.place(source.span);
             if self.origin.is_some() {
@@ -161,8 +222,13 @@ impl Loading {
 }
 
 /// A REC file with everything it imports, as one module. Only its own `EVAL` terms are kept.
-pub(super) fn flatten(text: &str, folder: Option<&Path>) -> Result<(Module, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let (mut all, mut library, mut notes) = (Module::default(), Library::default(), Vec::new());
+pub(super) fn flatten(
+    text: &str,
+    folder: Option<&Path>,
+) -> Result<(Module, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut all = Module::default();
+    let mut library = Library::default();
+    let mut notes = Vec::new();
     let mut finished: FxHashMap<String, bool> = FxHashMap::default();
     let mut stack = vec![Loading::new("", text, folder, None)];
     while let Some(mut file) = stack.pop() {
@@ -188,7 +254,8 @@ pub(super) fn flatten(text: &str, folder: Option<&Path>) -> Result<(Module, Vec<
         let imported = text.map(|text| Loading::new(&name, &text, folder, Some(file.place(span))));
         if let Err(cause) = &imported {
             let message = format!("cannot import {}: {cause}", quoted(&format!("{name}.rec")));
-            file.diagnostics.push(Diagnostic::error("import", span, message));
+            file.diagnostics
+                .push(Diagnostic::error(Code::Import, span, message));
         }
         finished.insert(name, false);
         stack.push(file);

@@ -15,7 +15,8 @@ pub use include::splice_fragments;
 use crate::ast::{Discipline, Draft, Node, Parsed, Profile, SymbolItem};
 use crate::diagnostic::quoted;
 use crate::{
-    Declaration, Diagnostic, Dialect, Hint, Library, Module, Role, SourceRule, Span, limits, parse_module, resolve,
+    Code, Declaration, Diagnostic, Dialect, Hint, Library, Module, Role, SourceRule, Span, limits,
+    parse_module, resolve,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Relation, Sort, Strategy, Term, Theory};
@@ -45,25 +46,62 @@ pub struct Problem {
 }
 
 impl Problem {
-    fn new(format: Format, module: Module, strategy: Option<Strategy>, diagnostics: Vec<Diagnostic>) -> Self {
-        let sorts = module.sorts.iter().map(|declaration| declaration.sort).collect();
-        let Module { symbols, rules, hints, equations, tests, conjectures, evaluations, .. } = module;
-        Self { format, sorts, symbols, rules, hints, equations, tests, conjectures, evaluations, strategy, diagnostics }
+    fn new(
+        format: Format,
+        module: Module,
+        strategy: Option<Strategy>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Self {
+        let sorts = module
+            .sorts
+            .iter()
+            .map(|declaration| declaration.sort)
+            .collect();
+        let Module {
+            symbols,
+            rules,
+            hints,
+            equations,
+            tests,
+            conjectures,
+            evaluations,
+            ..
+        } = module;
+        Self {
+            format,
+            sorts,
+            symbols,
+            rules,
+            hints,
+            equations,
+            tests,
+            conjectures,
+            evaluations,
+            strategy,
+            diagnostics,
+        }
     }
 }
 
-/// Reads a flat problem in `format`, or else in the format that its content shows. Files that it imports are looked for
-/// in `folder`. All spans point into `text`.
-pub fn read_problem(text: &str, format: Option<Format>, folder: Option<&Path>) -> Result<Problem, Vec<Diagnostic>> {
+/// Reads a flat problem in `format`, or else in the format that its content shows. Files that it
+/// imports are looked for in `folder`. All spans point into `text`.
+pub fn read_problem(
+    text: &str,
+    format: Option<Format>,
+    folder: Option<&Path>,
+) -> Result<Problem, Vec<Diagnostic>> {
     limits::check_size(text.len() as u64).map_err(|error| vec![*error])?;
-    let format = format.map_or_else(|| Format::detect(text), Ok).map_err(|error| vec![*error])?;
+    let format = format
+        .map_or_else(|| Format::detect(text), Ok)
+        .map_err(|error| vec![*error])?;
     let parse = match format {
         Format::Ari => ari::parse,
         Format::Xtc => xtc::parse,
         Format::Wst => wst::parse,
         Format::Cime => cime::parse,
         Format::Rec => {
-            return include::flatten(text, folder).map(|(all, notes)| Problem::new(format, all, None, notes));
+            return include::flatten(text, folder)
+                .map(|(all, notes)| Problem::new(format, all, None, notes));
         }
         Format::Rw => return read_lone_module(text),
     };
@@ -83,46 +121,91 @@ pub fn read_problem(text: &str, format: Option<Format>, folder: Option<&Path>) -
 fn read_lone_module(text: &str) -> Result<Problem, Vec<Diagnostic>> {
     let (ast, mut diagnostics) = parse_module(text, Dialect::Rw);
     if let Some(import) = ast.imports.first() {
-        let error = Diagnostic::error("unsupported", import.span, "a module with imports is not a flat problem");
-        return Err(vec![error.with_help("run `rwbuild check` in its project, or flatten it with `rwbuild export`")]);
+        let error = Diagnostic::error(
+            Code::Unsupported,
+            import.span,
+            "a module with imports is not a flat problem",
+        );
+        return Err(vec![error.with_help(
+            "run `rwbuild check` in its project, or flatten it with `rwbuild export`",
+        )]);
     }
     let (module, notes) = resolve(&ast, "", &Library::default());
     diagnostics.extend(notes);
-    Ok(Problem::new(Format::Rw, module, None, without_errors(diagnostics)?))
+    Ok(Problem::new(
+        Format::Rw,
+        module,
+        None,
+        without_errors(diagnostics)?,
+    ))
 }
 
-/// Declares the symbols that rules use without a declaration, for formats in which a signature is optional.
+/// Declares the symbols that rules use without a declaration, for formats in which a signature is
+/// optional.
 fn declare_used_symbols(draft: &mut Draft) {
-    let declared: FxHashSet<_> = draft.ast.symbols.iter().map(|item| item.names[0].id).collect();
-    let (mut seen, mut first_uses) = (FxHashSet::default(), FxHashMap::default());
+    let declared: FxHashSet<_> = draft
+        .ast
+        .symbols
+        .iter()
+        .map(|item| item.names[0].id)
+        .collect();
+    let mut seen = FxHashSet::default();
+    let mut first_uses = FxHashMap::default();
     for index in 0..draft.ast.nodes.len() {
-        let Node::Apply { name, arity, .. } = draft.ast.nodes[index] else { continue };
+        let Node::Apply { name, arity, .. } = draft.ast.nodes[index] else {
+            continue;
+        };
         if declared.contains(&name.id) || !seen.insert((name.id, arity)) {
             continue;
         }
-        draft.ast.symbols.push(SymbolItem::new(vec![name], Profile::Arity(arity as usize), Role::Operation));
+        draft.ast.symbols.push(SymbolItem::new(
+            vec![name],
+            Profile::Arity(arity as usize),
+            Role::Operation,
+        ));
         if let Some(other) = first_uses.insert(name.id, name.span) {
-            let message = format!("{} is used with different numbers of arguments", quoted(draft.ast.text(name.id)));
-            let warning = Diagnostic::warning("arity", name.span, message).with_secondary(other, "the other use");
+            let message = format!(
+                "{} is used with different numbers of arguments",
+                quoted(draft.ast.text(name.id))
+            );
+            let warning = Diagnostic::warning(Code::Arity, name.span, message)
+                .with_secondary(other, "the other use");
             draft.report(warning.with_help("these are read as two unrelated symbols"));
         }
     }
 }
 
 fn without_errors(diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-    if diagnostics.iter().any(Diagnostic::is_error) { Err(diagnostics) } else { Ok(diagnostics) }
-}
-
-fn infer_roles(module: &mut Module) {
-    let defined: FxHashSet<_> = module.rules.iter().filter_map(|source| source.rule.lhs.root()).collect();
-    for declaration in &mut module.symbols {
-        declaration.role = if defined.contains(&declaration.symbol) { Role::Operation } else { Role::Constructor };
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        Err(diagnostics)
+    } else {
+        Ok(diagnostics)
     }
 }
 
-/// Refuses a feature that would change the question, since an answer that ignored it could be wrong.
+fn infer_roles(module: &mut Module) {
+    let defined: FxHashSet<_> = module
+        .rules
+        .iter()
+        .filter_map(|source| source.rule.lhs.root())
+        .collect();
+    for declaration in &mut module.symbols {
+        declaration.role = if defined.contains(&declaration.symbol) {
+            Role::Operation
+        } else {
+            Role::Constructor
+        };
+    }
+}
+
+/// Refuses a feature that would change the question, since an answer that ignored it could be
+/// wrong.
 fn unsupported<T>(span: Span, feature: &str) -> Parsed<T> {
-    let error = Diagnostic::error("unsupported", span, format!("{feature} is not supported"));
+    let error = Diagnostic::error(
+        Code::Unsupported,
+        span,
+        format!("{feature} is not supported"),
+    );
     let help = "rwbuild reads first-order rules, with conditions and AC or commutative symbols, under full or innermost rewriting";
     Err(error.with_help(help).into())
 }

@@ -1,16 +1,19 @@
 //! The plain format of the Workshop on Termination, with the additions of the Confluence Problems.
 
 use super::{condition_type, declare_used_symbols, theory, unsupported};
-use crate::ast::{Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number};
+use crate::ast::{
+    Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+};
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::decode::is_blank;
 use crate::diagnostic::quoted;
 use crate::rw::run;
-use crate::{Diagnostic, Role, Span, closest};
+use crate::{Code, Diagnostic, Role, Span, closest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Relation, Strategy, Theory};
 
-/// Every other section is a comment. The first six are the usual ones, whose misspellings are errors.
+/// Every other section is a comment. The first six are the usual ones, whose misspellings are
+/// errors.
 const SECTIONS: [&str; 14] = [
     "VAR",
     "RULES",
@@ -31,12 +34,19 @@ const SECTIONS: [&str; 14] = [
 /// The word after the bracket that `text` starts with.
 fn heading(text: &str) -> Option<&str> {
     let rest = text.strip_prefix('(')?.trim_start_matches(is_blank);
-    Some(&rest[..run(rest, |character| !is_blank(character) && !matches!(character, '(' | ')'))])
+    Some(
+        &rest[..run(rest, |character| {
+            !is_blank(character) && !matches!(character, '(' | ')')
+        })],
+    )
 }
 
-/// The length of the comment that `text` starts with. Its brackets need not match, unless that hides a section.
+/// The length of the comment that `text` starts with. Its brackets need not match, unless that
+/// hides a section.
 fn comment_length(text: &str) -> Option<usize> {
-    let (mut depth, mut starts_line, mut hides_section) = (0_i64, false, false);
+    let mut depth = 0_i64;
+    let mut starts_line = false;
+    let mut hides_section = false;
     for (at, character) in text.char_indices() {
         if character == '(' && at > 0 {
             let is_section = heading(&text[at..]).is_some_and(|word| SECTIONS.contains(&word));
@@ -51,7 +61,8 @@ fn comment_length(text: &str) -> Option<usize> {
     (depth <= 0 || !hides_section).then_some(text.len())
 }
 
-/// The kind and length of the sign or name that `text` starts with. Signs need no spaces around them.
+/// The kind and length of the sign or name that `text` starts with. Signs need no spaces around
+/// them.
 fn word(text: &str) -> (Kind, usize) {
     const SIGNS: [(&str, Kind); 5] = [
         ("-><-", Kind::Sign(Relation::Joinable)),
@@ -68,16 +79,28 @@ fn word(text: &str) -> (Kind, usize) {
     sign(text).unwrap_or_else(|| {
         let mut after_letter = false;
         let ends = |&(at, character): &(usize, char)| {
-            let may_be_sign = std::mem::replace(&mut after_letter, character.is_alphanumeric() || character == '\'');
-            is_blank(character) || matches!(character, '(' | ')' | ',') || (may_be_sign && sign(&text[at..]).is_some())
+            let may_be_sign = std::mem::replace(
+                &mut after_letter,
+                character.is_alphanumeric() || character == '\'',
+            );
+            is_blank(character)
+                || matches!(character, '(' | ')' | ',')
+                || (may_be_sign && sign(&text[at..]).is_some())
         };
-        (Kind::Name, text.char_indices().find(ends).map_or(text.len(), |(at, _)| at))
+        (
+            Kind::Name,
+            text.char_indices()
+                .find(ends)
+                .map_or(text.len(), |(at, _)| at),
+        )
     })
 }
 
 /// The tokens of the sections that are no comments.
 fn tokens(text: &str) -> Parsed<Vec<Token>> {
-    let (mut tokens, mut at, mut depth) = (Vec::new(), 0, 0_i64);
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    let mut depth = 0_i64;
     while let Some(character) = text[at..].chars().next() {
         let rest = &text[at..];
         if depth == 0
@@ -85,12 +108,22 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
         {
             let span = Span::new(at, at + 1);
             if let Some(meant) = closest(name, SECTIONS[..6].iter().copied()) {
-                let error = Diagnostic::error("syntax", span, format!("unknown section {}", quoted(name)));
-                return Err(error.with_help(format!("write `{meant}`, or `COMMENT` if it is one")).into());
+                let error = Diagnostic::error(
+                    Code::Syntax,
+                    span,
+                    format!("unknown section {}", quoted(name)),
+                );
+                return Err(error
+                    .with_help(format!("write `{meant}`, or `COMMENT` if it is one"))
+                    .into());
             }
             at += comment_length(rest).ok_or_else(|| {
-                Diagnostic::error("syntax", span, "this comment is never closed, and hides a section")
-                    .with_help("balance the brackets in it")
+                Diagnostic::error(
+                    Code::Syntax,
+                    span,
+                    "this comment is never closed, and hides a section",
+                )
+                .with_help("balance the brackets in it")
             })?;
             continue;
         }
@@ -128,20 +161,30 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
     while !cursor.rest.is_empty() {
         let open = cursor.expect(Kind::Open, "a section such as `(VAR ...)` or `(RULES ...)`")?;
         section(cursor, &mut settings)?;
-        cursor.expect(Kind::Close, "`)`").map_err(|error| error.with_secondary(open, "to close this section"))?;
+        cursor
+            .expect(Kind::Close, "`)`")
+            .map_err(|error| error.with_secondary(open, "to close this section"))?;
     }
     if !settings.has_rules {
-        return Err(Diagnostic::error("syntax", Span::default(), "there is no `(RULES ...)` section").into());
+        return Err(Diagnostic::error(
+            Code::Syntax,
+            Span::default(),
+            "there is no `(RULES ...)` section",
+        )
+        .into());
     }
     apply(&settings, draft)?;
     Ok(settings.strategy)
 }
 
 fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
-    let (name, span) = (cursor.peek_text(), cursor.advance());
+    let name = cursor.peek_text();
+    let span = cursor.advance();
     let value = cursor.peek_text();
     match (name, value) {
-        ("VAR", _) => settings.variables.extend(cursor.names()?.iter().map(|name| name.id)),
+        ("VAR", _) => settings
+            .variables
+            .extend(cursor.names()?.iter().map(|name| name.id)),
         ("RULES", _) => {
             settings.has_rules = true;
             while cursor.at_name() {
@@ -164,11 +207,19 @@ fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
             }
         }
         ("STRATEGY", "INNERMOST" | "FULL") => {
-            settings.strategy = Some(if value == "FULL" { Strategy::Full } else { Strategy::Innermost });
+            settings.strategy = Some(if value == "FULL" {
+                Strategy::Full
+            } else {
+                Strategy::Innermost
+            });
             cursor.advance();
         }
-        ("STRATEGY", "CONTEXTSENSITIVE") | ("REPLACEMENT-MAP", _) => return unsupported(span, "a replacement map"),
-        ("STRATEGY", _) => return unsupported(cursor.here(), &format!("the strategy {}", quoted(value))),
+        ("STRATEGY", "CONTEXTSENSITIVE") | ("REPLACEMENT-MAP", _) => {
+            return unsupported(span, "a replacement map");
+        }
+        ("STRATEGY", _) => {
+            return unsupported(cursor.here(), &format!("the strategy {}", quoted(value)));
+        }
         ("CONDITIONTYPE", _) => settings.relation = Some(condition_type(value, cursor.advance())?),
         ("STARTTERM", "FULL" | "UNCONSTRAINED") | ("GOAL", "TERMINATION") => drop(cursor.advance()),
         ("FUN", _) => return unsupported(span, "a higher-order signature"),
@@ -183,15 +234,29 @@ fn symbol(cursor: &mut Cursor) -> Parsed<()> {
     let arity = number(cursor.peek_text());
     let arguments = cursor.names()?;
     let profile = match (cursor.eat(ARROW), arity, &arguments[..]) {
-        (true, ..) => Profile::Sorted { result: cursor.plain_name("a sort")?, arguments },
+        (true, ..) => Profile::Sorted {
+            result: cursor.plain_name("a sort")?,
+            arguments,
+        },
         (false, Some(arity), [_]) => Profile::Arity(arity),
-        (false, None, &[result]) => Profile::Sorted { arguments: Vec::new(), result },
+        (false, None, &[result]) => Profile::Sorted {
+            arguments: Vec::new(),
+            result,
+        },
         _ => return Err(cursor.unexpected("an arity, or sorts with `->`").into()),
     };
     if let Profile::Sorted { arguments, result } = &profile {
-        cursor.draft.ast.sorts.extend(arguments.iter().chain([result]));
+        cursor
+            .draft
+            .ast
+            .sorts
+            .extend(arguments.iter().chain([result]));
     }
-    cursor.draft.ast.symbols.push(SymbolItem::new(vec![name], profile, Role::Operation));
+    cursor
+        .draft
+        .ast
+        .symbols
+        .push(SymbolItem::new(vec![name], profile, Role::Operation));
     cursor.expect(Kind::Close, "`)`").map(drop)
 }
 
@@ -200,34 +265,60 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
 }
 
 fn rule(cursor: &mut Cursor) -> Parsed<()> {
-    let (start, lhs) = (cursor.here(), term(cursor)?);
+    let start = cursor.here();
+    let lhs = term(cursor)?;
     if cursor.peek() == Some(Kind::Other) {
         return unsupported(cursor.here(), "a relative rule (`->=`)");
     }
     cursor.expect(ARROW, "`->`")?;
     let rhs = term(cursor)?;
     let mut conditions = Vec::new();
-    while cursor.eat(if conditions.is_empty() { Kind::When } else { Kind::Comma }) {
+    while cursor.eat(if conditions.is_empty() {
+        Kind::When
+    } else {
+        Kind::Comma
+    }) {
         let left = term(cursor)?;
-        let Some(Kind::Sign(relation)) = cursor.peek() else { return Err(cursor.unexpected("`==`").into()) };
+        let Some(Kind::Sign(relation)) = cursor.peek() else {
+            return Err(cursor.unexpected("`==`").into());
+        };
         cursor.advance();
         conditions.push((left, relation, term(cursor)?));
     }
-    cursor.draft.state(Statement { purpose: Purpose::Rule, lhs, rhs, conditions, span: start.to(cursor.previous) });
+    cursor.draft.state(Statement {
+        purpose: Purpose::Rule,
+        lhs,
+        rhs,
+        conditions,
+        span: start.to(cursor.previous),
+    });
     Ok(())
 }
 
 fn apply(settings: &Settings, draft: &mut Draft) -> Parsed<()> {
     let ast = &mut draft.ast;
     for statement in &mut ast.statements {
-        for (_, relation, _) in statement.conditions.iter_mut().filter(|(_, sign, _)| *sign == Relation::Equal) {
+        for (_, relation, _) in statement
+            .conditions
+            .iter_mut()
+            .filter(|(_, sign, _)| *sign == Relation::Equal)
+        {
             *relation = settings.relation.ok_or_else(|| {
-                Diagnostic::error("syntax", statement.span, "the file does not say what `==` means")
-                    .with_help("add `(CONDITIONTYPE ORIENTED)` or `(CONDITIONTYPE JOIN)`")
+                Diagnostic::error(
+                    Code::Syntax,
+                    statement.span,
+                    "the file does not say what `==` means",
+                )
+                .with_help("add `(CONDITIONTYPE ORIENTED)` or `(CONDITIONTYPE JOIN)`")
             })?;
         }
     }
-    let mut declared: FxHashMap<NameId, usize> = ast.symbols.iter().map(|item| item.names[0].id).zip(0..).collect();
+    let mut declared: FxHashMap<NameId, usize> = ast
+        .symbols
+        .iter()
+        .map(|item| item.names[0].id)
+        .zip(0..)
+        .collect();
     for item in &settings.theories {
         let index = *declared.entry(item.names[0].id).or_insert_with(|| {
             ast.symbols.push(item.clone());
@@ -239,10 +330,14 @@ fn apply(settings: &Settings, draft: &mut Draft) -> Parsed<()> {
     // With sorts, the signature is complete, and variables are not declared.
     let sorted = !ast.sorts.is_empty();
     for node in &mut ast.nodes {
-        let Node::Apply { name, arity, .. } = *node else { continue };
+        let Node::Apply { name, arity, .. } = *node else {
+            continue;
+        };
         match (settings.variables.contains(&name.id), arity) {
             (true, 1..) => return unsupported(name.span, "a variable with arguments"),
-            (false, 0) if sorted && !declared.contains_key(&name.id) => *node = Node::Variable(name),
+            (false, 0) if sorted && !declared.contains_key(&name.id) => {
+                *node = Node::Variable(name)
+            }
             (true, 0) => *node = Node::Variable(name),
             _ => {}
         }

@@ -3,7 +3,7 @@
 use crate::ast::Parsed;
 use crate::decode::is_blank;
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, Span};
+use crate::{Code, Diagnostic, Span};
 use quick_xml::Reader;
 use quick_xml::events::Event;
 use std::borrow::Cow;
@@ -19,7 +19,9 @@ pub(super) struct Element<'a> {
 impl Element<'_> {
     pub(super) fn misplaced(&self) -> Box<Diagnostic> {
         let message = format!("the element {} does not belong here", quoted(self.name));
-        Diagnostic::error("syntax", self.span, message).with_help("the file must follow the XTC schema").into()
+        Diagnostic::error(Code::Syntax, self.span, message)
+            .with_help("the file must follow the XTC schema")
+            .into()
     }
 }
 
@@ -38,18 +40,26 @@ impl<'a> Xml<'a> {
         let rest = source.trim_start_matches(is_blank);
         let mut reader = Reader::from_str(rest);
         reader.config_mut().expand_empty_elements = true;
-        Self { source, offset: source.len() - rest.len(), reader, open: Vec::new(), last: Span::default() }
+        Self {
+            source,
+            offset: source.len() - rest.len(),
+            reader,
+            open: Vec::new(),
+            last: Span::default(),
+        }
     }
 
     fn boundary(&self, position: u64) -> usize {
-        self.source.floor_char_boundary(self.offset + position as usize)
+        self.source
+            .floor_char_boundary(self.offset + position as usize)
     }
 
     fn position(&self) -> usize {
         self.boundary(self.reader.buffer_position())
     }
 
-    /// The next child of the current element, which becomes the current one; or `None`, which closes the current one.
+    /// The next child of the current element, which becomes the current one; or `None`, which
+    /// closes the current one.
     pub(super) fn child(&mut self) -> Parsed<Option<Element<'a>>> {
         self.next(false)
     }
@@ -60,16 +70,26 @@ impl<'a> Xml<'a> {
             let event = self.reader.read_event().map_err(|error| {
                 let at = self.boundary(self.reader.error_position());
                 let cause: String = error.to_string().chars().take(200).collect();
-                Diagnostic::error("syntax", Span::new(at, at), format!("malformed XML: {cause}"))
+                Diagnostic::error(
+                    Code::Syntax,
+                    Span::new(at, at),
+                    format!("malformed XML: {cause}"),
+                )
             })?;
             let span = Span::new(start, self.position());
             let written = &self.source[span.range()];
             let complaint = match event {
                 Event::Start(_) => {
-                    let name = written.trim_start_matches('<').split([' ', '\t', '\r', '\n', '/', '>']).next();
+                    let name = written
+                        .trim_start_matches('<')
+                        .split([' ', '\t', '\r', '\n', '/', '>'])
+                        .next();
                     self.open.push(span);
                     self.last = span;
-                    return Ok(Some(Element { name: name.unwrap_or(""), span }));
+                    return Ok(Some(Element {
+                        name: name.unwrap_or(""),
+                        span,
+                    }));
                 }
                 Event::End(_) => {
                     self.open.pop();
@@ -77,36 +97,50 @@ impl<'a> Xml<'a> {
                     return Ok(None);
                 }
                 Event::Eof => match self.open.last() {
-                    Some(&open) => return Err(Diagnostic::error("syntax", open, "this element is never closed").into()),
+                    Some(&open) => {
+                        return Err(Diagnostic::error(
+                            Code::Syntax,
+                            open,
+                            "this element is never closed",
+                        )
+                        .into());
+                    }
                     None => return Ok(None),
                 },
                 Event::DocType(_) if written.contains('[') => {
                     "XML entities are not expanded; remove their declarations"
                 }
                 Event::Text(_) if written.chars().all(is_blank) => continue,
-                Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if !allow_text => "expected an element",
+                Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if !allow_text => {
+                    "expected an element"
+                }
                 _ => continue,
             };
-            return Err(Diagnostic::error("syntax", span, complaint).into());
+            return Err(Diagnostic::error(Code::Syntax, span, complaint).into());
         }
     }
 
     /// The next child, which must exist.
     pub(super) fn some_child(&mut self, wanted: &str) -> Parsed<Element<'a>> {
-        self.child()?.ok_or_else(|| Diagnostic::error("syntax", self.last, format!("expected {wanted}")).into())
+        self.child()?.ok_or_else(|| {
+            Diagnostic::error(Code::Syntax, self.last, format!("expected {wanted}")).into()
+        })
     }
 
     /// The next child, which must have this name.
     pub(super) fn named_child(&mut self, name: &str) -> Parsed<Element<'a>> {
         match self.child()? {
             Some(element) if element.name == name => Ok(element),
-            _ => Err(Diagnostic::error("syntax", self.last, format!("expected `<{name}>`")).into()),
+            _ => Err(
+                Diagnostic::error(Code::Syntax, self.last, format!("expected `<{name}>`")).into(),
+            ),
         }
     }
 
     /// Closes the current element, which must have no more children.
     pub(super) fn close(&mut self) -> Parsed<()> {
-        self.child()?.map_or(Ok(()), |element| Err(element.misplaced()))
+        self.child()?
+            .map_or(Ok(()), |element| Err(element.misplaced()))
     }
 
     /// Closes the current element, whatever is in it.
@@ -118,22 +152,36 @@ impl<'a> Xml<'a> {
         Ok(())
     }
 
-    /// The text in the current element, which it closes. Lambdapi does not escape names such as `<` and `&&`, so the
-    /// text simply runs to the next end tag.
+    /// The text in the current element, which it closes. Lambdapi does not escape names such as `<`
+    /// and `&&`, so the text simply runs to the next end tag.
     pub(super) fn text(&mut self) -> Parsed<(Cow<'a, str>, Span)> {
-        let (start, is_empty) = (self.position(), self.source[self.last.range()].ends_with("/>"));
+        let start = self.position();
+        let is_empty = self.source[self.last.range()].ends_with("/>");
         let rest = &self.source[start..];
-        let length = if is_empty { 0 } else { rest.find("</").unwrap_or(rest.len()) };
+        let length = if is_empty {
+            0
+        } else {
+            rest.find("</").unwrap_or(rest.len())
+        };
         self.reader.stream().consume(length);
         self.close()?;
-        let (raw, span) = (rest[..length].trim_matches(is_blank), Span::new(start, start + length));
-        if let Some(data) = raw.strip_prefix("<![CDATA[").and_then(|rest| rest.strip_suffix("]]>")) {
+        let raw = rest[..length].trim_matches(is_blank);
+        let span = Span::new(start, start + length);
+        if let Some(data) = raw
+            .strip_prefix("<![CDATA[")
+            .and_then(|rest| rest.strip_suffix("]]>"))
+        {
             return Ok((data.into(), span));
         }
         match quick_xml::escape::unescape(raw) {
             Ok(text) if !raw.contains("<!") => Ok((text, span)),
             Err(_) if !raw.contains(';') => Ok((raw.into(), span)),
-            _ => Err(Diagnostic::error("syntax", span, "expected plain text: XML entities are not expanded").into()),
+            _ => Err(Diagnostic::error(
+                Code::Syntax,
+                span,
+                "expected plain text: XML entities are not expanded",
+            )
+            .into()),
         }
     }
 }

@@ -2,9 +2,11 @@
 
 use super::xml::{Element, Xml};
 use super::{condition_type, declare_used_symbols, theory, unsupported};
-use crate::ast::{Draft, Name, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number};
+use crate::ast::{
+    Draft, Name, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, Role, Span, limits};
+use crate::{Code, Diagnostic, Role, Span, limits};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Relation, Strategy};
 
@@ -31,9 +33,17 @@ enum Pending {
 }
 
 pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
-    let mut reader = Reader { xml: Xml::new(text), draft, relation: None, typed: None };
+    let mut reader = Reader {
+        xml: Xml::new(text),
+        draft,
+        relation: None,
+        typed: None,
+    };
     let root = reader.xml.named_child("problem")?;
-    if ["\"complexity\"", "'complexity'"].iter().any(|value| text[root.span.range()].contains(value)) {
+    if ["\"complexity\"", "'complexity'"]
+        .iter()
+        .any(|value| text[root.span.range()].contains(value))
+    {
         return unsupported(root.span, "a complexity problem");
     }
     reader.xml.named_child("trs")?;
@@ -44,10 +54,14 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
             "strategy" => match reader.xml.text()? {
                 (name, _) if name == "FULL" => strategy = Some(Strategy::Full),
                 (name, _) if name == "INNERMOST" => strategy = Some(Strategy::Innermost),
-                (name, span) => return unsupported(span, &format!("the strategy {}", quoted(&name))),
+                (name, span) => {
+                    return unsupported(span, &format!("the strategy {}", quoted(&name)));
+                }
             },
             "startterm" => match reader.xml.some_child("a kind of start term")? {
-                Element { name: "full", .. } => reader.xml.close().and_then(|()| reader.xml.close())?,
+                Element { name: "full", .. } => {
+                    reader.xml.close().and_then(|()| reader.xml.close())?
+                }
                 other => return unsupported(other.span, "a restriction on start terms"),
             },
             "status" | "metainformation" => reader.xml.skip()?,
@@ -97,7 +111,9 @@ impl Reader<'_> {
         while let Some(element) = self.xml.child()? {
             match element.name {
                 "rule" => self.rule(element.span)?,
-                "relrules" => self.each("rule", |this| unsupported(this.xml.last, "a relative rule"))?,
+                "relrules" => {
+                    self.each("rule", |this| unsupported(this.xml.last, "a relative rule"))?
+                }
                 "typeLevelRule" => return unsupported(element.span, "a rule on types"),
                 _ => return Err(element.misplaced()),
             }
@@ -106,7 +122,8 @@ impl Reader<'_> {
     }
 
     fn rule(&mut self, start: Span) -> Parsed<()> {
-        let (lhs, rhs) = (self.side("lhs")?, self.side("rhs")?);
+        let lhs = self.side("lhs")?;
+        let rhs = self.side("rhs")?;
         let mut conditions = Vec::new();
         self.each("conditions", |this| {
             this.each("condition", |this| {
@@ -114,7 +131,13 @@ impl Reader<'_> {
                 this.xml.close()
             })
         })?;
-        self.draft.state(Statement { purpose: Purpose::Rule, lhs, rhs, conditions, span: start.to(self.xml.last) });
+        self.draft.state(Statement {
+            purpose: Purpose::Rule,
+            lhs,
+            rhs,
+            conditions,
+            span: start.to(self.xml.last),
+        });
         Ok(())
     }
 
@@ -140,10 +163,18 @@ impl Reader<'_> {
                     }
                 }
                 "application" => {
-                    pending.push(Pending::Application { head: None, start: element.span });
+                    pending.push(Pending::Application {
+                        head: None,
+                        start: element.span,
+                    });
                     continue;
                 }
-                "lambda" => return unsupported(element.span, "a higher-order rule (with a lambda abstraction)"),
+                "lambda" => {
+                    return unsupported(
+                        element.span,
+                        "a higher-order rule (with a lambda abstraction)",
+                    );
+                }
                 _ => return Err(element.misplaced()),
             }
             if !self.ascend(&mut pending)? {
@@ -153,13 +184,28 @@ impl Reader<'_> {
         }
     }
 
-    /// Enters the next `<arg>` of a function that has `arity` so far, or finishes the function if there is none.
-    fn next_argument(&mut self, name: Name, arity: u32, start: Span, pending: &mut Vec<Pending>) -> Parsed<bool> {
+    /// Enters the next `<arg>` of a function that has `arity` so far, or finishes the function if
+    /// there is none.
+    fn next_argument(
+        &mut self,
+        name: Name,
+        arity: u32,
+        start: Span,
+        pending: &mut Vec<Pending>,
+    ) -> Parsed<bool> {
         match self.xml.child()? {
-            Some(Element { name: "arg", .. }) => pending.push(Pending::Function { name, arity: arity + 1, start }),
+            Some(Element { name: "arg", .. }) => pending.push(Pending::Function {
+                name,
+                arity: arity + 1,
+                start,
+            }),
             Some(other) => return Err(other.misplaced()),
             None => {
-                self.draft.ast.nodes.push(Node::Apply { name, arity, span: start.to(self.xml.last) });
+                self.draft.ast.nodes.push(Node::Apply {
+                    name,
+                    arity,
+                    span: start.to(self.xml.last),
+                });
                 return Ok(false);
             }
         }
@@ -180,12 +226,22 @@ impl Reader<'_> {
                     let Some(Node::Apply { name, arity, .. }) = self.draft.ast.nodes.pop() else {
                         return unsupported(start, "a higher-order rule (that applies a variable)");
                     };
-                    pending.push(Pending::Application { head: Some((name, arity)), start });
+                    pending.push(Pending::Application {
+                        head: Some((name, arity)),
+                        start,
+                    });
                     return Ok(true);
                 }
-                Pending::Application { head: Some((name, arity)), start } => {
+                Pending::Application {
+                    head: Some((name, arity)),
+                    start,
+                } => {
                     self.xml.close()?;
-                    self.draft.ast.nodes.push(Node::Apply { name, arity: arity + 1, span: start.to(self.xml.last) });
+                    self.draft.ast.nodes.push(Node::Apply {
+                        name,
+                        arity: arity + 1,
+                        span: start.to(self.xml.last),
+                    });
                 }
             }
         }
@@ -197,12 +253,18 @@ impl Reader<'_> {
         let name = self.name()?;
         self.xml.named_child("arity")?;
         let (arity, span) = self.xml.text()?;
-        let arity =
-            number(&arity).ok_or_else(|| Diagnostic::error("syntax", span, "expected a number of arguments"))?;
+        let arity = number(&arity).ok_or_else(|| {
+            Diagnostic::error(Code::Syntax, span, "expected a number of arguments")
+        })?;
         let mut item = SymbolItem::new(vec![name], Profile::Arity(arity), Role::Operation);
         while let Some(element) = self.xml.child()? {
             match element.name {
-                "theory" => item.theory = self.xml.text().and_then(|(name, span)| theory(&name, span))?,
+                "theory" => {
+                    item.theory = self
+                        .xml
+                        .text()
+                        .and_then(|(name, span)| theory(&name, span))?
+                }
                 "replacementmap" => return unsupported(element.span, "a replacement map"),
                 _ => return Err(element.misplaced()),
             }
@@ -228,14 +290,25 @@ impl Reader<'_> {
         self.xml.named_child("name")?;
         let name = self.name()?;
         self.xml.named_child("typeDeclaration")?;
-        // The types of the arguments and the result: listed, or curried with the last of them a chain of arrows.
-        let (mut sorts, mut first_order, mut curried) = (Vec::new(), true, false);
+        // The types of the arguments and the result: listed, or curried with the last of them a
+        // chain of arrows.
+        let mut sorts = Vec::new();
+        let mut first_order = true;
+        let mut curried = false;
         self.each("type", |this| {
             first_order &= !curried;
             let mut arrows = 0;
-            while this.xml.some_child("a type").and_then(|element| this.enters_arrow(element, &mut sorts))? {
+            while this
+                .xml
+                .some_child("a type")
+                .and_then(|element| this.enters_arrow(element, &mut sorts))?
+            {
                 this.xml.named_child("type")?;
-                if this.xml.some_child("a type").and_then(|element| this.enters_arrow(element, &mut sorts))? {
+                if this
+                    .xml
+                    .some_child("a type")
+                    .and_then(|element| this.enters_arrow(element, &mut sorts))?
+                {
                     first_order = false;
                     this.xml.skip()?;
                 }
@@ -246,12 +319,22 @@ impl Reader<'_> {
             curried = arrows > 0;
             (0..=2 * arrows).try_for_each(|_| this.xml.close())
         })?;
-        let result = sorts.pop().ok_or_else(|| Diagnostic::error("syntax", self.xml.last, "expected a type"))?;
-        self.typed.get_or_insert_default().insert(name.id, first_order.then_some(sorts.len()));
+        let result = sorts
+            .pop()
+            .ok_or_else(|| Diagnostic::error(Code::Syntax, self.xml.last, "expected a type"))?;
+        self.typed
+            .get_or_insert_default()
+            .insert(name.id, first_order.then_some(sorts.len()));
         if first_order {
             self.draft.ast.sorts.extend(sorts.iter().chain([&result]));
-            let profile = Profile::Sorted { arguments: sorts, result };
-            self.draft.ast.symbols.push(SymbolItem::new(vec![name], profile, Role::Operation));
+            let profile = Profile::Sorted {
+                arguments: sorts,
+                result,
+            };
+            self.draft
+                .ast
+                .symbols
+                .push(SymbolItem::new(vec![name], profile, Role::Operation));
         }
         self.xml.close()
     }
@@ -270,8 +353,12 @@ impl Reader<'_> {
         for statement in &mut self.draft.ast.statements {
             for (_, relation, _) in &mut statement.conditions {
                 *relation = self.relation.ok_or_else(|| {
-                    Diagnostic::error("syntax", statement.span, "the file does not say what conditions mean")
-                        .with_help("add `<conditiontype>ORIENTED</conditiontype>` after the signature")
+                    Diagnostic::error(
+                        Code::Syntax,
+                        statement.span,
+                        "the file does not say what conditions mean",
+                    )
+                    .with_help("add `<conditiontype>ORIENTED</conditiontype>` after the signature")
                 })?;
             }
         }
@@ -280,14 +367,19 @@ impl Reader<'_> {
             return Ok(());
         };
         for node in &self.draft.ast.nodes {
-            let Node::Apply { name, arity, .. } = *node else { continue };
+            let Node::Apply { name, arity, .. } = *node else {
+                continue;
+            };
             let fault = match typed.get(&name.id) {
                 Some(None) => "takes a function",
                 Some(&Some(full)) if (arity as usize) < full => "is partially applied",
                 _ => continue,
             };
             let name_text = quoted(self.draft.ast.text(name.id));
-            return unsupported(name.span, &format!("a higher-order rule ({name_text} {fault})"));
+            return unsupported(
+                name.span,
+                &format!("a higher-order rule ({name_text} {fault})"),
+            );
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::Resolver;
 use crate::ast::{Discipline, Name, Profile, SymbolItem};
 use crate::diagnostic::quoted;
-use crate::{Declaration, Diagnostic, SortDeclaration, Span, VariableDeclaration, limits};
+use crate::{Code, Declaration, Diagnostic, SortDeclaration, Span, VariableDeclaration, limits};
 use rwbuild_term::{Sort, Symbol, Theory};
 
 impl Resolver<'_> {
@@ -13,7 +13,10 @@ impl Resolver<'_> {
         self.declare_symbols();
         for item in &ast.variables {
             match item.sort.map_or(Some(Sort::term()), |sort| self.sort(sort)) {
-                Some(sort) => item.names.iter().for_each(|&name| self.declare_variable(name, sort)),
+                Some(sort) => item
+                    .names
+                    .iter()
+                    .for_each(|&name| self.declare_variable(name, sort)),
                 None => self.spoil(&item.names),
             }
         }
@@ -23,7 +26,10 @@ impl Resolver<'_> {
         let ast = self.ast;
         let mut size = 0;
         let is_too_much = |item: &&SymbolItem| {
-            size += item.names.len().saturating_mul(1 + item.arity().min(limits::ARITY));
+            size += item
+                .names
+                .len()
+                .saturating_mul(1 + item.arity().min(limits::ARITY));
             size > limits::SIGNATURE
         };
         if let Some(item) = ast.symbols.iter().find(is_too_much) {
@@ -33,7 +39,9 @@ impl Resolver<'_> {
         for item in &ast.symbols {
             match self.profile(item) {
                 Some((arguments, result)) => {
-                    item.names.iter().for_each(|&name| self.declare_symbol(name, item, &arguments, result));
+                    item.names
+                        .iter()
+                        .for_each(|&name| self.declare_symbol(name, item, &arguments, result));
                 }
                 None => self.spoil(&item.names),
             }
@@ -41,7 +49,9 @@ impl Resolver<'_> {
     }
 
     fn spoil(&mut self, names: &[Name]) {
-        names.iter().for_each(|name| self.scope.get_mut(name.id).spoilt = true);
+        names
+            .iter()
+            .for_each(|name| self.scope.get_mut(name.id).spoilt = true);
     }
 
     /// Foreign formats tolerate a declaration that says again what an earlier one said.
@@ -49,7 +59,7 @@ impl Resolver<'_> {
         if !identical || self.ast.discipline == Discipline::Rw {
             self.report(|this| {
                 let message = format!("{} is declared twice", quoted(this.ast.text(name.id)));
-                Diagnostic::error("duplicate", name.span, message)
+                Diagnostic::error(Code::Duplicate, name.span, message)
                     .with_secondary(first, "first declared here")
                     .with_help("remove or rename one of the two")
             });
@@ -62,23 +72,38 @@ impl Resolver<'_> {
         }
         let sort = Sort::new(self.scope.module, self.ast.text(name.id));
         self.scope.get_mut(name.id).own_sort = Some((sort, name.span));
-        self.module.sorts.push(SortDeclaration { sort, span: name.span });
+        self.module.sorts.push(SortDeclaration {
+            sort,
+            span: name.span,
+        });
     }
 
     fn declare_symbol(&mut self, name: Name, item: &SymbolItem, arguments: &[Sort], result: Sort) {
-        let symbol = Symbol::new(self.scope.module, self.ast.text(name.id), arguments, result, item.theory);
+        let symbol = Symbol::new(
+            self.scope.module,
+            self.ast.text(name.id),
+            arguments,
+            result,
+            item.theory,
+        );
         let own = &mut self.scope.get_mut(name.id).own_symbols;
         if own.len() >= limits::OVERLOADS {
             self.spoil(&[name]);
             return self.report(|_| limits::too_many_overloads(name.span));
         }
-        let same_profile =
-            |old: &&Declaration| old.symbol.argument_sorts() == arguments && old.symbol.result_sort() == result;
+        let same_profile = |old: &&Declaration| {
+            old.symbol.argument_sorts() == arguments && old.symbol.result_sort() == result
+        };
         if let Some(&first) = own.iter().find(same_profile) {
             return self.repeated(name, first.span, first.symbol == symbol);
         }
-        let declaration =
-            Declaration { symbol, role: item.role, fixity: item.fixity, partial: item.partial, span: name.span };
+        let declaration = Declaration {
+            symbol,
+            role: item.role,
+            fixity: item.fixity,
+            partial: item.partial,
+            span: name.span,
+        };
         own.push(declaration);
         self.module.symbols.push(declaration);
     }
@@ -88,7 +113,11 @@ impl Resolver<'_> {
             return self.repeated(name, first, old == sort);
         }
         self.scope.get_mut(name.id).variable = Some((sort, name.span));
-        self.module.variables.push(VariableDeclaration { name: self.ast.text(name.id).into(), sort, span: name.span });
+        self.module.variables.push(VariableDeclaration {
+            name: self.ast.text(name.id).into(),
+            sort,
+            span: name.span,
+        });
     }
 
     fn sort(&mut self, name: Name) -> Option<Sort> {
@@ -100,7 +129,9 @@ impl Resolver<'_> {
                 self.module.sort_uses.push((sort, name.span));
                 return Some(sort);
             }
-            (None, _) if name.module.is_none() && self.ast.text(name.id) == "Term" => return Some(Sort::term()),
+            (None, _) if name.module.is_none() && self.ast.text(name.id) == "Term" => {
+                return Some(Sort::term());
+            }
             (None, _) if self.scope.get(name.id).spoilt => {}
             (None, _) => self.report(|this| this.unknown_sort(name)),
             (Some(_), Some(_)) => self.report(|this| this.ambiguous_sort(name)),
@@ -118,20 +149,32 @@ impl Resolver<'_> {
         let (arguments, result) = match &item.profile {
             Profile::Arity(arity) => (vec![Sort::term(); *arity], Sort::term()),
             Profile::Sorted { arguments, result } => {
-                let arguments: Vec<Option<Sort>> = arguments.iter().map(|&name| self.sort(name)).collect();
+                let arguments: Vec<Option<Sort>> =
+                    arguments.iter().map(|&name| self.sort(name)).collect();
                 let result = self.sort(*result);
                 (arguments.into_iter().collect::<Option<_>>()?, result?)
             }
         };
-        let binary_over = if let [left, right] = arguments[..] { (left == right).then_some(left) } else { None };
+        let binary_over = if let [left, right] = arguments[..] {
+            (left == right).then_some(left)
+        } else {
+            None
+        };
         let complaint = match item.theory {
-            Theory::Ac if binary_over != Some(result) => "an AC symbol needs two arguments of the sort of its result",
-            Theory::Commutative if binary_over.is_none() => "a commutative symbol needs two arguments of one sort",
-            _ if item.fixity.is_some() && arguments.len() != 2 => "an infix symbol needs two arguments",
+            Theory::Ac if binary_over != Some(result) => {
+                "an AC symbol needs two arguments of the sort of its result"
+            }
+            Theory::Commutative if binary_over.is_none() => {
+                "a commutative symbol needs two arguments of one sort"
+            }
+            _ if item.fixity.is_some() && arguments.len() != 2 => {
+                "an infix symbol needs two arguments"
+            }
             _ => return Some((arguments, result)),
         };
         self.report(|_| {
-            Diagnostic::error("attribute", span, complaint).with_help("change the profile, or remove the attribute")
+            Diagnostic::error(Code::Attribute, span, complaint)
+                .with_help("change the profile, or remove the attribute")
         });
         None
     }

@@ -25,7 +25,10 @@ pub(super) struct Call {
 
 impl Call {
     pub(super) fn site(&self) -> Site {
-        Site { whole: self.span, name: self.name.span }
+        Site {
+            whole: self.span,
+            name: self.name.span,
+        }
     }
 }
 
@@ -38,15 +41,26 @@ impl Resolver<'_> {
         let mut waiting: SmallVec<[Option<Name>; 8]> = SmallVec::new();
         let mut certain = true;
         let mut emit = |operands: &mut SmallVec<[Span; 8]>, name, arity, form, span| {
-            let span = operands.drain(operands.len() - arity..).fold(span, Span::to);
+            let span = operands
+                .drain(operands.len() - arity..)
+                .fold(span, Span::to);
             operands.push(span);
-            calls.push(Call { name, arity, form, span });
+            calls.push(Call {
+                name,
+                arity,
+                form,
+                span,
+            });
         };
         for &node in &self.ast.nodes[nodes] {
             match node {
-                Node::Apply { name, arity, span } => emit(&mut operands, name, arity as usize, Form::Prefix, span),
+                Node::Apply { name, arity, span } => {
+                    emit(&mut operands, name, arity as usize, Form::Prefix, span)
+                }
                 Node::Variable(name) => emit(&mut operands, name, 0, Form::Variable, name.span),
-                Node::Group(span) => *operands.last_mut().expect("brackets follow their term") = span,
+                Node::Group(span) => {
+                    *operands.last_mut().expect("brackets follow their term") = span
+                }
                 Node::Infix { name, starts_chain } => {
                     if starts_chain {
                         waiting.push(None);
@@ -76,7 +90,10 @@ impl Resolver<'_> {
     }
 
     fn is_infix(&mut self, name: Name) -> bool {
-        let found = self.scope.symbols(name).any(|declaration| declaration.fixity.is_some());
+        let found = self
+            .scope
+            .symbols(name)
+            .any(|declaration| declaration.fixity.is_some());
         if !found && !self.scope.get(name.id).spoilt {
             self.report(|this| this.not_infix(name));
         }
@@ -85,7 +102,10 @@ impl Resolver<'_> {
 
     /// Sorts are known only once the shape is, so all declarations of an operator have to agree.
     fn fixity(&mut self, name: Name) -> Option<Fixity> {
-        let mut fixities = self.scope.symbols(name).filter_map(|declaration| declaration.fixity);
+        let mut fixities = self
+            .scope
+            .symbols(name)
+            .filter_map(|declaration| declaration.fixity);
         let first = fixities.next()?;
         let agreed = fixities.all(|other| other == first);
         drop(fixities);
@@ -97,10 +117,17 @@ impl Resolver<'_> {
 
     /// Whether `a left b right c` is `(a left b) right c`.
     fn binds_first(&mut self, left: Name, right: Name) -> Option<bool> {
-        let (first, second) = (self.fixity(left)?, self.fixity(right)?);
-        match (first.precedence.cmp(&second.precedence), first.associativity, second.associativity) {
-            (Ordering::Greater, ..) | (Ordering::Equal, Associativity::Left, Associativity::Left) => Some(true),
-            (Ordering::Less, ..) | (Ordering::Equal, Associativity::Right, Associativity::Right) => Some(false),
+        let first = self.fixity(left)?;
+        let second = self.fixity(right)?;
+        match (
+            first.precedence.cmp(&second.precedence),
+            first.associativity,
+            second.associativity,
+        ) {
+            (Ordering::Greater, ..)
+            | (Ordering::Equal, Associativity::Left, Associativity::Left) => Some(true),
+            (Ordering::Less, ..)
+            | (Ordering::Equal, Associativity::Right, Associativity::Right) => Some(false),
             _ => {
                 self.report(|this| this.needs_brackets(left, right));
                 None

@@ -5,18 +5,27 @@ use super::infix::{Call, Form};
 use super::overloading::{Reading, Workspace, admits};
 use crate::ast::{Discipline, Name};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, closest, spell, spell_module, spell_qualified};
+use crate::{Code, Diagnostic, closest, spell, spell_module, spell_qualified};
 use rwbuild_term::{OrderedSet, Sort, Symbol};
 
-/// Looking for a near name reads all visible ones, so only this many mistakes of a file get a suggestion.
+/// Looking for a near name reads all visible ones, so only this many mistakes of a file get a
+/// suggestion.
 const SUGGESTIONS: usize = 30;
 /// The length of a list of candidates.
 const LISTED: usize = 8;
 
 fn profile(symbol: Symbol) -> String {
-    let arguments: String = symbol.argument_sorts().iter().map(|sort| format!("{sort} ")).collect();
+    let arguments: String = symbol
+        .argument_sorts()
+        .iter()
+        .map(|sort| format!("{sort} "))
+        .collect();
     let arrow = if arguments.is_empty() { "" } else { "-> " };
-    format!("{} : {arguments}{arrow}{}", spell_qualified(symbol.module(), symbol.name()), symbol.result_sort())
+    format!(
+        "{} : {arguments}{arrow}{}",
+        spell_qualified(symbol.module(), symbol.name()),
+        symbol.result_sort()
+    )
 }
 
 pub(super) fn list(heading: &str, entries: impl IntoIterator<Item = String>) -> String {
@@ -37,28 +46,57 @@ pub(super) fn arguments(count: usize) -> String {
 
 /// The sorts of `readings`, qualified where they could be mistaken for one of `others`.
 fn sorts(readings: &[Reading], others: &[Reading]) -> String {
-    let distinct: OrderedSet<Sort> = readings.iter().filter_map(|reading| reading.sort()).collect();
+    let distinct: OrderedSet<Sort> = readings
+        .iter()
+        .filter_map(|reading| reading.sort())
+        .collect();
     let show = |&sort: &Sort| {
-        let mut all = readings.iter().chain(others).filter_map(|reading| reading.sort());
+        let mut all = readings
+            .iter()
+            .chain(others)
+            .filter_map(|reading| reading.sort());
         let has_namesake = all.any(|other| other != sort && other.name() == sort.name());
-        quoted(&spell_qualified(if has_namesake { sort.module() } else { "" }, sort.name()))
+        quoted(&spell_qualified(
+            if has_namesake { sort.module() } else { "" },
+            sort.name(),
+        ))
     };
-    distinct.iter().take(LISTED).map(show).collect::<Vec<_>>().join(" or ")
+    distinct
+        .iter()
+        .take(LISTED)
+        .map(show)
+        .collect::<Vec<_>>()
+        .join(" or ")
 }
 
 impl Resolver<'_> {
     pub(super) fn written(&self, name: Name) -> String {
         match name.module {
-            Some(module) => quoted(&format!("{}::{}", self.ast.text(module), self.ast.text(name.id))),
+            Some(module) => quoted(&format!(
+                "{}::{}",
+                self.ast.text(module),
+                self.ast.text(name.id)
+            )),
             None => quoted(self.ast.text(name.id)),
         }
     }
 
-    /// Adds the likeliest remedy for a name that is not visible. `homes` are the visible modules that declare it.
-    fn remedy(&self, error: Diagnostic, name: Name, homes: &[&str], as_sort: bool, otherwise: String) -> Diagnostic {
-        let (text, imports) = (self.ast.text(name.id), self.scope.imports);
+    /// Adds the likeliest remedy for a name that is not visible. `homes` are the visible modules
+    /// that declare it.
+    fn remedy(
+        &self,
+        error: Diagnostic,
+        name: Name,
+        homes: &[&str],
+        as_sort: bool,
+        otherwise: String,
+    ) -> Diagnostic {
+        let text = self.ast.text(name.id);
+        let imports = self.scope.imports;
         let instead = |error: Diagnostic, meant: String| {
-            error.with_help(format!("did you mean {}?", quoted(&meant))).with_replacement(name.span, meant)
+            error
+                .with_help(format!("did you mean {}?", quoted(&meant)))
+                .with_replacement(name.span, meant)
         };
         if let Some(home) = homes.first() {
             return instead(error, spell_qualified(home, text));
@@ -66,21 +104,45 @@ impl Resolver<'_> {
         if self.diagnostics.len() >= SUGGESTIONS {
             return error.with_help(otherwise);
         }
-        if let Some(module) = imports.provider(text).filter(|_| self.ast.discipline == Discipline::Rw) {
+        if let Some(module) = imports
+            .provider(text)
+            .filter(|_| self.ast.discipline == Discipline::Rw)
+        {
             let item = format!("import {}", spell_module(&module));
             let help = format!("the module {} declares it; add `{item}`", quoted(&module));
-            return error.with_help(help).with_replacement(Default::default(), item + "\n");
+            return error
+                .with_help(help)
+                .with_replacement(Default::default(), item + "\n");
         }
         let mut near = imports.names();
         near.retain(|&other| closest(text, [other]).is_some());
-        near.retain(
-            |other| if as_sort { !imports.sorts(other).is_empty() } else { !imports.symbols(other).is_empty() },
-        );
+        near.retain(|other| {
+            if as_sort {
+                !imports.sorts(other).is_empty()
+            } else {
+                !imports.symbols(other).is_empty()
+            }
+        });
         let own: Vec<&str> = if as_sort {
-            self.module.sorts.iter().map(|declaration| declaration.sort.name()).collect()
+            self.module
+                .sorts
+                .iter()
+                .map(|declaration| declaration.sort.name())
+                .collect()
         } else {
-            let variables = self.module.variables.iter().map(|variable| variable.name.as_str());
-            variables.chain(self.module.symbols.iter().map(|declaration| declaration.symbol.name())).collect()
+            let variables = self
+                .module
+                .variables
+                .iter()
+                .map(|variable| variable.name.as_str());
+            variables
+                .chain(
+                    self.module
+                        .symbols
+                        .iter()
+                        .map(|declaration| declaration.symbol.name()),
+                )
+                .collect()
         };
         match closest(text, own.into_iter().chain(near)) {
             Some(meant) => instead(error, spell(meant).into()),
@@ -89,10 +151,24 @@ impl Resolver<'_> {
     }
 
     pub(super) fn unknown_sort(&self, name: Name) -> Diagnostic {
-        let error = Diagnostic::error("unknown-sort", name.span, format!("unknown sort {}", self.written(name)));
-        let homes: Vec<&str> = self.scope.sorts(Name { module: None, ..name }).map(Sort::module).collect();
+        let error = Diagnostic::error(
+            Code::UnknownSort,
+            name.span,
+            format!("unknown sort {}", self.written(name)),
+        );
+        let homes: Vec<&str> = self
+            .scope
+            .sorts(Name {
+                module: None,
+                ..name
+            })
+            .map(Sort::module)
+            .collect();
         let otherwise = match self.ast.discipline {
-            Discipline::Rw => format!("declare it with `sort {}`, or import it", spell(self.ast.text(name.id))),
+            Discipline::Rw => format!(
+                "declare it with `sort {}`, or import it",
+                spell(self.ast.text(name.id))
+            ),
             Discipline::Rec => "declare it under `SORTS`, or import the file that does".into(),
             Discipline::Flat => "declare it".into(),
         };
@@ -101,28 +177,49 @@ impl Resolver<'_> {
 
     pub(super) fn unknown_name(&self, name: Name, may_be_variable: bool) -> Diagnostic {
         let text = self.ast.text(name.id);
-        let error = Diagnostic::error("unknown-name", name.span, format!("unknown name {}", self.written(name)));
-        let homes: Vec<&str> = (self.scope.symbols(Name { module: None, ..name }).map(|found| found.symbol.module()))
-            .filter(|_| name.module.is_some())
-            .collect();
+        let error = Diagnostic::error(
+            Code::UnknownName,
+            name.span,
+            format!("unknown name {}", self.written(name)),
+        );
+        let homes: Vec<&str> = (self
+            .scope
+            .symbols(Name {
+                module: None,
+                ..name
+            })
+            .map(|found| found.symbol.module()))
+        .filter(|_| name.module.is_some())
+        .collect();
         let otherwise = match (self.ast.discipline, may_be_variable) {
             (Discipline::Rw, _) if text.contains("->") => "put spaces around `->`",
-            (Discipline::Rw, false) if matches!(text, "#" | "--" | "/*") => "a comment starts with `//`",
+            (Discipline::Rw, false) if matches!(text, "#" | "--" | "/*") => {
+                "a comment starts with `//`"
+            }
             (Discipline::Rw, true) if text.bytes().all(|byte| byte.is_ascii_digit()) => {
                 "numbers are not built in: declare it with `ctor`, or write it with constructors, as in `s(s(0))`"
             }
             (Discipline::Rw, true) => "declare it with `var`, `ctor` or `op`, or import it",
             (Discipline::Rw, false) => "declare it with `op` or `ctor`, or import it",
-            (Discipline::Rec, _) => "declare it under `CONS`, `OPNS` or `VARS`, or import the file that does",
+            (Discipline::Rec, _) => {
+                "declare it under `CONS`, `OPNS` or `VARS`, or import the file that does"
+            }
             (Discipline::Flat, _) => "declare it in the signature",
         };
         self.remedy(error, name, &homes, false, otherwise.into())
     }
 
     pub(super) fn ambiguous_sort(&self, name: Name) -> Diagnostic {
-        let candidates = self.scope.sorts(name).map(|sort| spell_qualified(sort.module(), sort.name()));
-        Diagnostic::error("ambiguous", name.span, format!("the sort {} is ambiguous", self.written(name)))
-            .with_help(list("write one of these:", candidates))
+        let candidates = self
+            .scope
+            .sorts(name)
+            .map(|sort| spell_qualified(sort.module(), sort.name()));
+        Diagnostic::error(
+            Code::Ambiguous,
+            name.span,
+            format!("the sort {} is ambiguous", self.written(name)),
+        )
+        .with_help(list("write one of these:", candidates))
     }
 
     pub(super) fn ambiguous(&self, call: &Call, readings: &[Reading]) -> Diagnostic {
@@ -134,48 +231,84 @@ impl Resolver<'_> {
             [Reading::Variable(_), ..] => "rename the variable; the name could be any of these:",
             _ => "put its module before it, or before a name near it; it could be any of these:",
         };
-        Diagnostic::error("ambiguous", call.name.span, format!("{} is ambiguous here", self.written(call.name)))
-            .with_help(list(heading, candidates))
+        Diagnostic::error(
+            Code::Ambiguous,
+            call.name.span,
+            format!("{} is ambiguous here", self.written(call.name)),
+        )
+        .with_help(list(heading, candidates))
     }
 
     /// Why no declaration fits `call`, whose arguments are the calls `operands`.
-    pub(super) fn no_reading(&self, call: &Call, operands: &[usize], space: &Workspace) -> Diagnostic {
-        let (name, written) = (call.name, self.written(call.name));
-        let usable = self.scope.symbols(name).filter(|found| call.form == Form::Prefix || found.fixity.is_some());
+    pub(super) fn no_reading(
+        &self,
+        call: &Call,
+        operands: &[usize],
+        space: &Workspace,
+    ) -> Diagnostic {
+        let name = call.name;
+        let written = self.written(call.name);
+        let usable = self
+            .scope
+            .symbols(name)
+            .filter(|found| call.form == Form::Prefix || found.fixity.is_some());
         let declared: Vec<Symbol> = usable.map(|found| found.symbol).collect();
-        let same_arity: Vec<Symbol> = declared.iter().copied().filter(|symbol| symbol.arity() == call.arity).collect();
-        let profiles = |symbols: &[Symbol]| list("it is declared as", symbols.iter().copied().map(profile));
+        let same_arity: Vec<Symbol> = declared
+            .iter()
+            .copied()
+            .filter(|symbol| symbol.arity() == call.arity)
+            .collect();
+        let profiles =
+            |symbols: &[Symbol]| list("it is declared as", symbols.iter().copied().map(profile));
         match (&declared[..], &same_arity[..]) {
-            ([], _) if self.scope.variable(name).is_some() => {
-                Diagnostic::error("arity", name.span, format!("{written} is a variable, and takes no arguments"))
-                    .with_help("rules are first-order: only declared symbols can be applied")
-            }
+            ([], _) if self.scope.variable(name).is_some() => Diagnostic::error(
+                Code::Arity,
+                name.span,
+                format!("{written} is a variable, and takes no arguments"),
+            )
+            .with_help("rules are first-order: only declared symbols can be applied"),
             ([], _) => self.unknown_name(name, call.arity == 0),
             (_, []) => {
-                let arities: OrderedSet<usize> = declared.iter().map(|symbol| symbol.arity()).collect();
+                let arities: OrderedSet<usize> =
+                    declared.iter().map(|symbol| symbol.arity()).collect();
                 let takes: Vec<String> = arities.into_iter().take(LISTED).map(arguments).collect();
-                let message = format!("{written} takes {}, but has {}", takes.join(" or "), call.arity);
-                Diagnostic::error("arity", name.span, message).with_help(profiles(&declared))
+                let message = format!(
+                    "{written} takes {}, but has {}",
+                    takes.join(" or "),
+                    call.arity
+                );
+                Diagnostic::error(Code::Arity, name.span, message).with_help(profiles(&declared))
             }
             (_, [symbol]) => {
                 let mut places = operands.iter().zip(symbol.argument_sorts()).enumerate();
-                let (index, (&at, &sort)) = (places.find(|(_, (at, sort))| !admits(space.readings(**at), **sort)))
-                    .expect("the symbol would fit otherwise");
-                let (wanted, found) = ([Reading::Variable(Some(sort))], space.readings(at));
-                let message = format!("argument {} of {written} must have sort {}", index + 1, sorts(&wanted, found));
-                let error = Diagnostic::error("sort-mismatch", space.calls[at].span, message)
+                let (index, (&at, &sort)) = (places
+                    .find(|(_, (at, sort))| !admits(space.readings(**at), **sort)))
+                .expect("the symbol would fit otherwise");
+                let wanted = [Reading::Variable(Some(sort))];
+                let found = space.readings(at);
+                let message = format!(
+                    "argument {} of {written} must have sort {}",
+                    index + 1,
+                    sorts(&wanted, found)
+                );
+                let error = Diagnostic::error(Code::SortMismatch, space.calls[at].span, message)
                     .with_label(format!("this has sort {}", sorts(found, &wanted)));
                 match found {
-                    [Reading::Variable(Some(own))] if *own == Sort::term() => {
-                        error.with_help(format!("give the variable a sort: `: {sort}` after its name in `var`"))
-                    }
+                    [Reading::Variable(Some(own))] if *own == Sort::term() => error.with_help(
+                        format!("give the variable a sort: `: {sort}` after its name in `var`"),
+                    ),
                     _ => error.with_help(profiles(&same_arity)),
                 }
             }
             _ => {
-                let message = format!("no declaration of {written} fits the sorts of these arguments");
-                let error = Diagnostic::error("sort-mismatch", name.span, message).with_help(profiles(&same_arity));
-                let known = operands.iter().filter(|&&at| !space.readings(at).is_empty()).take(LISTED);
+                let message =
+                    format!("no declaration of {written} fits the sorts of these arguments");
+                let error = Diagnostic::error(Code::SortMismatch, name.span, message)
+                    .with_help(profiles(&same_arity));
+                let known = operands
+                    .iter()
+                    .filter(|&&at| !space.readings(at).is_empty())
+                    .take(LISTED);
                 known.fold(error, |error, &at| {
                     error.with_secondary(space.calls[at].span, sorts(space.readings(at), &[]))
                 })
@@ -184,20 +317,40 @@ impl Resolver<'_> {
     }
 
     pub(super) fn unequal_sides(&self, space: &Workspace, left: usize, right: usize) -> Diagnostic {
-        let (lefts, rights) = (space.readings(left), space.readings(right));
-        Diagnostic::error("sort-mismatch", space.calls[right].span, "the two sides have different sorts")
-            .with_label(format!("this has sort {}", sorts(rights, lefts)))
-            .with_secondary(space.calls[left].span, format!("this has sort {}", sorts(lefts, rights)))
-            .with_help("change one side, or the sort that its symbol or variable is declared with")
+        let lefts = space.readings(left);
+        let rights = space.readings(right);
+        Diagnostic::error(
+            Code::SortMismatch,
+            space.calls[right].span,
+            "the two sides have different sorts",
+        )
+        .with_label(format!("this has sort {}", sorts(rights, lefts)))
+        .with_secondary(
+            space.calls[left].span,
+            format!("this has sort {}", sorts(lefts, rights)),
+        )
+        .with_help("change one side, or the sort that its symbol or variable is declared with")
     }
 
-    pub(super) fn variable_of_two_sorts(&self, name: Name, earlier: Sort, sort: Sort) -> Diagnostic {
-        let message = format!("the variable {} has sort `{sort}` here and `{earlier}` before", self.written(name));
-        Diagnostic::error("sort-mismatch", name.span, message).with_help("use two variables")
+    pub(super) fn variable_of_two_sorts(
+        &self,
+        name: Name,
+        earlier: Sort,
+        sort: Sort,
+    ) -> Diagnostic {
+        let message = format!(
+            "the variable {} has sort `{sort}` here and `{earlier}` before",
+            self.written(name)
+        );
+        Diagnostic::error(Code::SortMismatch, name.span, message).with_help("use two variables")
     }
 
     pub(super) fn not_infix(&self, name: Name) -> Diagnostic {
-        let help = if self.scope.symbols(name).any(|found| found.symbol.arity() == 2) {
+        let help = if self
+            .scope
+            .symbols(name)
+            .any(|found| found.symbol.arity() == 2)
+        {
             format!(
                 "write `{}(x, y)`, or declare it with an attribute such as `[infixl 6]`",
                 spell(self.ast.text(name.id))
@@ -207,21 +360,34 @@ impl Resolver<'_> {
         } else {
             return self.unknown_name(name, false);
         };
-        let message = format!("{} stands between two terms, but is not infix", self.written(name));
-        Diagnostic::error("fixity", name.span, message).with_help(help)
+        let message = format!(
+            "{} stands between two terms, but is not infix",
+            self.written(name)
+        );
+        Diagnostic::error(Code::Fixity, name.span, message).with_help(help)
     }
 
     pub(super) fn conflicting_fixities(&self, name: Name) -> Diagnostic {
-        let candidates = self.scope.symbols(name).filter(|found| found.fixity.is_some());
-        let message = format!("the declarations of {} disagree on how tightly it binds", self.written(name));
+        let candidates = self
+            .scope
+            .symbols(name)
+            .filter(|found| found.fixity.is_some());
+        let message = format!(
+            "the declarations of {} disagree on how tightly it binds",
+            self.written(name)
+        );
         let heading = "add brackets, or put its module before it; it could be any of these:";
-        Diagnostic::error("fixity", name.span, message)
+        Diagnostic::error(Code::Fixity, name.span, message)
             .with_help(list(heading, candidates.map(|found| profile(found.symbol))))
     }
 
     pub(super) fn needs_brackets(&self, left: Name, right: Name) -> Diagnostic {
-        let message = format!("it is unclear whether {} or {} applies first", self.written(left), self.written(right));
-        Diagnostic::error("fixity", right.span, message)
+        let message = format!(
+            "it is unclear whether {} or {} applies first",
+            self.written(left),
+            self.written(right)
+        );
+        Diagnostic::error(Code::Fixity, right.span, message)
             .with_secondary(left.span, "this binds just as tightly")
             .with_help("add brackets")
     }

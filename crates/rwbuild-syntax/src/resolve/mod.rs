@@ -31,10 +31,15 @@ pub(crate) fn resolve_with(
         diagnostics: Diagnostics::default(),
     };
     resolver.declarations();
-    resolver.module.declares_all = ast.declares_all && ast.spoilt.is_empty() && resolver.diagnostics.len() == 0;
+    resolver.module.declares_all =
+        ast.declares_all && ast.spoilt.is_empty() && resolver.diagnostics.len() == 0;
     for variable in variables {
         if let Some(id) = ast.find(&variable.name) {
-            resolver.scope.get_mut(id).variable.get_or_insert((variable.sort, Span::default()));
+            resolver
+                .scope
+                .get_mut(id)
+                .variable
+                .get_or_insert((variable.sort, Span::default()));
         }
     }
     resolver.statements();

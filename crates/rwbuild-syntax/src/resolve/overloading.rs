@@ -1,7 +1,8 @@
 //! Choosing among the declarations of a name by sorts, in two passes over a term.
 //!
-//! Upwards, each name keeps the declarations that fit some reading of its arguments. Downwards, the sort that its place
-//! demands must leave one. No combination of readings is ever enumerated, so the time is linear in the term.
+//! Upwards, each name keeps the declarations that fit some reading of its arguments. Downwards, the
+//! sort that its place demands must leave one. No combination of readings is ever enumerated, so
+//! the time is linear in the term.
 
 use super::Resolver;
 use super::infix::{Call, Form};
@@ -27,9 +28,13 @@ impl Reading {
     }
 }
 
-/// Whether a term with these readings may have `sort`. One with none is a mistake already, and is let pass.
+/// Whether a term with these readings may have `sort`. One with none is a mistake already, and is
+/// let pass.
 pub(super) fn admits(readings: &[Reading], sort: Sort) -> bool {
-    readings.is_empty() || readings.iter().any(|reading| reading.sort().is_none_or(|own| own == sort))
+    readings.is_empty()
+        || readings
+            .iter()
+            .any(|reading| reading.sort().is_none_or(|own| own == sort))
 }
 
 /// The terms of one statement, in postfix order. The buffers serve one statement after another.
@@ -56,7 +61,8 @@ impl Workspace {
 }
 
 impl Resolver<'_> {
-    /// Appends two terms of one sort to `space`. Returns whether each of their calls is left with exactly one reading.
+    /// Appends two terms of one sort to `space`. Returns whether each of their calls is left with
+    /// exactly one reading.
     pub(super) fn sides(&mut self, left: &Nodes, right: &Nodes, space: &mut Workspace) -> bool {
         let first = space.calls.len();
         let left_is_sound = self.upwards(left, space);
@@ -65,13 +71,18 @@ impl Resolver<'_> {
             return false;
         }
         let right = space.calls.len() - 1;
-        let (lefts, rights) = (space.readings(left), space.readings(right));
-        let mut common = (lefts.iter().chain(rights).filter_map(|reading| reading.sort()))
-            .filter(|&sort| admits(lefts, sort) && admits(rights, sort));
+        let lefts = space.readings(left);
+        let rights = space.readings(right);
+        let mut common = (lefts
+            .iter()
+            .chain(rights)
+            .filter_map(|reading| reading.sort()))
+        .filter(|&sort| admits(lefts, sort) && admits(rights, sort));
         let sort = match common.next() {
             Some(sort) if common.all(|other| other == sort) => sort,
             Some(_) => {
-                let fitting = |reading: &Reading| reading.sort().is_none_or(|sort| admits(rights, sort));
+                let fitting =
+                    |reading: &Reading| reading.sort().is_none_or(|sort| admits(rights, sort));
                 let candidates: Vec<Reading> = lefts.iter().copied().filter(fitting).collect();
                 self.report(|this| this.ambiguous(&space.calls[left], &candidates));
                 return false;
@@ -94,7 +105,8 @@ impl Resolver<'_> {
         let mut sound = true;
         space.operands.clear();
         for index in first..space.calls.len() {
-            let (call, start) = (space.calls[index], space.readings.len());
+            let call = space.calls[index];
+            let start = space.readings.len();
             let arguments = space.operands.len() - call.arity;
             if call.form == Form::Variable {
                 space.readings.push(Reading::Variable(None));
@@ -124,7 +136,10 @@ impl Resolver<'_> {
             let sorts = declaration.symbol.argument_sorts();
             if sorts.len() == call.arity
                 && (call.form == Form::Prefix || declaration.fixity.is_some())
-                && space.operands[arguments..].iter().zip(sorts).all(|(&at, &sort)| admits(space.readings(at), sort))
+                && space.operands[arguments..]
+                    .iter()
+                    .zip(sorts)
+                    .all(|(&at, &sort)| admits(space.readings(at), sort))
             {
                 space.readings.push(Reading::Symbol(declaration.symbol));
             }
@@ -136,12 +151,22 @@ impl Resolver<'_> {
         space.demands.clear();
         space.demands.extend([sort, sort]);
         for index in (first..space.calls.len()).rev() {
-            let demand = space.demands.pop().expect("each call is a side or an argument");
-            let mut fitting = space.ranges[index].clone().filter(|&at| admits(&space.readings[at..=at], demand));
-            let chosen = fitting.next().expect("the upward pass left a reading of this sort");
+            let demand = space
+                .demands
+                .pop()
+                .expect("each call is a side or an argument");
+            let mut fitting = space.ranges[index]
+                .clone()
+                .filter(|&at| admits(&space.readings[at..=at], demand));
+            let chosen = fitting
+                .next()
+                .expect("the upward pass left a reading of this sort");
             if let Some(second) = fitting.next() {
-                let candidates: Vec<_> =
-                    [chosen, second].into_iter().chain(fitting).map(|at| space.readings[at]).collect();
+                let candidates: Vec<_> = [chosen, second]
+                    .into_iter()
+                    .chain(fitting)
+                    .map(|at| space.readings[at])
+                    .collect();
                 self.report(|this| this.ambiguous(&space.calls[index], &candidates));
                 return false;
             }

@@ -29,8 +29,15 @@ pub(super) struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub(super) fn new(ast: &'a Ast, module: &'a str, imports: &'a dyn Imports) -> Self {
         let mut meanings: Vec<Meanings> = ast.names.iter().map(|_| Meanings::default()).collect();
-        ast.spoilt.iter().for_each(|id| meanings[id.index()].spoilt = true);
-        Self { ast, module, imports, meanings }
+        ast.spoilt
+            .iter()
+            .for_each(|id| meanings[id.index()].spoilt = true);
+        Self {
+            ast,
+            module,
+            imports,
+            meanings,
+        }
     }
 
     pub(super) fn get(&self, id: NameId) -> &Meanings {
@@ -44,24 +51,41 @@ impl<'a> Scope<'a> {
     /// The module that `name` is qualified with.
     fn qualifier(&self, name: Name) -> Option<&str> {
         let id = name.module?;
-        Some(self.get(id).module.get_or_init(|| self.imports.qualifier(self.ast.text(id))))
+        Some(
+            self.get(id)
+                .module
+                .get_or_init(|| self.imports.qualifier(self.ast.text(id))),
+        )
     }
 
     pub(super) fn sorts(&self, name: Name) -> impl Iterator<Item = Sort> {
-        let (meanings, qualifier) = (self.get(name.id), self.qualifier(name));
-        let imported = meanings.imported_sorts.get_or_init(|| self.imports.sorts(self.ast.text(name.id)));
-        (meanings.own_sort.map(|(sort, _)| sort).into_iter().chain(imported.iter().copied()))
-            .filter(move |sort| qualifier.is_none_or(|module| sort.module() == module))
+        let meanings = self.get(name.id);
+        let qualifier = self.qualifier(name);
+        let imported = meanings
+            .imported_sorts
+            .get_or_init(|| self.imports.sorts(self.ast.text(name.id)));
+        (meanings
+            .own_sort
+            .map(|(sort, _)| sort)
+            .into_iter()
+            .chain(imported.iter().copied()))
+        .filter(move |sort| qualifier.is_none_or(|module| sort.module() == module))
     }
 
     pub(super) fn symbols(&self, name: Name) -> impl Iterator<Item = &Declaration> {
-        let (meanings, qualifier) = (self.get(name.id), self.qualifier(name));
-        let imported = meanings.imported_symbols.get_or_init(|| self.imports.symbols(self.ast.text(name.id)));
+        let meanings = self.get(name.id);
+        let qualifier = self.qualifier(name);
+        let imported = meanings
+            .imported_symbols
+            .get_or_init(|| self.imports.symbols(self.ast.text(name.id)));
         (meanings.own_symbols.iter().chain(imported))
             .filter(move |found| qualifier.is_none_or(|module| found.symbol.module() == module))
     }
 
     pub(super) fn variable(&self, name: Name) -> Option<Sort> {
-        self.get(name.id).variable.filter(|_| name.module.is_none()).map(|(sort, _)| sort)
+        self.get(name.id)
+            .variable
+            .filter(|_| name.module.is_none())
+            .map(|(sort, _)| sort)
     }
 }

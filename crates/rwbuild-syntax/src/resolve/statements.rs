@@ -4,9 +4,11 @@ use super::Resolver;
 use super::overloading::{Reading, Workspace};
 use crate::ast::{Discipline, NameId, Purpose, Statement};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, SourceRule, Span, limits, spell};
+use crate::{Code, Diagnostic, SourceRule, Span, limits, spell};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{Condition, ConditionalRule, OrderedMap, OrderedSet, Relation, Sort, Symbol, Term, Var};
+use rwbuild_term::{
+    Condition, ConditionalRule, OrderedMap, OrderedSet, Relation, Sort, Symbol, Term, Var,
+};
 use std::ops::Range;
 
 /// The variables of a statement, in the order of their numbers.
@@ -16,17 +18,24 @@ impl Resolver<'_> {
     pub(super) fn statements(&mut self) {
         let extensible = self.extensible();
         let mut extended = OrderedSet::default();
-        let (mut space, mut variables) = (Workspace::default(), Variables::default());
+        let mut space = Workspace::default();
+        let mut variables = Variables::default();
         self.module.rules.reserve(self.ast.statements.len());
         for statement in &self.ast.statements {
             if self.diagnostics.is_full() {
                 break;
             }
-            let Some(source) = self.statement(statement, &mut space, &mut variables) else { continue };
+            let Some(source) = self.statement(statement, &mut space, &mut variables) else {
+                continue;
+            };
             match statement.purpose {
-                Purpose::Rule if self.ast.discipline == Discipline::Flat => self.module.rules.push(source),
+                Purpose::Rule if self.ast.discipline == Discipline::Flat => {
+                    self.module.rules.push(source)
+                }
                 Purpose::Rule => {
-                    let Some(root) = self.root(&source, &extensible) else { continue };
+                    let Some(root) = self.root(&source, &extensible) else {
+                        continue;
+                    };
                     if self.binds_its_variables(&source) {
                         extended.extend((root.module() != self.scope.module).then_some(root));
                         self.module.rules.push(source);
@@ -45,12 +54,20 @@ impl Resolver<'_> {
     fn extensible(&mut self) -> FxHashSet<Symbol> {
         let mut symbols = FxHashSet::default();
         for &name in &self.ast.extended {
-            let named = self.scope.symbols(name).map(|declaration| declaration.symbol);
-            let (own, imported): (Vec<_>, Vec<_>) = named.partition(|symbol| symbol.module() == self.scope.module);
+            let named = self
+                .scope
+                .symbols(name)
+                .map(|declaration| declaration.symbol);
+            let (own, imported): (Vec<_>, Vec<_>) =
+                named.partition(|symbol| symbol.module() == self.scope.module);
             if imported.is_empty() && !own.is_empty() {
                 self.report(|this| {
-                    let message = format!("{} is declared in this module", quoted(this.ast.text(name.id)));
-                    Diagnostic::error("extend", name.span, message).with_help("only imported symbols need `extend`")
+                    let message = format!(
+                        "{} is declared in this module",
+                        quoted(this.ast.text(name.id))
+                    );
+                    Diagnostic::error(Code::Extend, name.span, message)
+                        .with_help("only imported symbols need `extend`")
                 });
             } else if imported.is_empty() && !self.scope.get(name.id).spoilt {
                 self.report(|this| this.unknown_name(name, false));
@@ -81,7 +98,12 @@ impl Resolver<'_> {
             *height = *height + 1 - call.arity;
             Some(*height)
         });
-        let lhs_end = heights.enumerate().filter(|&(_, height)| height == 1).last()?.0 + 1;
+        let lhs_end = heights
+            .enumerate()
+            .filter(|&(_, height)| height == 1)
+            .last()?
+            .0
+            + 1;
         let order = [0..lhs_end, sides..space.calls.len(), lhs_end..sides];
         let mut terms = Vec::new();
         for calls in order.clone() {
@@ -90,13 +112,31 @@ impl Resolver<'_> {
         let mut terms = terms.into_iter();
         let lhs = terms.next()?;
         let conditions = (statement.conditions.iter())
-            .map(|&(_, relation, _)| Some(Condition { left: terms.next()?, relation, right: terms.next()? }))
+            .map(|&(_, relation, _)| {
+                Some(Condition {
+                    left: terms.next()?,
+                    relation,
+                    right: terms.next()?,
+                })
+            })
             .collect::<Option<_>>()?;
         let mut sites = Vec::with_capacity(space.calls.len());
-        sites.extend(order.into_iter().flatten().map(|index| space.calls[index].site()));
+        sites.extend(
+            order
+                .into_iter()
+                .flatten()
+                .map(|index| space.calls[index].site()),
+        );
         Some(SourceRule {
-            rule: ConditionalRule { lhs, rhs: terms.next()?, conditions },
-            variables: variables.keys().map(|&id| self.ast.text(id).into()).collect(),
+            rule: ConditionalRule {
+                lhs,
+                rhs: terms.next()?,
+                conditions,
+            },
+            variables: variables
+                .keys()
+                .map(|&id| self.ast.text(id).into())
+                .collect(),
             span: statement.span,
             sites,
         })
@@ -113,7 +153,9 @@ impl Resolver<'_> {
         for index in calls {
             let call = &space.calls[index];
             let term = match space.readings(index)[0] {
-                Reading::Symbol(symbol) => Term::app(symbol, terms.drain(terms.len() - call.arity..)),
+                Reading::Symbol(symbol) => {
+                    Term::app(symbol, terms.drain(terms.len() - call.arity..))
+                }
                 Reading::Variable(sort) => {
                     let (number, earlier) = variables.insert_full(call.name.id, sort);
                     if let (Some(Some(earlier)), Some(sort)) = (earlier, sort)
@@ -142,36 +184,44 @@ impl Resolver<'_> {
     fn root(&mut self, source: &SourceRule, extensible: &FxHashSet<Symbol>) -> Option<Symbol> {
         let Some(root) = source.rule.lhs.root() else {
             self.report(|_| {
-                Diagnostic::error("variable-lhs", source.lhs_span(), "the left side of a rule cannot be a variable")
+                Diagnostic::error(Code::VariableLhs, source.lhs_span(), "the left side of a rule cannot be a variable")
                     .with_help("such a rule would rewrite every term for ever; apply an operation to the variable")
             });
             return None;
         };
-        if root.module() == self.scope.module || self.ast.discipline != Discipline::Rw || extensible.contains(&root) {
+        if root.module() == self.scope.module
+            || self.ast.discipline != Discipline::Rw
+            || extensible.contains(&root)
+        {
             return Some(root);
         }
         self.report(|_| {
-            let message = format!("{} belongs to the module {}", quoted(root.name()), quoted(root.module()));
+            let message = format!(
+                "{} belongs to the module {}",
+                quoted(root.name()),
+                quoted(root.module())
+            );
             let item = format!("extend {}", spell(root.name()));
-            Diagnostic::error("foreign-rule", source.lhs_span(), message)
+            Diagnostic::error(Code::ForeignRule, source.lhs_span(), message)
                 .with_label("this rule changes its meaning")
-                .with_help(format!("move the rule there, or allow it here with `{item}`"))
+                .with_help(format!(
+                    "move the rule there, or allow it here with `{item}`"
+                ))
                 .with_replacement(Span::default(), item + "\n")
         });
         None
     }
 
     fn binds_its_variables(&mut self, source: &SourceRule) -> bool {
-        let Some(var) = source.rule.unbound_var() else { return true };
+        let Some(var) = source.rule.unbound_var() else {
+            return true;
+        };
         self.report(|_| {
             let uses = source.occurrences().filter(|(term, _)| term.as_var() == Some(var));
             let first_use = uses.last().map_or(source.span, |(_, site)| site.whole);
             let message = format!("the variable {} has no value here", quoted(&source.variables[var.index()]));
-            let help = match source.rule.conditions.iter().any(|condition| condition.relation != Relation::Reduces) {
-                true => "`=` and `!=` only compare; a condition `term -> pattern` binds the variables of its pattern",
-                false => "a variable must occur on the left side, or in the pattern of an earlier condition",
-            };
-            Diagnostic::error("unbound-variable", first_use, message)
+            let help = if source.rule.conditions.iter().any(|condition| condition.relation != Relation::Reduces) { "`=` and `!=` only compare; a condition `term -> pattern` binds the variables of its pattern" } else { "a variable must occur on the left side, or in the pattern of an earlier condition" };
+            Diagnostic::error(Code::UnboundVariable, first_use, message)
                 .with_secondary(source.lhs_span(), "it does not occur on the left side")
                 .with_help(help)
         });

@@ -3,64 +3,105 @@
 use super::KEYWORDS;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, closest};
+use crate::{Code, Diagnostic, closest};
 use rwbuild_term::Relation;
 
-/// Looks in an item that does not parse for the usual causes, which often lie before the place of the error.
+/// Looks in an item that does not parse for the usual causes, which often lie before the place of
+/// the error.
 pub(super) fn advise(error: Diagnostic, text: &str, item: &[Token]) -> Diagnostic {
-    if error.code != "syntax" || (&text[item[0].span.range()] == "hint" && !item[1..].iter().any(|t| t.starts_line)) {
+    if error.code != Code::Syntax
+        || (&text[item[0].span.range()] == "hint" && !item[1..].iter().any(|t| t.starts_line))
+    {
         return error;
     }
     let word = |token: &Token| &text[token.span.range()];
     let read = &item[..item.partition_point(|token| token.span.start <= error.primary.span.start)];
     let declares = matches!(word(&item[0]), "ctor" | "op" | "var");
-    for (index, token) in read.iter().enumerate().rev().take(1000).filter(|(_, token)| token.kind == Kind::Name) {
-        let (written, span) = (word(token), token.span);
+    for (index, token) in read
+        .iter()
+        .enumerate()
+        .rev()
+        .take(1000)
+        .filter(|(_, token)| token.kind == Kind::Name)
+    {
+        let written = word(token);
+        let span = token.span;
         if token.starts_line && !KEYWORDS.contains(&written) {
             if let Some(meant) = closest(written, KEYWORDS) {
-                let error = Diagnostic::error("syntax", span, format!("{} is not a keyword", quoted(written)));
-                return error.with_help(format!("did you mean `{meant}`?")).with_replacement(span, meant);
+                let error = Diagnostic::error(
+                    Code::Syntax,
+                    span,
+                    format!("{} is not a keyword", quoted(written)),
+                );
+                return error
+                    .with_help(format!("did you mean `{meant}`?"))
+                    .with_replacement(span, meant);
             }
-            if written.starts_with(['#', '%', ';']) || written.starts_with("--") || written.starts_with("/*") {
+            if written.starts_with(['#', '%', ';'])
+                || written.starts_with("--")
+                || written.starts_with("/*")
+            {
                 return error.with_help("a comment starts with `//`");
             }
         }
-        if ["->", "→"].iter().any(|arrow| written.contains(arrow)) || (declares && written.contains(':')) {
-            return error
-                .with_help(format!("{} is read as one name; put spaces around the sign in it", quoted(written)));
+        if ["->", "→"].iter().any(|arrow| written.contains(arrow))
+            || (declares && written.contains(':'))
+        {
+            return error.with_help(format!(
+                "{} is read as one name; put spaces around the sign in it",
+                quoted(written)
+            ));
         }
         let follows_term = index > 1 && matches!(item[index - 1].kind, Kind::Name | Kind::Close);
         if written == "if"
             && follows_term
             && !declares
-            && item.get(index + 1).is_some_and(|next| next.kind != Kind::Open)
+            && item
+                .get(index + 1)
+                .is_some_and(|next| next.kind != Kind::Open)
         {
-            return error.with_help("conditions start with `when`").with_replacement(span, "when");
+            return error
+                .with_help("conditions start with `when`")
+                .with_replacement(span, "when");
         }
     }
-    let Some(last) = read.last() else { return error };
-    let line_start = read.iter().rev().find(|token| token.starts_line).unwrap_or(last);
+    let Some(last) = read.last() else {
+        return error;
+    };
+    let line_start = read
+        .iter()
+        .rev()
+        .find(|token| token.starts_line)
+        .unwrap_or(last);
     match last.kind {
-        Kind::Comma if declares || matches!(word(&item[0]), "import" | "sort" | "extend") => {
-            error.with_help("names are separated by spaces").with_replacement(last.span, " ")
-        }
+        Kind::Comma if declares || matches!(word(&item[0]), "import" | "sort" | "extend") => error
+            .with_help("names are separated by spaces")
+            .with_replacement(last.span, " "),
         _ if error.help.is_some() => error,
-        Kind::Sign(Relation::Equal) if word(&item[0]) == "rule" && error.message.starts_with("expected `->`") => {
-            error.with_help("a rule reads `rule left -> right`").with_replacement(last.span, "->")
+        Kind::Sign(Relation::Equal)
+            if word(&item[0]) == "rule" && error.message.starts_with("expected `->`") =>
+        {
+            error
+                .with_help("a rule reads `rule left -> right`")
+                .with_replacement(last.span, "->")
         }
-        ARROW | Kind::Colon if line_start.span != item[0].span => {
-            error.with_help("if this line is a new item, start it with a keyword such as `rule` or `op`")
+        ARROW | Kind::Colon if line_start.span != item[0].span => error.with_help(
+            "if this line is a new item, start it with a keyword such as `rule` or `op`",
+        ),
+        Kind::Name if matches!(word(last), ";" | ".") => {
+            error.with_help("an item needs nothing to end it")
         }
-        Kind::Name if matches!(word(last), ";" | ".") => error.with_help("an item needs nothing to end it"),
         // A term is wanted after a name only if that name stands in the place of an operator.
-        _ => match read {
-            [_, .., name] | [_, .., name, _]
-                if name.kind == Kind::Name && error.message.starts_with("expected a term") =>
-            {
-                let operator = quoted(word(name));
-                error.with_help(format!("{operator} is read as an infix operator; arguments go in brackets: `f(x, y)`"))
+        _ => {
+            match read {
+                [_, .., name] | [_, .., name, _]
+                    if name.kind == Kind::Name && error.message.starts_with("expected a term") =>
+                {
+                    let operator = quoted(word(name));
+                    error.with_help(format!("{operator} is read as an infix operator; arguments go in brackets: `f(x, y)`"))
+                }
+                _ => error,
             }
-            _ => error,
-        },
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! What stands at a place in a text that is being edited, and what may stand there. The text need not parse.
+//! What stands at a place in a text that is being edited, and what may stand there. The text need
+//! not parse.
 
 use super::items::{self, KEYWORDS};
 use super::lexer;
@@ -34,33 +35,67 @@ impl Caret {
         let tokens = lexer::tokens(text, &mut Draft::new(Discipline::Rw));
         let is_name = |token: &&Token| matches!(token.kind, Kind::Name | Kind::Quoted | Kind::When);
         let begun = &tokens[..tokens.partition_point(|token| token.span.range().start < offset)];
-        let current = begun.last().filter(is_name).filter(|token| offset <= token.span.range().end);
+        let current = begun
+            .last()
+            .filter(is_name)
+            .filter(|token| offset <= token.span.range().end);
         let mut word = current.map_or(Span::new(offset, offset), |token| token.span);
 
-        let item = items::split(text, &tokens).into_iter().rfind(|item| item[0].span.start <= word.start);
+        let item = items::split(text, &tokens)
+            .into_iter()
+            .rfind(|item| item[0].span.start <= word.start);
         let item = item.unwrap_or_default();
         let before = &item[..item.partition_point(|token| token.span.end <= word.start)];
-        let gap = &text[begun.last().map_or(0, |token| token.span.range().end).min(offset)..offset];
-        let is_comment = gap.rsplit('\n').next().is_some_and(|line| line.contains("//"));
-        let expected = if is_comment { Expected::Nothing } else { expected(text, before, word) };
+        let gap = &text[begun
+            .last()
+            .map_or(0, |token| token.span.range().end)
+            .min(offset)..offset];
+        let is_comment = gap
+            .rsplit('\n')
+            .next()
+            .is_some_and(|line| line.contains("//"));
+        let expected = if is_comment {
+            Expected::Nothing
+        } else {
+            expected(text, before, word)
+        };
         if expected == Expected::Module {
             for token in before[1..].iter().rev() {
-                word = if token.span.end == word.start { token.span.to(word) } else { word };
+                word = if token.span.end == word.start {
+                    token.span.to(word)
+                } else {
+                    word
+                };
             }
         }
         let qualifier = before.last().filter(|token| token.kind == Kind::Qualifier);
-        let qualifier = qualifier.map(|token| text[token.span.range()].trim_end_matches("::").replace('`', ""));
-        Self { word, qualifier, expected }
+        let qualifier = qualifier.map(|token| {
+            text[token.span.range()]
+                .trim_end_matches("::")
+                .replace('`', "")
+        });
+        Self {
+            word,
+            qualifier,
+            expected,
+        }
     }
 }
 
 /// `before` is the part of the item that precedes `word`.
 fn expected(text: &str, before: &[Token], word: Span) -> Expected {
-    let (Some(first), Some(last)) = (before.first(), before.last()) else { return Expected::OneOf(&KEYWORDS) };
-    let is_unfinished = matches!(last.kind, ARROW | Kind::Comma | Kind::Open | Kind::When | Kind::Colon);
+    let (Some(first), Some(last)) = (before.first(), before.last()) else {
+        return Expected::OneOf(&KEYWORDS);
+    };
+    let is_unfinished = matches!(
+        last.kind,
+        ARROW | Kind::Comma | Kind::Open | Kind::When | Kind::Colon
+    );
     let has = |kind| before.iter().any(|token| token.kind == kind);
     match &text[first.span.range()] {
-        _ if text[..word.range().start].ends_with('\n') && !is_unfinished => Expected::OneOf(&KEYWORDS),
+        _ if text[..word.range().start].ends_with('\n') && !is_unfinished => {
+            Expected::OneOf(&KEYWORDS)
+        }
         "import" => Expected::Module,
         "ctor" | "op" if has(Kind::OpenBracket) => Expected::OneOf(&ATTRIBUTES),
         "ctor" | "op" | "var" if has(Kind::Colon) => Expected::Sort,

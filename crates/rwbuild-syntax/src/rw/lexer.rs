@@ -3,7 +3,7 @@
 use crate::ast::Draft;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::decode::is_blank;
-use crate::{Diagnostic, Span};
+use crate::{Code, Diagnostic, Span};
 use rwbuild_term::Relation;
 use std::borrow::Cow;
 
@@ -12,19 +12,23 @@ pub(crate) fn is_word(character: char) -> bool {
     if character.is_ascii() {
         return character.is_ascii_alphanumeric() || matches!(character, '_' | '\'');
     }
-    // A byte that could not be decoded most often stood for a letter. The middle dot is wanted as an operator.
+    // A byte that could not be decoded most often stood for a letter. The middle dot is wanted as
+    // an operator.
     character.is_alphanumeric()
         || character == char::REPLACEMENT_CHARACTER
         || (unicode_ident::is_xid_continue(character) && character != '·')
 }
 
 fn is_symbolic(character: char) -> bool {
-    !is_word(character) && !is_blank(character) && !matches!(character, '(' | ')' | '[' | ']' | ',' | '`')
+    !is_word(character)
+        && !is_blank(character)
+        && !matches!(character, '(' | ')' | '[' | ']' | ',' | '`')
 }
 
 /// The length of the longest start of `text` whose characters all belong.
 pub(crate) fn run(text: &str, belongs: impl Fn(char) -> bool) -> usize {
-    text.find(|character| !belongs(character)).unwrap_or(text.len())
+    text.find(|character| !belongs(character))
+        .unwrap_or(text.len())
 }
 
 /// The length of the unquoted name or sign that `text` starts with.
@@ -32,8 +36,11 @@ fn name_length(text: &str) -> usize {
     if text.starts_with(is_word) {
         return run(text, is_word);
     }
-    let ends = |&(at, character): &(usize, char)| !is_symbolic(character) || text[at..].starts_with("//");
-    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
+    let ends =
+        |&(at, character): &(usize, char)| !is_symbolic(character) || text[at..].starts_with("//");
+    text.char_indices()
+        .find(ends)
+        .map_or(text.len(), |(at, _)| at)
 }
 
 fn classify(name: &str) -> Kind {
@@ -50,7 +57,8 @@ fn classify(name: &str) -> Kind {
 
 pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
     let mut tokens = Vec::with_capacity(text.len().min(1 << 16) / 2);
-    let (mut at, mut starts_line) = (0, true);
+    let mut at = 0;
+    let mut starts_line = true;
     // Up to here a dotted path is known not to end in `::`, so that none is scanned twice.
     let mut unqualified = 0;
     while let Some(character) = text[at..].chars().next() {
@@ -77,15 +85,23 @@ pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
                 } else if rest[end..].starts_with('`') {
                     (Kind::Quoted, end + 1)
                 } else {
-                    let error = Diagnostic::error("syntax", Span::new(at, at + 1), "this backtick is never closed");
-                    draft.report(error.with_help("a quoted name ends with a backtick on the same line"));
+                    let error = Diagnostic::error(
+                        Code::Syntax,
+                        Span::new(at, at + 1),
+                        "this backtick is never closed",
+                    );
+                    draft.report(
+                        error.with_help("a quoted name ends with a backtick on the same line"),
+                    );
                     at += 1;
                     continue;
                 }
             }
             _ => {
                 let length = name_length(rest);
-                let may_qualify = at >= unqualified && is_word(character) && rest[length..].starts_with(['.', ':']);
+                let may_qualify = at >= unqualified
+                    && is_word(character)
+                    && rest[length..].starts_with(['.', ':']);
                 if may_qualify {
                     unqualified = at + run(rest, |inner| is_word(inner) || inner == '.');
                 }
@@ -96,7 +112,11 @@ pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
                 }
             }
         };
-        tokens.push(Token { kind, starts_line: std::mem::take(&mut starts_line), span: Span::new(at, at + length) });
+        tokens.push(Token {
+            kind,
+            starts_line: std::mem::take(&mut starts_line),
+            span: Span::new(at, at + length),
+        });
         at += length;
     }
     tokens
@@ -105,16 +125,30 @@ pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
 /// The name of a symbol, sort or variable as `.rw` writes it: in backticks if it needs them.
 pub fn spell(name: &str) -> Cow<'_, str> {
     let bare = !name.is_empty() && name_length(name) == name.len() && classify(name) == Kind::Name;
-    if bare { name.into() } else { format!("`{name}`").into() }
+    if bare {
+        name.into()
+    } else {
+        format!("`{name}`").into()
+    }
 }
 
 /// The name of a module as it is written after `import` or before `::`.
 pub fn spell_module(name: &str) -> Cow<'_, str> {
-    let bare = name.split('.').all(|part| !part.is_empty() && part.chars().all(is_word));
-    if bare { name.into() } else { format!("`{name}`").into() }
+    let bare = name
+        .split('.')
+        .all(|part| !part.is_empty() && part.chars().all(is_word));
+    if bare {
+        name.into()
+    } else {
+        format!("`{name}`").into()
+    }
 }
 
 /// `module::name`, or the name alone if it belongs to no module.
 pub fn spell_qualified(module: &str, name: &str) -> String {
-    if module.is_empty() { spell(name).into() } else { format!("{}::{}", spell_module(module), spell(name)) }
+    if module.is_empty() {
+        spell(name).into()
+    } else {
+        format!("{}::{}", spell_module(module), spell(name))
+    }
 }

@@ -3,10 +3,12 @@
 use super::advice::advise;
 use super::items::{self, KEYWORDS};
 use super::lexer;
-use crate::ast::{Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, VariableItem, number};
+use crate::ast::{
+    Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, VariableItem, number,
+};
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::diagnostic::quoted;
-use crate::{Diagnostic, Import, Role, closest};
+use crate::{Code, Diagnostic, Import, Role, closest};
 use rwbuild_term::{Associativity, Fixity, Relation, Theory};
 
 pub(super) const ATTRIBUTES: [&str; 6] = ["ac", "comm", "infixl", "infixr", "infix", "partial"];
@@ -27,19 +29,29 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
     warn_of_equations(draft);
 }
 
-/// Nothing but completion acts on an `equation`. Each gets a warning, so that nobody believes it checked.
+/// Nothing but completion acts on an `equation`. Each gets a warning, so that nobody believes it
+/// checked.
 fn warn_of_equations(draft: &mut Draft) {
-    for statement in draft.ast.statements.iter().filter(|statement| statement.purpose == Purpose::Equation) {
+    for statement in draft
+        .ast
+        .statements
+        .iter()
+        .filter(|statement| statement.purpose == Purpose::Equation)
+    {
         let message = "this equation is not a rule yet, so nothing uses it";
-        let warning = Diagnostic::warning("equation", statement.span, message);
-        draft.diagnostics.push(warning.with_help("`rwbuild complete` turns a module's equations into rules"));
+        let warning = Diagnostic::warning(Code::Equation, statement.span, message);
+        draft
+            .diagnostics
+            .push(warning.with_help("`rwbuild complete` turns a module's equations into rules"));
     }
 }
 
 fn item(cursor: &mut Cursor) -> Parsed<()> {
     let keyword = cursor.peek_text();
     if !KEYWORDS.contains(&keyword) {
-        return Err(cursor.unexpected("an item such as `import`, `sort`, `ctor`, `op`, `var` or `rule`").into());
+        return Err(cursor
+            .unexpected("an item such as `import`, `sort`, `ctor`, `op`, `var` or `rule`")
+            .into());
     }
     cursor.advance();
     match keyword {
@@ -52,13 +64,26 @@ fn item(cursor: &mut Cursor) -> Parsed<()> {
         "op" => symbols(cursor, Role::Operation)?,
         "var" => {
             let names = declared_names(cursor)?;
-            let sort = if cursor.eat(Kind::Colon) { Some(cursor.name("a sort")?) } else { None };
+            let sort = if cursor.eat(Kind::Colon) {
+                Some(cursor.name("a sort")?)
+            } else {
+                None
+            };
             end(cursor)?;
-            cursor.draft.ast.variables.push(VariableItem { names, sort });
+            cursor
+                .draft
+                .ast
+                .variables
+                .push(VariableItem { names, sort });
         }
         "extend" => {
-            let (first, others) = (cursor.name("the name of an imported symbol")?, cursor.names()?);
-            cursor.draft.ast.extended.extend([first].into_iter().chain(others));
+            let first = cursor.name("the name of an imported symbol")?;
+            let others = cursor.names()?;
+            cursor
+                .draft
+                .ast
+                .extended
+                .extend([first].into_iter().chain(others));
         }
         "rule" => statement(cursor, Purpose::Rule)?,
         "test" => statement(cursor, Purpose::Test)?,
@@ -70,12 +95,17 @@ fn item(cursor: &mut Cursor) -> Parsed<()> {
 }
 
 fn end(cursor: &Cursor) -> Parsed<()> {
-    if cursor.rest.is_empty() { Ok(()) } else { Err(cursor.unexpected("the end of the item").into()) }
+    if cursor.rest.is_empty() {
+        Ok(())
+    } else {
+        Err(cursor.unexpected("the end of the item").into())
+    }
 }
 
 /// Module names come from file names, so any tokens that touch make one.
 fn imports(cursor: &mut Cursor) -> Parsed<()> {
-    let in_path = |cursor: &Cursor| matches!(cursor.peek(), Some(Kind::Name | Kind::Quoted | Kind::When));
+    let in_path =
+        |cursor: &Cursor| matches!(cursor.peek(), Some(Kind::Name | Kind::Quoted | Kind::When));
     loop {
         if !in_path(cursor) {
             return Err(cursor.unexpected("the name of a module").into());
@@ -105,9 +135,15 @@ pub(super) fn profile(cursor: &mut Cursor) -> Parsed<Profile> {
     let arity = number(cursor.peek_text());
     let sorts = cursor.names()?;
     Ok(match (&sorts[..], arity) {
-        _ if cursor.eat(ARROW) => Profile::Sorted { result: cursor.name("the sort of the result")?, arguments: sorts },
+        _ if cursor.eat(ARROW) => Profile::Sorted {
+            result: cursor.name("the sort of the result")?,
+            arguments: sorts,
+        },
         ([_], Some(arity)) => Profile::Arity(arity),
-        (&[result], None) => Profile::Sorted { arguments: Vec::new(), result },
+        (&[result], None) => Profile::Sorted {
+            arguments: Vec::new(),
+            result,
+        },
         ([], _) => return Err(cursor.unexpected("sorts or an arity").into()),
         _ => return Err(cursor.unexpected("`->` and the sort of the result").into()),
     })
@@ -117,7 +153,9 @@ fn symbols(cursor: &mut Cursor, role: Role) -> Parsed<()> {
     let names = declared_names(cursor)?;
     if !cursor.eat(Kind::Colon) {
         let error = cursor.unexpected("`:` and a profile");
-        return Err(error.with_help("a declaration reads `op f : A B -> C`, `ctor c : A` or `op f : 2`").into());
+        return Err(error
+            .with_help("a declaration reads `op f : A B -> C`, `ctor c : A` or `op f : 2`")
+            .into());
     }
     let mut item = SymbolItem::new(names, profile(cursor)?, role);
     if cursor.eat(Kind::OpenBracket) {
@@ -135,28 +173,45 @@ fn symbols(cursor: &mut Cursor, role: Role) -> Parsed<()> {
 fn attribute(cursor: &mut Cursor, item: &mut SymbolItem) -> Parsed<()> {
     let word = cursor.peek_text();
     let span = cursor.expect(Kind::Name, "an attribute")?;
-    let refuse = |message: String| Diagnostic::error("attribute", span, message);
+    let refuse = |message: String| Diagnostic::error(Code::Attribute, span, message);
     let repeated = match word {
         "ac" => std::mem::replace(&mut item.theory, Theory::Ac) != Theory::Free,
         "comm" => std::mem::replace(&mut item.theory, Theory::Commutative) != Theory::Free,
-        "infixl" => item.fixity.replace(fixity(cursor, Associativity::Left)?).is_some(),
-        "infixr" => item.fixity.replace(fixity(cursor, Associativity::Right)?).is_some(),
-        "infix" => item.fixity.replace(fixity(cursor, Associativity::None)?).is_some(),
+        "infixl" => item
+            .fixity
+            .replace(fixity(cursor, Associativity::Left)?)
+            .is_some(),
+        "infixr" => item
+            .fixity
+            .replace(fixity(cursor, Associativity::Right)?)
+            .is_some(),
+        "infix" => item
+            .fixity
+            .replace(fixity(cursor, Associativity::None)?)
+            .is_some(),
         "partial" if item.role == Role::Constructor => {
             let error = refuse("a constructor cannot be `partial`".into());
-            return Err(error.with_help("only operations have to cover every case; remove the attribute").into());
+            return Err(error
+                .with_help("only operations have to cover every case; remove the attribute")
+                .into());
         }
         "partial" => std::mem::replace(&mut item.partial, true),
         _ => {
             let error = refuse(format!("unknown attribute {}", quoted(word)));
             return Err(Box::new(match closest(word, ATTRIBUTES) {
-                Some(meant) => error.with_help(format!("did you mean `{meant}`?")).with_replacement(span, meant),
-                None => error.with_help("there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N` and `partial`"),
+                Some(meant) => error
+                    .with_help(format!("did you mean `{meant}`?"))
+                    .with_replacement(span, meant),
+                None => error.with_help(
+                    "there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N` and `partial`",
+                ),
             }));
         }
     };
     if repeated {
-        let error = refuse(format!("`{word}` repeats or contradicts an earlier attribute"));
+        let error = refuse(format!(
+            "`{word}` repeats or contradicts an earlier attribute"
+        ));
         return Err(error.with_help("keep one of the two").into());
     }
     Ok(())
@@ -166,7 +221,10 @@ fn fixity(cursor: &mut Cursor, associativity: Associativity) -> Parsed<Fixity> {
     let precedence = number(cursor.peek_text()).filter(|&precedence| precedence <= 9);
     let precedence = precedence.ok_or_else(|| cursor.unexpected("a precedence from 0 to 9"))? as u8;
     cursor.advance();
-    Ok(Fixity { associativity, precedence })
+    Ok(Fixity {
+        associativity,
+        precedence,
+    })
 }
 
 fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
@@ -182,17 +240,31 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
     };
     let rhs = term(cursor)?;
     let mut conditions = Vec::new();
-    while purpose == Purpose::Rule && cursor.eat(if conditions.is_empty() { Kind::When } else { Kind::Comma }) {
+    while purpose == Purpose::Rule
+        && cursor.eat(if conditions.is_empty() {
+            Kind::When
+        } else {
+            Kind::Comma
+        })
+    {
         let left = term(cursor)?;
         let Some(Kind::Sign(relation)) = cursor.peek() else {
             let error = cursor.unexpected("`=`, `!=` or `->`");
-            return Err(error.with_help("a condition compares two terms, as in `when le(x, y) = true`").into());
+            return Err(error
+                .with_help("a condition compares two terms, as in `when le(x, y) = true`")
+                .into());
         };
         cursor.advance();
         conditions.push((left, relation, term(cursor)?));
     }
     end(cursor)?;
-    cursor.draft.state(Statement { purpose, lhs, rhs, conditions, span: start.to(cursor.previous) });
+    cursor.draft.state(Statement {
+        purpose,
+        lhs,
+        rhs,
+        conditions,
+        span: start.to(cursor.previous),
+    });
     Ok(())
 }
 
@@ -204,7 +276,10 @@ fn spoil(text: &str, item: &[Token], draft: &mut Draft) {
     if !declares && (keyword == "hint" || !item.iter().any(|token| token.kind == Kind::Colon)) {
         return;
     }
-    for token in item.iter().filter(|token| matches!(token.kind, Kind::Name | Kind::Quoted)) {
+    for token in item
+        .iter()
+        .filter(|token| matches!(token.kind, Kind::Name | Kind::Quoted))
+    {
         let name = draft.name(text[token.span.range()].trim_matches('`'), token.span);
         draft.ast.spoilt.push(name.id);
     }

@@ -7,39 +7,87 @@ use crate::module::sorts_of;
 use rwbuild_term::{Symbol, Theory};
 use std::borrow::Cow;
 
-const LAYOUT: Layout = Layout { variable: ["", ""], constant: ["", ""], application: ["(", " ", " ", ")"] };
-const ALPHABET: Alphabet = Alphabet { legalise, separator: '_', spell, sorted: false };
+const LAYOUT: Layout = Layout {
+    variable: ["", ""],
+    constant: ["", ""],
+    application: ["(", " ", " ", ")"],
+};
+const ALPHABET: Alphabet = Alphabet {
+    legalise,
+    separator: '_',
+    spell,
+    sorted: false,
+};
 
 fn legalise(name: &str) -> Cow<'_, str> {
-    let legal = name.bytes().all(|byte| byte.is_ascii_graphic() && !b"|\\;()".contains(&byte));
-    if legal { name.into() } else { spelt_out(name, '_').into() }
+    let legal = name
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() && !b"|\\;()".contains(&byte));
+    if legal {
+        name.into()
+    } else {
+        spelt_out(name, '_').into()
+    }
 }
 
 /// As in SMT-LIB, a name needs bars unless it is a simple symbol.
 fn spell(name: &str) -> Cow<'_, str> {
-    let simple = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
-    let reserved = ["format", "fun", "sort", "rule", "theory", "define-fun", "=", "->"].contains(&name);
+    let simple = name
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
+    let reserved = [
+        "format",
+        "fun",
+        "sort",
+        "rule",
+        "theory",
+        "define-fun",
+        "=",
+        "->",
+    ]
+    .contains(&name);
     let bare = simple && !reserved && !name.starts_with(|first: char| first.is_ascii_digit());
-    if bare { name.into() } else { format!("|{name}|").into() }
+    if bare {
+        name.into()
+    } else {
+        format!("|{name}|").into()
+    }
 }
 
 pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressible> {
-    let (names, conditions) = (Names::new(system, &ALPHABET), Conditions::of(system)?);
+    let names = Names::new(system, &ALPHABET);
+    let conditions = Conditions::of(system)?;
     let has_theory = |symbol: Symbol| symbol.theory() != Theory::Free;
-    let equational = system.rules.iter().position(|source| source.rule.symbols().any(has_theory));
-    let conditional = system.rules.iter().position(|source| !source.rule.conditions.is_empty());
+    let equational = system
+        .rules
+        .iter()
+        .position(|source| source.rule.symbols().any(has_theory));
+    let conditional = system
+        .rules
+        .iter()
+        .position(|source| !source.rule.conditions.is_empty());
     let format = match (conditional, equational) {
         (Some(rule), _) | (_, Some(rule)) if sorted => {
-            let message = "ARI cannot combine sorts with conditions or with AC and commutative symbols";
+            let message =
+                "ARI cannot combine sorts with conditions or with AC and commutative symbols";
             return Err(system.refuse(rule, message, "export without sorts, or to Maude"));
         }
         (Some(rule), Some(_)) => {
             let message = "ARI cannot combine conditions with AC and commutative symbols";
             return Err(system.refuse(rule, message, "export to XTC, WST or Maude"));
         }
-        (Some(_), None) => format!("CTRS {}", conditions.name().unwrap_or_default().to_lowercase()),
+        (Some(_), None) => format!(
+            "CTRS {}",
+            conditions.name().unwrap_or_default().to_lowercase()
+        ),
         _ if sorted => "MSTRS".into(),
-        _ if system.symbols.iter().any(|declaration| has_theory(declaration.symbol)) => "ETRS".into(),
+        _ if system
+            .symbols
+            .iter()
+            .any(|declaration| has_theory(declaration.symbol)) =>
+        {
+            "ETRS".into()
+        }
         _ => "TRS".into(),
     };
     let mut out = format!("(format {format})\n");
@@ -50,7 +98,13 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
         let shape = match (sorted, symbol.arity()) {
             (true, 0) => names.sort(symbol.result_sort()).into(),
             (true, _) => {
-                format!("(-> {})", sorts_of(symbol).map(|sort| names.sort(sort)).collect::<Vec<_>>().join(" "))
+                format!(
+                    "(-> {})",
+                    sorts_of(symbol)
+                        .map(|sort| names.sort(sort))
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                )
             }
             (false, arity) => arity.to_string(),
         };
@@ -64,8 +118,17 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
     for (index, source) in system.rules.iter().enumerate() {
         let variables = names.variables(index);
         let show = |term| LAYOUT.show(term, &names, &variables);
-        out += &format!("(rule {} {}", show(&source.rule.lhs), show(&source.rule.rhs));
-        for [left, right] in source.rule.conditions.iter().map(|condition| conditions.sides(condition)) {
+        out += &format!(
+            "(rule {} {}",
+            show(&source.rule.lhs),
+            show(&source.rule.rhs)
+        );
+        for [left, right] in source
+            .rule
+            .conditions
+            .iter()
+            .map(|condition| conditions.sides(condition))
+        {
             out += &format!(" (= {} {})", show(left), show(right));
         }
         out += ")\n";

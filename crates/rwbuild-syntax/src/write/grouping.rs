@@ -4,7 +4,7 @@ use super::System;
 use crate::Role;
 use crate::module::sorts_of;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Sort, Symbol, Term, Theory, View};
@@ -19,12 +19,24 @@ pub(super) struct Group {
     pub(super) imports: Vec<usize>,
 }
 
-/// Mutually recursive operations share a group, and so do a sort and its constructors. The rules must be well-formed.
+/// Mutually recursive operations share a group, and so do a sort and its constructors. The rules
+/// must be well-formed.
 pub(super) fn groups(system: &System) -> Vec<Group> {
     // The nodes are the symbols, and then the sorts.
-    let symbols: FxHashMap<Symbol, usize> = system.symbols.iter().map(|found| found.symbol).zip(0..).collect();
+    let symbols: FxHashMap<Symbol, usize> = system
+        .symbols
+        .iter()
+        .map(|found| found.symbol)
+        .zip(0..)
+        .collect();
     let sorts: FxHashMap<Sort, usize> = system.sorts.iter().copied().zip(symbols.len()..).collect();
-    let root = |rule: usize| symbols[&system.rules[rule].rule.lhs.root().expect("a well-formed rule")];
+    let root = |rule: usize| {
+        symbols[&system.rules[rule]
+            .rule
+            .lhs
+            .root()
+            .expect("a well-formed rule")]
+    };
     let kinds = inferred_sorts(system, &symbols);
     let mut first_of_kind = FxHashMap::default();
     let mut edges = Vec::new();
@@ -56,7 +68,9 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
     let components = kosaraju_scc(&graph);
     let mut group_of = vec![0; graph.node_count()];
     for (group, members) in components.iter().enumerate() {
-        members.iter().for_each(|&node: &NodeIndex<usize>| group_of[node.index()] = group);
+        for &node in members.iter() {
+            group_of[node.index()] = group;
+        }
     }
     let mut groups: Vec<Group> = components.iter().map(|_| Group::default()).collect();
     (0..symbols.len()).for_each(|symbol| groups[group_of[symbol]].symbols.push(symbol));
@@ -64,15 +78,21 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
         groups[group_of[symbols.len() + sort]].sorts.push(sort);
     }
     (0..system.rules.len()).for_each(|rule| groups[group_of[root(rule)]].rules.push(rule));
-    let mut imports: Vec<_> = edges.iter().map(|&(from, to)| (group_of[from], group_of[to])).collect();
+    let mut imports: Vec<_> = edges
+        .iter()
+        .map(|&(from, to)| (group_of[from], group_of[to]))
+        .collect();
     imports.sort_unstable();
     imports.dedup();
-    imports.into_iter().filter(|(from, to)| from != to).for_each(|(from, to)| groups[from].imports.push(to));
+    imports
+        .into_iter()
+        .filter(|(from, to)| from != to)
+        .for_each(|(from, to)| groups[from].imports.push(to));
     groups
 }
 
-/// For each symbol, a number for its result sort in the most general sorting of the rules. Without declared sorts, this
-/// tells `nil` and `cons` from `0` and `s`.
+/// For each symbol, a number for its result sort in the most general sorting of the rules. Without
+/// declared sorts, this tells `nil` and `cons` from `0` and `s`.
 fn inferred_sorts(system: &System, symbols: &FxHashMap<Symbol, usize>) -> Vec<usize> {
     // Each symbol has a slot for its result, followed by one for each argument.
     let mut classes = UnionFind::<usize>::new_empty();
@@ -106,5 +126,8 @@ fn inferred_sorts(system: &System, symbols: &FxHashMap<Symbol, usize>) -> Vec<us
             }
         }
     }
-    results.into_iter().map(|result| classes.find_mut(result)).collect()
+    results
+        .into_iter()
+        .map(|result| classes.find_mut(result))
+        .collect()
 }

@@ -6,7 +6,12 @@ use crate::Role;
 use rwbuild_term::{Relation, Theory};
 use std::borrow::Cow;
 
-const ALPHABET: Alphabet = Alphabet { legalise, separator: '-', spell: |name| name.into(), sorted: true };
+const ALPHABET: Alphabet = Alphabet {
+    legalise,
+    separator: '-',
+    spell: |name| name.into(),
+    sorted: true,
+};
 
 const KEYWORDS: &str = "ceq class cmb cq crl eq endfm endm endfth endth ex extending fmod gb generated-by if inc including is \
     mb mod msg msgs op ops pr protecting rl sort sorts subsort subsorts to var vars owise otherwise nonexec label metadata \
@@ -15,23 +20,45 @@ const KEYWORDS: &str = "ceq class cmb cq crl eq endfm endm endfth endth ex exten
 /// Everything is written in prefix form, so that no grouping is left to Maude's parser.
 fn legalise(name: &str) -> Cow<'_, str> {
     let is_word = name.starts_with(|first: char| first.is_ascii_alphanumeric())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"'-?!".contains(&byte));
-    let is_sign = ["+", "-", "*", "/", "++", "^", "#", "%", "@", "&", "&&", "<=", ">=", "=="].contains(&name);
-    let legal: Cow<str> = if is_word || is_sign { name.into() } else { spelt_out(name, '-').into() };
-    if KEYWORDS.split(' ').any(|keyword| keyword == legal) { format!("{legal}'").into() } else { legal }
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"'-?!".contains(&byte));
+    let is_sign = [
+        "+", "-", "*", "/", "++", "^", "#", "%", "@", "&", "&&", "<=", ">=", "==",
+    ]
+    .contains(&name);
+    let legal: Cow<str> = if is_word || is_sign {
+        name.into()
+    } else {
+        spelt_out(name, '-').into()
+    };
+    if KEYWORDS.split(' ').any(|keyword| keyword == legal) {
+        format!("{legal}'").into()
+    } else {
+        legal
+    }
 }
 
 pub(super) fn write(system: &System, title: &str) -> Result<String, Inexpressible> {
     system.require_well_formed("Maude")?;
     let names = Names::new(system, &ALPHABET);
-    // Maude's own Booleans would clash with those of the system, and its prelude with a plain name such as `LIST`.
-    let mut out =
-        format!("set include BOOL off .\n\nfmod RW-{} is\n", spelt_out(&title.replace('.', "_"), '-').to_uppercase());
-    system.sorts.iter().for_each(|&sort| out.extend(["  sort ", names.sort(sort), " .\n"]));
+    // Maude's own Booleans would clash with those of the system, and its prelude with a plain name
+    // such as `LIST`.
+    let mut out = format!(
+        "set include BOOL off .\n\nfmod RW-{} is\n",
+        spelt_out(&title.replace('.', "_"), '-').to_uppercase()
+    );
+    system
+        .sorts
+        .iter()
+        .for_each(|&sort| out.extend(["  sort ", names.sort(sort), " .\n"]));
     for declaration in &system.symbols {
         let symbol = declaration.symbol;
         out.extend(["  op ", names.symbol(symbol), " :"]);
-        symbol.argument_sorts().iter().for_each(|&sort| out.extend([" ", names.sort(sort)]));
+        symbol
+            .argument_sorts()
+            .iter()
+            .for_each(|&sort| out.extend([" ", names.sort(sort)]));
         let attributes = match (declaration.role, symbol.theory()) {
             (Role::Operation, Theory::Free) => "",
             (Role::Operation, Theory::Commutative) => " [comm]",
@@ -42,7 +69,10 @@ pub(super) fn write(system: &System, title: &str) -> Result<String, Inexpressibl
         };
         out.extend([" -> ", names.sort(symbol.result_sort()), attributes, " .\n"]);
     }
-    let mut conditions = system.rules.iter().flat_map(|source| &source.rule.conditions);
+    let mut conditions = system
+        .rules
+        .iter()
+        .flat_map(|source| &source.rule.conditions);
     if conditions.any(|condition| condition.relation == Relation::Different) {
         // No legal name has a dollar sign, so these are fresh.
         out += "  sort $Answer .\n  ops $same $different : -> $Answer .\n";
@@ -56,12 +86,18 @@ pub(super) fn write(system: &System, title: &str) -> Result<String, Inexpressibl
         out += &format!("  vars {} : {} .\n", variables.join(" "), names.sort(sort));
     }
     for (index, source) in system.rules.iter().enumerate() {
-        let (rule, variables) = (&source.rule, names.variables(index));
+        let rule = &source.rule;
+        let variables = names.variables(index);
         let show = |term| BRACKETED.show(term, &names, &variables);
-        let keyword = if rule.conditions.is_empty() { "eq" } else { "ceq" };
+        let keyword = if rule.conditions.is_empty() {
+            "eq"
+        } else {
+            "ceq"
+        };
         out += &format!("  {keyword} {} = {}", show(&rule.lhs), show(&rule.rhs));
         for (number, condition) in rule.conditions.iter().enumerate() {
-            let (left, right) = (show(&condition.left), show(&condition.right));
+            let left = show(&condition.left);
+            let right = show(&condition.right);
             out += if number == 0 { " if " } else { " /\\ " };
             out += &match condition.relation {
                 Relation::Equal | Relation::Joinable => format!("{left} = {right}"),

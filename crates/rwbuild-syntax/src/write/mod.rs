@@ -12,7 +12,7 @@ mod xtc;
 pub use split::{ModuleText, split};
 
 use crate::module::sorts_of;
-use crate::{Declaration, Diagnostic, Module, Problem, SourceRule};
+use crate::{Code, Declaration, Diagnostic, Module, Problem, SourceRule};
 use names::Names;
 use rwbuild_term::{OrderedSet, Sort, Strategy, Term, View};
 
@@ -29,25 +29,61 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    fn new(declared: Vec<Sort>, symbols: Vec<Declaration>, rules: Vec<&'a SourceRule>, strategy: Strategy) -> Self {
+    fn new(
+        declared: Vec<Sort>,
+        symbols: Vec<Declaration>,
+        rules: Vec<&'a SourceRule>,
+        strategy: Strategy,
+    ) -> Self {
         let mut sorts: OrderedSet<Sort> = declared.into_iter().collect();
-        sorts.extend(symbols.iter().flat_map(|declaration| sorts_of(declaration.symbol)));
+        sorts.extend(
+            symbols
+                .iter()
+                .flat_map(|declaration| sorts_of(declaration.symbol)),
+        );
         // The built-in sort is never declared, so it must be the one that keeps its name.
         sorts.sort_by_key(|&sort| sort != Sort::term());
-        Self { sorts: sorts.into_iter().collect(), symbols, rules, strategy, evaluations: &[] }
+        Self {
+            sorts: sorts.into_iter().collect(),
+            symbols,
+            rules,
+            strategy,
+            evaluations: &[],
+        }
     }
 
     /// The union of `modules`, which must include all their imports.
     pub fn of_modules(modules: &[&'a Module], strategy: Strategy) -> Self {
-        let sorts = modules.iter().flat_map(|module| &module.sorts).map(|declaration| declaration.sort).collect();
-        let symbols = modules.iter().flat_map(|module| &module.symbols).copied().collect();
-        let system = Self::new(sorts, symbols, modules.iter().flat_map(|module| &module.rules).collect(), strategy);
-        Self { evaluations: modules.last().map_or(&[], |module| &module.evaluations), ..system }
+        let sorts = modules
+            .iter()
+            .flat_map(|module| &module.sorts)
+            .map(|declaration| declaration.sort)
+            .collect();
+        let symbols = modules
+            .iter()
+            .flat_map(|module| &module.symbols)
+            .copied()
+            .collect();
+        let system = Self::new(
+            sorts,
+            symbols,
+            modules.iter().flat_map(|module| &module.rules).collect(),
+            strategy,
+        );
+        Self {
+            evaluations: modules.last().map_or(&[], |module| &module.evaluations),
+            ..system
+        }
     }
 
     pub fn of_problem(problem: &'a Problem) -> Self {
         let strategy = problem.strategy.unwrap_or_default();
-        Self::new(problem.sorts.clone(), problem.symbols.clone(), problem.rules.iter().collect(), strategy)
+        Self::new(
+            problem.sorts.clone(),
+            problem.symbols.clone(),
+            problem.rules.iter().collect(),
+            strategy,
+        )
     }
 
     fn is_sorted(&self) -> bool {
@@ -55,14 +91,26 @@ impl<'a> System<'a> {
     }
 
     fn refuse(&self, rule: usize, message: &str, help: &str) -> Inexpressible {
-        let diagnostic = Diagnostic::error("inexpressible", self.rules[rule].span, message).with_help(help).into();
+        let diagnostic = Diagnostic::error(Code::Inexpressible, self.rules[rule].span, message)
+            .with_help(help)
+            .into();
         Inexpressible { rule, diagnostic }
     }
 
     fn require_well_formed(&self, language: &str) -> Result<(), Inexpressible> {
-        let Some(index) = self.rules.iter().position(|source| !source.rule.is_well_formed()) else { return Ok(()) };
+        let Some(index) = self
+            .rules
+            .iter()
+            .position(|source| !source.rule.is_well_formed())
+        else {
+            return Ok(());
+        };
         let help = "its left side is a variable, or it uses a variable that nothing has bound";
-        Err(self.refuse(index, &format!("{language} has no form for this rule"), help))
+        Err(self.refuse(
+            index,
+            &format!("{language} has no form for this rule"),
+            help,
+        ))
     }
 }
 
@@ -96,10 +144,14 @@ pub struct Inexpressible {
 pub fn export(system: &System, title: &str, target: Target) -> Result<Written, Inexpressible> {
     let mut losses = Vec::new();
     if system.is_sorted() && matches!(target, Target::Ari | Target::Xtc | Target::Wst) {
-        losses.push("sorts are left out, so a loop that another tool finds may be ill-sorted".into());
+        losses
+            .push("sorts are left out, so a loop that another tool finds may be ill-sorted".into());
     }
     if system.strategy == Strategy::Innermost && matches!(target, Target::Ari | Target::SortedAri) {
-        losses.push("ARI has no place for the innermost strategy; give it to the other tool separately".into());
+        losses.push(
+            "ARI has no place for the innermost strategy; give it to the other tool separately"
+                .into(),
+        );
     }
     let text = match target {
         Target::Ari => ari::write(system, false)?,
@@ -119,15 +171,23 @@ struct Layout {
     application: [&'static str; 4],
 }
 
-const BRACKETED: Layout = Layout { variable: ["", ""], constant: ["", ""], application: ["", "(", ", ", ")"] };
+const BRACKETED: Layout = Layout {
+    variable: ["", ""],
+    constant: ["", ""],
+    application: ["", "(", ", ", ")"],
+};
 
 impl Layout {
     /// `variables` holds the names of the variables of the rule that `term` is from.
     fn write(&self, term: &Term, names: &Names, variables: &[&str], out: &mut String) {
         let [start, open, between, close] = self.application;
         match term.view() {
-            View::Var(var) => out.extend([self.variable[0], variables[var.index()], self.variable[1]]),
-            View::App(symbol, []) => out.extend([self.constant[0], names.symbol(symbol), self.constant[1]]),
+            View::Var(var) => {
+                out.extend([self.variable[0], variables[var.index()], self.variable[1]])
+            }
+            View::App(symbol, []) => {
+                out.extend([self.constant[0], names.symbol(symbol), self.constant[1]])
+            }
             View::App(symbol, arguments) => {
                 out.extend([start, names.symbol(symbol)]);
                 for (index, argument) in arguments.iter().enumerate() {

@@ -8,7 +8,8 @@ use std::borrow::Cow;
 
 /// The lexical rules of a target.
 pub(super) struct Alphabet {
-    /// The name itself if it is legal, and else a legal one that resembles it. Adding a suffix keeps a name legal.
+    /// The name itself if it is legal, and else a legal one that resembles it. Adding a suffix
+    /// keeps a name legal.
     pub(super) legalise: fn(&str) -> Cow<'_, str>,
     /// Stands before the number that tells namesakes apart.
     pub(super) separator: char,
@@ -27,7 +28,10 @@ pub(super) struct Register {
 
 impl Register {
     pub(super) fn new(separator: char) -> Self {
-        Self { separator, taken: FxHashMap::default() }
+        Self {
+            separator,
+            taken: FxHashMap::default(),
+        }
     }
 
     /// Takes `name`, and returns whether it was free.
@@ -45,14 +49,25 @@ impl Register {
         name
     }
 
-    /// Names for all of `wanted`. Those that can stay as they are come first, so no renamed one displaces them.
-    fn assign<'a>(&mut self, wanted: impl Iterator<Item = &'a str>, alphabet: &Alphabet) -> Vec<String> {
+    /// Names for all of `wanted`. Those that can stay as they are come first, so no renamed one
+    /// displaces them.
+    fn assign<'a>(
+        &mut self,
+        wanted: impl Iterator<Item = &'a str>,
+        alphabet: &Alphabet,
+    ) -> Vec<String> {
         let claim = |name: &'a str| {
             let legal = (alphabet.legalise)(name);
             (legal == name && self.claim(name), legal)
         };
         let claims: Vec<_> = wanted.map(claim).collect();
-        let names = claims.into_iter().map(|(kept, legal)| if kept { legal.into() } else { self.fresh(&legal) });
+        let names = claims.into_iter().map(|(kept, legal)| {
+            if kept {
+                legal.into()
+            } else {
+                self.fresh(&legal)
+            }
+        });
         names.map(|name| (alphabet.spell)(&name).into()).collect()
     }
 }
@@ -67,22 +82,41 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub(super) fn new(system: &System<'a>, alphabet: &Alphabet) -> Self {
-        let sort_names =
-            Register::new(alphabet.separator).assign(system.sorts.iter().map(|sort| sort.name()), alphabet);
+        let sort_names = Register::new(alphabet.separator)
+            .assign(system.sorts.iter().map(|sort| sort.name()), alphabet);
         let mut register = Register::new(alphabet.separator);
         let symbols = system.symbols.iter().map(|declaration| declaration.symbol);
         let symbol_names = register.assign(symbols.clone().map(Symbol::name), alphabet);
         let mut variables = OrderedMap::default();
         let mut enter = |source: &'a SourceRule| {
-            let sorts = if alphabet.sorted { variable_sorts(source) } else { SortContext::default() };
-            let key = |(name, var): (&'a String, u32)| (&**name, sorts.sort_of_var(Var(var)).unwrap_or(Sort::term()));
-            source.variables.iter().zip(0..).map(|entry| variables.insert_full(key(entry), String::new()).0).collect()
+            let sorts = if alphabet.sorted {
+                variable_sorts(source)
+            } else {
+                SortContext::default()
+            };
+            let key = |(name, var): (&'a String, u32)| {
+                (&**name, sorts.sort_of_var(Var(var)).unwrap_or(Sort::term()))
+            };
+            source
+                .variables
+                .iter()
+                .zip(0..)
+                .map(|entry| variables.insert_full(key(entry), String::new()).0)
+                .collect()
         };
         let by_rule = system.rules.iter().map(|source| enter(source)).collect();
         let variable_names = register.assign(variables.keys().map(|&(name, _)| name), alphabet);
-        variables.values_mut().zip(variable_names).for_each(|(slot, name)| *slot = name);
+        variables
+            .values_mut()
+            .zip(variable_names)
+            .for_each(|(slot, name)| *slot = name);
         let sorts = system.sorts.iter().copied().zip(sort_names).collect();
-        Self { sorts, symbols: symbols.zip(symbol_names).collect(), variables, by_rule }
+        Self {
+            sorts,
+            symbols: symbols.zip(symbol_names).collect(),
+            variables,
+            by_rule,
+        }
     }
 
     pub(super) fn sort(&self, sort: Sort) -> &str {
@@ -95,16 +129,29 @@ impl<'a> Names<'a> {
 
     /// The names of the variables of a rule, by their numbers.
     pub(super) fn variables(&self, rule: usize) -> Vec<&str> {
-        self.by_rule[rule].iter().map(|&index| self.variables[index].as_str()).collect()
+        self.by_rule[rule]
+            .iter()
+            .map(|&index| self.variables[index].as_str())
+            .collect()
     }
 
     /// The names of the variables of some rules, each once, by sort.
-    pub(super) fn declared_variables(&self, rules: impl IntoIterator<Item = usize>) -> OrderedMap<Sort, Vec<&str>> {
-        let mut indices: Vec<usize> = rules.into_iter().flat_map(|rule| &self.by_rule[rule]).copied().collect();
+    pub(super) fn declared_variables(
+        &self,
+        rules: impl IntoIterator<Item = usize>,
+    ) -> OrderedMap<Sort, Vec<&str>> {
+        let mut indices: Vec<usize> = rules
+            .into_iter()
+            .flat_map(|rule| &self.by_rule[rule])
+            .copied()
+            .collect();
         indices.sort_unstable();
         indices.dedup();
         let mut by_sort: OrderedMap<Sort, Vec<&str>> = OrderedMap::default();
-        for ((_, sort), name) in indices.into_iter().filter_map(|index| self.variables.get_index(index)) {
+        for ((_, sort), name) in indices
+            .into_iter()
+            .filter_map(|index| self.variables.get_index(index))
+        {
             by_sort.entry(*sort).or_default().push(name);
         }
         by_sort
@@ -112,8 +159,12 @@ impl<'a> Names<'a> {
 }
 
 fn variable_sorts(source: &SourceRule) -> SortContext {
-    let (rule, mut context) = (&source.rule, SortContext::default());
-    let conditions = rule.conditions.iter().map(|condition| [&condition.left, &condition.right]);
+    let rule = &source.rule;
+    let mut context = SortContext::default();
+    let conditions = rule
+        .conditions
+        .iter()
+        .map(|condition| [&condition.left, &condition.right]);
     for sides in [[&rule.lhs, &rule.rhs]].into_iter().chain(conditions) {
         if let Some(sort) = sides.iter().find_map(|side| context.sort_of(side)) {
             for side in sides {
@@ -124,15 +175,26 @@ fn variable_sorts(source: &SourceRule) -> SortContext {
     context
 }
 
-/// `name` in ASCII letters and digits, with `joint` between its parts and signs spelt out: `<=` becomes `lt_eq`.
+/// `name` in ASCII letters and digits, with `joint` between its parts and signs spelt out: `<=`
+/// becomes `lt_eq`.
 pub(super) fn spelt_out(name: &str, joint: char) -> String {
     let mut parts: Vec<Cow<str>> = Vec::new();
     for piece in name.split_inclusive(|character: char| !character.is_ascii_alphanumeric()) {
         let word = piece.trim_end_matches(|character: char| !character.is_ascii_alphanumeric());
         parts.extend((!word.is_empty()).then_some(word.into()));
-        parts.extend(piece[word.len()..].chars().next().filter(|sign| !matches!(sign, '_' | ' ')).map(sign_name));
+        parts.extend(
+            piece[word.len()..]
+                .chars()
+                .next()
+                .filter(|sign| !matches!(sign, '_' | ' '))
+                .map(sign_name),
+        );
     }
-    if parts.is_empty() { "blank".into() } else { parts.join(joint.encode_utf8(&mut [0; 4])) }
+    if parts.is_empty() {
+        "blank".into()
+    } else {
+        parts.join(joint.encode_utf8(&mut [0; 4]))
+    }
 }
 
 fn sign_name(sign: char) -> Cow<'static, str> {

@@ -11,7 +11,13 @@ use rwbuild_term::{Associativity, Fixity, Notation, Plain, Relation, Rule, Sort,
 use std::borrow::Cow;
 
 const ALPHABET: Alphabet = Alphabet {
-    legalise: |name| if name.contains('`') { name.replace('`', "'").into() } else { name.into() },
+    legalise: |name| {
+        if name.contains('`') {
+            name.replace('`', "'").into()
+        } else {
+            name.into()
+        }
+    },
     separator: '_',
     spell,
     sorted: true,
@@ -34,31 +40,52 @@ pub fn split(system: &System) -> Result<Vec<ModuleText>, Inexpressible> {
     let mut register = Register::new('_');
     // Windows keeps these file names for devices.
     let ports = (0..10).flat_map(|port| [format!("com{port}"), format!("lpt{port}")]);
-    for device in ["con", "prn", "aux", "nul"].map(String::from).into_iter().chain(ports) {
+    for device in ["con", "prn", "aux", "nul"]
+        .map(String::from)
+        .into_iter()
+        .chain(ports)
+    {
         register.claim(&device);
     }
-    let titles: Vec<Option<String>> =
-        groups.iter().map(|group| title(system, group).map(|title| register.fresh(&title))).collect();
+    let titles: Vec<Option<String>> = groups
+        .iter()
+        .map(|group| title(system, group).map(|title| register.fresh(&title)))
+        .collect();
     let writer = Writer::new(system);
     let modules = groups.iter().zip(&titles).filter_map(|(group, title)| {
-        let mut imports: Vec<&str> = group.imports.iter().filter_map(|&other| titles[other].as_deref()).collect();
+        let mut imports: Vec<&str> = group
+            .imports
+            .iter()
+            .filter_map(|&other| titles[other].as_deref())
+            .collect();
         imports.sort_unstable();
-        Some(ModuleText { name: title.clone()?, text: writer.module(group, &imports) })
+        Some(ModuleText {
+            name: title.clone()?,
+            text: writer.module(group, &imports),
+        })
     });
     Ok(modules.collect())
 }
 
 impl System<'_> {
-    /// One module with all these declarations, and with `rules`, which are canonical, in place of the system's own.
+    /// One module with all these declarations, and with `rules`, which are canonical, in place of
+    /// the system's own.
     pub fn module_with(&self, rules: &[Rule]) -> String {
         let source = |rule: &Rule| SourceRule {
-            variables: (0..rule.var_bound()).map(|var| Plain.variable(Var(var)).into()).collect(),
+            variables: (0..rule.var_bound())
+                .map(|var| Plain.variable(Var(var)).into())
+                .collect(),
             rule: rule.clone().into(),
             span: Span::default(),
             sites: Vec::new(),
         };
         let sources: Vec<_> = rules.iter().map(source).collect();
-        let system = System::new(self.sorts.clone(), self.symbols.clone(), sources.iter().collect(), self.strategy);
+        let system = System::new(
+            self.sorts.clone(),
+            self.symbols.clone(),
+            sources.iter().collect(),
+            self.strategy,
+        );
         let is_declared = |&sort: &usize| system.is_sorted() && system.sorts[sort] != Sort::term();
         let group = Group {
             sorts: (0..system.sorts.len()).filter(is_declared).collect(),
@@ -78,10 +105,22 @@ fn title(system: &System, group: &Group) -> Option<String> {
         (Some(&sort), _) => system.sorts[sort].name().to_owned(),
         (None, Some(operation)) => operation.symbol.name().to_owned(),
         (None, None) if group.symbols.is_empty() => return None,
-        (None, None) => declarations().take(3).map(|found| found.symbol.name()).collect::<Vec<_>>().join("_"),
+        (None, None) => declarations()
+            .take(3)
+            .map(|found| found.symbol.name())
+            .collect::<Vec<_>>()
+            .join("_"),
     };
     let dashes_join = name.contains(is_word);
-    let mut title = spelt_out(&if dashes_join { name.replace(['-', '.'], "_") } else { name }, '_').to_lowercase();
+    let mut title = spelt_out(
+        &if dashes_join {
+            name.replace(['-', '.'], "_")
+        } else {
+            name
+        },
+        '_',
+    )
+    .to_lowercase();
     title.truncate(40);
     Some(title)
 }
@@ -94,38 +133,79 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(system: &'a System) -> Self {
-        let infix = system.symbols.iter().filter_map(|found| found.fixity.and(Some(found.symbol))).collect();
-        Self { system, names: Names::new(system, &ALPHABET), infix }
+        let infix = system
+            .symbols
+            .iter()
+            .filter_map(|found| found.fixity.and(Some(found.symbol)))
+            .collect();
+        Self {
+            system,
+            names: Names::new(system, &ALPHABET),
+            infix,
+        }
     }
 
     fn module(&self, group: &Group, imports: &[&str]) -> String {
-        let sorts: Vec<Cow<str>> = group.sorts.iter().map(|&sort| self.sort(self.system.sorts[sort])).collect();
+        let sorts: Vec<Cow<str>> = group
+            .sorts
+            .iter()
+            .map(|&sort| self.sort(self.system.sorts[sort]))
+            .collect();
         let mut declarations = item("sort", &sorts, "");
         for role in [Role::Constructor, Role::Operation] {
-            let members = group.symbols.iter().map(|&index| &self.system.symbols[index]);
-            declarations.extend(members.filter(|found| found.role == role).map(|found| self.declaration(found)));
+            let members = group
+                .symbols
+                .iter()
+                .map(|&index| &self.system.symbols[index]);
+            declarations.extend(
+                members
+                    .filter(|found| found.role == role)
+                    .map(|found| self.declaration(found)),
+            );
         }
         for (sort, variables) in self.names.declared_variables(group.rules.iter().copied()) {
-            let sort = if sort == Sort::term() { String::new() } else { format!(" : {}", self.sort(sort)) };
+            let sort = if sort == Sort::term() {
+                String::new()
+            } else {
+                format!(" : {}", self.sort(sort))
+            };
             declarations += &item("var", &variables, &sort);
         }
         let rules = group.rules.iter().map(|&rule| self.rule(rule)).collect();
         let paragraphs = [item("import", imports, ""), declarations, rules];
-        paragraphs.into_iter().filter(|paragraph| !paragraph.is_empty()).collect::<Vec<String>>().join("\n")
+        paragraphs
+            .into_iter()
+            .filter(|paragraph| !paragraph.is_empty())
+            .collect::<Vec<String>>()
+            .join("\n")
     }
 
     /// A sort that is named by a number would be read as an arity.
     fn sort(&self, sort: Sort) -> Cow<'_, str> {
         let name = self.names.sort(sort);
-        if number(name).is_some() { format!("`{name}`").into() } else { name.into() }
+        if number(name).is_some() {
+            format!("`{name}`").into()
+        } else {
+            name.into()
+        }
     }
 
     fn declaration(&self, declaration: &Declaration) -> String {
         let symbol = declaration.symbol;
-        let mut line = format!("{} {} : ", declaration.role.keyword(), self.names.symbol(symbol));
+        let mut line = format!(
+            "{} {} : ",
+            declaration.role.keyword(),
+            self.names.symbol(symbol)
+        );
         if self.system.is_sorted() {
-            symbol.argument_sorts().iter().for_each(|&sort| line.extend([&self.sort(sort), " "]));
-            line.extend([if symbol.arity() > 0 { "-> " } else { "" }, &self.sort(symbol.result_sort())]);
+            symbol
+                .argument_sorts()
+                .iter()
+                .for_each(|&sort| line.extend([&self.sort(sort), " "]));
+            line.extend([
+                if symbol.arity() > 0 { "-> " } else { "" },
+                &self.sort(symbol.result_sort()),
+            ]);
         } else {
             line += &symbol.arity().to_string();
         }
@@ -137,17 +217,29 @@ impl<'a> Writer<'a> {
 
     fn rule(&self, index: usize) -> String {
         let mut rule = self.system.rules[index].rule.clone();
-        // In a terminating system, two terms have a common reduct just when they have a common normal form.
-        for condition in rule.conditions.iter_mut().filter(|condition| condition.relation == Relation::Joinable) {
+        // In a terminating system, two terms have a common reduct just when they have a common
+        // normal form.
+        for condition in rule
+            .conditions
+            .iter_mut()
+            .filter(|condition| condition.relation == Relation::Joinable)
+        {
             condition.relation = Relation::Equal;
         }
-        format!("rule {}\n", rule.show(&RuleNotation { writer: self, variables: self.names.variables(index) }))
+        format!(
+            "rule {}\n",
+            rule.show(&RuleNotation {
+                writer: self,
+                variables: self.names.variables(index)
+            })
+        )
     }
 }
 
 /// Items that list `names`, as many as it takes to keep the lines short.
 fn item(keyword: &str, names: &[impl AsRef<str>], end: &str) -> String {
-    let (mut text, mut names) = (String::new(), names.iter().map(AsRef::as_ref).peekable());
+    let mut text = String::new();
+    let mut names = names.iter().map(AsRef::as_ref).peekable();
     while let Some(first) = names.next() {
         let mut line = format!("{keyword} {first}");
         while let Some(name) = names.next_if(|name| line.len() + name.len() < WIDTH) {
@@ -164,9 +256,13 @@ struct RuleNotation<'a> {
 }
 
 impl Notation for RuleNotation<'_> {
-    /// Foreign formats have no precedences worth relying on, so every nested operator gets brackets.
+    /// Foreign formats have no precedences worth relying on, so every nested operator gets
+    /// brackets.
     fn fixity(&self, symbol: Symbol) -> Option<Fixity> {
-        self.writer.infix.contains(&symbol).then_some(Fixity { associativity: Associativity::None, precedence: 0 })
+        self.writer.infix.contains(&symbol).then_some(Fixity {
+            associativity: Associativity::None,
+            precedence: 0,
+        })
     }
 
     fn name(&self, symbol: Symbol) -> Cow<'_, str> {

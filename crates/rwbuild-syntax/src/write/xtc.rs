@@ -10,29 +10,50 @@ use std::borrow::Cow;
 const LAYOUT: Layout = Layout {
     variable: ["<var>", "</var>"],
     constant: ["<funapp><name>", "</name></funapp>"],
-    application: ["<funapp><name>", "</name><arg>", "</arg><arg>", "</arg></funapp>"],
+    application: [
+        "<funapp><name>",
+        "</name><arg>",
+        "</arg><arg>",
+        "</arg></funapp>",
+    ],
 };
-const ALPHABET: Alphabet =
-    Alphabet { legalise, separator: '_', spell: |name| quick_xml::escape::partial_escape(name), sorted: false };
+const ALPHABET: Alphabet = Alphabet {
+    legalise,
+    separator: '_',
+    spell: |name| quick_xml::escape::partial_escape(name),
+    sorted: false,
+};
 
 /// Readers differ in what they do with white space.
 fn legalise(name: &str) -> Cow<'_, str> {
-    if name.contains(is_blank) { spelt_out(name, '_').into() } else { name.into() }
+    if name.contains(is_blank) {
+        spelt_out(name, '_').into()
+    } else {
+        name.into()
+    }
 }
 
 pub(super) fn write(system: &System) -> Result<String, Inexpressible> {
-    let (names, conditions) = (Names::new(system, &ALPHABET), Conditions::of(system)?);
+    let names = Names::new(system, &ALPHABET);
+    let conditions = Conditions::of(system)?;
     let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     out += "<problem type=\"termination\">\n  <trs>\n    <rules>\n";
     for (index, source) in system.rules.iter().enumerate() {
         let variables = names.variables(index);
         let show = |term| LAYOUT.show(term, &names, &variables);
-        let (lhs, rhs) = (show(&source.rule.lhs), show(&source.rule.rhs));
+        let lhs = show(&source.rule.lhs);
+        let rhs = show(&source.rule.rhs);
         out += &format!("      <rule>\n        <lhs>{lhs}</lhs>\n        <rhs>{rhs}</rhs>\n");
         if !source.rule.conditions.is_empty() {
             out += "        <conditions>\n";
-            for [lhs, rhs] in source.rule.conditions.iter().map(|condition| conditions.sides(condition).map(show)) {
-                out += &format!("          <condition><lhs>{lhs}</lhs><rhs>{rhs}</rhs></condition>\n");
+            for [lhs, rhs] in source
+                .rule
+                .conditions
+                .iter()
+                .map(|condition| conditions.sides(condition).map(show))
+            {
+                out +=
+                    &format!("          <condition><lhs>{lhs}</lhs><rhs>{rhs}</rhs></condition>\n");
             }
             out += "        </conditions>\n";
         }
@@ -50,12 +71,23 @@ pub(super) fn write(system: &System) -> Result<String, Inexpressible> {
                 Theory::Commutative => "<theory>C</theory>",
                 Theory::Ac => "<theory>AC</theory>",
             };
-            let (name, arity) = (names.symbol(symbol), symbol.arity());
-            out += &format!("      <funcsym><name>{name}</name><arity>{arity}</arity>{theory}</funcsym>\n");
+            let name = names.symbol(symbol);
+            let arity = symbol.arity();
+            out += &format!(
+                "      <funcsym><name>{name}</name><arity>{arity}</arity>{theory}</funcsym>\n"
+            );
         }
         out += "    </signature>\n";
     }
-    out.extend(conditions.name().map(|name| format!("    <conditiontype>{name}</conditiontype>\n")));
-    let strategy = if system.strategy == Strategy::Innermost { "INNERMOST" } else { "FULL" };
+    out.extend(
+        conditions
+            .name()
+            .map(|name| format!("    <conditiontype>{name}</conditiontype>\n")),
+    );
+    let strategy = if system.strategy == Strategy::Innermost {
+        "INNERMOST"
+    } else {
+        "FULL"
+    };
     Ok(out + &format!("  </trs>\n  <strategy>{strategy}</strategy>\n</problem>\n"))
 }

@@ -1,7 +1,8 @@
 //! A seeded mutation fuzzer for every reader. Whatever is read is also written and read again.
 //!
-//! For a long run: `FUZZ_FORMAT=ari FUZZ_SECONDS=600 cargo test -p rwbuild-syntax -- --ignored --nocapture fuzz`.
-//! `FUZZ_SAMPLES` may name a folder of further files to start from, and `FUZZ_SEED` another seed.
+//! For a long run: `FUZZ_FORMAT=ari FUZZ_SECONDS=600 cargo test -p rwbuild-syntax -- --ignored
+//! --nocapture fuzz`. `FUZZ_SAMPLES` may name a folder of further files to start from, and
+//! `FUZZ_SEED` another seed.
 
 use crate::support::{SAMPLES, assert_exports_preserve, assert_split_preserves, modules};
 use fastrand::Rng;
@@ -25,14 +26,22 @@ fn stretch(rng: &mut Rng, bytes: &[u8]) -> std::ops::Range<usize> {
         1 => |&byte| byte == b'\n',
         _ => |&byte| b" \n(),<>;".contains(&byte),
     };
-    let start = bytes[..at].iter().rposition(ends).map_or(0, |before| before + 1);
-    start..bytes[at..].iter().position(ends).map_or(bytes.len(), |after| at + after)
+    let start = bytes[..at]
+        .iter()
+        .rposition(ends)
+        .map_or(0, |before| before + 1);
+    start
+        ..bytes[at..]
+            .iter()
+            .position(ends)
+            .map_or(bytes.len(), |after| at + after)
 }
 
 fn mutate(rng: &mut Rng, pool: &[Vec<u8>], pieces: &[&str]) -> Vec<u8> {
     let mut bytes = pick(rng, pool).clone();
     for _ in 0..*pick(rng, &[1, 1, 1, 2, 3, 6]) {
-        let (mut place, donor) = (stretch(rng, &bytes), pick(rng, pool));
+        let mut place = stretch(rng, &bytes);
+        let donor = pick(rng, pool);
         let new = match rng.u8(..8) {
             0 => Vec::new(),
             1 => vec![rng.u8(..)],
@@ -45,7 +54,8 @@ fn mutate(rng: &mut Rng, pool: &[Vec<u8>], pieces: &[&str]) -> Vec<u8> {
             3 => place.end = bytes.len(),
             // Replacing every occurrence renames a symbol, which keeps the file readable.
             4 | 5 if !place.is_empty() => {
-                let [all, old, new] = [&bytes[..], &bytes[place], &new[..]].map(String::from_utf8_lossy);
+                let [all, old, new] =
+                    [&bytes[..], &bytes[place], &new[..]].map(String::from_utf8_lossy);
                 bytes = all.replacen(&*old, &new, 40).into_bytes();
                 continue;
             }
@@ -58,25 +68,45 @@ fn mutate(rng: &mut Rng, pool: &[Vec<u8>], pieces: &[&str]) -> Vec<u8> {
 
 /// Returns whether the input was accepted.
 fn exercise(bytes: &[u8], format: Format, detect: bool) -> bool {
-    let Ok(text) = decode(bytes) else { return false };
+    let Ok(text) = decode(bytes) else {
+        return false;
+    };
     let inside = |span: Span| assert!(text.get(span.range()).is_some(), "{span:?}");
     let check = |diagnostic: &Diagnostic| {
-        diagnostic.secondary.iter().chain([&diagnostic.primary]).for_each(|label| inside(label.span));
-        diagnostic.replacement.iter().for_each(|replacement| inside(replacement.span));
+        diagnostic
+            .secondary
+            .iter()
+            .chain([&diagnostic.primary])
+            .for_each(|label| inside(label.span));
+        diagnostic
+            .replacement
+            .iter()
+            .for_each(|replacement| inside(replacement.span));
     };
     if format == Format::Rw {
-        modules([("m", "sort Nat A\nctor s : A -> A\nop + : A A -> A [infixr 2]"), ("n", &text)])
-            .1
-            .iter()
-            .for_each(check);
+        modules([
+            (
+                "m",
+                "sort Nat A\nctor s : A -> A\nop + : A A -> A [infixr 2]",
+            ),
+            ("n", &text),
+        ])
+        .1
+        .iter()
+        .for_each(check);
     }
     match read_problem(&text, (!detect).then_some(format), None) {
         Ok(problem) => {
             problem.diagnostics.iter().for_each(check);
             for source in &problem.rules {
                 assert_eq!(source.rule, source.rule.canonical());
-                assert_eq!(source.occurrences().count(), source.rule.terms().map(|term| term.size()).sum());
-                source.occurrences().for_each(|(_, site)| [site.whole, site.name].into_iter().for_each(inside));
+                assert_eq!(
+                    source.occurrences().count(),
+                    source.rule.terms().map(|term| term.size()).sum()
+                );
+                source
+                    .occurrences()
+                    .for_each(|(_, site)| [site.whole, site.name].into_iter().for_each(inside));
             }
             assert_exports_preserve(&problem);
             assert_split_preserves(&problem);
@@ -90,14 +120,34 @@ fn exercise(bytes: &[u8], format: Format, detect: bool) -> bool {
     }
 }
 
-/// Runs while `goes_on` with the count of inputs so far. Returns the counts of all and of accepted inputs.
-fn fuzz(format: Format, seed: u64, mut pool: Vec<Vec<u8>>, goes_on: impl Fn(usize) -> bool) -> (usize, usize) {
-    pool.extend(SAMPLES.iter().filter(|sample| sample.0 == format).map(|sample| sample.1.as_bytes().to_vec()));
-    let (mut rng, pieces) = (Rng::with_seed(seed), PIECES.split(' ').chain([" "]).collect::<Vec<_>>());
-    let (originals, mut tried, mut accepted, mut failures) = (pool.len(), 0, 0, 0);
+/// Runs while `goes_on` with the count of inputs so far. Returns the counts of all and of accepted
+/// inputs.
+fn fuzz(
+    format: Format,
+    seed: u64,
+    mut pool: Vec<Vec<u8>>,
+    goes_on: impl Fn(usize) -> bool,
+) -> (usize, usize) {
+    pool.extend(
+        SAMPLES
+            .iter()
+            .filter(|sample| sample.0 == format)
+            .map(|sample| sample.1.as_bytes().to_vec()),
+    );
+    let mut rng = Rng::with_seed(seed);
+    let pieces = PIECES.split(' ').chain([" "]).collect::<Vec<_>>();
+    let originals = pool.len();
+    let mut tried = 0;
+    let mut accepted = 0;
+    let mut failures = 0;
     while failures < 10 && goes_on(tried) {
-        let from = if rng.bool() { &pool[..originals] } else { &pool };
-        let (bytes, detect) = (mutate(&mut rng, from, &pieces), tried % 8 == 0);
+        let from = if rng.bool() {
+            &pool[..originals]
+        } else {
+            &pool
+        };
+        let bytes = mutate(&mut rng, from, &pieces);
+        let detect = tried % 8 == 0;
         tried += 1;
         match panic::catch_unwind(|| exercise(&bytes, format, detect)) {
             Ok(true) => {
@@ -123,22 +173,34 @@ fn fuzz(format: Format, seed: u64, mut pool: Vec<Vec<u8>>, goes_on: impl Fn(usiz
 fn mutated_samples_are_read_or_refused() {
     for format in Format::ALL {
         let (tried, accepted) = fuzz(format, 1, Vec::new(), |tried| tried < 2000);
-        assert!(accepted > tried / 50 && accepted < tried, "{format}: {accepted} of {tried}");
+        assert!(
+            accepted > tried / 50 && accepted < tried,
+            "{format}: {accepted} of {tried}"
+        );
     }
 }
 
 #[test]
 #[ignore = "runs for as long as it is told to"]
 fn fuzz_at_length() {
-    let number = |name, default| env::var(name).map_or(default, |value| value.parse().expect("a number"));
-    let formats = env::var("FUZZ_FORMAT").map_or(Format::ALL.to_vec(), |name| vec![name.parse().expect("a format")]);
-    let files = env::var("FUZZ_SAMPLES").into_iter().flat_map(|folder| fs::read_dir(folder).expect("a folder"));
-    let pool: Vec<_> =
-        files.filter_map(|entry| fs::read(entry.ok()?.path()).ok()).filter(|file| file.len() < 5000).collect();
+    let number =
+        |name, default| env::var(name).map_or(default, |value| value.parse().expect("a number"));
+    let formats = env::var("FUZZ_FORMAT").map_or(Format::ALL.to_vec(), |name| {
+        vec![name.parse().expect("a format")]
+    });
+    let files = env::var("FUZZ_SAMPLES")
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(folder).expect("a folder"));
+    let pool: Vec<_> = files
+        .filter_map(|entry| fs::read(entry.ok()?.path()).ok())
+        .filter(|file| file.len() < 5000)
+        .collect();
     for format in formats {
-        let (start, seconds) = (Instant::now(), number("FUZZ_SECONDS", 10));
-        let (tried, accepted) =
-            fuzz(format, number("FUZZ_SEED", 2), pool.clone(), |_| start.elapsed().as_secs() < seconds);
+        let start = Instant::now();
+        let seconds = number("FUZZ_SECONDS", 10);
+        let (tried, accepted) = fuzz(format, number("FUZZ_SEED", 2), pool.clone(), |_| {
+            start.elapsed().as_secs() < seconds
+        });
         println!("{format}: {tried} inputs in {seconds} s, {accepted} accepted");
     }
 }

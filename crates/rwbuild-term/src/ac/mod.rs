@@ -17,7 +17,8 @@ pub fn has_theory(term: &Term) -> bool {
 
 /// The maximal subterms of `term` whose root is not `symbol`, from left to right.
 pub fn operands(symbol: Symbol, term: &Term) -> Vec<&Term> {
-    let (mut operands, mut pending) = (Vec::new(), vec![term]);
+    let mut operands = Vec::new();
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         match term.view() {
             View::App(root, args) if root == symbol => pending.extend(args.iter().rev()),
@@ -29,12 +30,16 @@ pub fn operands(symbol: Symbol, term: &Term) -> Vec<&Term> {
 
 /// The operands nested to the right under `symbol`; one operand stands for itself.
 pub fn sum(symbol: Symbol, operands: impl DoubleEndedIterator<Item = Term>) -> Option<Term> {
-    operands.rev().reduce(|rest, operand| Term::app(symbol, [operand, rest]))
+    operands
+        .rev()
+        .reduce(|rest, operand| Term::app(symbol, [operand, rest]))
 }
 
 /// The representative of the terms that equal `term` modulo the theories of its symbols.
 pub fn normalize(term: &Term) -> Term {
-    let View::App(symbol, args @ [_, ..]) = term.view() else { return term.clone() };
+    let View::App(symbol, args @ [_, ..]) = term.view() else {
+        return term.clone();
+    };
     deep(|| {
         let mut parts: Vec<Term> = match symbol.theory() {
             Theory::Free => return Term::app(symbol, args.iter().map(normalize)),
@@ -65,7 +70,8 @@ pub fn equations(symbol: Symbol) -> Vec<Rule> {
     }
 }
 
-/// For a rule `l -> r` whose root `+` is AC, the rule `l + z -> r + z`, which applies it to a part of a sum.
+/// For a rule `l -> r` whose root `+` is AC, the rule `l + z -> r + z`, which applies it to a part
+/// of a sum.
 pub fn extension(rule: &Rule) -> Option<Rule> {
     let symbol = rule.lhs.root().filter(|root| root.theory() == Theory::Ac)?;
     let rest = Term::var(Var(rule.var_bound()));

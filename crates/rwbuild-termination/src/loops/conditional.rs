@@ -1,13 +1,14 @@
 //! Turns a loop of unravelled rules, which may be spurious, into one whose conditions really hold.
 //!
-//! The unravelled loop only suggests where to start. From there the rules are applied as written, with their
-//! conditions evaluated.
+//! The unravelled loop only suggests where to start. From there the rules are applied as written,
+//! with their conditions evaluated.
 
 use crate::budget::{Attempt, Budget};
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_kernel::refutation::{Action, Derivation, Loop, RewriteStep};
+use rwbuild_kernel::termination::refutation::{Action, Derivation, Loop, RewriteStep};
 use rwbuild_term::{
-    ConditionalRule, OrderedSet, Position, Relation, Sort, SortContext, Strategy, Substitution, Symbol, Term, Var, deep,
+    ConditionalRule, OrderedSet, Position, Relation, Sort, SortContext, Strategy, Substitution,
+    Symbol, Term, Var, deep,
 };
 use std::collections::VecDeque;
 
@@ -24,32 +25,59 @@ pub(super) fn realise(
     strategy: Strategy,
     budget: &Budget,
 ) -> Attempt<Option<Loop>> {
-    if hint.start.symbols().any(|symbol| !symbol.variants().is_empty()) {
+    if hint
+        .start
+        .symbols()
+        .any(|symbol| !symbol.variants().is_empty())
+    {
         return Ok(None);
     }
     let mut by_root: FxHashMap<Symbol, Vec<&ConditionalRule>> = FxHashMap::default();
-    rules.iter().for_each(|rule| by_root.entry(rule.lhs.root().expect("well-formed")).or_default().push(rule));
+    rules.iter().for_each(|rule| {
+        by_root
+            .entry(rule.lhs.root().expect("well-formed"))
+            .or_default()
+            .push(rule)
+    });
     let symbols: OrderedSet<Symbol> = rules.iter().flat_map(ConditionalRule::symbols).collect();
-    // The values that the loop's own conditions speak of are the likeliest to matter, so they are listed many times.
-    let own = hint.start.root().and_then(|root| by_root.get(&root)).into_iter().flatten();
-    let tested: Vec<Symbol> =
-        own.flat_map(|rule| &rule.conditions).flat_map(|condition| condition.right.symbols()).collect();
+    // The values that the loop's own conditions speak of are the likeliest to matter, so they are
+    // listed many times.
+    let own = hint
+        .start
+        .root()
+        .and_then(|root| by_root.get(&root))
+        .into_iter()
+        .flatten();
+    let tested: Vec<Symbol> = own
+        .flat_map(|rule| &rule.conditions)
+        .flat_map(|condition| condition.right.symbols())
+        .collect();
     let candidates = tested.repeat(symbols.len()).into_iter().chain(symbols);
-    let constructors: Vec<Symbol> = candidates.filter(|symbol| !by_root.contains_key(symbol)).collect();
+    let constructors: Vec<Symbol> = candidates
+        .filter(|symbol| !by_root.contains_key(symbol))
+        .collect();
 
-    // A later round of the loop may meet a condition that the first does not, and a `!=` may need values.
-    let later =
-        Some(hint.substitution.apply(&hint.start)).filter(|term| term.symbols().all(|f| f.variants().is_empty()));
+    // A later round of the loop may meet a condition that the first does not, and a `!=` may need
+    // values.
+    let later = Some(hint.substitution.apply(&hint.start))
+        .filter(|term| term.symbols().all(|f| f.variants().is_empty()));
     let mut tried = FxHashSet::default();
     for guess in 0..GUESSES {
         let mut rng = fastrand::Rng::with_seed(guess);
         for start in [Some(&hint.start), later.as_ref()].into_iter().flatten() {
-            let is_fixed = |var: Var| guess > 0 && (guess % 2 == 0 || hint.substitution.value(var).is_var());
+            let is_fixed =
+                |var: Var| guess > 0 && (guess % 2 == 0 || hint.substitution.value(var).is_var());
             let start = values(start, is_fixed, &constructors, &mut rng).apply(start);
             if start.size() > SIZE_LIMIT || !tried.insert(start.clone()) {
                 continue;
             }
-            let mut evaluator = Evaluator { rules: &by_root, lemmas: Vec::new(), fuel: FUEL, nesting: 0, work: 0 };
+            let mut evaluator = Evaluator {
+                rules: &by_root,
+                lemmas: Vec::new(),
+                fuel: FUEL,
+                nesting: 0,
+                work: 0,
+            };
             let mut checks = 0;
             let found = evaluator.explore(&start, hint.steps.len(), |mut claim| {
                 (0..GUESSES).find_map(|attempt| {
@@ -61,25 +89,49 @@ pub(super) fn realise(
             if found.is_some() {
                 return Ok(found);
             }
-            budget
-                .spend((20 + 2 * (FUEL - evaluator.fuel) + evaluator.work + checks * (10 + rules.len() / 8)) as u64)?;
+            budget.spend(
+                (20 + 2 * (FUEL - evaluator.fuel)
+                    + evaluator.work
+                    + checks * (10 + rules.len() / 8)) as u64,
+            )?;
         }
     }
     Ok(None)
 }
 
 /// Small ground terms for the `wanted` variables of `term`.
-fn values(term: &Term, wanted: impl Fn(Var) -> bool, constructors: &[Symbol], rng: &mut fastrand::Rng) -> Substitution {
-    fn value(sort: Sort, depth: usize, constructors: &[Symbol], rng: &mut fastrand::Rng) -> Option<Term> {
-        let fits = |symbol: &&Symbol| symbol.result_sort() == sort && (depth > 0 || symbol.arity() == 0);
+fn values(
+    term: &Term,
+    wanted: impl Fn(Var) -> bool,
+    constructors: &[Symbol],
+    rng: &mut fastrand::Rng,
+) -> Substitution {
+    fn value(
+        sort: Sort,
+        depth: usize,
+        constructors: &[Symbol],
+        rng: &mut fastrand::Rng,
+    ) -> Option<Term> {
+        let fits =
+            |symbol: &&Symbol| symbol.result_sort() == sort && (depth > 0 || symbol.arity() == 0);
         let symbol = *rng.choice(constructors.iter().filter(fits).collect::<Vec<_>>())?;
-        let args = symbol.argument_sorts().iter().map(|&sort| value(sort, depth.checked_sub(1)?, constructors, rng));
+        let args = symbol
+            .argument_sorts()
+            .iter()
+            .map(|&sort| value(sort, depth.checked_sub(1)?, constructors, rng));
         Some(Term::app(symbol, args.collect::<Option<Vec<_>>>()?))
     }
     let mut sorts = SortContext::default();
-    term.root().map(|root| sorts.admits(term, root.result_sort()));
+    term.root()
+        .map(|root| sorts.admits(term, root.result_sort()));
     let vars = (0..term.var_bound()).map(Var).filter(|&var| wanted(var));
-    vars.filter_map(|var| Some((var, value(sorts.sort_of_var(var)?, rng.usize(..3), constructors, rng)?))).collect()
+    vars.filter_map(|var| {
+        Some((
+            var,
+            value(sorts.sort_of_var(var)?, rng.usize(..3), constructors, rng)?,
+        ))
+    })
+    .collect()
 }
 
 struct Evaluator<'a> {
@@ -92,8 +144,14 @@ struct Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
-    /// Offers `accept` the derivations of at most `length` steps that lead to a term with an instance of `start`.
-    fn explore(&mut self, start: &Term, length: usize, mut accept: impl FnMut(Loop) -> Option<Loop>) -> Option<Loop> {
+    /// Offers `accept` the derivations of at most `length` steps that lead to a term with an
+    /// instance of `start`.
+    fn explore(
+        &mut self,
+        start: &Term,
+        length: usize,
+        mut accept: impl FnMut(Loop) -> Option<Loop>,
+    ) -> Option<Loop> {
         let mut queue = VecDeque::from([(start.clone(), Vec::new())]);
         let mut seen = FxHashSet::default();
         while let Some((term, steps)) = queue.pop_front().filter(|_| seen.len() < TERM_LIMIT) {
@@ -105,8 +163,12 @@ impl Evaluator<'_> {
                         continue;
                     }
                     let steps: Vec<RewriteStep> = steps.iter().cloned().chain([step]).collect();
-                    for (position, instance) in result.positions(|subterm| subterm.root() == start.root()) {
-                        let Some(substitution) = Substitution::matching(start, instance) else { continue };
+                    for (position, instance) in
+                        result.positions(|subterm| subterm.root() == start.root())
+                    {
+                        let Some(substitution) = Substitution::matching(start, instance) else {
+                            continue;
+                        };
                         let claim = Loop::new(start.clone(), steps.clone(), position, substitution);
                         if let Some(found) = accept(self.with_lemmas(claim)) {
                             return Some(found);
@@ -123,47 +185,93 @@ impl Evaluator<'_> {
 
     /// Gives the loop the lemmas that it needs and no others, which might not hold in every round.
     fn with_lemmas(&self, mut claim: Loop) -> Loop {
-        let mut needed: std::collections::BTreeSet<usize> =
-            claim.steps.iter().flat_map(|s| s.evaluations.clone()).collect();
+        let mut needed: std::collections::BTreeSet<usize> = claim
+            .steps
+            .iter()
+            .flat_map(|s| s.evaluations.clone())
+            .collect();
         for index in (0..self.lemmas.len()).rev() {
             if needed.contains(&index) {
-                needed.extend(self.lemmas[index].steps.iter().flat_map(|step| &step.evaluations));
+                needed.extend(
+                    self.lemmas[index]
+                        .steps
+                        .iter()
+                        .flat_map(|step| &step.evaluations),
+                );
             }
         }
-        claim.lemmas = needed.iter().map(|&index| self.lemmas[index].clone()).collect();
-        let steps = claim.steps.iter_mut().chain(claim.lemmas.iter_mut().flat_map(|lemma| &mut lemma.steps));
-        steps.flat_map(|step| &mut step.evaluations).for_each(|index| *index = needed.range(..*index).count());
+        claim.lemmas = needed
+            .iter()
+            .map(|&index| self.lemmas[index].clone())
+            .collect();
+        let steps = claim
+            .steps
+            .iter_mut()
+            .chain(claim.lemmas.iter_mut().flat_map(|lemma| &mut lemma.steps));
+        steps
+            .flat_map(|step| &mut step.evaluations)
+            .for_each(|index| *index = needed.range(..*index).count());
         claim
     }
 
     /// The steps at one position; with `may_enter`, also those into a condition.
-    fn steps_at(&mut self, term: &Term, position: &Position, may_enter: bool) -> Vec<(RewriteStep, Term)> {
+    fn steps_at(
+        &mut self,
+        term: &Term,
+        position: &Position,
+        may_enter: bool,
+    ) -> Vec<(RewriteStep, Term)> {
         let redex = term.at(position).expect("a position of the term");
         let mut found = Vec::new();
-        'rules: for &rule in redex.root().and_then(|root| self.rules.get(&root)).into_iter().flatten() {
-            let Some(mut matcher) = Substitution::matching(&rule.lhs, redex) else { continue };
+        'rules: for &rule in redex
+            .root()
+            .and_then(|root| self.rules.get(&root))
+            .into_iter()
+            .flatten()
+        {
+            let Some(mut matcher) = Substitution::matching(&rule.lhs, redex) else {
+                continue;
+            };
             let mut step = RewriteStep::plain(rule.clone(), position.clone());
             for (index, condition) in rule.conditions.iter().enumerate() {
-                let sides: Vec<Term> = condition.evaluated().map(|side| matcher.apply(side)).collect();
+                let sides: Vec<Term> = condition
+                    .evaluated()
+                    .map(|side| matcher.apply(side))
+                    .collect();
                 for (side, right_side) in sides.iter().zip([false, true]).filter(|_| may_enter) {
                     found.push((
-                        RewriteStep { action: Action::Enter { condition: index, right_side }, ..step.clone() },
+                        RewriteStep {
+                            action: Action::Enter {
+                                condition: index,
+                                right_side,
+                            },
+                            ..step.clone()
+                        },
                         side.clone(),
                     ));
                 }
                 let is_reached = |term: &Term| {
-                    condition.relation == Relation::Reduces && matcher.clone().extend_match(&condition.right, term)
+                    condition.relation == Relation::Reduces
+                        && matcher.clone().extend_match(&condition.right, term)
                 };
-                let results: Option<Vec<_>> = sides.iter().map(|side| self.evaluate(side, &is_reached)).collect();
+                let results: Option<Vec<_>> = sides
+                    .iter()
+                    .map(|side| self.evaluate(side, &is_reached))
+                    .collect();
                 let holds = match (condition.relation, results.as_deref()) {
-                    (Relation::Reduces, Some([(_, result)])) => matcher.extend_match(&condition.right, result),
-                    (relation, Some([(_, left), (_, right)])) => (left == right) != (relation == Relation::Different),
+                    (Relation::Reduces, Some([(_, result)])) => {
+                        matcher.extend_match(&condition.right, result)
+                    }
+                    (relation, Some([(_, left), (_, right)])) => {
+                        (left == right) != (relation == Relation::Different)
+                    }
                     _ => false,
                 };
                 if !holds {
                     continue 'rules;
                 }
-                step.evaluations.extend(results.into_iter().flatten().map(|(lemma, _)| lemma));
+                step.evaluations
+                    .extend(results.into_iter().flatten().map(|(lemma, _)| lemma));
             }
             found.push((step, term.replace(position, matcher.apply(&rule.rhs))));
             if !may_enter {
@@ -173,25 +281,40 @@ impl Evaluator<'_> {
         found
     }
 
-    /// Rewrites innermost until `is_reached` or a normal form, and records the derivation as a lemma.
-    fn evaluate(&mut self, start: &Term, is_reached: &dyn Fn(&Term) -> bool) -> Option<(usize, Term)> {
+    /// Rewrites innermost until `is_reached` or a normal form, and records the derivation as a
+    /// lemma.
+    fn evaluate(
+        &mut self,
+        start: &Term,
+        is_reached: &dyn Fn(&Term) -> bool,
+    ) -> Option<(usize, Term)> {
         if self.nesting == NESTING_LIMIT {
             return None;
         }
         self.nesting += 1;
-        let (mut term, mut steps) = (start.clone(), Vec::new());
+        let mut term = start.clone();
+        let mut steps = Vec::new();
         while !is_reached(&term) && self.fuel > 0 && term.size() <= SIZE_LIMIT {
             self.fuel = self.fuel.saturating_sub(1 + term.size() / 8);
-            let positions = term.positions(|subterm| subterm.root().is_some_and(|root| self.rules.contains_key(&root)));
-            let next =
-                positions.iter().rev().find_map(|(position, _)| deep(|| self.steps_at(&term, position, false).pop()));
+            let positions = term.positions(|subterm| {
+                subterm
+                    .root()
+                    .is_some_and(|root| self.rules.contains_key(&root))
+            });
+            let next = positions
+                .iter()
+                .rev()
+                .find_map(|(position, _)| deep(|| self.steps_at(&term, position, false).pop()));
             let Some((step, result)) = next else { break };
             steps.push(step);
             term = result;
         }
         self.nesting -= 1;
         (self.fuel > 0 && term.size() <= SIZE_LIMIT).then(|| {
-            self.lemmas.push(Derivation { start: start.clone(), steps });
+            self.lemmas.push(Derivation {
+                start: start.clone(),
+                steps,
+            });
             (self.lemmas.len() - 1, term)
         })
     }

@@ -7,8 +7,8 @@ mod unfold;
 
 use crate::budget::{Attempt, Budget};
 use crate::technique::Context;
-use rwbuild_kernel::refutation::{Loop, Refutation, RewriteStep};
-use rwbuild_kernel::{Evaluation, Origin, Problem};
+use rwbuild_kernel::termination::refutation::{Loop, Refutation, RewriteStep};
+use rwbuild_kernel::termination::{Evaluation, Origin, Problem};
 use rwbuild_term::{ConditionalRule, OrderedSet, Position, Rule, Strategy, Symbol, Term, Trs, ac};
 use unfold::{Candidate, Move, Unfolder};
 
@@ -29,19 +29,32 @@ pub(crate) struct Unfolding {
     pub(crate) step_cost: u32,
 }
 
-/// A rule that contains an instance of its own left side. This needs no dependency graph, so any size will do.
+/// A rule that contains an instance of its own left side. This needs no dependency graph, so any
+/// size will do.
 pub(crate) fn immediate(context: &Context) -> Option<Refutation> {
     let own = context.obligation.own_rules();
     let loops = |rule: &ConditionalRule| {
-        let calls = rule.rhs.positions(|term| term.root() == rule.lhs.root() && term.depth() <= IMMEDIATE_DEPTH_LIMIT);
+        let calls = rule.rhs.positions(|term| {
+            term.root() == rule.lhs.root() && term.depth() <= IMMEDIATE_DEPTH_LIMIT
+        });
         calls.into_iter().find_map(|(position, call)| {
             let (start, substitution) = semi_unify::semi_unify(&rule.lhs, call)?;
-            let claim =
-                Loop::new(start, vec![RewriteStep::plain(rule.clone(), Position::new())], position, substitution);
-            claim.check(context.visible_rules(), context.obligation.strategy()).is_ok().then_some(claim)
+            let claim = Loop::new(
+                start,
+                vec![RewriteStep::plain(rule.clone(), Position::new())],
+                position,
+                substitution,
+            );
+            claim
+                .check(context.visible_rules(), context.obligation.strategy())
+                .is_ok()
+                .then_some(claim)
         })
     };
-    own.iter().filter(|rule| rule.conditions.is_empty()).find_map(loops).map(|claim| Refutation::Loop(Box::new(claim)))
+    own.iter()
+        .filter(|rule| rule.conditions.is_empty())
+        .find_map(loops)
+        .map(|claim| Refutation::Loop(Box::new(claim)))
 }
 
 /// Looks for a loop through the calls that the problem's pairs stand for.
@@ -51,19 +64,38 @@ pub(crate) fn find(
     unfolding: &Unfolding,
     budget: &Budget,
 ) -> Attempt<Refutation> {
-    let origins: OrderedSet<&Origin> = problem.pairs().iter().filter_map(|pair| pair.origin.as_deref()).collect();
+    let origins: OrderedSet<&Origin> = problem
+        .pairs()
+        .iter()
+        .filter_map(|pair| pair.origin.as_deref())
+        .collect();
     let mark = |term: &Term| term.root().map(|root| term.with_root(root.marked()));
-    let (origins, pairs): (Vec<&Origin>, Vec<Rule>) =
-        origins.into_iter().filter_map(|o| Some((o, Rule::new(mark(&o.rule.lhs)?, mark(&o.callee)?)))).unzip();
+    let (origins, pairs): (Vec<&Origin>, Vec<Rule>) = origins
+        .into_iter()
+        .filter_map(|o| Some((o, Rule::new(mark(&o.rule.lhs)?, mark(&o.callee)?))))
+        .unzip();
 
     let strategy = context.obligation.strategy();
     // A transformed pair may have lost calls, and the problem the rules for them.
-    let is_as_written = problem.pairs().iter().all(|pair| pair.is_axiom() || pairs.contains(&pair.rule));
-    let all = if is_as_written { problem.rules() } else { context.initial_problem().unwrap_or(problem).rules() };
+    let is_as_written = problem
+        .pairs()
+        .iter()
+        .all(|pair| pair.is_axiom() || pairs.contains(&pair.rule));
+    let all = if is_as_written {
+        problem.rules()
+    } else {
+        context.initial_problem().unwrap_or(problem).rules()
+    };
     budget.spend(all.rules().len() as u64 / 4)?;
-    let is_axiom = |rule: &Rule| rule.lhs.root().is_some_and(|root| ac::equations(root).contains(rule));
-    let is_wanted = |rule: &&Rule| !is_axiom(rule) || origins.iter().any(|origin| origin.rule == **rule);
-    // Innermost chains use only the rules that their calls lead to; others may use any on what a variable stands for.
+    let is_axiom = |rule: &Rule| {
+        rule.lhs
+            .root()
+            .is_some_and(|root| ac::equations(root).contains(rule))
+    };
+    let is_wanted =
+        |rule: &&Rule| !is_axiom(rule) || origins.iter().any(|origin| origin.rule == **rule);
+    // Innermost chains use only the rules that their calls lead to; others may use any on what a
+    // variable stands for.
     let rules: Vec<Rule> = match problem.evaluation() {
         Evaluation::Innermost => called_rules(all, &pairs),
         _ => all.rules().iter().filter(is_wanted).cloned().collect(),
@@ -71,16 +103,22 @@ pub(crate) fn find(
 
     if problem.has_axioms() && unfolding.direction == Direction::Backward {
         let first: Vec<&Rule> = origins.iter().map(|origin| &origin.rule).collect();
-        let found =
-            modulo::search(&first, &rules, budget, |claim| claim.check(context.visible_rules(), strategy).is_ok());
+        let found = modulo::search(&first, &rules, budget, |claim| {
+            claim.check(context.visible_rules(), strategy).is_ok()
+        });
         return found.map(|claim| Refutation::Loop(Box::new(claim)));
     }
-    let normal_forms = (strategy == Strategy::Innermost).then(|| context.initial_problem().unwrap_or(problem).rules());
+    let normal_forms = (strategy == Strategy::Innermost)
+        .then(|| context.initial_problem().unwrap_or(problem).rules());
     Unfolder::new(&pairs, &rules, unfolding, normal_forms).search(budget, |candidate| {
         let claim = assemble(candidate, &origins, &rules);
         let visible = context.visible_rules();
         budget.spend(20 + visible.len() as u64 / 4)?;
-        let is_unravelled = |step: &RewriteStep| step.rule.symbols().any(|symbol| !symbol.variants().is_empty());
+        let is_unravelled = |step: &RewriteStep| {
+            step.rule
+                .symbols()
+                .any(|symbol| !symbol.variants().is_empty())
+        };
         let claim = if claim.steps.iter().any(is_unravelled) {
             conditional::realise(&claim, visible, strategy, budget)?
         } else {
@@ -91,18 +129,31 @@ pub(crate) fn find(
 }
 
 fn called_rules(rules: &Trs, pairs: &[Rule]) -> Vec<Rule> {
-    let (mut called, mut next): (OrderedSet<Symbol>, _) =
-        (pairs.iter().flat_map(|pair| pair.rhs.symbols()).collect(), 0);
+    let (mut called, mut next): (OrderedSet<Symbol>, _) = (
+        pairs.iter().flat_map(|pair| pair.rhs.symbols()).collect(),
+        0,
+    );
     while let Some(&symbol) = called.get_index(next) {
-        called.extend(rules.rules_of(symbol).iter().flat_map(|rule| rule.rhs.symbols()));
+        called.extend(
+            rules
+                .rules_of(symbol)
+                .iter()
+                .flat_map(|rule| rule.rhs.symbols()),
+        );
         next += 1;
     }
-    called.into_iter().flat_map(|symbol| rules.rules_of(symbol)).cloned().collect()
+    called
+        .into_iter()
+        .flat_map(|symbol| rules.rules_of(symbol))
+        .cloned()
+        .collect()
 }
 
-/// Turns a chain of pairs into steps with the rules that they come from, each inside the context of the one before.
+/// Turns a chain of pairs into steps with the rules that they come from, each inside the context of
+/// the one before.
 fn assemble(candidate: Candidate, origins: &[&Origin], rules: &[Rule]) -> Loop {
-    let (mut position, mut steps) = (Position::new(), Vec::new());
+    let mut position = Position::new();
+    let mut steps = Vec::new();
     for step in candidate.moves {
         match step {
             Move::Pair(index) => {
@@ -111,10 +162,15 @@ fn assemble(candidate: Candidate, origins: &[&Origin], rules: &[Rule]) -> Loop {
                 position.extend(rule.rhs.positions(|term| term == callee).swap_remove(0).0);
             }
             Move::Rule(index, below) => {
-                steps.push(RewriteStep::plain(rules[index].clone().into(), [&position[..], &below].concat()));
+                steps.push(RewriteStep::plain(
+                    rules[index].clone().into(),
+                    [&position[..], &below].concat(),
+                ));
             }
         }
     }
-    let start = candidate.start.map_symbols(&mut |symbol| symbol.unmarked().unwrap_or(symbol));
+    let start = candidate
+        .start
+        .map_symbols(&mut |symbol| symbol.unmarked().unwrap_or(symbol));
     Loop::new(start, steps, position, candidate.substitution)
 }

@@ -2,7 +2,7 @@
 
 use crate::budget::{Attempt, Budget, Failure};
 use rustc_hash::FxHashSet;
-use rwbuild_kernel::refutation::{Loop, RewriteStep};
+use rwbuild_kernel::termination::refutation::{Loop, RewriteStep};
 use rwbuild_term::{Position, Renaming, Rule, Substitution, Term, Var, ac};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -22,17 +22,30 @@ const FUEL: usize = 400;
 impl State {
     fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         let sides = self.sides.map(&mut change);
-        let step =
-            |step: &RewriteStep| RewriteStep { rearranged: step.rearranged.as_ref().map(&mut change), ..step.clone() };
-        Self { sides, steps: self.steps.iter().map(step).collect() }
+        let step = |step: &RewriteStep| RewriteStep {
+            rearranged: step.rearranged.as_ref().map(&mut change),
+            ..step.clone()
+        };
+        Self {
+            sides,
+            steps: self.steps.iter().map(step).collect(),
+        }
     }
 
-    /// The state after a step with `rule` at `position`, where `side` is the rule or its extension, renamed apart.
+    /// The state after a step with `rule` at `position`, where `side` is the rule or its extension,
+    /// renamed apart.
     fn after(&self, rule: &Rule, side: &Rule, position: &Position, unifier: &Substitution) -> Self {
         let mut next = self.clone();
-        let below = if side.size() == rule.size() { position.clone() } else { [position, &[0][..]].concat() };
+        let below = if side.size() == rule.size() {
+            position.clone()
+        } else {
+            [position, &[0][..]].concat()
+        };
         let rearranged = Some(self.sides.rhs.replace(position, side.lhs.clone()));
-        next.steps.push(RewriteStep { rearranged, ..RewriteStep::plain(rule.clone().into(), below) });
+        next.steps.push(RewriteStep {
+            rearranged,
+            ..RewriteStep::plain(rule.clone().into(), below)
+        });
         next.sides.rhs = self.sides.rhs.replace(position, side.rhs.clone());
         let mut next = next.map(|term| unifier.apply(term));
         next.sides = next.sides.map(ac::normalize);
@@ -42,27 +55,48 @@ impl State {
 
     /// The loop in which `position` holds an instance of the start, alone or as a part of a sum.
     fn closed_at(&self, position: &Position, fuel: &mut usize) -> Option<Loop> {
-        let Rule { lhs: start, rhs: end } = &self.sides;
-        let extended = ac::extension(&self.sides).map(|extension| (extension.lhs, [position, &[0][..]].concat()));
-        [(start.clone(), position.clone())].into_iter().chain(extended).find_map(|(pattern, at)| {
-            let matcher = ac::matching(&pattern, end.at(position)?, fuel)?;
-            let rearranged = Some(end.replace(position, matcher.apply(&pattern)));
-            let substitution = (0..start.var_bound()).map(|var| (Var(var), matcher.value(Var(var)))).collect();
-            Some(Loop { rearranged, ..Loop::new(start.clone(), self.steps.clone(), at, substitution) })
-        })
+        let Rule {
+            lhs: start,
+            rhs: end,
+        } = &self.sides;
+        let extended = ac::extension(&self.sides)
+            .map(|extension| (extension.lhs, [position, &[0][..]].concat()));
+        [(start.clone(), position.clone())]
+            .into_iter()
+            .chain(extended)
+            .find_map(|(pattern, at)| {
+                let matcher = ac::matching(&pattern, end.at(position)?, fuel)?;
+                let rearranged = Some(end.replace(position, matcher.apply(&pattern)));
+                let substitution = (0..start.var_bound())
+                    .map(|var| (Var(var), matcher.value(Var(var))))
+                    .collect();
+                Some(Loop {
+                    rearranged,
+                    ..Loop::new(start.clone(), self.steps.clone(), at, substitution)
+                })
+            })
     }
 
     fn closed(&self, fuel: &mut usize) -> Option<Loop> {
-        let Rule { lhs: start, rhs: end } = &self.sides;
-        ac::sites(end).into_iter().filter(|(_, term)| term.root() == start.root()).find_map(|(position, term)| {
-            self.closed_at(&position, fuel).or_else(|| {
-                let unifier = ac::unifiers(start, term, self.sides.var_bound(), fuel)?.pop()?;
-                let mut renaming = Renaming::default();
-                let mut instance = self.map(|term| renaming.rename(&unifier.apply(term)));
-                instance.sides.rhs = instance.sides.rhs.replace(&position, ac::normalize(&instance.sides.lhs));
-                instance.closed_at(&position, fuel)
+        let Rule {
+            lhs: start,
+            rhs: end,
+        } = &self.sides;
+        ac::sites(end)
+            .into_iter()
+            .filter(|(_, term)| term.root() == start.root())
+            .find_map(|(position, term)| {
+                self.closed_at(&position, fuel).or_else(|| {
+                    let unifier = ac::unifiers(start, term, self.sides.var_bound(), fuel)?.pop()?;
+                    let mut renaming = Renaming::default();
+                    let mut instance = self.map(|term| renaming.rename(&unifier.apply(term)));
+                    instance.sides.rhs = instance
+                        .sides
+                        .rhs
+                        .replace(&position, ac::normalize(&instance.sides.lhs));
+                    instance.closed_at(&position, fuel)
+                })
             })
-        })
     }
 }
 
@@ -73,37 +107,59 @@ pub(super) fn search(
     budget: &Budget,
     accept: impl Fn(&Loop) -> bool,
 ) -> Attempt<Loop> {
-    let (mut states, mut seen, mut queue) = (Vec::<State>::new(), FxHashSet::default(), BinaryHeap::new());
+    let mut states = Vec::<State>::new();
+    let mut seen = FxHashSet::default();
+    let mut queue = BinaryHeap::new();
     let start = |&rule: &&Rule| {
-        let unmoved = State { sides: Rule::new(rule.lhs.clone(), rule.lhs.clone()), steps: Vec::new() };
+        let unmoved = State {
+            sides: Rule::new(rule.lhs.clone(), rule.lhs.clone()),
+            steps: Vec::new(),
+        };
         unmoved.after(rule, rule, &Position::new(), &Substitution::default())
     };
     let mut new: Vec<State> = first.iter().map(start).collect();
     loop {
-        for state in new.drain(..).filter(|state| state.sides.size() <= SIZE_LIMIT && seen.insert(state.sides.clone()))
+        for state in new
+            .drain(..)
+            .filter(|state| state.sides.size() <= SIZE_LIMIT && seen.insert(state.sides.clone()))
         {
             let mut fuel = FUEL;
             if let Some(found) = state.closed(&mut fuel).filter(&accept) {
                 return Ok(found);
             }
             budget.spend((FUEL - fuel) as u64)?;
-            queue.push(Reverse((state.sides.size() + state.steps.len(), states.len())));
+            queue.push(Reverse((
+                state.sides.size() + state.steps.len(),
+                states.len(),
+            )));
             states.push(state);
         }
         let Some(Reverse((_, index))) = queue.pop().filter(|_| states.len() < STATE_LIMIT) else {
             return Err(Failure::Inapplicable);
         };
-        let (state, offset) = (&states[index], states[index].sides.var_bound());
+        let state = &states[index];
+        let offset = states[index].sides.var_bound();
         for (position, redex) in ac::sites(&state.sides.rhs) {
             for rule in rules.iter().filter(|rule| rule.lhs.root() == redex.root()) {
-                for side in [Some(rule.clone()), ac::extension(rule)].into_iter().flatten() {
-                    let (side, mut fuel) = (side.map(|term| term.shift(offset)), FUEL);
+                for side in [Some(rule.clone()), ac::extension(rule)]
+                    .into_iter()
+                    .flatten()
+                {
+                    let side = side.map(|term| term.shift(offset));
+                    let mut fuel = FUEL;
                     let unifiers =
-                        ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &mut fuel).unwrap_or_default();
+                        ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &mut fuel)
+                            .unwrap_or_default();
                     budget.spend(
-                        (FUEL - fuel + unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4) as u64,
+                        (FUEL - fuel
+                            + unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4)
+                            as u64,
                     )?;
-                    new.extend(unifiers.iter().map(|unifier| state.after(rule, &side, &position, unifier)));
+                    new.extend(
+                        unifiers
+                            .iter()
+                            .map(|unifier| state.after(rule, &side, &position, unifier)),
+                    );
                 }
             }
         }

@@ -2,7 +2,8 @@
 
 use rwbuild_term::{Rule, Substitution, Term, Var, View, unify};
 
-/// Each round solves one obstacle. Real loops need few, and a bound saves the extended occurs check.
+/// Each round solves one obstacle. Real loops need few, and a bound saves the extended occurs
+/// check.
 const ROUNDS: usize = 6;
 
 enum Obstacle {
@@ -14,15 +15,20 @@ enum Obstacle {
 }
 
 fn obstacle(general: &Term, specific: &Term, matcher: &mut Substitution) -> Option<Obstacle> {
-    let (mut pending, mut found) = (vec![(general, specific)], None);
+    let mut pending = vec![(general, specific)];
+    let mut found = None;
     while let Some((general, specific)) = pending.pop() {
         match (general.view(), specific.view()) {
             (View::Var(var), _) => match matcher.get(var) {
                 None => matcher.bind(var, specific.clone()),
-                Some(value) if value != specific => found = Some(Obstacle::Unify(value.clone(), specific.clone())),
+                Some(value) if value != specific => {
+                    found = Some(Obstacle::Unify(value.clone(), specific.clone()))
+                }
                 Some(_) => {}
             },
-            (_, View::Var(var)) => found = found.or_else(|| Some(Obstacle::Expand(var, general.clone()))),
+            (_, View::Var(var)) => {
+                found = found.or_else(|| Some(Obstacle::Expand(var, general.clone())))
+            }
             (View::App(f, gs), View::App(g, ss)) if f == g => pending.extend(gs.iter().zip(ss)),
             _ => return Some(Obstacle::Clash),
         }
@@ -45,12 +51,16 @@ pub(super) fn semi_unify(start: &Term, end: &Term) -> Option<(Term, Substitution
                 Some(unifier) => unifier,
                 None => break,
             },
-            Some(Obstacle::Expand(var, pattern)) => [(var, pattern.shift(sides.var_bound()))].into_iter().collect(),
+            Some(Obstacle::Expand(var, pattern)) => [(var, pattern.shift(sides.var_bound()))]
+                .into_iter()
+                .collect(),
         };
         sides = sides.map(|side| instance.apply(side)).canonical();
         if sides.size() > 8 * (start.size() + end.size()) {
             break;
         }
     }
-    unify(start, end).ok()?.map(|unifier| (unifier.apply(start), Substitution::default()))
+    unify(start, end)
+        .ok()?
+        .map(|unifier| (unifier.apply(start), Substitution::default()))
 }

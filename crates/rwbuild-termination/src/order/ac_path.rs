@@ -1,26 +1,48 @@
-//! Finds an AC-compatible path order by local search. Its embeddings would make a SAT encoding very large.
+//! Finds an AC-compatible path order by local search. Its embeddings would make a SAT encoding very
+//! large.
 
 use super::{Constraints, pairs_and_usable_rules};
 use crate::Hints;
 use crate::budget::{Attempt, Budget, Failure};
 use crate::precedence::Relation;
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::order::{AcPathOrder, Comparison, Order, Status, identified};
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::order::{AcPathOrder, Comparison, Order, Status, identified};
 use rwbuild_term::{OrderedSet, Rule, Symbol, Theory};
 
 /// The rules that do not fit the order; with none, whether some pair decreases.
-fn faults<'a>(problem: &'a Problem, order: &AcPathOrder, budget: &Budget) -> Attempt<Vec<&'a Rule>> {
+fn faults<'a>(
+    problem: &'a Problem,
+    order: &AcPathOrder,
+    budget: &Budget,
+) -> Attempt<Vec<&'a Rule>> {
     let order = Order::AcPath(order.clone());
-    let (order, mut faults, mut decreases) = (order.validated()?, Vec::new(), false);
+    let order = order.validated()?;
+    let mut faults = Vec::new();
+    let mut decreases = false;
     let usable = problem.usable_rules(&|symbol, index| order.regards(symbol, index));
-    let usable = usable.into_iter().map(|index| (&problem.rules().rules()[index], false));
-    for (rule, is_goal) in problem.pairs().iter().map(|pair| (&pair.rule, !pair.is_axiom())).chain(usable) {
+    let usable = usable
+        .into_iter()
+        .map(|index| (&problem.rules().rules()[index], false));
+    for (rule, is_goal) in problem
+        .pairs()
+        .iter()
+        .map(|pair| (&pair.rule, !pair.is_axiom()))
+        .chain(usable)
+    {
         budget.spend(1 + rule.size() as u64)?;
-        let comparison = order.compare(&rule.lhs, &rule.rhs).unwrap_or(Comparison::Unknown);
+        let comparison = order
+            .compare(&rule.lhs, &rule.rhs)
+            .unwrap_or(Comparison::Unknown);
         decreases |= is_goal && comparison == Comparison::Greater;
         faults.extend((comparison == Comparison::Unknown).then_some(rule));
     }
-    faults.extend(problem.pairs().iter().filter(|pair| !decreases && !pair.is_axiom()).map(|pair| &pair.rule));
+    faults.extend(
+        problem
+            .pairs()
+            .iter()
+            .filter(|pair| !decreases && !pair.is_axiom())
+            .map(|pair| &pair.rule),
+    );
     Ok(faults)
 }
 
@@ -38,7 +60,8 @@ fn random_status(symbol: Symbol, rng: &mut fastrand::Rng) -> Status {
     }
 }
 
-/// Changes the order as little as the hints need. It has no equivalent symbols, so hinted ones stay in any order.
+/// Changes the order as little as the hints need. It has no equivalent symbols, so hinted ones stay
+/// in any order.
 fn follow(order: &mut AcPathOrder, hints: &Hints, relation: &Relation) {
     if hints.is_empty() {
         return;
@@ -46,10 +69,15 @@ fn follow(order: &mut AcPathOrder, hints: &Hints, relation: &Relation) {
     let unmarked = |symbol: Symbol| symbol.unmarked().unwrap_or(symbol);
     let is_above = |f, g| relation.compare(unmarked(f), unmarked(g)) == Some(Comparison::Greater);
     let mut rest = std::mem::take(&mut order.precedence);
-    while let Some(lowest) = rest.iter().position(|&f| !hints.ranks(f) || !rest.iter().any(|&g| is_above(f, g))) {
+    while let Some(lowest) = rest
+        .iter()
+        .position(|&f| !hints.ranks(f) || !rest.iter().any(|&g| is_above(f, g)))
+    {
         let symbol = rest.remove(lowest);
         order.precedence.push(symbol);
-        order.statuses.extend(hints.status(symbol).map(|status| (symbol, status.clone())));
+        order
+            .statuses
+            .extend(hints.status(symbol).map(|status| (symbol, status.clone())));
     }
 }
 
@@ -59,22 +87,38 @@ pub(crate) fn find(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt
     }
     let wanted = Constraints::new(pairs_and_usable_rules(problem).1, false, budget)?;
     // A symbol is met before those that it calls, which is close to the precedence that is wanted.
-    let mut symbols: Vec<Symbol> =
-        wanted.symbols.iter().map(|&f| identified(f)).collect::<OrderedSet<_>>().into_iter().rev().collect();
+    let mut symbols: Vec<Symbol> = wanted
+        .symbols
+        .iter()
+        .map(|&f| identified(f))
+        .collect::<OrderedSet<_>>()
+        .into_iter()
+        .rev()
+        .collect();
     symbols.sort_by_key(|&symbol| symbol.is_marked() || problem.rules().defines(symbol));
-    let (mut order, mut rng) =
-        (AcPathOrder { precedence: symbols, ..AcPathOrder::default() }, fastrand::Rng::with_seed(0));
+    let mut order = AcPathOrder {
+        precedence: symbols,
+        ..AcPathOrder::default()
+    };
+    let mut rng = fastrand::Rng::with_seed(0);
     let relation = Relation::of(&hints.precedences);
     follow(&mut order, hints, &relation);
     let mut current = faults(problem, &order, budget)?;
     while let Some(fault) = rng.choice(&current) {
         let mut changed = order.clone();
-        let symbol = identified(rng.choice(fault.symbols().collect::<Vec<_>>()).expect("a left side has a root"));
+        let symbol = identified(
+            rng.choice(fault.symbols().collect::<Vec<_>>())
+                .expect("a left side has a root"),
+        );
         if rng.u8(..4) == 0 {
-            changed.statuses.insert(symbol, random_status(symbol, &mut rng));
+            changed
+                .statuses
+                .insert(symbol, random_status(symbol, &mut rng));
         } else {
             changed.precedence.retain(|&other| other != symbol);
-            changed.precedence.insert(rng.usize(..=changed.precedence.len()), symbol);
+            changed
+                .precedence
+                .insert(rng.usize(..=changed.precedence.len()), symbol);
         }
         follow(&mut changed, hints, &relation);
         let new = faults(problem, &changed, budget)?;

@@ -3,7 +3,7 @@
 use super::matrix::{self, Semiring};
 use super::path::Weights;
 use crate::sat::{Circuit, Lit};
-use rwbuild_kernel::order::{Affine, Arctic, Matrices, Maxima, Order};
+use rwbuild_kernel::termination::order::{Affine, Arctic, Matrices, Maxima, Order};
 use rwbuild_term::Symbol;
 
 /// Bit `k` says that the number is at least `least + k`. With no bit set it is minus infinity.
@@ -15,11 +15,16 @@ pub(super) struct Unary {
 
 impl Unary {
     fn value(&self, c: &Circuit) -> Arctic {
-        self.values().rev().find(|&value| c.value(self.is_at_least(value)))
+        self.values()
+            .rev()
+            .find(|&value| c.value(self.is_at_least(value)))
     }
 
     fn is_at_least(&self, value: i64) -> Lit {
-        self.bits.get((value - self.least).max(0) as usize).copied().unwrap_or(Lit::FALSE)
+        self.bits
+            .get((value - self.least).max(0) as usize)
+            .copied()
+            .unwrap_or(Lit::FALSE)
     }
 
     fn values(&self) -> std::ops::Range<i64> {
@@ -40,29 +45,50 @@ impl Semiring for Arctics {
 
     fn unknown(&self, c: &mut Circuit, _: bool) -> Unary {
         let bits = c.variables(self.top + 1 + usize::from(self.is_below_zero));
-        bits.windows(2).for_each(|pair| c.require([!pair[1], pair[0]]));
-        Unary { least: -i64::from(self.is_below_zero), bits }
+        bits.windows(2)
+            .for_each(|pair| c.require([!pair[1], pair[0]]));
+        Unary {
+            least: -i64::from(self.is_below_zero),
+            bits,
+        }
     }
 
     fn one(&self) -> Unary {
-        Unary { least: 0, bits: vec![Lit::TRUE] }
+        Unary {
+            least: 0,
+            bits: vec![Lit::TRUE],
+        }
     }
 
     fn dot(&self, c: &mut Circuit, start: &Unary, products: &[(&Unary, &Unary)]) -> Unary {
-        let products: Vec<_> = products.iter().filter(|(a, b)| !a.bits.is_empty() && !b.bits.is_empty()).collect();
-        let ranges = products.iter().map(|(a, b)| a.least + b.least..a.values().end + b.values().end - 1);
-        let ranges: Vec<_> = ranges.chain((!start.bits.is_empty()).then(|| start.values())).collect();
-        let (Some(least), Some(end)) = (ranges.iter().map(|r| r.start).min(), ranges.iter().map(|r| r.end).max())
-        else {
+        let products: Vec<_> = products
+            .iter()
+            .filter(|(a, b)| !a.bits.is_empty() && !b.bits.is_empty())
+            .collect();
+        let ranges = products
+            .iter()
+            .map(|(a, b)| a.least + b.least..a.values().end + b.values().end - 1);
+        let ranges: Vec<_> = ranges
+            .chain((!start.bits.is_empty()).then(|| start.values()))
+            .collect();
+        let (Some(least), Some(end)) = (
+            ranges.iter().map(|r| r.start).min(),
+            ranges.iter().map(|r| r.end).max(),
+        ) else {
             return Unary::default();
         };
         let limit = 2 * self.top as i64 + 1;
         let at_least = |value: i64| {
             let mut ways = vec![start.is_at_least(value)];
             for (a, b) in &products {
-                // Once the second factor's least value is enough, greater values of the first add nothing.
-                let useful = a.values().take_while(|&part| part == a.least || value - part >= b.least);
-                ways.extend(useful.map(|part| c.and(a.is_at_least(part), b.is_at_least(value - part))));
+                // Once the second factor's least value is enough, greater values of the first add
+                // nothing.
+                let useful = a
+                    .values()
+                    .take_while(|&part| part == a.least || value - part >= b.least);
+                ways.extend(
+                    useful.map(|part| c.and(a.is_at_least(part), b.is_at_least(value - part))),
+                );
             }
             c.any(ways)
         };
@@ -78,12 +104,22 @@ impl Semiring for Arctics {
     }
 
     fn at_least(&self, c: &mut Circuit, a: &Unary, b: &Unary) -> Lit {
-        let covered: Vec<Lit> = b.values().map(|value| c.implies(b.is_at_least(value), a.is_at_least(value))).collect();
+        let covered: Vec<Lit> = b
+            .values()
+            .map(|value| c.implies(b.is_at_least(value), a.is_at_least(value)))
+            .collect();
         c.all(covered)
     }
 
     fn greater(&self, c: &mut Circuit, a: &Unary, b: &Unary) -> Lit {
-        self.at_least(c, a, &Unary { least: b.least + 1, bits: b.bits.clone() })
+        self.at_least(
+            c,
+            a,
+            &Unary {
+                least: b.least + 1,
+                bits: b.bits.clone(),
+            },
+        )
     }
 
     fn value(&self, c: &Circuit, number: &Unary) -> Arctic {
@@ -95,21 +131,35 @@ impl Semiring for Arctics {
     }
 }
 
-/// In one dimension, and with no entry below zero, a symbol is a maximum of its arguments with constants added.
+/// In one dimension, and with no entry below zero, a symbol is a maximum of its arguments with
+/// constants added.
 impl Weights for matrix::Matrices<Arctics> {
     fn require_weightless(&self, c: &mut Circuit, symbol: Symbol, condition: Lit) {
         let map = &self.unknowns[&symbol];
-        map.matrices.iter().chain([&map.constant]).for_each(|entry| c.require([!condition, !entry[0].is_at_least(1)]));
+        map.matrices
+            .iter()
+            .chain([&map.constant])
+            .for_each(|entry| c.require([!condition, !entry[0].is_at_least(1)]));
     }
 
     fn interpretation(&self, c: &Circuit) -> Maxima {
         let piece = |argument: usize, entry: &[Unary], arity: usize| {
-            let coefficients = (0..arity).map(|index| u64::from(index == argument)).collect();
-            Some(Affine { coefficients, constant: entry[0].value(c)?.unsigned_abs() })
+            let coefficients = (0..arity)
+                .map(|index| u64::from(index == argument))
+                .collect();
+            Some(Affine {
+                coefficients,
+                constant: entry[0].value(c)?.unsigned_abs(),
+            })
         };
         let pieces = self.unknowns.iter().map(|(&symbol, map)| {
             let entries = map.matrices.iter().chain([&map.constant]).enumerate();
-            (symbol, entries.filter_map(|(argument, entry)| piece(argument, entry, symbol.arity())).collect())
+            (
+                symbol,
+                entries
+                    .filter_map(|(argument, entry)| piece(argument, entry, symbol.arity()))
+                    .collect(),
+            )
         });
         Maxima(pieces.collect())
     }

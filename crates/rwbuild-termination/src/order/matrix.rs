@@ -4,7 +4,7 @@ use super::{Constraints, Encoding, Orientation};
 use crate::budget::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::order::{self as kernel, LinearMap, Order};
+use rwbuild_kernel::termination::order::{self as kernel, LinearMap, Order};
 use rwbuild_term::{OrderedMap, Symbol, Term, Var, View, deep};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -17,7 +17,12 @@ pub(super) trait Semiring {
     fn unknown(&self, c: &mut Circuit, is_constant: bool) -> Self::Number;
     fn one(&self) -> Self::Number;
     /// The sum of `start` and the products, in each of which the first factor is an unknown.
-    fn dot(&self, c: &mut Circuit, start: &Self::Number, products: &[(&Self::Number, &Self::Number)]) -> Self::Number;
+    fn dot(
+        &self,
+        c: &mut Circuit,
+        start: &Self::Number,
+        products: &[(&Self::Number, &Self::Number)],
+    ) -> Self::Number;
     fn is_nonzero(&self, c: &mut Circuit, number: &Self::Number) -> Lit;
     fn at_least(&self, c: &mut Circuit, a: &Self::Number, b: &Self::Number) -> Lit;
     /// Where the sum is idempotent, zero counts as greater than zero.
@@ -85,17 +90,30 @@ pub(super) struct Matrices<S: Semiring> {
 impl<S: Semiring> Matrices<S> {
     const IS_IDEMPOTENT: bool = <S::Entry as kernel::Semiring>::IS_IDEMPOTENT;
 
-    pub(super) fn new(c: &mut Circuit, wanted: &Constraints, n: usize, semiring: S) -> Attempt<Self> {
+    pub(super) fn new(
+        c: &mut Circuit,
+        wanted: &Constraints,
+        n: usize,
+        semiring: S,
+    ) -> Attempt<Self> {
         if wanted.is_monotone && Self::IS_IDEMPOTENT {
             return Err(Failure::Inapplicable);
         }
-        let (mut unknowns, mut regarded) = (OrderedMap::default(), FxHashMap::default());
+        let mut unknowns = OrderedMap::default();
+        let mut regarded = FxHashMap::default();
         for &symbol in &wanted.symbols {
-            // A marked symbol stands only at the root, where just the first row is compared strictly.
+            // A marked symbol stands only at the root, where just the first row is compared
+            // strictly.
             let rows = if symbol.is_tuple_symbol() { 1 } else { n };
             let mut entries = |columns: usize, is_constant| -> Vec<S::Number> {
                 (0..n * columns)
-                    .map(|i| if i < rows * columns { semiring.unknown(c, is_constant) } else { S::Number::default() })
+                    .map(|i| {
+                        if i < rows * columns {
+                            semiring.unknown(c, is_constant)
+                        } else {
+                            S::Number::default()
+                        }
+                    })
                     .collect()
             };
             let map = LinearMap {
@@ -103,45 +121,80 @@ impl<S: Semiring> Matrices<S> {
                 constant: entries(1, true),
             };
             let corners = map.matrices.iter().chain([&map.constant]);
-            let is_positive: Vec<Lit> =
-                corners.map(|entries| semiring.at_least(c, &entries[0], &semiring.one())).collect();
+            let is_positive: Vec<Lit> = corners
+                .map(|entries| semiring.at_least(c, &entries[0], &semiring.one()))
+                .collect();
             if Self::IS_IDEMPOTENT {
                 c.require(is_positive);
             } else if wanted.is_monotone {
-                is_positive[..symbol.arity()].iter().for_each(|&corner| c.require([corner]));
+                is_positive[..symbol.arity()]
+                    .iter()
+                    .for_each(|&corner| c.require([corner]));
             }
             for (index, matrix) in map.matrices.iter().enumerate() {
-                let is_nonzero: Vec<Lit> = matrix.iter().map(|entry| semiring.is_nonzero(c, entry)).collect();
+                let is_nonzero: Vec<Lit> = matrix
+                    .iter()
+                    .map(|entry| semiring.is_nonzero(c, entry))
+                    .collect();
                 regarded.insert((symbol, index), c.any(is_nonzero));
             }
             unknowns.insert(symbol, map);
             c.checkpoint()?;
         }
-        Ok(Self { semiring, dimension: n, unknowns, regarded, values: FxHashMap::default() })
+        Ok(Self {
+            semiring,
+            dimension: n,
+            unknowns,
+            regarded,
+            values: FxHashMap::default(),
+        })
     }
 
     fn evaluate(&mut self, c: &mut Circuit, term: &Term) -> Attempt<Rc<Value<S::Number>>> {
         if let Some(value) = self.values.get(term) {
             return Ok(value.clone());
         }
-        let (n, zero) = (self.dimension, S::Number::default());
+        let n = self.dimension;
+        let zero = S::Number::default();
         let value = match term.view() {
             View::Var(var) => {
-                let identity = (0..n * n).map(|i| if i / n == i % n { self.semiring.one() } else { zero.clone() });
-                Value::from([(Some(var), identity.collect()), (None, vec![zero.clone(); n])])
+                let identity = (0..n * n).map(|i| {
+                    if i / n == i % n {
+                        self.semiring.one()
+                    } else {
+                        zero.clone()
+                    }
+                });
+                Value::from([
+                    (Some(var), identity.collect()),
+                    (None, vec![zero.clone(); n]),
+                ])
             }
             View::App(symbol, args) => {
-                let args: Vec<_> = args.iter().map(|arg| deep(|| self.evaluate(c, arg))).collect::<Attempt<_>>()?;
+                let args: Vec<_> = args
+                    .iter()
+                    .map(|arg| deep(|| self.evaluate(c, arg)))
+                    .collect::<Attempt<_>>()?;
                 let map = &self.unknowns[&symbol];
                 let mut value = Value::from([(None, map.constant.clone())]);
-                for (matrix, (&key, factor)) in
-                    map.matrices.iter().zip(&args).flat_map(|(m, arg)| arg.iter().map(move |e| (m, e)))
+                for (matrix, (&key, factor)) in map
+                    .matrices
+                    .iter()
+                    .zip(&args)
+                    .flat_map(|(m, arg)| arg.iter().map(move |e| (m, e)))
                 {
-                    let (sum, columns) =
-                        (value.entry(key).or_insert_with(|| vec![zero.clone(); factor.len()]), factor.len() / n);
+                    let sum = value
+                        .entry(key)
+                        .or_insert_with(|| vec![zero.clone(); factor.len()]);
+                    let columns = factor.len() / n;
                     for (i, total) in sum.iter_mut().enumerate() {
                         let products: Vec<_> = (0..n)
-                            .map(|k| (&matrix[i / columns * n + k], &factor[k * columns + i % columns]))
+                            .map(|k| {
+                                (
+                                    &matrix[i / columns * n + k],
+                                    &factor[k * columns + i % columns],
+                                )
+                            })
                             .collect();
                         *total = self.semiring.dot(c, total, &products);
                     }
@@ -150,27 +203,54 @@ impl<S: Semiring> Matrices<S> {
                 value
             }
         };
-        Ok(self.values.entry(term.clone()).or_insert(Rc::new(value)).clone())
+        Ok(self
+            .values
+            .entry(term.clone())
+            .or_insert(Rc::new(value))
+            .clone())
     }
 }
 
 impl<S: Semiring> Encoding for Matrices<S> {
     fn compare(&mut self, c: &mut Circuit, left: &Term, right: &Term) -> Attempt<Orientation> {
-        let may_be_strict =
-            left.root().is_some_and(Symbol::is_tuple_symbol) || !Self::IS_IDEMPOTENT || self.dimension == 1;
-        let (left, right, zero) = (self.evaluate(c, left)?, self.evaluate(c, right)?, S::Number::default());
+        let may_be_strict = left.root().is_some_and(Symbol::is_tuple_symbol)
+            || !Self::IS_IDEMPOTENT
+            || self.dimension == 1;
+        let left = self.evaluate(c, left)?;
+        let right = self.evaluate(c, right)?;
+        let zero = S::Number::default();
         let mut entries = Vec::new();
         for (key, theirs) in right.iter() {
-            entries.extend(theirs.iter().enumerate().map(|(i, b)| (left.get(key).map_or(&zero, |ours| &ours[i]), b)));
+            entries.extend(
+                theirs
+                    .iter()
+                    .enumerate()
+                    .map(|(i, b)| (left.get(key).map_or(&zero, |ours| &ours[i]), b)),
+            );
         }
-        let weak: Vec<Lit> = entries.iter().map(|(a, b)| self.semiring.at_least(c, a, b)).collect();
+        let weak: Vec<Lit> = entries
+            .iter()
+            .map(|(a, b)| self.semiring.at_least(c, a, b))
+            .collect();
         let weak = c.all(weak);
-        let decisive = if Self::IS_IDEMPOTENT { &entries[..] } else { &entries[..1] };
-        let strict: Vec<Lit> = match may_be_strict {
-            true => decisive.iter().map(|(a, b)| self.semiring.greater(c, a, b)).chain([weak]).collect(),
-            false => vec![Lit::FALSE],
+        let decisive = if Self::IS_IDEMPOTENT {
+            &entries[..]
+        } else {
+            &entries[..1]
         };
-        Ok(Orientation { weak, strict: c.all(strict) })
+        let strict: Vec<Lit> = if may_be_strict {
+            decisive
+                .iter()
+                .map(|(a, b)| self.semiring.greater(c, a, b))
+                .chain([weak])
+                .collect()
+        } else {
+            vec![Lit::FALSE]
+        };
+        Ok(Orientation {
+            weak,
+            strict: c.all(strict),
+        })
     }
 
     fn regards(&self, _: &mut Circuit, symbol: Symbol, index: usize) -> Lit {
@@ -178,12 +258,24 @@ impl<S: Semiring> Encoding for Matrices<S> {
     }
 
     fn decode(&self, c: &Circuit) -> Order {
-        let entries = |numbers: &Vec<S::Number>| numbers.iter().map(|number| self.semiring.value(c, number)).collect();
+        let entries = |numbers: &Vec<S::Number>| {
+            numbers
+                .iter()
+                .map(|number| self.semiring.value(c, number))
+                .collect()
+        };
         let decode = |map: &LinearMap<S::Number>| LinearMap {
             matrices: map.matrices.iter().map(entries).collect(),
             constant: entries(&map.constant),
         };
-        let maps = self.unknowns.iter().map(|(&symbol, map)| (symbol, decode(map))).collect();
-        S::order(kernel::Matrices { dimension: self.dimension, maps })
+        let maps = self
+            .unknowns
+            .iter()
+            .map(|(&symbol, map)| (symbol, decode(map)))
+            .collect();
+        S::order(kernel::Matrices {
+            dimension: self.dimension,
+            maps,
+        })
     }
 }

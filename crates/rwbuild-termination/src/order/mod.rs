@@ -1,4 +1,5 @@
-//! Finds orders with the SAT solver. Each kind of order says how two terms compare; this file says what must decrease.
+//! Finds orders with the SAT solver. Each kind of order says how two terms compare; this file says
+//! what must decrease.
 
 pub(crate) mod ac_path;
 mod arctic;
@@ -18,9 +19,9 @@ use crate::Hints;
 use crate::budget::{Attempt, Budget, Failure};
 use crate::sat::{Circuit, Lit};
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::order::Order;
-use rwbuild_kernel::system::System;
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::order::Order;
+use rwbuild_kernel::termination::system::System;
 use rwbuild_term::{OrderedSet, Rule, Symbol, Term};
 
 /// A family of orders with unknown parameters.
@@ -94,15 +95,22 @@ impl<'a> Constraints<'a> {
         })
     }
 
-    /// The bits for intermediate results, given those that parameters need: deep terms add up to more.
+    /// The bits for intermediate results, given those that parameters need: deep terms add up to
+    /// more.
     fn width(&self, bits: u8) -> usize {
-        let depth = self.rules.iter().map(|rule| rule.lhs.depth().max(rule.rhs.depth())).max().unwrap_or(0);
+        let depth = self
+            .rules
+            .iter()
+            .map(|rule| rule.lhs.depth().max(rule.rhs.depth()))
+            .max()
+            .unwrap_or(0);
         usize::from(bits) + (depth / 4 + 1).ilog2() as usize
     }
 }
 
 trait Encoding {
-    fn compare(&mut self, circuit: &mut Circuit, left: &Term, right: &Term) -> Attempt<Orientation>;
+    fn compare(&mut self, circuit: &mut Circuit, left: &Term, right: &Term)
+    -> Attempt<Orientation>;
 
     /// Must be true if the argument has an influence on the term.
     fn regards(&self, circuit: &mut Circuit, symbol: Symbol, index: usize) -> Lit;
@@ -124,39 +132,79 @@ impl<'a> Instance<'a> {
         let mut circuit = Circuit::new(budget);
         let c = &mut circuit;
         let encoding: Box<dyn Encoding> = match *template {
-            Template::Polynomial { shape, coefficient_bits, constant_bits } => {
-                Box::new(polynomial::Polynomials::new(c, wanted, shape, coefficient_bits, constant_bits))
-            }
+            Template::Polynomial {
+                shape,
+                coefficient_bits,
+                constant_bits,
+            } => Box::new(polynomial::Polynomials::new(
+                c,
+                wanted,
+                shape,
+                coefficient_bits,
+                constant_bits,
+            )),
             Template::Max { at, bits } => Box::new(max::Maxima::new(c, wanted, at, bits)?),
             Template::Matrix { dimension, bits } => Box::new(matrix::Matrices::new(
                 c,
                 wanted,
                 dimension,
-                matrix::Naturals { bits, width: wanted.width(bits + 2) },
+                matrix::Naturals {
+                    bits,
+                    width: wanted.width(bits + 2),
+                },
             )?),
-            Template::Arctic { dimension, top, is_below_zero } => {
-                Box::new(matrix::Matrices::new(c, wanted, dimension, arctic::Arctics { top, is_below_zero })?)
-            }
+            Template::Arctic {
+                dimension,
+                top,
+                is_below_zero,
+            } => Box::new(matrix::Matrices::new(
+                c,
+                wanted,
+                dimension,
+                arctic::Arctics { top, is_below_zero },
+            )?),
             Template::Path { is_full } => Box::new(path::Paths::new(c, wanted, is_full, None)),
             Template::ArcticPath { top } => {
-                let weights = matrix::Matrices::new(c, wanted, 1, arctic::Arctics { top, is_below_zero: false })?;
+                let weights = matrix::Matrices::new(
+                    c,
+                    wanted,
+                    1,
+                    arctic::Arctics {
+                        top,
+                        is_below_zero: false,
+                    },
+                )?;
                 Box::new(path::Paths::new(c, wanted, true, Some(Box::new(weights))))
             }
-            Template::Bits { dimension, top, limit } => {
-                Box::new(matrix::Matrices::new(c, wanted, dimension, tally::Tallies { top, limit })?)
-            }
+            Template::Bits {
+                dimension,
+                top,
+                limit,
+            } => Box::new(matrix::Matrices::new(
+                c,
+                wanted,
+                dimension,
+                tally::Tallies { top, limit },
+            )?),
             Template::SemanticPath => Box::new(path::Paths::semantic(c, wanted)),
             Template::WeightedPath { at, bits } => {
                 let weights = max::Maxima::new(c, wanted, at, bits)?;
                 Box::new(path::Paths::new(c, wanted, true, Some(Box::new(weights))))
             }
         };
-        Ok(Self { circuit, encoding, budget, goals: Vec::new() })
+        Ok(Self {
+            circuit,
+            encoding,
+            budget,
+            goals: Vec::new(),
+        })
     }
 
     /// Requires the rule not to grow if `condition` holds, and returns whether it decreases.
     fn orient(&mut self, rule: &Rule, condition: Lit) -> Attempt<Lit> {
-        let Orientation { weak, strict } = self.encoding.compare(&mut self.circuit, &rule.lhs, &rule.rhs)?;
+        let Orientation { weak, strict } =
+            self.encoding
+                .compare(&mut self.circuit, &rule.lhs, &rule.rhs)?;
         self.circuit.require([!condition, weak]);
         Ok(strict)
     }
@@ -173,14 +221,16 @@ impl<'a> Instance<'a> {
         Ok(self.encoding.decode(&self.circuit))
     }
 
-    /// Finds a model, and then meets as many more goals as come cheaply: each saves a round through the strategy.
+    /// Finds a model, and then meets as many more goals as come cheaply: each saves a round through
+    /// the strategy.
     fn maximise(circuit: &mut Circuit, mut goals: Vec<Lit>, budget: &Budget) -> Attempt<()> {
         if !circuit.solve()? {
             return Err(Failure::Inapplicable);
         }
         budget.tighten(budget.spent());
         loop {
-            let (met, unmet): (Vec<Lit>, Vec<Lit>) = goals.iter().partition(|&&goal| circuit.value(goal));
+            let (met, unmet): (Vec<Lit>, Vec<Lit>) =
+                goals.iter().partition(|&&goal| circuit.value(goal));
             met.into_iter().for_each(|goal| circuit.require([goal]));
             circuit.require(unmet.clone());
             goals = unmet;
@@ -191,8 +241,8 @@ impl<'a> Instance<'a> {
     }
 }
 
-/// The rules that the right side of `rule` may use, each with a literal that holds if `condition` does and the call
-/// is in a regarded argument.
+/// The rules that the right side of `rule` may use, each with a literal that holds if `condition`
+/// does and the call is in a regarded argument.
 fn usable_under(
     problem: &Problem,
     circuit: &mut Circuit,
@@ -200,7 +250,8 @@ fn usable_under(
     rule: &Rule,
     condition: Lit,
 ) -> Vec<(usize, Lit)> {
-    let (mut regarded, mut usable) = (Vec::new(), Vec::new());
+    let mut regarded = Vec::new();
+    let mut usable = Vec::new();
     for site in problem.sites(rule) {
         let here = site.parent.map_or(condition, |(parent, symbol, index)| {
             let argument = encoding.regards(circuit, symbol, index);
@@ -215,21 +266,40 @@ fn usable_under(
 fn pairs_and_usable_rules(problem: &Problem) -> (Vec<usize>, Vec<&Rule>) {
     let usable = problem.usable_rules(&|_, _| true);
     let rules = usable.iter().map(|&index| &problem.rules().rules()[index]);
-    let all = problem.pairs().iter().map(|pair| &pair.rule).chain(rules).collect();
+    let all = problem
+        .pairs()
+        .iter()
+        .map(|pair| &pair.rule)
+        .chain(rules)
+        .collect();
     (usable, all)
 }
 
-/// An order in which some pair decreases, and no pair or rule that is usable under the order's own filtering grows.
-pub(crate) fn for_pairs(problem: &Problem, template: &Template, hints: &Hints, budget: &Budget) -> Attempt<Order> {
+/// An order in which some pair decreases, and no pair or rule that is usable under the order's own
+/// filtering grows.
+pub(crate) fn for_pairs(
+    problem: &Problem,
+    template: &Template,
+    hints: &Hints,
+    budget: &Budget,
+) -> Attempt<Order> {
     let (usable, all) = pairs_and_usable_rules(problem);
     let mut instance = Instance::new(
         template,
-        &Constraints { hints: hints.clone(), ..Constraints::new(all, false, budget)? },
+        &Constraints {
+            hints: hints.clone(),
+            ..Constraints::new(all, false, budget)?
+        },
         budget,
     )?;
-    let is_usable: FxHashMap<usize, Lit> = usable.iter().map(|&index| (index, instance.circuit.variable())).collect();
+    let is_usable: FxHashMap<usize, Lit> = usable
+        .iter()
+        .map(|&index| (index, instance.circuit.variable()))
+        .collect();
     let spread = |instance: &mut Instance, rule: &Rule, condition: Lit| {
-        let Instance { circuit, encoding, .. } = instance;
+        let Instance {
+            circuit, encoding, ..
+        } = instance;
         for (index, here) in usable_under(problem, circuit, &**encoding, rule, condition) {
             circuit.require([!here, is_usable[&index]]);
         }
@@ -253,13 +323,23 @@ pub(crate) fn for_rules(problem: &Problem, template: &Template, budget: &Budget)
         return Err(Failure::Inapplicable);
     }
     let (usable, all) = pairs_and_usable_rules(problem);
-    let mut instance = Instance::new(template, &Constraints::new(all.clone(), true, budget)?, budget)?;
+    let mut instance = Instance::new(
+        template,
+        &Constraints::new(all.clone(), true, budget)?,
+        budget,
+    )?;
     all.iter().try_for_each(|rule| instance.aim_at(rule))?;
     let produced: OrderedSet<Symbol> = all.iter().flat_map(|rule| rule.rhs.symbols()).collect();
-    let consumes = all.iter().flat_map(|rule| rule.lhs.symbols()).any(|symbol| !produced.contains(&symbol));
+    let consumes = all
+        .iter()
+        .flat_map(|rule| rule.lhs.symbols())
+        .any(|symbol| !produced.contains(&symbol));
     // Being rid of the rules that are not usable may allow the switch to innermost.
     let has_unusable_rules = usable.len() < problem.rules().rules().len();
-    if consumes || (has_unusable_rules && problem.evaluation() == rwbuild_kernel::Evaluation::Full) {
+    if consumes
+        || (has_unusable_rules
+            && problem.evaluation() == rwbuild_kernel::termination::Evaluation::Full)
+    {
         instance.goals.push(Lit::TRUE);
     }
     instance.solve()
@@ -268,21 +348,30 @@ pub(crate) fn for_rules(problem: &Problem, template: &Template, budget: &Budget)
 /// A strictly monotone order that removes a rule from the system.
 pub(crate) fn for_system(system: &System, template: &Template, budget: &Budget) -> Attempt<Order> {
     let axioms = system.axioms();
-    let mut instance =
-        Instance::new(template, &Constraints::new(system.rules().chain(&axioms).collect(), true, budget)?, budget)?;
+    let mut instance = Instance::new(
+        template,
+        &Constraints::new(system.rules().chain(&axioms).collect(), true, budget)?,
+        budget,
+    )?;
     system.rules().try_for_each(|rule| instance.aim_at(rule))?;
-    axioms.iter().try_for_each(|axiom| instance.orient(axiom, Lit::TRUE).map(drop))?;
+    axioms
+        .iter()
+        .try_for_each(|axiom| instance.orient(axiom, Lit::TRUE).map(drop))?;
     instance.solve()
 }
 
-/// The index of the first rule that grows in every order that agrees with the hints and fits the rules before it.
+/// The index of the first rule that grows in every order that agrees with the hints and fits the
+/// rules before it.
 pub(crate) fn first_misfit(
     rules: &[Rule],
     template: &Template,
     hints: &Hints,
     budget: &Budget,
 ) -> Attempt<Option<usize>> {
-    let wanted = Constraints { hints: hints.clone(), ..Constraints::new(rules.iter().collect(), false, budget)? };
+    let wanted = Constraints {
+        hints: hints.clone(),
+        ..Constraints::new(rules.iter().collect(), false, budget)?
+    };
     let mut instance = Instance::new(template, &wanted, budget)?;
     for (index, rule) in rules.iter().enumerate() {
         instance.orient(rule, Lit::TRUE)?;

@@ -3,14 +3,25 @@
 use super::Orientation;
 use crate::sat::{Circuit, Lit};
 
-/// Each present element on the right is covered by one on the left, which covers either one weakly or any number
-/// strictly. `table` has a row for each element on the left.
-pub(super) fn compare(c: &mut Circuit, left: &[Lit], right: &[Lit], table: &[Vec<Orientation>]) -> Orientation {
-    let (holds, mut spare) = (c.variable(), Vec::new());
+/// Each present element on the right is covered by one on the left, which covers either one weakly
+/// or any number strictly. `table` has a row for each element on the left.
+pub(super) fn compare(
+    c: &mut Circuit,
+    left: &[Lit],
+    right: &[Lit],
+    table: &[Vec<Orientation>],
+) -> Orientation {
+    let holds = c.variable();
+    let mut spare = Vec::new();
     let mut covered = vec![Vec::new(); right.len()];
     for (&is_present, row) in left.iter().zip(table) {
-        let (is_strict, mut covers) = (c.variable(), Vec::new());
-        for (index, comparison) in row.iter().enumerate().filter(|(_, comparison)| comparison.weak != Lit::FALSE) {
+        let is_strict = c.variable();
+        let mut covers = Vec::new();
+        for (index, comparison) in row
+            .iter()
+            .enumerate()
+            .filter(|(_, comparison)| comparison.weak != Lit::FALSE)
+        {
             let cover = c.variable();
             c.require([!cover, is_present]);
             c.require([!cover, comparison.weak]);
@@ -25,5 +36,8 @@ pub(super) fn compare(c: &mut Circuit, left: &[Lit], right: &[Lit], table: &[Vec
         c.require(covers.into_iter().chain([!is_present, !holds]));
     }
     let has_spare = c.any(spare);
-    Orientation { weak: holds, strict: c.and(holds, has_spare) }
+    Orientation {
+        weak: holds,
+        strict: c.and(holds, has_spare),
+    }
 }

@@ -4,7 +4,7 @@ use super::{Constraints, Encoding, Orientation};
 use crate::budget::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::order::{self as kernel, Monomial, Order};
+use rwbuild_kernel::termination::order::{self as kernel, Monomial, Order};
 use rwbuild_term::{OrderedMap, Symbol, Term, Var, View, deep};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -27,7 +27,9 @@ impl Shape {
         match (self, arity) {
             (Self::SimpleMixed, 1) => products.push(vec![0, 0]),
             (Self::Simple | Self::SimpleMixed, 2 | 3) => {
-                products.extend((0..arity).flat_map(|second| (0..second).map(move |first| vec![first, second])));
+                products.extend(
+                    (0..arity).flat_map(|second| (0..second).map(move |first| vec![first, second])),
+                );
             }
             _ => {}
         }
@@ -72,32 +74,66 @@ impl Polynomials {
     ) -> Self {
         let subtracts = shape == Shape::Negative;
         let mut unknown = |symbol: Symbol| {
-            if let Some(kernel::Polynomial { monomials, constant }) = wanted.hints.polynomial(symbol) {
-                let monomials =
-                    monomials.iter().map(|m| (Natural::constant(m.coefficient.into()), m.arguments.clone())).collect();
-                let [constant, subtracted] =
-                    [(*constant).max(0), (*constant).min(0)].map(|n| Natural::constant(n.unsigned_abs()));
-                return Unknown { monomials, constant, subtracted };
+            if let Some(kernel::Polynomial {
+                monomials,
+                constant,
+            }) = wanted.hints.polynomial(symbol)
+            {
+                let monomials = monomials
+                    .iter()
+                    .map(|m| (Natural::constant(m.coefficient.into()), m.arguments.clone()))
+                    .collect();
+                let [constant, subtracted] = [(*constant).max(0), (*constant).min(0)]
+                    .map(|n| Natural::constant(n.unsigned_abs()));
+                return Unknown {
+                    monomials,
+                    constant,
+                    subtracted,
+                };
             }
             let monomial = |product: Vec<usize>| match product.len() {
                 1 if wanted.is_monotone => (c.positive(coefficient_bits), product),
                 1 => (c.natural(coefficient_bits), product),
                 _ => (c.natural(1), product),
             };
-            let monomials = shape.products(symbol.arity()).into_iter().map(monomial).collect();
+            let monomials = shape
+                .products(symbol.arity())
+                .into_iter()
+                .map(monomial)
+                .collect();
             let constant = c.natural(constant_bits);
-            let subtracted = c.natural(if subtracts && symbol.arity() > 0 { constant_bits } else { 0 });
+            let subtracted = c.natural(if subtracts && symbol.arity() > 0 {
+                constant_bits
+            } else {
+                0
+            });
             if !subtracted.is_zero() {
                 let both = [c.is_positive(&constant), c.is_positive(&subtracted)];
                 c.require(both.map(|lit| !lit));
             }
-            Unknown { monomials, constant, subtracted }
+            Unknown {
+                monomials,
+                constant,
+                subtracted,
+            }
         };
-        let unknowns = wanted.symbols.iter().map(|&symbol| (symbol, unknown(symbol))).collect();
+        let unknowns = wanted
+            .symbols
+            .iter()
+            .map(|&symbol| (symbol, unknown(symbol)))
+            .collect();
         // Hinted coefficients may be large.
-        let width =
-            if wanted.hints.polynomials.is_empty() { wanted.width(coefficient_bits + constant_bits + 1) } else { 32 };
-        Self { unknowns, values: FxHashMap::default(), width, subtracts }
+        let width = if wanted.hints.polynomials.is_empty() {
+            wanted.width(coefficient_bits + constant_bits + 1)
+        } else {
+            32
+        };
+        Self {
+            unknowns,
+            values: FxHashMap::default(),
+            width,
+            subtracts,
+        }
     }
 
     fn add_product(&self, c: &mut Circuit, total: &mut Natural, a: &Natural, b: &Natural) {
@@ -105,7 +141,13 @@ impl Polynomials {
         *total = c.add(total, &product, self.width);
     }
 
-    fn multiply_into(&self, c: &mut Circuit, result: &mut Sum, left: &Sum, right: &Sum) -> Attempt<()> {
+    fn multiply_into(
+        &self,
+        c: &mut Circuit,
+        result: &mut Sum,
+        left: &Sum,
+        right: &Sum,
+    ) -> Attempt<()> {
         for ((xs, a), (ys, b)) in left.iter().flat_map(|l| right.iter().map(move |r| (l, r))) {
             let mut product: SmallVec<[Var; 4]> = xs.iter().chain(ys).copied().collect();
             product.sort_unstable();
@@ -123,13 +165,20 @@ impl Polynomials {
         }
         let mut value = Value::default();
         match term.view() {
-            View::Var(var) => drop(value.sum.insert(smallvec::smallvec![var], Natural::constant(1))),
+            View::Var(var) => drop(
+                value
+                    .sum
+                    .insert(smallvec::smallvec![var], Natural::constant(1)),
+            ),
             View::App(symbol, args) => {
-                let args: Vec<Rc<Value>> =
-                    args.iter().map(|arg| deep(|| self.evaluate(c, arg))).collect::<Attempt<_>>()?;
+                let args: Vec<Rc<Value>> = args
+                    .iter()
+                    .map(|arg| deep(|| self.evaluate(c, arg)))
+                    .collect::<Attempt<_>>()?;
                 let unknown = self.unknowns.get(&symbol).ok_or(Failure::Inapplicable)?;
                 value.sum.insert(SmallVec::new(), unknown.constant.clone());
-                (value.debt, value.ceiling) = (unknown.subtracted.clone(), unknown.constant.clone());
+                (value.debt, value.ceiling) =
+                    (unknown.subtracted.clone(), unknown.constant.clone());
                 for (coefficient, product) in &unknown.monomials {
                     let (&last, others) = product.split_last().expect("a product of arguments");
                     let mut factor = Sum::from([(SmallVec::new(), coefficient.clone())]);
@@ -145,17 +194,32 @@ impl Polynomials {
                 }
                 value.ceiling = c.monus(&value.ceiling, &unknown.subtracted);
                 if self.subtracts && term.is_ground() {
-                    (value.sum, value.debt) =
-                        (Sum::from([(SmallVec::new(), value.ceiling.clone())]), Natural::default());
+                    (value.sum, value.debt) = (
+                        Sum::from([(SmallVec::new(), value.ceiling.clone())]),
+                        Natural::default(),
+                    );
                 }
             }
         }
-        Ok(self.values.entry(term.clone()).or_insert(Rc::new(value)).clone())
+        Ok(self
+            .values
+            .entry(term.clone())
+            .or_insert(Rc::new(value))
+            .clone())
     }
 
     /// For a linear shape, the coefficient of each variable, and the constant under the key None.
-    pub(super) fn linear_value(&mut self, c: &mut Circuit, term: &Term) -> Attempt<Vec<(Option<Var>, Natural)>> {
-        Ok(self.evaluate(c, term)?.sum.iter().map(|(product, n)| (product.first().copied(), n.clone())).collect())
+    pub(super) fn linear_value(
+        &mut self,
+        c: &mut Circuit,
+        term: &Term,
+    ) -> Attempt<Vec<(Option<Var>, Natural)>> {
+        Ok(self
+            .evaluate(c, term)?
+            .sum
+            .iter()
+            .map(|(product, n)| (product.first().copied(), n.clone()))
+            .collect())
     }
 
     pub(super) fn interpretation(&self, c: &Circuit) -> kernel::Polynomials {
@@ -165,32 +229,61 @@ impl Polynomials {
                 arguments: product.clone(),
             };
             kernel::Polynomial {
-                monomials: unknown.monomials.iter().map(monomial).filter(|monomial| monomial.coefficient > 0).collect(),
-                constant: c.value_of(&unknown.constant) as i64 - c.value_of(&unknown.subtracted) as i64,
+                monomials: unknown
+                    .monomials
+                    .iter()
+                    .map(monomial)
+                    .filter(|monomial| monomial.coefficient > 0)
+                    .collect(),
+                constant: c.value_of(&unknown.constant) as i64
+                    - c.value_of(&unknown.subtracted) as i64,
             }
         };
-        kernel::Polynomials(self.unknowns.iter().map(|(&f, unknown)| (f, decode(unknown))).collect())
+        kernel::Polynomials(
+            self.unknowns
+                .iter()
+                .map(|(&f, unknown)| (f, decode(unknown)))
+                .collect(),
+        )
     }
 }
 
 impl Encoding for Polynomials {
     fn compare(&mut self, c: &mut Circuit, left: &Term, right: &Term) -> Attempt<Orientation> {
-        let (left, right, zero) = (self.evaluate(c, left)?, self.evaluate(c, right)?, Natural::default());
+        let left = self.evaluate(c, left)?;
+        let right = self.evaluate(c, right)?;
+        let zero = Natural::default();
         let products = right.sum.iter().filter(|(product, _)| !product.is_empty());
-        let covered: Vec<Lit> =
-            products.map(|(product, theirs)| c.at_least(left.sum.get(product).unwrap_or(&zero), theirs)).collect();
+        let covered: Vec<Lit> = products
+            .map(|(product, theirs)| c.at_least(left.sum.get(product).unwrap_or(&zero), theirs))
+            .collect();
         let covered = c.all(covered);
         let constant = |value: &Value| value.sum.get(&SmallVec::new()).cloned().unwrap_or_default();
         let ours = constant(&left);
-        let theirs = if self.subtracts { c.add(&right.ceiling, &left.debt, self.width + 1) } else { constant(&right) };
-        let (weak, strict) = (c.at_least(&ours, &theirs), c.greater(&ours, &theirs));
-        Ok(Orientation { weak: c.and(covered, weak), strict: c.and(covered, strict) })
+        let theirs = if self.subtracts {
+            c.add(&right.ceiling, &left.debt, self.width + 1)
+        } else {
+            constant(&right)
+        };
+        let weak = c.at_least(&ours, &theirs);
+        let strict = c.greater(&ours, &theirs);
+        Ok(Orientation {
+            weak: c.and(covered, weak),
+            strict: c.and(covered, strict),
+        })
     }
 
     fn regards(&self, c: &mut Circuit, symbol: Symbol, index: usize) -> Lit {
-        let Some(unknown) = self.unknowns.get(&symbol) else { return Lit::TRUE };
-        let mentioning = unknown.monomials.iter().filter(|(_, product)| product.contains(&index));
-        let used: Vec<Lit> = mentioning.map(|(coefficient, _)| c.is_positive(coefficient)).collect();
+        let Some(unknown) = self.unknowns.get(&symbol) else {
+            return Lit::TRUE;
+        };
+        let mentioning = unknown
+            .monomials
+            .iter()
+            .filter(|(_, product)| product.contains(&index));
+        let used: Vec<Lit> = mentioning
+            .map(|(coefficient, _)| c.is_positive(coefficient))
+            .collect();
         c.any(used)
     }
 

@@ -1,10 +1,11 @@
-//! Finds a multiprojection for the subterm criterion, which can look through AC and other unmarked symbols.
+//! Finds a multiprojection for the subterm criterion, which can look through AC and other unmarked
+//! symbols.
 
 use super::{Constraints, Instance, Orientation, multiset};
 use crate::budget::{Attempt, Budget, Failure};
 use crate::sat::{Circuit, Lit};
-use rwbuild_kernel::processor::Projection;
-use rwbuild_kernel::{Evaluation, Problem};
+use rwbuild_kernel::termination::processor::Projection;
+use rwbuild_kernel::termination::{Evaluation, Problem};
 use rwbuild_term::{OrderedMap, Rule, Symbol, Term};
 
 /// For each symbol that may be projected, whether each argument is picked.
@@ -12,21 +13,44 @@ type Unknown = OrderedMap<Symbol, Vec<Lit>>;
 
 /// The subterms that the projection of `term` may consist of, and whether it does.
 fn parts<'t>(c: &mut Circuit, unknown: &Unknown, term: &'t Term) -> (Vec<&'t Term>, Vec<Lit>) {
-    let (mut parts, mut pending) = (Vec::new(), vec![(term, Lit::TRUE)]);
+    let mut parts = Vec::new();
+    let mut pending = vec![(term, Lit::TRUE)];
     while let Some((term, is_reached)) = pending.pop() {
-        let picked = term.root().and_then(|root| unknown.get(&root)).map_or(&[][..], Vec::as_slice);
-        parts.push((term, c.all(picked.iter().map(|&lit| !lit).chain([is_reached]))));
-        pending.extend(term.args().iter().zip(picked).map(|(arg, &lit)| (arg, c.and(is_reached, lit))));
+        let picked = term
+            .root()
+            .and_then(|root| unknown.get(&root))
+            .map_or(&[][..], Vec::as_slice);
+        parts.push((
+            term,
+            c.all(picked.iter().map(|&lit| !lit).chain([is_reached])),
+        ));
+        pending.extend(
+            term.args()
+                .iter()
+                .zip(picked)
+                .map(|(arg, &lit)| (arg, c.and(is_reached, lit))),
+        );
     }
     parts.into_iter().unzip()
 }
 
-fn compare(c: &mut Circuit, unknown: &Unknown, rule: &Rule, budget: &Budget) -> Attempt<Orientation> {
+fn compare(
+    c: &mut Circuit,
+    unknown: &Unknown,
+    rule: &Rule,
+    budget: &Budget,
+) -> Attempt<Orientation> {
     budget.spend((rule.lhs.size() * rule.rhs.size()) as u64 / 4)?;
-    let ((ss, left), (ts, right)) = (parts(c, unknown, &rule.lhs), parts(c, unknown, &rule.rhs));
-    let by_subterm =
-        |s: &Term, t| Orientation { weak: Lit::constant(s.contains(t)), strict: Lit::constant(s.contains_properly(t)) };
-    let table: Vec<Vec<Orientation>> = ss.iter().map(|s| ts.iter().map(|t| by_subterm(s, t)).collect()).collect();
+    let (ss, left) = parts(c, unknown, &rule.lhs);
+    let (ts, right) = parts(c, unknown, &rule.rhs);
+    let by_subterm = |s: &Term, t| Orientation {
+        weak: Lit::constant(s.contains(t)),
+        strict: Lit::constant(s.contains_properly(t)),
+    };
+    let table: Vec<Vec<Orientation>> = ss
+        .iter()
+        .map(|s| ts.iter().map(|t| by_subterm(s, t)).collect())
+        .collect();
     Ok(multiset::compare(c, &left, &right, &table))
 }
 
@@ -34,9 +58,17 @@ pub(crate) fn find(problem: &Problem, budget: &Budget) -> Attempt<Projection> {
     if problem.evaluation() != Evaluation::Full {
         return Err(Failure::Inapplicable);
     }
-    let wanted = Constraints::new(problem.pairs().iter().map(|pair| &pair.rule).collect(), false, budget)?;
+    let wanted = Constraints::new(
+        problem.pairs().iter().map(|pair| &pair.rule).collect(),
+        false,
+        budget,
+    )?;
     let c = &mut Circuit::new(budget);
-    let unknown: Unknown = wanted.symbols.iter().map(|&symbol| (symbol, c.variables(symbol.arity()))).collect();
+    let unknown: Unknown = wanted
+        .symbols
+        .iter()
+        .map(|&symbol| (symbol, c.variables(symbol.arity())))
+        .collect();
     for (&symbol, picked) in &unknown {
         if problem.pairs().iter().any(|pair| pair.caller() == symbol) {
             c.require(picked.iter().copied());
@@ -54,8 +86,16 @@ pub(crate) fn find(problem: &Problem, budget: &Budget) -> Attempt<Projection> {
     }
     c.require(goals.clone());
     Instance::maximise(c, goals, budget)?;
-    let picked = |lits: &[Lit]| -> Vec<usize> { (0..lits.len()).filter(|&index| c.value(lits[index])).collect() };
+    let picked = |lits: &[Lit]| -> Vec<usize> {
+        (0..lits.len())
+            .filter(|&index| c.value(lits[index]))
+            .collect()
+    };
     Ok(Projection(
-        unknown.iter().map(|(&f, lits)| (f, picked(lits))).filter(|(_, picked)| !picked.is_empty()).collect(),
+        unknown
+            .iter()
+            .map(|(&f, lits)| (f, picked(lits)))
+            .filter(|(_, picked)| !picked.is_empty())
+            .collect(),
     ))
 }

@@ -4,12 +4,13 @@ use super::polynomial::{Polynomials, Shape};
 use super::{Constraints, Encoding, Instance, pairs_and_usable_rules};
 use crate::budget::{Attempt, Budget, Failure};
 use crate::sat::{Circuit, Lit, Natural};
-use rwbuild_kernel::processor::{Case, Lemma, Linear, Ranking};
-use rwbuild_kernel::{Evaluation, Problem};
+use rwbuild_kernel::termination::processor::{Case, Lemma, Linear, Ranking};
+use rwbuild_kernel::termination::{Evaluation, Problem};
 use rwbuild_term::{OrderedMap, Rule, Symbol, Term, Var};
 use std::collections::BTreeMap;
 
-/// Coefficients are minus one, zero or one. Each of the pairs holds what is added, then what is subtracted.
+/// Coefficients are minus one, zero or one. Each of the pairs holds what is added, then what is
+/// subtracted.
 #[derive(Clone)]
 struct UnknownLinear {
     coefficients: Vec<[Lit; 2]>,
@@ -18,14 +19,22 @@ struct UnknownLinear {
 
 impl UnknownLinear {
     fn new(c: &mut Circuit, arity: usize) -> Self {
-        let coefficients: Vec<[Lit; 2]> = (0..arity).map(|_| [c.variable(), c.variable()]).collect();
-        coefficients.iter().for_each(|signs| c.require(signs.map(|sign| !sign)));
-        Self { coefficients, constant: [c.natural(2), c.natural(2)] }
+        let coefficients: Vec<[Lit; 2]> =
+            (0..arity).map(|_| [c.variable(), c.variable()]).collect();
+        coefficients
+            .iter()
+            .for_each(|signs| c.require(signs.map(|sign| !sign)));
+        Self {
+            coefficients,
+            constant: [c.natural(2), c.natural(2)],
+        }
     }
 
     fn decode(&self, c: &Circuit) -> Linear {
-        let coefficients =
-            self.coefficients.iter().map(|&[plus, minus]| i64::from(c.value(plus)) - i64::from(c.value(minus)));
+        let coefficients = self
+            .coefficients
+            .iter()
+            .map(|&[plus, minus]| i64::from(c.value(plus)) - i64::from(c.value(minus)));
         Linear {
             coefficients: coefficients.collect(),
             constant: c.value_of(&self.constant[0]) as i64 - c.value_of(&self.constant[1]) as i64,
@@ -33,7 +42,8 @@ impl UnknownLinear {
     }
 }
 
-/// What is added and what is subtracted, for each variable, and for the constant under the key None.
+/// What is added and what is subtracted, for each variable, and for the constant under the key
+/// None.
 type Sum = BTreeMap<Option<Var>, [Natural; 2]>;
 
 struct Ranker<'a> {
@@ -42,7 +52,8 @@ struct Ranker<'a> {
     sizes: Polynomials,
     width: usize,
     lemmas: OrderedMap<(Symbol, Symbol), (Lit, UnknownLinear)>,
-    /// For each usable rule, whether it must not increase sizes, and whether it must not decrease them.
+    /// For each usable rule, whether it must not increase sizes, and whether it must not decrease
+    /// them.
     relied_on: OrderedMap<usize, [Lit; 2]>,
 }
 
@@ -59,44 +70,78 @@ impl Ranker<'_> {
         let mut parts = Vec::new();
         for (signs, arg) in function.coefficients.iter().zip(term.args()) {
             for (key, size) in self.sizes.linear_value(&mut self.circuit, arg)? {
-                parts.extend((0..2).map(|side| (key, side, self.circuit.and(is_used, signs[side]), size.clone())));
+                parts.extend((0..2).map(|side| {
+                    (
+                        key,
+                        side,
+                        self.circuit.and(is_used, signs[side]),
+                        size.clone(),
+                    )
+                }));
             }
         }
         parts.extend((0..2).map(|side| (None, side, is_used, function.constant[side].clone())));
         for (key, side, condition, amount) in parts {
-            let (total, amount) = (
-                &mut sum.entry(key).or_default()[side ^ usize::from(subtracts)],
-                self.circuit.masked(condition, &amount),
-            );
+            let total = &mut sum.entry(key).or_default()[side ^ usize::from(subtracts)];
+            let amount = self.circuit.masked(condition, &amount);
             *total = self.circuit.add(total, &amount, self.width);
         }
         self.circuit.checkpoint()
     }
 
-    /// If `condition` holds, the rules that evaluate the right side are relied on in this `direction`.
+    /// If `condition` holds, the rules that evaluate the right side are relied on in this
+    /// `direction`.
     fn rely(&mut self, condition: Lit, direction: usize, rule: &Rule) {
-        let Self { problem, circuit, sizes, relied_on, .. } = self;
+        let Self {
+            problem,
+            circuit,
+            sizes,
+            relied_on,
+            ..
+        } = self;
         for (index, is_usable) in super::usable_under(problem, circuit, sizes, rule, condition) {
-            let directions = relied_on.entry(index).or_insert_with(|| [circuit.variable(), circuit.variable()]);
+            let directions = relied_on
+                .entry(index)
+                .or_insert_with(|| [circuit.variable(), circuit.variable()]);
             circuit.require([!is_usable, directions[direction]]);
         }
     }
 
-    fn rely_on_arguments(&mut self, condition: Lit, function: &UnknownLinear, term: &Term, case: &Case) {
+    fn rely_on_arguments(
+        &mut self,
+        condition: Lit,
+        function: &UnknownLinear,
+        term: &Term,
+        case: &Case,
+    ) {
         for (signs, arg) in function.coefficients.iter().zip(term.args()) {
             for (direction, &sign) in signs.iter().enumerate() {
                 let condition = self.circuit.and(condition, sign);
-                self.rely(condition, direction, &Rule::new(case.rule.lhs.clone(), arg.clone()));
+                self.rely(
+                    condition,
+                    direction,
+                    &Rule::new(case.rule.lhs.clone(), arg.clone()),
+                );
             }
         }
     }
 
-    /// Whether `sum` is bounded from below under the guards, is at least zero, and is greater than zero.
+    /// Whether `sum` is bounded from below under the guards, is at least zero, and is greater than
+    /// zero.
     fn lower_bound(&mut self, mut sum: Sum, case: &Case) -> Attempt<[Lit; 3]> {
         for guard in &case.guards {
             let function = guard.call.root().expect("a guard is a call");
-            let unknown = || (self.circuit.variable(), UnknownLinear::new(&mut self.circuit, function.arity()));
-            let (is_claimed, bound) = self.lemmas.entry((function, guard.outcome)).or_insert_with(unknown).clone();
+            let unknown = || {
+                (
+                    self.circuit.variable(),
+                    UnknownLinear::new(&mut self.circuit, function.arity()),
+                )
+            };
+            let (is_claimed, bound) = self
+                .lemmas
+                .entry((function, guard.outcome))
+                .or_insert_with(unknown)
+                .clone();
             let is_used = self.circuit.variable();
             self.circuit.require([!is_used, is_claimed]);
             self.add(&mut sum, is_used, true, &bound, &guard.call)?;
@@ -104,14 +149,24 @@ impl Ranker<'_> {
         }
         let c = &mut self.circuit;
         let [plus, minus] = sum.remove(&None).unwrap_or_default();
-        let covered: Vec<Lit> = sum.values().map(|[plus, minus]| c.at_least(plus, minus)).collect();
-        let (is_bounded, at_least, greater) = (c.all(covered), c.at_least(&plus, &minus), c.greater(&plus, &minus));
-        Ok([is_bounded, c.and(is_bounded, at_least), c.and(is_bounded, greater)])
+        let covered: Vec<Lit> = sum
+            .values()
+            .map(|[plus, minus]| c.at_least(plus, minus))
+            .collect();
+        let is_bounded = c.all(covered);
+        let at_least = c.at_least(&plus, &minus);
+        let greater = c.greater(&plus, &minus);
+        Ok([
+            is_bounded,
+            c.and(is_bounded, at_least),
+            c.and(is_bounded, greater),
+        ])
     }
 
     /// Whether the edge lowers the rank, and whether the rank is bounded at it.
     fn edge(&mut self, index: usize, next: usize, ranks: &[UnknownLinear]) -> Attempt<(Lit, Lit)> {
-        let (mut lowers, mut is_bounded) = (Vec::new(), Vec::new());
+        let mut lowers = Vec::new();
+        let mut is_bounded = Vec::new();
         for case in self.problem.transitions(index, next)? {
             let mut rank = Sum::new();
             self.add(&mut rank, Lit::TRUE, false, &ranks[index], &case.rule.lhs)?;
@@ -142,7 +197,10 @@ impl Ranker<'_> {
         while let Some((&index, &directions)) = self.relied_on.get_index(next) {
             let rule = &self.problem.rules().rules()[index];
             for (direction, oriented) in [rule.clone(), rule.reversed()].iter().enumerate() {
-                let holds = self.sizes.compare(&mut self.circuit, &oriented.lhs, &oriented.rhs)?.weak;
+                let holds = self
+                    .sizes
+                    .compare(&mut self.circuit, &oriented.lhs, &oriented.rhs)?
+                    .weak;
                 self.circuit.require([!directions[direction], holds]);
                 self.rely(directions[direction], direction, rule);
             }
@@ -159,24 +217,56 @@ pub(crate) fn find(problem: &Problem, coefficient_bits: u8, budget: &Budget) -> 
     let mut wanted = Constraints::new(pairs_and_usable_rules(problem).1, false, budget)?;
     wanted.symbols.retain(|symbol| !symbol.is_tuple_symbol());
     let mut circuit = Circuit::new(budget);
-    let sizes = Polynomials::new(&mut circuit, &wanted, Shape::Linear, coefficient_bits, 3 * coefficient_bits - 2);
-    let ranks: Vec<_> =
-        problem.pairs().iter().map(|pair| UnknownLinear::new(&mut circuit, pair.caller().arity())).collect();
+    let sizes = Polynomials::new(
+        &mut circuit,
+        &wanted,
+        Shape::Linear,
+        coefficient_bits,
+        3 * coefficient_bits - 2,
+    );
+    let ranks: Vec<_> = problem
+        .pairs()
+        .iter()
+        .map(|pair| UnknownLinear::new(&mut circuit, pair.caller().arity()))
+        .collect();
     let (lemmas, relied_on) = Default::default();
-    let mut ranker = Ranker { problem, circuit, sizes, width: wanted.width(4 + coefficient_bits), lemmas, relied_on };
+    let mut ranker = Ranker {
+        problem,
+        circuit,
+        sizes,
+        width: wanted.width(4 + coefficient_bits),
+        lemmas,
+        relied_on,
+    };
 
-    let edges = (0..ranks.len()).flat_map(|index| problem.successors(index).map(move |next| (index, next)));
-    let (lowers, is_bounded): (Vec<Lit>, Vec<Lit>) =
-        edges.map(|(index, next)| ranker.edge(index, next, &ranks)).collect::<Attempt<_>>()?;
+    let edges =
+        (0..ranks.len()).flat_map(|index| problem.successors(index).map(move |next| (index, next)));
+    let (lowers, is_bounded): (Vec<Lit>, Vec<Lit>) = edges
+        .map(|(index, next)| ranker.edge(index, next, &ranks))
+        .collect::<Attempt<_>>()?;
     ranker.justify()?;
-    let Ranker { mut circuit, sizes, lemmas, .. } = ranker;
+    let Ranker {
+        mut circuit,
+        sizes,
+        lemmas,
+        ..
+    } = ranker;
     circuit.require(lowers.clone());
     circuit.require(is_bounded.clone());
     Instance::maximise(&mut circuit, [lowers, is_bounded].concat(), budget)?;
 
-    let claimed = lemmas.iter().filter(|(_, (is_claimed, _))| circuit.value(*is_claimed));
-    let lemmas =
-        claimed.map(|(&(function, outcome), (_, bound))| Lemma { function, outcome, bound: bound.decode(&circuit) });
+    let claimed = lemmas
+        .iter()
+        .filter(|(_, (is_claimed, _))| circuit.value(*is_claimed));
+    let lemmas = claimed.map(|(&(function, outcome), (_, bound))| Lemma {
+        function,
+        outcome,
+        bound: bound.decode(&circuit),
+    });
     let ranks = ranks.iter().map(|rank| rank.decode(&circuit)).collect();
-    Ok(Ranking { sizes: sizes.interpretation(&circuit), lemmas: lemmas.collect(), ranks })
+    Ok(Ranking {
+        sizes: sizes.interpretation(&circuit),
+        lemmas: lemmas.collect(),
+        ranks,
+    })
 }

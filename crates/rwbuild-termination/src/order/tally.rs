@@ -1,15 +1,17 @@
-//! Small natural numbers in unary, for matrices of zeros and ones. They take more gates than in binary, but the solver
-//! learns much faster from them.
+//! Small natural numbers in unary, for matrices of zeros and ones. They take more gates than in
+//! binary, but the solver learns much faster from them.
 
 use super::matrix::Semiring;
 use crate::sat::{Circuit, Lit};
-use rwbuild_kernel::order::{Matrices, Order, Polynomial, Polynomials};
+use rwbuild_kernel::termination::order::{Matrices, Order, Polynomial, Polynomials};
 
 /// Bit `k` says that the number exceeds `k`.
 type Tally = Vec<Lit>;
 
 fn reaches(number: &Tally, value: usize) -> Lit {
-    value.checked_sub(1).map_or(Lit::TRUE, |index| number.get(index).copied().unwrap_or(Lit::FALSE))
+    value.checked_sub(1).map_or(Lit::TRUE, |index| {
+        number.get(index).copied().unwrap_or(Lit::FALSE)
+    })
 }
 
 pub(super) struct Tallies {
@@ -23,10 +25,14 @@ impl Tallies {
     fn add(&self, c: &mut Circuit, a: &Tally, b: &Tally) -> Tally {
         let at_least = |value: usize| {
             let parts = value.saturating_sub(b.len())..=value.min(a.len());
-            let ways: Vec<Lit> = parts.map(|part| c.and(reaches(a, part), reaches(b, value - part))).collect();
+            let ways: Vec<Lit> = parts
+                .map(|part| c.and(reaches(a, part), reaches(b, value - part)))
+                .collect();
             c.any(ways)
         };
-        let mut sum: Tally = (1..=(a.len() + b.len()).min(self.limit)).map(at_least).collect();
+        let mut sum: Tally = (1..=(a.len() + b.len()).min(self.limit))
+            .map(at_least)
+            .collect();
         for part in (self.limit + 1).saturating_sub(b.len())..=a.len() {
             c.require([!reaches(a, part), !reaches(b, self.limit + 1 - part)]);
         }
@@ -41,7 +47,8 @@ impl Semiring for Tallies {
 
     fn unknown(&self, c: &mut Circuit, is_constant: bool) -> Tally {
         let bits = c.variables(if is_constant { self.top } else { 1 });
-        bits.windows(2).for_each(|pair| c.require([!pair[1], pair[0]]));
+        bits.windows(2)
+            .for_each(|pair| c.require([!pair[1], pair[0]]));
         bits
     }
 
@@ -50,13 +57,13 @@ impl Semiring for Tallies {
     }
 
     fn dot(&self, c: &mut Circuit, start: &Tally, products: &[(&Tally, &Tally)]) -> Tally {
-        products.iter().filter(|(entry, factor)| !entry.is_empty() && !factor.is_empty()).fold(
-            start.clone(),
-            |sum, (entry, factor)| {
+        products
+            .iter()
+            .filter(|(entry, factor)| !entry.is_empty() && !factor.is_empty())
+            .fold(start.clone(), |sum, (entry, factor)| {
                 let product = factor.iter().map(|&bit| c.and(entry[0], bit)).collect();
                 self.add(c, &sum, &product)
-            },
-        )
+            })
     }
 
     fn is_nonzero(&self, _: &mut Circuit, number: &Tally) -> Lit {
@@ -64,7 +71,9 @@ impl Semiring for Tallies {
     }
 
     fn at_least(&self, c: &mut Circuit, a: &Tally, b: &Tally) -> Lit {
-        let covered: Vec<Lit> = (1..=b.len()).map(|value| c.implies(reaches(b, value), reaches(a, value))).collect();
+        let covered: Vec<Lit> = (1..=b.len())
+            .map(|value| c.implies(reaches(b, value), reaches(a, value)))
+            .collect();
         c.all(covered)
     }
 
@@ -81,7 +90,13 @@ impl Semiring for Tallies {
             return Order::Matrix(matrices);
         }
         let polynomials = matrices.maps.into_iter().map(|(symbol, map)| {
-            (symbol, Polynomial::linear(map.matrices.iter().map(|entry| entry[0] as u32), map.constant[0] as i64))
+            (
+                symbol,
+                Polynomial::linear(
+                    map.matrices.iter().map(|entry| entry[0] as u32),
+                    map.constant[0] as i64,
+                ),
+            )
         });
         Order::Polynomial(Polynomials(polynomials.collect()))
     }

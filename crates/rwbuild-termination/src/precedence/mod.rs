@@ -3,14 +3,13 @@
 mod extend;
 mod relation;
 
-use crate::Stop;
 use crate::budget::{Attempt, Budget, Failure};
 use crate::hints::{Hints, Precedence};
 use extend::Extender;
 pub(crate) use relation::Relation;
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::order::{Comparison, DecompositionOrder, Order, Ranked, Status};
-use rwbuild_term::{OrderedSet, Rule, Symbol, Theory, ac};
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::order::{Comparison, DecompositionOrder, Order, Ranked, Status};
+use rwbuild_term::{OrderedSet, Rule, Stop, Symbol, Theory, ac};
 
 /// The most precedences that are kept after each rule; the smallest ones.
 const WIDTH: usize = 64;
@@ -20,10 +19,14 @@ const WORK: u64 = 20_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Orientation {
-    /// Each alternative has a minimal precedence, with the statuses and least constant that it needs. The list is
-    /// complete for those unless `is_partial`.
-    Oriented { alternatives: Vec<Hints>, is_partial: bool },
-    /// The indices of rules that no precedence orients together, although one does if any of them is left out.
+    /// Each alternative has a minimal precedence, with the statuses and least constant that it
+    /// needs. The list is complete for those unless `is_partial`.
+    Oriented {
+        alternatives: Vec<Hints>,
+        is_partial: bool,
+    },
+    /// The indices of rules that no precedence orients together, although one does if any of them
+    /// is left out.
     Conflict(Vec<usize>),
     /// The search had to stop at the rule with this index.
     GaveUp(usize),
@@ -32,49 +35,84 @@ pub enum Orientation {
 /// The minimal precedences under which every rule decreases.
 pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
     let budget = &Budget::new(WORK, [stop, stop]);
-    let mut goals: Vec<Goal> = rules.iter().map(|rule| (rule, Comparison::Greater)).collect();
+    let mut goals: Vec<Goal> = rules
+        .iter()
+        .map(|rule| (rule, Comparison::Greater))
+        .collect();
     goals.sort_by_key(|(rule, _)| rule.rhs.size());
-    let axioms = rules.iter().flat_map(Rule::symbols).collect::<OrderedSet<_>>().into_iter().flat_map(ac::equations);
+    let axioms = rules
+        .iter()
+        .flat_map(Rule::symbols)
+        .collect::<OrderedSet<_>>()
+        .into_iter()
+        .flat_map(ac::equations);
     let axioms: Vec<Rule> = axioms.collect();
     let index = |rule: &Rule| rules.iter().position(|other| other == rule);
     let solve = |goals: &[Goal]| {
-        let weak = axioms
-            .iter()
-            .filter(|axiom| goals.iter().any(|(rule, _)| rule.symbols().any(|f| Some(f) == axiom.lhs.root())));
-        let all: Vec<Goal> = weak.map(|axiom| (axiom, Comparison::AtLeast)).chain(goals.iter().copied()).collect();
-        orient(&all, &Hints::default(), budget).map_err(|stuck| (stuck.is_certain, all[stuck.at].0.clone()))
+        let weak = axioms.iter().filter(|axiom| {
+            goals
+                .iter()
+                .any(|(rule, _)| rule.symbols().any(|f| Some(f) == axiom.lhs.root()))
+        });
+        let all: Vec<Goal> = weak
+            .map(|axiom| (axiom, Comparison::AtLeast))
+            .chain(goals.iter().copied())
+            .collect();
+        orient(&all, &Hints::default(), budget)
+            .map_err(|stuck| (stuck.is_certain, all[stuck.at].0.clone()))
     };
-    let (mut result, mut hard) = (solve(&goals), 0);
-    // Once precedences have been dropped, a failure proves nothing. The rules that failed then go first: either they
-    // conflict among themselves, or the precedences that are kept suit them.
+    let mut result = solve(&goals);
+    let mut hard = 0;
+    // Once precedences have been dropped, a failure proves nothing. The rules that failed then go
+    // first: either they conflict among themselves, or the precedences that are kept suit them.
     while let Err((false, rule)) = &result
-        && let Some(at) = goals.iter().position(|goal| goal.0 == rule).filter(|&at| at >= hard && hard < HARD_RULES)
+        && let Some(at) = goals
+            .iter()
+            .position(|goal| goal.0 == rule)
+            .filter(|&at| at >= hard && hard < HARD_RULES)
     {
         goals[hard..=at].rotate_right(1);
         hard += 1;
         result = solve(&goals[..hard]).and_then(|_| solve(&goals));
     }
     match result {
-        Ok(Solution { order, relations, is_partial }) => {
-            let statuses: Vec<_> = order.symbols.into_iter().map(|(symbol, ranked)| (symbol, ranked.status)).collect();
+        Ok(Solution {
+            order,
+            relations,
+            is_partial,
+        }) => {
+            let statuses: Vec<_> = order
+                .symbols
+                .into_iter()
+                .map(|(symbol, ranked)| (symbol, ranked.status))
+                .collect();
             let hints = |relation: &Relation| Hints {
                 precedences: relation.generators(),
                 statuses: statuses.clone(),
                 least: order.least,
                 polynomials: Vec::new(),
             };
-            Orientation::Oriented { alternatives: relations.iter().map(hints).collect(), is_partial }
+            Orientation::Oriented {
+                alternatives: relations.iter().map(hints).collect(),
+                is_partial,
+            }
         }
         Err((false, rule)) => Orientation::GaveUp(index(&rule).unwrap_or(0)),
         Err((true, rule)) => {
-            goals.truncate(goals.iter().position(|goal| *goal.0 == rule).map_or(goals.len(), |last| last + 1));
+            goals.truncate(
+                goals
+                    .iter()
+                    .position(|goal| *goal.0 == rule)
+                    .map_or(goals.len(), |last| last + 1),
+            );
             for candidate in (0..goals.len()).rev() {
                 let without = [&goals[..candidate], &goals[candidate + 1..]].concat();
                 if matches!(solve(&without), Err((true, _))) {
                     goals = without;
                 }
             }
-            let mut conflict: Vec<usize> = goals.iter().filter_map(|(rule, _)| index(rule)).collect();
+            let mut conflict: Vec<usize> =
+                goals.iter().filter_map(|(rule, _)| index(rule)).collect();
             conflict.sort_unstable();
             Orientation::Conflict(conflict)
         }
@@ -85,23 +123,47 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
 pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt<Order> {
     // Marks would only add symbols to relate: an order for the rules serves their pairs as it is.
     let unmark = |symbol: Symbol| symbol.unmarked().unwrap_or(symbol);
-    let pairs: Vec<Rule> =
-        problem.pairs().iter().map(|pair| pair.rule.map(|side| side.map_symbols(&mut { unmark }))).collect();
+    let pairs: Vec<Rule> = problem
+        .pairs()
+        .iter()
+        .map(|pair| pair.rule.map(|side| side.map_symbols(&mut { unmark })))
+        .collect();
     let usable = problem
         .usable_rules(&|_, _| true)
         .into_iter()
         .map(|index| (&problem.rules().rules()[index], Comparison::AtLeast));
-    let wanted = problem.pairs().iter().map(|pair| Comparison::new(true, !pair.is_axiom()));
+    let wanted = problem
+        .pairs()
+        .iter()
+        .map(|pair| Comparison::new(true, !pair.is_axiom()));
     let mut goals: Vec<Goal> = pairs.iter().zip(wanted).chain(usable).collect();
     goals.sort_by_key(|(rule, _)| rule.rhs.size());
-    let Solution { mut order, relations, .. } = orient(&goals, hints, budget).map_err(|_| Failure::Inapplicable)?;
+    let Solution {
+        mut order,
+        relations,
+        ..
+    } = orient(&goals, hints, budget).map_err(|_| Failure::Inapplicable)?;
 
     let symbols: OrderedSet<Symbol> = goals.iter().flat_map(|(rule, _)| rule.symbols()).collect();
     for (&symbol, precedence) in symbols.iter().zip(relations[0].levels(&symbols)) {
-        let status =
-            order.symbols.remove(&symbol).map_or(Status::Multiset((0..symbol.arity()).collect()), |r| r.status);
-        if problem.pairs().iter().any(|pair| pair.caller() == symbol.marked()) {
-            order.symbols.insert(symbol.marked(), Ranked { precedence, status: status.clone() });
+        let status = order
+            .symbols
+            .remove(&symbol)
+            .map_or(Status::Multiset((0..symbol.arity()).collect()), |r| {
+                r.status
+            });
+        if problem
+            .pairs()
+            .iter()
+            .any(|pair| pair.caller() == symbol.marked())
+        {
+            order.symbols.insert(
+                symbol.marked(),
+                Ranked {
+                    precedence,
+                    status: status.clone(),
+                },
+            );
         }
         order.symbols.insert(symbol, Ranked { precedence, status });
     }
@@ -110,7 +172,10 @@ pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, budget: &Budget) -> At
 
 /// False if no extension of the hints keeps all the rules from growing.
 pub(crate) fn may_orient(rules: &[Rule], hints: &Hints, budget: &Budget) -> bool {
-    let goals: Vec<Goal> = rules.iter().map(|rule| (rule, Comparison::AtLeast)).collect();
+    let goals: Vec<Goal> = rules
+        .iter()
+        .map(|rule| (rule, Comparison::AtLeast))
+        .collect();
     !orient(&goals, hints, budget).is_err_and(|stuck| stuck.is_certain)
 }
 
@@ -129,30 +194,67 @@ struct Stuck {
     is_certain: bool,
 }
 
-/// Statuses and the least constant do not only add to the order, so they are tried from outside: a failure suggests
-/// changing those of the symbols in the rules so far.
+/// Statuses and the least constant do not only add to the order, so they are tried from outside: a
+/// failure suggests changing those of the symbols in the rules so far.
 fn orient(goals: &[Goal], hints: &Hints, budget: &Budget) -> Result<Solution, Stuck> {
-    let start = hints.precedences.iter().try_fold(Relation::default(), |relation, &hint| relation.with(hint));
-    let statuses =
-        hints.statuses.iter().map(|(symbol, status)| (*symbol, Ranked { precedence: 0, status: status.clone() }));
-    let first = DecompositionOrder { symbols: statuses.collect(), least: hints.least };
-    let (Some(start), true) = (start, Order::Decomposition(first.clone()).validated().is_ok()) else {
-        return Err(Stuck { at: 0, is_certain: true });
+    let start = hints
+        .precedences
+        .iter()
+        .try_fold(Relation::default(), |relation, &hint| relation.with(hint));
+    let statuses = hints.statuses.iter().map(|(symbol, status)| {
+        (
+            *symbol,
+            Ranked {
+                precedence: 0,
+                status: status.clone(),
+            },
+        )
+    });
+    let first = DecompositionOrder {
+        symbols: statuses.collect(),
+        least: hints.least,
     };
-    let (mut orders, mut next, mut furthest) = (vec![first], 0, Stuck { at: 0, is_certain: true });
+    let (Some(start), true) = (
+        start,
+        Order::Decomposition(first.clone()).validated().is_ok(),
+    ) else {
+        return Err(Stuck {
+            at: 0,
+            is_certain: true,
+        });
+    };
+    let mut orders = vec![first];
+    let mut next = 0;
+    let mut furthest = Stuck {
+        at: 0,
+        is_certain: true,
+    };
     while let Some(order) = orders.get(next).cloned() {
         next += 1;
         let stuck = match fold(goals, &order, &start, budget) {
-            Ok((relations, is_partial)) => return Ok(Solution { order, relations, is_partial }),
+            Ok((relations, is_partial)) => {
+                return Ok(Solution {
+                    order,
+                    relations,
+                    is_partial,
+                });
+            }
             Err(stuck) => stuck,
         };
         let is_progress = next == 1 || stuck.at > furthest.at;
-        furthest = Stuck { at: furthest.at.max(stuck.at), is_certain: furthest.is_certain && stuck.is_certain };
+        furthest = Stuck {
+            at: furthest.at.max(stuck.at),
+            is_certain: furthest.is_certain && stuck.is_certain,
+        };
         if budget.spend(0).is_err() {
-            return Err(Stuck { is_certain: false, ..furthest });
+            return Err(Stuck {
+                is_certain: false,
+                ..furthest
+            });
         }
         if is_progress {
-            let variations = variations(&order, goals[stuck.at].0, hints).filter(|new| !orders.contains(new));
+            let variations =
+                variations(&order, goals[stuck.at].0, hints).filter(|new| !orders.contains(new));
             let variations: Vec<_> = variations.collect();
             orders.splice(next..next, variations);
         }
@@ -160,20 +262,37 @@ fn orient(goals: &[Goal], hints: &Hints, budget: &Budget) -> Result<Solution, St
     Err(furthest)
 }
 
-fn variations(order: &DecompositionOrder, rule: &Rule, hints: &Hints) -> impl Iterator<Item = DecompositionOrder> {
+fn variations(
+    order: &DecompositionOrder,
+    rule: &Rule,
+    hints: &Hints,
+) -> impl Iterator<Item = DecompositionOrder> {
     let in_both = |symbol: &Symbol| rule.rhs.symbols().any(|other| other == *symbol);
     let symbols: OrderedSet<Symbol> = rule.lhs.symbols().filter(in_both).collect();
-    let is_open = |f: &Symbol| f.arity() > 1 && f.theory() == Theory::Free && hints.status(*f).is_none();
+    let is_open =
+        |f: &Symbol| f.arity() > 1 && f.theory() == Theory::Free && hints.status(*f).is_none();
     let with_status = symbols.into_iter().filter(is_open).flat_map(move |symbol| {
         let positions = 0..symbol.arity();
         [positions.clone().collect(), positions.rev().collect()].map(|positions| {
             let mut changed = order.clone();
-            changed.symbols.insert(symbol, Ranked { precedence: 0, status: Status::Lexicographic(positions) });
+            changed.symbols.insert(
+                symbol,
+                Ranked {
+                    precedence: 0,
+                    status: Status::Lexicographic(positions),
+                },
+            );
             changed
         })
     });
-    let constants = rule.rhs.symbols().filter(|symbol| symbol.arity() == 0 && order.least.is_none());
-    with_status.chain(constants.map(|least| DecompositionOrder { least: Some(least), ..order.clone() }))
+    let constants = rule
+        .rhs
+        .symbols()
+        .filter(|symbol| symbol.arity() == 0 && order.least.is_none());
+    with_status.chain(constants.map(|least| DecompositionOrder {
+        least: Some(least),
+        ..order.clone()
+    }))
 }
 
 /// The minimal precedences, and whether some were dropped.
@@ -183,17 +302,41 @@ fn fold(
     start: &Relation,
     budget: &Budget,
 ) -> Result<(Vec<Relation>, bool), Stuck> {
-    let (mut relations, mut is_partial) = (vec![start.clone()], false);
-    let defined: OrderedSet<Symbol> = goals.iter().filter_map(|(rule, _)| rule.lhs.root()).collect();
+    let mut relations = vec![start.clone()];
+    let mut is_partial = false;
+    let defined: OrderedSet<Symbol> = goals
+        .iter()
+        .filter_map(|(rule, _)| rule.lhs.root())
+        .collect();
     for (at, &(rule, wanted)) in goals.iter().enumerate() {
-        let extender = Extender { order, rule, wanted, budget };
-        let extended: Attempt<Vec<Vec<Relation>>> =
-            relations.iter().map(|relation| extender.extensions(relation)).collect();
-        let mut extended = extended.map_err(|_| Stuck { at, is_certain: false })?.concat();
-        // People expect constructors at the bottom, and equivalences are harder to read and to extend.
+        let extender = Extender {
+            order,
+            rule,
+            wanted,
+            budget,
+        };
+        let extended: Attempt<Vec<Vec<Relation>>> = relations
+            .iter()
+            .map(|relation| extender.extensions(relation))
+            .collect();
+        let mut extended = extended
+            .map_err(|_| Stuck {
+                at,
+                is_certain: false,
+            })?
+            .concat();
+        // People expect constructors at the bottom, and equivalences are harder to read and to
+        // extend.
         extended.sort_by_cached_key(|relation| {
-            let has_equivalence = relation.generators().iter().any(|p: &Precedence| !p.is_strict);
-            (relation.count(&|upper| !defined.contains(&upper)), relation.count(&|_| true), has_equivalence)
+            let has_equivalence = relation
+                .generators()
+                .iter()
+                .any(|p: &Precedence| !p.is_strict);
+            (
+                relation.count(&|upper| !defined.contains(&upper)),
+                relation.count(&|_| true),
+                has_equivalence,
+            )
         });
         relations.clear();
         for relation in extended {
@@ -203,7 +346,10 @@ fn fold(
             }
         }
         if relations.is_empty() {
-            return Err(Stuck { at, is_certain: !is_partial });
+            return Err(Stuck {
+                at,
+                is_certain: !is_partial,
+            });
         }
     }
     Ok((relations, is_partial))

@@ -1,18 +1,21 @@
 //! Partial quasi-precedences, kept closed under transitivity.
 
 use crate::hints::Precedence;
-use rwbuild_kernel::order::Comparison;
+use rwbuild_kernel::termination::order::Comparison;
 use rwbuild_term::{OrderedSet, Symbol};
 use std::collections::BTreeSet;
 
-/// The pairs `f >= g` of different symbols. `f > g` holds if the converse is absent, and then has to stay so.
+/// The pairs `f >= g` of different symbols. `f > g` holds if the converse is absent, and then has
+/// to stay so.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Relation(BTreeSet<(Symbol, Symbol)>);
 
 impl Relation {
     /// One that contradicts those before it is left out.
     pub(crate) fn of(precedences: &[Precedence]) -> Self {
-        precedences.iter().fold(Self::default(), |relation, &next| relation.with(next).unwrap_or(relation))
+        precedences.iter().fold(Self::default(), |relation, &next| {
+            relation.with(next).unwrap_or(relation)
+        })
     }
 
     pub(crate) fn among(mut self, is_kept: &dyn Fn(Symbol) -> bool) -> Self {
@@ -26,7 +29,8 @@ impl Relation {
 
     /// None if the two are unrelated.
     pub(crate) fn compare(&self, f: Symbol, g: Symbol) -> Option<Comparison> {
-        let (forward, backward) = (self.at_least(f, g), self.at_least(g, f));
+        let forward = self.at_least(f, g);
+        let backward = self.at_least(g, f);
         (forward || backward).then(|| Comparison::new(forward, !backward))
     }
 
@@ -36,50 +40,100 @@ impl Relation {
     }
 
     /// None if that contradicts what is there.
-    pub(super) fn with(&self, Precedence { left, right, is_strict }: Precedence) -> Option<Self> {
+    pub(super) fn with(
+        &self,
+        Precedence {
+            left,
+            right,
+            is_strict,
+        }: Precedence,
+    ) -> Option<Self> {
         if let Some(known) = self.compare(left, right) {
             return (known == Comparison::new(true, is_strict)).then(|| self.clone());
         }
         let mut extended = self.clone();
-        for (upper, lower) in [(left, right), (right, left)].into_iter().take(if is_strict { 1 } else { 2 }) {
-            let above = extended.0.iter().filter(|pair| pair.1 == upper).map(|pair| pair.0).chain([upper]);
-            let below = extended.0.iter().filter(|pair| pair.0 == lower).map(|pair| pair.1).chain([lower]);
+        for (upper, lower) in [(left, right), (right, left)]
+            .into_iter()
+            .take(if is_strict { 1 } else { 2 })
+        {
+            let above = extended
+                .0
+                .iter()
+                .filter(|pair| pair.1 == upper)
+                .map(|pair| pair.0)
+                .chain([upper]);
+            let below = extended
+                .0
+                .iter()
+                .filter(|pair| pair.0 == lower)
+                .map(|pair| pair.1)
+                .chain([lower]);
             let below: Vec<Symbol> = below.collect();
-            let new: Vec<_> = above.flat_map(|f| below.iter().map(move |&g| (f, g))).filter(|(f, g)| f != g).collect();
+            let new: Vec<_> = above
+                .flat_map(|f| below.iter().map(move |&g| (f, g)))
+                .filter(|(f, g)| f != g)
+                .collect();
             extended.0.extend(new);
         }
         Some(extended)
     }
 
     pub(super) fn extends(&self, other: &Self) -> bool {
-        other.0.iter().all(|&(f, g)| self.compare(f, g) == other.compare(f, g))
+        other
+            .0
+            .iter()
+            .all(|&(f, g)| self.compare(f, g) == other.compare(f, g))
     }
 
-    /// Few relations that say the same: each symbol against the first of its class, and neighbouring classes.
+    /// Few relations that say the same: each symbol against the first of its class, and
+    /// neighbouring classes.
     pub(crate) fn generators(&self) -> Vec<Precedence> {
         let symbols: BTreeSet<Symbol> = self.0.iter().flat_map(|&(f, g)| [f, g]).collect();
-        let later: BTreeSet<Symbol> =
-            self.0.iter().filter(|&&(g, f)| g < f && self.at_least(f, g)).map(|pair| pair.1).collect();
+        let later: BTreeSet<Symbol> = self
+            .0
+            .iter()
+            .filter(|&&(g, f)| g < f && self.at_least(f, g))
+            .map(|pair| pair.1)
+            .collect();
         let is_first = |f: Symbol| !later.contains(&f);
         let is_above = |f, g| self.compare(f, g) == Some(Comparison::Greater);
-        let is_needed = |&&(f, g): &&(Symbol, Symbol)| match is_above(f, g) {
-            true => is_first(f) && is_first(g) && !symbols.iter().any(|&h| is_above(f, h) && is_above(h, g)),
-            false => is_first(f),
+        let is_needed = |&&(f, g): &&(Symbol, Symbol)| {
+            if is_above(f, g) {
+                is_first(f)
+                    && is_first(g)
+                    && !symbols.iter().any(|&h| is_above(f, h) && is_above(h, g))
+            } else {
+                is_first(f)
+            }
         };
         self.0
             .iter()
             .filter(is_needed)
-            .map(|&(left, right)| Precedence { left, right, is_strict: is_above(left, right) })
+            .map(|&(left, right)| Precedence {
+                left,
+                right,
+                is_strict: is_above(left, right),
+            })
             .collect()
     }
 
     /// Levels in a total precedence that extends this one, and has no further equivalences.
     pub(super) fn levels(&self, symbols: &OrderedSet<Symbol>) -> Vec<u32> {
         let key = |&f: &Symbol| {
-            let first = symbols.iter().position(|&g| self.compare(f, g) == Some(Comparison::AtLeast));
-            (self.0.iter().filter(|&&(g, h)| g == f && !self.at_least(h, f)).count(), first)
+            let first = symbols
+                .iter()
+                .position(|&g| self.compare(f, g) == Some(Comparison::AtLeast));
+            (
+                self.0
+                    .iter()
+                    .filter(|&&(g, h)| g == f && !self.at_least(h, f))
+                    .count(),
+                first,
+            )
         };
         let keys: Vec<_> = symbols.iter().map(key).collect();
-        keys.iter().map(|key| keys.iter().filter(|other| *other < key).count() as u32).collect()
+        keys.iter()
+            .map(|key| keys.iter().filter(|other| *other < key).count() as u32)
+            .collect()
     }
 }

@@ -1,7 +1,8 @@
-//! Reading terms as families of towers: taking them apart, matching them, and guessing one from two members.
+//! Reading terms as families of towers: taking them apart, matching them, and guessing one from two
+//! members.
 
 use crate::budget::Attempt;
-use rwbuild_kernel::refutation::{Count, Counts, Generator, PARAMETERS, Towers};
+use rwbuild_kernel::termination::refutation::{Count, Counts, Generator, PARAMETERS, Towers};
 use rwbuild_term::{OrderedSet, Sort, Substitution, Symbol, Term, Trs, Var, View, deep};
 
 const GENERATOR_LIMIT: usize = 4;
@@ -9,29 +10,59 @@ const GENERATOR_LIMIT: usize = 4;
 /// The constructors that the rules nest, each on the constant that stands in its place elsewhere.
 pub(super) fn generators(rules: &Trs) -> Vec<Generator> {
     let sides = || rules.rules().iter().flat_map(|rule| [&rule.lhs, &rule.rhs]);
-    let built = || sides().flat_map(Term::subterms).filter(|term| term.root().is_some_and(|f| !rules.defines(f)));
-    let constant = |sort: Sort| built().find(|term| term.args().is_empty() && sort_of(term) == Some(sort));
+    let built = || {
+        sides()
+            .flat_map(Term::subterms)
+            .filter(|term| term.root().is_some_and(|f| !rules.defines(f)))
+    };
+    let constant =
+        |sort: Sort| built().find(|term| term.args().is_empty() && sort_of(term) == Some(sort));
     // Each place in a left side, with what stands there.
-    let places: Vec<((Symbol, usize), &Term)> = (rules.rules().iter().flat_map(|rule| rule.lhs.subterms()))
-        .flat_map(|term| term.args().iter().enumerate().filter_map(|(index, arg)| Some(((term.root()?, index), arg))))
-        .collect();
+    let places: Vec<((Symbol, usize), &Term)> =
+        (rules.rules().iter().flat_map(|rule| rule.lhs.subterms()))
+            .flat_map(|term| {
+                term.args()
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, arg)| Some(((term.root()?, index), arg)))
+            })
+            .collect();
     let generator = |term: &Term| {
         let root = term.root()?;
-        let args = || term.args().iter().zip(root.argument_sorts().iter().copied());
+        let args = || {
+            term.args()
+                .iter()
+                .zip(root.argument_sorts().iter().copied())
+        };
         let (hole, _) = args().rfind(|(arg, sort)| arg.is_var() && *sort == root.result_sort())?;
         let fill = |(arg, sort): (&Term, Sort)| match arg {
             _ if arg == hole => Some(Term::var(Var(0))),
             _ if arg.is_ground() => Some(arg.clone()),
             _ => constant(sort).cloned(),
         };
-        let is_shared = |place| places.iter().any(|(other, term)| *other == place && term.root() == Some(root));
-        let sibling = places.iter().find(|(place, term)| term.depth() == 1 && term.is_ground() && is_shared(*place));
-        let base = sibling.map(|(_, term)| *term).or(constant(root.result_sort()))?.clone();
-        Some(Generator { base, context: term.with_args(args().map(fill).collect::<Option<Vec<_>>>()?) })
+        let is_shared = |place| {
+            places
+                .iter()
+                .any(|(other, term)| *other == place && term.root() == Some(root))
+        };
+        let sibling = places
+            .iter()
+            .find(|(place, term)| term.depth() == 1 && term.is_ground() && is_shared(*place));
+        let base = sibling
+            .map(|(_, term)| *term)
+            .or(constant(root.result_sort()))?
+            .clone();
+        Some(Generator {
+            base,
+            context: term.with_args(args().map(fill).collect::<Option<Vec<_>>>()?),
+        })
     };
     // A context that is written out in full says more than one whose gaps are filled by guessing.
-    let mut contexts: Vec<&Term> =
-        built().filter(|term| rules.is_normal(term)).collect::<OrderedSet<_>>().into_iter().collect();
+    let mut contexts: Vec<&Term> = built()
+        .filter(|term| rules.is_normal(term))
+        .collect::<OrderedSet<_>>()
+        .into_iter()
+        .collect();
     contexts.sort_by_key(|term| term.vars().collect::<OrderedSet<_>>().len());
     let mut roots = OrderedSet::default();
     contexts
@@ -51,8 +82,14 @@ fn entries(count: &Count) -> impl Iterator<Item = u32> {
 }
 
 fn combine(left: &Count, right: &Count, entry: impl Fn(u32, u32) -> Option<u32>) -> Option<Count> {
-    let all: Vec<u32> = entries(left).zip(entries(right)).map(|(a, b)| entry(a, b)).collect::<Option<_>>()?;
-    Some(Count { coefficients: std::array::from_fn(|index| all[index]), constant: all[PARAMETERS] })
+    let all: Vec<u32> = entries(left)
+        .zip(entries(right))
+        .map(|(a, b)| entry(a, b))
+        .collect::<Option<_>>()?;
+    Some(Count {
+        coefficients: std::array::from_fn(|index| all[index]),
+        constant: all[PARAMETERS],
+    })
 }
 
 pub(super) struct Families {
@@ -62,7 +99,10 @@ pub(super) struct Families {
 
 impl Families {
     pub(super) fn new(generators: Vec<Generator>) -> Self {
-        Self { generators, towers: Towers::default() }
+        Self {
+            generators,
+            towers: Towers::default(),
+        }
     }
 
     pub(super) fn term(&mut self, generator: &Generator, height: Count) -> Attempt<Term> {
@@ -70,7 +110,8 @@ impl Families {
     }
 
     fn height(&self, generator: &Generator, term: &Term) -> Option<Count> {
-        let (mut term, mut constant) = (term.clone(), 0);
+        let mut term = term.clone();
+        let mut constant = 0;
         while let Some(matcher) = Substitution::matching(&generator.context, &term) {
             (term, constant) = (matcher.value(Var(0)), constant + 1);
         }
@@ -78,18 +119,34 @@ impl Families {
             Some(tower) => (tower.generator == *generator).then_some(tower.coefficients)?,
             None => (term == generator.base).then(Default::default)?,
         };
-        Some(Count { coefficients, constant })
+        Some(Count {
+            coefficients,
+            constant,
+        })
     }
 
-    /// `term` as a tower. A mere base may belong to several generators, of which the one with `root` is preferred.
+    /// `term` as a tower. A mere base may belong to several generators, of which the one with
+    /// `root` is preferred.
     pub(super) fn tower(&self, term: &Term, root: Option<Symbol>) -> Option<(Generator, Count)> {
-        let towers = self.generators.iter().filter_map(|one| Some((one, self.height(one, term)?)));
-        towers.min_by_key(|(one, _)| one.context.root() != root).map(|(one, height)| (one.clone(), height))
+        let towers = self
+            .generators
+            .iter()
+            .filter_map(|one| Some((one, self.height(one, term)?)));
+        towers
+            .min_by_key(|(one, _)| one.context.root() != root)
+            .map(|(one, height)| (one.clone(), height))
     }
 
-    /// Counts under which `pattern` is `subject`. Each parameter in turn takes as much as it can, unless `first` is given.
-    pub(super) fn matching(&self, pattern: &Term, subject: &Term, first: Option<Count>) -> Option<Box<Counts>> {
-        let (mut equations, mut pending) = (Vec::new(), vec![(pattern, subject)]);
+    /// Counts under which `pattern` is `subject`. Each parameter in turn takes as much as it can,
+    /// unless `first` is given.
+    pub(super) fn matching(
+        &self,
+        pattern: &Term,
+        subject: &Term,
+        first: Option<Count>,
+    ) -> Option<Box<Counts>> {
+        let mut equations = Vec::new();
+        let mut pending = vec![(pattern, subject)];
         while let Some((pattern, subject)) = pending.pop() {
             match pattern.view() {
                 View::Var(var) => {
@@ -104,31 +161,56 @@ impl Families {
         }
         let mut counts = Box::<Counts>::default();
         for (parameter, count) in counts.iter_mut().enumerate() {
-            let involved = equations.iter().filter(|(factors, _)| factors[parameter] > 0);
-            let shares =
-                involved.filter_map(|(factors, rest)| combine(rest, rest, |a, _| Some(a / factors[parameter])));
-            let most = shares.reduce(|left, right| combine(&left, &right, |a, b| Some(a.min(b))).unwrap_or(left));
-            *count = first.filter(|_| parameter == 0).or(most).unwrap_or_default();
+            let involved = equations
+                .iter()
+                .filter(|(factors, _)| factors[parameter] > 0);
+            let shares = involved.filter_map(|(factors, rest)| {
+                combine(rest, rest, |a, _| Some(a / factors[parameter]))
+            });
+            let most = shares.reduce(|left, right| {
+                combine(&left, &right, |a, b| Some(a.min(b))).unwrap_or(left)
+            });
+            *count = first
+                .filter(|_| parameter == 0)
+                .or(most)
+                .unwrap_or_default();
             for (factors, rest) in &mut equations {
-                *rest = combine(rest, count, |a, b| a.checked_sub(b.checked_mul(factors[parameter])?))?;
+                *rest = combine(rest, count, |a, b| {
+                    a.checked_sub(b.checked_mul(factors[parameter])?)
+                })?;
             }
         }
-        equations.iter().all(|(_, rest)| *rest == Count::default()).then_some(counts)
+        equations
+            .iter()
+            .all(|(_, rest)| *rest == Count::default())
+            .then_some(counts)
     }
 
-    /// The family that is `zero` and `one` at these values of the first parameter, and linear in it.
+    /// The family that is `zero` and `one` at these values of the first parameter, and linear in
+    /// it.
     pub(super) fn interpolate(&mut self, zero: &Term, one: &Term) -> Option<Term> {
         if zero == one {
             return Some(zero.clone());
         }
         if let Some((generator, high)) = self.tower(one, None)
-            && let Some(low) = self.height(&generator, zero).filter(|low| low.coefficients == high.coefficients)
+            && let Some(low) = self
+                .height(&generator, zero)
+                .filter(|low| low.coefficients == high.coefficients)
         {
-            let height = low.plus(high.constant.checked_sub(low.constant)?, &Count::parameter(0)).ok()?;
+            let height = low
+                .plus(
+                    high.constant.checked_sub(low.constant)?,
+                    &Count::parameter(0),
+                )
+                .ok()?;
             return self.term(&generator, height).ok();
         }
         zero.root().filter(|&root| one.root() == Some(root))?;
-        let args = zero.args().iter().zip(one.args()).map(|(zero, one)| deep(|| self.interpolate(zero, one)));
+        let args = zero
+            .args()
+            .iter()
+            .zip(one.args())
+            .map(|(zero, one)| deep(|| self.interpolate(zero, one)));
         Some(zero.with_args(args.collect::<Option<Vec<_>>>()?))
     }
 }

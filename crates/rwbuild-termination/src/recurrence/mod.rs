@@ -1,7 +1,7 @@
 //! The search for a recurrent family.
 //!
-//! Small ground calls are run, and one that does not end is made a family by letting its towers grow. That family is
-//! then run as a whole, to see whether it leads to an instance of itself.
+//! Small ground calls are run, and one that does not end is made a family by letting its towers
+//! grow. That family is then run as a whole, to see whether it leads to an instance of itself.
 
 mod evaluator;
 mod family;
@@ -10,9 +10,11 @@ use crate::budget::{Attempt, Budget, Failure};
 use crate::technique::Context;
 use evaluator::Evaluator;
 use family::Families;
-use rwbuild_kernel::Problem;
-use rwbuild_kernel::refutation::{Count, Generator, Refutation, Towers};
-use rwbuild_term::{ConditionalRule, OrderedSet, SortContext, Strategy, Substitution, Term, Trs, Var, tuples_by_sum};
+use rwbuild_kernel::termination::Problem;
+use rwbuild_kernel::termination::refutation::{Count, Generator, Refutation, Towers};
+use rwbuild_term::{
+    ConditionalRule, OrderedSet, SortContext, Strategy, Substitution, Term, Trs, Var, tuples_by_sum,
+};
 
 const RULE_LIMIT: usize = 100;
 /// Of the calls with one left side, and of the families around one call.
@@ -22,55 +24,111 @@ const FAMILIES: usize = 100;
 /// The instances of `pattern` by the lowest towers.
 fn calls<'a>(pattern: &'a Term, generators: &[Generator]) -> impl Iterator<Item = Term> + use<'a> {
     let mut sorts = SortContext::default();
-    pattern.root().map(|root| sorts.admits(pattern, root.result_sort()));
+    pattern
+        .root()
+        .map(|root| sorts.admits(pattern, root.result_sort()));
     let values = |var: u32| -> OrderedSet<Term> {
-        let fitting = || generators.iter().filter(|one| sorts.sort_of(&one.base) == sorts.sort_of_var(Var(var)));
+        let fitting = || {
+            generators
+                .iter()
+                .filter(|one| sorts.sort_of(&one.base) == sorts.sort_of_var(Var(var)))
+        };
         let tower = |one, height| Towers::default().term(one, Count::constant(height)).ok();
-        (0..3).flat_map(|height| fitting().filter_map(move |one| tower(one, height))).collect()
+        (0..3)
+            .flat_map(|height| fitting().filter_map(move |one| tower(one, height)))
+            .collect()
     };
     let pools: Vec<_> = (0..pattern.var_bound()).map(values).collect();
-    tuples_by_sum(pools.iter().map(OrderedSet::len).collect()).take(CALLS).map(move |picks| {
-        let values = pools.iter().zip(picks).map(|(pool, pick)| pool[pick].clone());
-        (0..).map(Var).zip(values).collect::<Substitution>().apply(pattern)
-    })
+    tuples_by_sum(pools.iter().map(OrderedSet::len).collect())
+        .take(CALLS)
+        .map(move |picks| {
+            let values = pools
+                .iter()
+                .zip(picks)
+                .map(|(pool, pick)| pool[pick].clone());
+            (0..)
+                .map(Var)
+                .zip(values)
+                .collect::<Substitution>()
+                .apply(pattern)
+        })
 }
 
-/// The families whose least member is `call`, and in which each tower grows by `n`, `m`, both or neither.
+/// The families whose least member is `call`, and in which each tower grows by `n`, `m`, both or
+/// neither.
 fn families_around(call: &Term, families: &mut Families) -> Vec<Term> {
     let [n, m] = [0, 1].map(Count::parameter);
-    let growths = [Count::default(), n, n.plus(1, &m).expect("small numbers"), m];
-    let towers: Vec<_> = call.args().iter().map(|arg| families.tower(arg, None)).collect();
-    let bounds = towers.iter().map(|tower| if tower.is_some() { growths.len() } else { 1 }).collect();
-    let family = |picks: Vec<usize>| {
-        let args = call.args().iter().zip(&towers).zip(picks).map(|((arg, tower), pick)| match tower {
-            Some((generator, height)) => families.term(generator, height.plus(1, &growths[pick]).ok()?).ok(),
-            None => Some(arg.clone()),
-        });
-        Some(call.with_args(args.collect::<Option<Vec<_>>>()?))
-    };
-    tuples_by_sum(bounds).filter(|picks| picks.contains(&1)).take(FAMILIES).filter_map(family).collect()
+    let growths = [
+        Count::default(),
+        n,
+        n.plus(1, &m).expect("small numbers"),
+        m,
+    ];
+    let towers: Vec<_> = call
+        .args()
+        .iter()
+        .map(|arg| families.tower(arg, None))
+        .collect();
+    let bounds = towers
+        .iter()
+        .map(|tower| if tower.is_some() { growths.len() } else { 1 })
+        .collect();
+    let family =
+        |picks: Vec<usize>| {
+            let args =
+                call.args().iter().zip(&towers).zip(picks).map(
+                    |((arg, tower), pick)| match tower {
+                        Some((generator, height)) => families
+                            .term(generator, height.plus(1, &growths[pick]).ok()?)
+                            .ok(),
+                        None => Some(arg.clone()),
+                    },
+                );
+            Some(call.with_args(args.collect::<Option<Vec<_>>>()?))
+        };
+    tuples_by_sum(bounds)
+        .filter(|picks| picks.contains(&1))
+        .take(FAMILIES)
+        .filter_map(family)
+        .collect()
 }
 
 pub(crate) fn find(context: &Context, problem: &Problem, budget: &Budget) -> Attempt<Refutation> {
     let visible = context.visible_rules();
-    if context.obligation.strategy() != Strategy::Full || problem.has_axioms() || visible.len() > RULE_LIMIT {
+    if context.obligation.strategy() != Strategy::Full
+        || problem.has_axioms()
+        || visible.len() > RULE_LIMIT
+    {
         return Err(Failure::Inapplicable);
     }
-    let rules: Trs = visible.iter().filter_map(ConditionalRule::unconditional).collect();
+    let rules: Trs = visible
+        .iter()
+        .filter_map(ConditionalRule::unconditional)
+        .collect();
     let generators = family::generators(&rules);
-    let origins = problem.pairs().iter().filter_map(|pair| pair.origin.as_deref());
-    let patterns: OrderedSet<&Term> =
-        origins.filter(|origin| rules.contains(&origin.rule)).map(|origin| &origin.rule.lhs).collect();
+    let origins = problem
+        .pairs()
+        .iter()
+        .filter_map(|pair| pair.origin.as_deref());
+    let patterns: OrderedSet<&Term> = origins
+        .filter(|origin| rules.contains(&origin.rule))
+        .map(|origin| &origin.rule.lhs)
+        .collect();
     let mut evaluator = Evaluator::new(&rules, Families::new(generators.clone()), budget);
     let mut tried = OrderedSet::default();
-    for (pattern, call) in patterns.into_iter().flat_map(|lhs| calls(lhs, &generators).map(move |call| (lhs, call))) {
+    for (pattern, call) in patterns
+        .into_iter()
+        .flat_map(|lhs| calls(lhs, &generators).map(move |call| (lhs, call)))
+    {
         for visit in evaluator.endless_visits(&call, pattern)? {
             for start in families_around(&visit, &mut evaluator.families) {
                 if !tried.insert(start.clone()) {
                     continue;
                 }
                 let claim = evaluator.recurrence(&start)?;
-                if let Some(claim) = claim.filter(|claim| claim.check(visible, Strategy::Full).is_ok()) {
+                if let Some(claim) =
+                    claim.filter(|claim| claim.check(visible, Strategy::Full).is_ok())
+                {
                     return Ok(Refutation::Recurrence(Box::new(claim)));
                 }
             }

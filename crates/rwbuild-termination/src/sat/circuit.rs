@@ -25,15 +25,23 @@ pub(crate) struct Circuit<'a> {
 
 impl<'a> Circuit<'a> {
     pub(crate) fn new(budget: &'a Budget<'a>) -> Self {
-        Self { solver: Solver::new(budget), gates: FxHashMap::default(), budget, variables: 0, charged: 0 }
+        Self {
+            solver: Solver::new(budget),
+            gates: FxHashMap::default(),
+            budget,
+            variables: 0,
+            charged: 0,
+        }
     }
 
-    /// Charges the budget for the gates made since the last call. Encodings call it once for each term.
+    /// Charges the budget for the gates made since the last call. Encodings call it once for each
+    /// term.
     pub(crate) fn checkpoint(&mut self) -> Attempt<()> {
         if self.variables > GATE_LIMIT {
             return Err(crate::budget::Failure::Inapplicable);
         }
-        self.budget.spend(1 + self.variables - std::mem::replace(&mut self.charged, self.variables))
+        self.budget
+            .spend(1 + self.variables - std::mem::replace(&mut self.charged, self.variables))
     }
 
     pub(crate) fn solve(&mut self) -> Attempt<bool> {
@@ -61,7 +69,9 @@ impl<'a> Circuit<'a> {
 
     pub(crate) fn require_at_most_one(&mut self, unless: Lit, lits: &[Lit]) {
         for (index, &first) in lits.iter().enumerate() {
-            lits[..index].iter().for_each(|&second| self.require([unless, !first, !second]));
+            lits[..index]
+                .iter()
+                .for_each(|&second| self.require([unless, !first, !second]));
         }
     }
 
@@ -97,7 +107,8 @@ impl<'a> Circuit<'a> {
     }
 
     pub(crate) fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        let mut lits: SmallVec<[Lit; 8]> = lits.into_iter().filter(|&lit| lit != Lit::TRUE).collect();
+        let mut lits: SmallVec<[Lit; 8]> =
+            lits.into_iter().filter(|&lit| lit != Lit::TRUE).collect();
         lits.sort_unstable();
         lits.dedup();
         match lits[..] {
@@ -108,7 +119,8 @@ impl<'a> Circuit<'a> {
             _ => {
                 let output = self.variable();
                 lits.iter().for_each(|&lit| self.solver.add([!output, lit]));
-                self.solver.add(lits.iter().map(|&lit| !lit).chain([output]));
+                self.solver
+                    .add(lits.iter().map(|&lit| !lit).chain([output]));
                 output
             }
         }
@@ -121,7 +133,8 @@ impl<'a> Circuit<'a> {
     pub(crate) fn xor(&mut self, a: Lit, b: Lit) -> Lit {
         let flip = |lit: Lit, is_flipped: bool| if is_flipped { !lit } else { lit };
         let is_flipped = a.is_negated() != b.is_negated();
-        let (a, b) = (flip(a, a.is_negated()), flip(b, b.is_negated()));
+        let a = flip(a, a.is_negated());
+        let b = flip(b, b.is_negated());
         let (a, b) = (a.min(b), a.max(b));
         let output = match a {
             _ if a == b => Lit::FALSE,

@@ -1,4 +1,5 @@
-//! Unknown natural numbers in binary. A result that would not fit its width is forbidden, never wrapped round.
+//! Unknown natural numbers in binary. A result that would not fit its width is forbidden, never
+//! wrapped round.
 
 use super::{Circuit, Lit};
 use smallvec::SmallVec;
@@ -9,7 +10,11 @@ pub(crate) struct Natural(SmallVec<[Lit; 8]>);
 
 impl Natural {
     pub(crate) fn constant(value: u64) -> Self {
-        Self((0..u64::BITS - value.leading_zeros()).map(|bit| Lit::constant(value >> bit & 1 == 1)).collect())
+        Self(
+            (0..u64::BITS - value.leading_zeros())
+                .map(|bit| Lit::constant(value >> bit & 1 == 1))
+                .collect(),
+        )
     }
 
     pub(crate) fn is_zero(&self) -> bool {
@@ -44,7 +49,11 @@ impl Circuit<'_> {
     }
 
     pub(crate) fn value_of(&self, number: &Natural) -> u64 {
-        number.0.iter().rev().fold(0, |value, &bit| 2 * value + u64::from(self.value(bit)))
+        number
+            .0
+            .iter()
+            .rev()
+            .fold(0, |value, &bit| 2 * value + u64::from(self.value(bit)))
     }
 
     pub(crate) fn is_positive(&mut self, number: &Natural) -> Lit {
@@ -60,7 +69,13 @@ impl Circuit<'_> {
     }
 
     /// The bits of `a + b + carry`, as many as the longer has, and the carry out.
-    fn ripple(&mut self, a: &Natural, b: impl Fn(usize) -> Lit, length: usize, mut carry: Lit) -> (Natural, Lit) {
+    fn ripple(
+        &mut self,
+        a: &Natural,
+        b: impl Fn(usize) -> Lit,
+        length: usize,
+        mut carry: Lit,
+    ) -> (Natural, Lit) {
         let mut sum = SmallVec::new();
         for index in 0..length {
             let half = self.xor(a.bit(index), b(index));
@@ -74,7 +89,12 @@ impl Circuit<'_> {
         if a.is_zero() || b.is_zero() {
             return if a.is_zero() { b.clone() } else { a.clone() };
         }
-        let (mut sum, carry) = self.ripple(a, |index| b.bit(index), a.0.len().max(b.0.len()), Lit::FALSE);
+        let (mut sum, carry) = self.ripple(
+            a,
+            |index| b.bit(index),
+            a.0.len().max(b.0.len()),
+            Lit::FALSE,
+        );
         sum.0.push(carry);
         self.fit(sum, width)
     }
@@ -84,7 +104,12 @@ impl Circuit<'_> {
         if a.is_zero() || b.is_zero() {
             return a.clone();
         }
-        let (difference, fits) = self.ripple(a, |index| !b.bit(index), a.0.len().max(b.0.len()), Lit::TRUE);
+        let (difference, fits) = self.ripple(
+            a,
+            |index| !b.bit(index),
+            a.0.len().max(b.0.len()),
+            Lit::TRUE,
+        );
         self.masked(fits, &Natural(difference.0[..a.0.len()].into()))
     }
 
@@ -94,7 +119,11 @@ impl Circuit<'_> {
     }
 
     pub(crate) fn multiply(&mut self, a: &Natural, b: &Natural, width: usize) -> Natural {
-        let (short, long) = if a.0.len() <= b.0.len() { (a, b) } else { (b, a) };
+        let (short, long) = if a.0.len() <= b.0.len() {
+            (a, b)
+        } else {
+            (b, a)
+        };
         let mut product = Natural::default();
         for (shift, &bit) in short.0.iter().enumerate() {
             let mut partial = self.masked(bit, long);
@@ -111,14 +140,17 @@ impl Circuit<'_> {
         }
         let first = self.at_least(a, b);
         let bit = |index| {
-            let (ours, theirs) = (self.and(first, a.bit(index)), self.and(!first, b.bit(index)));
+            let ours = self.and(first, a.bit(index));
+            let theirs = self.and(!first, b.bit(index));
             self.or(ours, theirs)
         };
         Natural((0..a.0.len().max(b.0.len())).map(bit).collect()).trimmed()
     }
 
     pub(crate) fn at_least(&mut self, a: &Natural, b: &Natural) -> Lit {
-        (0..a.0.len().max(b.0.len())).fold(Lit::TRUE, |lower, i| self.majority([a.bit(i), !b.bit(i), lower]))
+        (0..a.0.len().max(b.0.len())).fold(Lit::TRUE, |lower, i| {
+            self.majority([a.bit(i), !b.bit(i), lower])
+        })
     }
 
     pub(crate) fn greater(&mut self, a: &Natural, b: &Natural) -> Lit {
@@ -129,8 +161,8 @@ impl Circuit<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Stop;
     use crate::budget::Budget;
+    use rwbuild_term::Stop;
 
     #[test]
     fn arithmetic_agrees_with_the_integers_and_forbids_overflow() {
@@ -138,14 +170,24 @@ mod tests {
         for (x, y) in (0..8).flat_map(|x| (0..8).map(move |y| (x, y))) {
             let budget = Budget::new(u64::MAX, [&stop, &stop]);
             let circuit = &mut Circuit::new(&budget);
-            let (a, b) = (circuit.natural(3), circuit.natural(3));
-            let results =
-                [circuit.add(&a, &b, 5), circuit.multiply(&a, &b, 5), circuit.monus(&a, &b), circuit.maximum(&a, &b)];
+            let a = circuit.natural(3);
+            let b = circuit.natural(3);
+            let results = [
+                circuit.add(&a, &b, 5),
+                circuit.multiply(&a, &b, 5),
+                circuit.monus(&a, &b),
+                circuit.maximum(&a, &b),
+            ];
             let is_greater = circuit.greater(&a, &b);
             for (number, value) in [(&a, x), (&b, y)] {
                 let value = Natural::constant(value);
-                let bounds = [circuit.at_least(number, &value), circuit.at_least(&value, number)];
-                bounds.into_iter().for_each(|bound| circuit.require([bound]));
+                let bounds = [
+                    circuit.at_least(number, &value),
+                    circuit.at_least(&value, number),
+                ];
+                bounds
+                    .into_iter()
+                    .for_each(|bound| circuit.require([bound]));
             }
             assert_eq!(circuit.solve(), Ok(x * y < 32));
             if x * y < 32 {

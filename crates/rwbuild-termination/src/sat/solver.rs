@@ -21,7 +21,10 @@ impl Lit {
     }
 
     fn native(self) -> batsat::Lit {
-        batsat::Lit::new(batsat::Var::unsafe_from_idx(self.0 >> 1), !self.is_negated())
+        batsat::Lit::new(
+            batsat::Var::unsafe_from_idx(self.0 >> 1),
+            !self.is_negated(),
+        )
     }
 }
 
@@ -59,8 +62,19 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub(super) fn new(budget: &'a Budget<'a>) -> Self {
-        let solver = batsat::Solver::new(SolverOpts::default(), Meter { budget, conflict_cost: 0, is_out: false });
-        let mut this = Self { solver, buffer: Vec::new(), model: Vec::new() };
+        let solver = batsat::Solver::new(
+            SolverOpts::default(),
+            Meter {
+                budget,
+                conflict_cost: 0,
+                is_out: false,
+            },
+        );
+        let mut this = Self {
+            solver,
+            buffer: Vec::new(),
+            model: Vec::new(),
+        };
         let truth = this.variable();
         this.add([truth]);
         this

@@ -13,8 +13,9 @@ use tool::{Outcome, Tool};
 
 type Failure = Box<dyn std::error::Error>;
 
-/// Problems run one at a time, each first with rwbuild and then with the peer. The exit status is 1 if rwbuild gives a
-/// wrong answer, fails or overruns. Cargo runs this in crates/rwbuild, so give absolute paths.
+/// Problems run one at a time, each first with rwbuild and then with the peer. The exit status is 1
+/// if rwbuild gives a wrong answer, fails or overruns. Cargo runs this in crates/rwbuild, so give
+/// absolute paths.
 #[derive(Parser)]
 #[command(name = "cargo bench --bench corpus --")]
 struct Arguments {
@@ -30,12 +31,18 @@ struct Arguments {
     #[arg(long)]
     innermost: bool,
     /// Further arguments for `rwbuild prove`, separated by spaces
-    #[arg(long, value_name = "ARGUMENTS", default_value = "", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "ARGUMENTS",
+        default_value = "",
+        allow_hyphen_values = true
+    )]
     prove: String,
     /// The binary to measure
     #[arg(long, default_value = env!("CARGO_BIN_EXE_rwbuild"))]
     binary: PathBuf,
-    /// The other prover, separated by spaces; it gets the path of a copy of the problem in XTC as its last argument
+    /// The other prover, separated by spaces; it gets the path of a copy of the problem in XTC as
+    /// its last argument
     #[arg(long, value_name = "COMMAND")]
     peer: Option<String>,
     #[arg(long, value_name = "NAME", default_value = "peer")]
@@ -68,10 +75,19 @@ struct Competitor {
 }
 
 fn rows(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
-    let text = std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    let rows: Vec<Vec<String>> = text.lines().map(|line| line.split('\t').map(str::to_owned).collect()).collect();
+    let text = std::fs::read_to_string(path)
+        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let rows: Vec<Vec<String>> = text
+        .lines()
+        .map(|line| line.split('\t').map(str::to_owned).collect())
+        .collect();
     match rows.iter().position(|row| row.len() < 2) {
-        Some(index) => Err(format!("{}:{}: expected a path, a tab and an answer", path.display(), index + 1).into()),
+        Some(index) => Err(format!(
+            "{}:{}: expected a path, a tab and an answer",
+            path.display(),
+            index + 1
+        )
+        .into()),
         None => Ok(rows),
     }
 }
@@ -79,19 +95,42 @@ fn rows(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
 impl Competitor {
     fn new(name: &str, tool: Option<Tool>, table: Option<&Path>) -> Result<Self, Failure> {
         let read = |row: Vec<String>| {
-            let seconds = row.get(2).and_then(|text| text.parse().ok()).ok_or(format!("{} has no time", row[0]))?;
-            Ok((row[0].clone(), Outcome { answer: row[1].clone(), seconds }))
+            let seconds = row
+                .get(2)
+                .and_then(|text| text.parse().ok())
+                .ok_or(format!("{} has no time", row[0]))?;
+            Ok((
+                row[0].clone(),
+                Outcome {
+                    answer: row[1].clone(),
+                    seconds,
+                },
+            ))
         };
-        let saved = table.map(rows).transpose()?.into_iter().flatten().map(read).collect::<Result<_, Failure>>()?;
-        Ok(Self { name: name.to_owned(), tool, saved, outcomes: Vec::new() })
+        let saved = table
+            .map(rows)
+            .transpose()?
+            .into_iter()
+            .flatten()
+            .map(read)
+            .collect::<Result<_, Failure>>()?;
+        Ok(Self {
+            name: name.to_owned(),
+            tool,
+            saved,
+            outcomes: Vec::new(),
+        })
     }
 
     fn take_on(&mut self, corpus: &Path, problem: &Problem) -> Result<&Outcome, Failure> {
-        self.outcomes.push(match (self.saved.get(&problem.name), &self.tool) {
-            (Some(outcome), _) => outcome.clone(),
-            (None, Some(tool)) => tool.run(&corpus.join(&problem.name))?,
-            (None, None) => return Err(format!("the table of {} lacks {}", self.name, problem.name).into()),
-        });
+        self.outcomes
+            .push(match (self.saved.get(&problem.name), &self.tool) {
+                (Some(outcome), _) => outcome.clone(),
+                (None, Some(tool)) => tool.run(&corpus.join(&problem.name))?,
+                (None, None) => {
+                    return Err(format!("the table of {} lacks {}", self.name, problem.name).into());
+                }
+            });
         Ok(self.outcomes.last().expect("just pushed"))
     }
 
@@ -114,18 +153,30 @@ impl Competitor {
                 is_clean = false;
             }
         }
-        let (solved, all) = (self.solved(problems).flatten().count(), problems.len());
-        println!("{}: {solved} of {all} solved ({:.1}%): {counts:?}", self.name, 100.0 * solved as f64 / all as f64);
+        let solved = self.solved(problems).flatten().count();
+        let all = problems.len();
+        println!(
+            "{}: {solved} of {all} solved ({:.1}%): {counts:?}",
+            self.name,
+            100.0 * solved as f64 / all as f64
+        );
         is_clean
     }
 
     fn save(&self, folder: &Path, problems: &[Problem]) -> std::io::Result<()> {
         let line = |(outcome, problem): (&Outcome, &Problem)| {
-            format!("{}\t{}\t{:.4}\n", problem.name, outcome.answer, outcome.seconds)
+            format!(
+                "{}\t{}\t{:.4}\n",
+                problem.name, outcome.answer, outcome.seconds
+            )
         };
         std::fs::write(
             folder.join(format!("{}.tsv", self.name)),
-            self.outcomes.iter().zip(problems).map(line).collect::<String>(),
+            self.outcomes
+                .iter()
+                .zip(problems)
+                .map(line)
+                .collect::<String>(),
         )
     }
 }
@@ -137,27 +188,60 @@ fn median(times: &[f64]) -> f64 {
 }
 
 fn compare(ours: &Competitor, peer: &Competitor, problems: &[Problem]) {
-    let both = ours.solved(problems).zip(peer.solved(problems)).filter_map(|(ours, theirs)| ours.zip(theirs));
+    let both = ours
+        .solved(problems)
+        .zip(peer.solved(problems))
+        .filter_map(|(ours, theirs)| ours.zip(theirs));
     let (our_times, their_times): (Vec<f64>, Vec<f64>) = both.unzip();
     println!("solved by both: {}", our_times.len());
     if our_times.is_empty() {
         return;
     }
     let totals = [&our_times, &their_times].map(|times| times.iter().sum::<f64>());
-    for (what, [left, right]) in [("median", [median(&our_times), median(&their_times)]), ("total", totals)] {
-        println!("  {what}: {left:.4} s against {right:.4} s of {}, a ratio of {:.3}", peer.name, left / right);
+    for (what, [left, right]) in [
+        ("median", [median(&our_times), median(&their_times)]),
+        ("total", totals),
+    ] {
+        println!(
+            "  {what}: {left:.4} s against {right:.4} s of {}, a ratio of {:.3}",
+            peer.name,
+            left / right
+        );
     }
 }
 
 fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
-    let listed = rows(&corpus.join("answers.tsv"))?.into_iter().step_by(arguments.every.get());
-    let problems: Vec<_> = listed.map(|row| Problem { name: row[0].clone(), known: row[1].clone() }).collect();
+    let listed = rows(&corpus.join("answers.tsv"))?
+        .into_iter()
+        .step_by(arguments.every.get());
+    let problems: Vec<_> = listed
+        .map(|row| Problem {
+            name: row[0].clone(),
+            known: row[1].clone(),
+        })
+        .collect();
     let timeout = Duration::from_secs(arguments.timeout);
-    let ours = Tool::rwbuild(&arguments.binary, &arguments.prove, timeout, arguments.innermost);
-    let mut competitors = vec![Competitor::new("rwbuild", Some(ours), arguments.table.as_deref())?];
+    let ours = Tool::rwbuild(
+        &arguments.binary,
+        &arguments.prove,
+        timeout,
+        arguments.innermost,
+    );
+    let mut competitors = vec![Competitor::new(
+        "rwbuild",
+        Some(ours),
+        arguments.table.as_deref(),
+    )?];
     if arguments.peer.is_some() || arguments.peer_table.is_some() {
-        let peer = arguments.peer.as_deref().map(|command| Tool::peer(command, timeout, arguments.innermost));
-        competitors.push(Competitor::new(&arguments.peer_name, peer, arguments.peer_table.as_deref())?);
+        let peer = arguments
+            .peer
+            .as_deref()
+            .map(|command| Tool::peer(command, timeout, arguments.innermost));
+        competitors.push(Competitor::new(
+            &arguments.peer_name,
+            peer,
+            arguments.peer_table.as_deref(),
+        )?);
     }
     arguments.out.iter().try_for_each(std::fs::create_dir_all)?;
 
@@ -167,19 +251,30 @@ fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
             let outcome = competitor.take_on(corpus, problem)?;
             line += &format!("\t{}\t{:.3}", outcome.answer, outcome.seconds);
             // After every problem, so that an interrupted run can be resumed.
-            arguments.out.iter().try_for_each(|folder| competitor.save(folder, &problems))?;
+            arguments
+                .out
+                .iter()
+                .try_for_each(|folder| competitor.save(folder, &problems))?;
         }
         writeln!(std::io::stderr(), "{line}")?;
     }
 
-    let clean: Vec<bool> = competitors.iter().map(|competitor| competitor.summarise(&problems)).collect();
+    let clean: Vec<bool> = competitors
+        .iter()
+        .map(|competitor| competitor.summarise(&problems))
+        .collect();
     if let [ours, peer] = &competitors[..] {
         compare(ours, peer, &problems);
     }
     if let Some(folder) = &arguments.out {
-        let curves: Vec<_> =
-            competitors.iter().map(|one| (one.name.as_str(), one.solved(&problems).flatten().collect())).collect();
-        std::fs::write(folder.join("cactus.svg"), cactus::plot(&curves, problems.len(), timeout.as_secs_f64()))?;
+        let curves: Vec<_> = competitors
+            .iter()
+            .map(|one| (one.name.as_str(), one.solved(&problems).flatten().collect()))
+            .collect();
+        std::fs::write(
+            folder.join("cactus.svg"),
+            cactus::plot(&curves, problems.len(), timeout.as_secs_f64()),
+        )?;
     }
     Ok(clean[0])
 }
@@ -189,7 +284,15 @@ fn main() -> Result<ExitCode, Failure> {
     let Some(corpus) = arguments.corpus.as_ref().filter(|corpus| corpus.is_dir()) else {
         // A plain `cargo bench` runs this too.
         eprintln!("No corpus folder given; see `cargo bench --bench corpus -- --help`.");
-        return Ok(if arguments.corpus.is_some() { ExitCode::FAILURE } else { ExitCode::SUCCESS });
+        return Ok(if arguments.corpus.is_some() {
+            ExitCode::FAILURE
+        } else {
+            ExitCode::SUCCESS
+        });
     };
-    Ok(if run(&arguments, corpus)? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if run(&arguments, corpus)? {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }

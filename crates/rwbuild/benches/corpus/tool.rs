@@ -22,7 +22,11 @@ pub(crate) struct Outcome {
 impl Outcome {
     /// The answer, or `WRONG` if it contradicts the known one.
     pub(crate) fn judged(&self, known: &str) -> &str {
-        if matches!((self.answer.as_str(), known), ("YES", "NO") | ("NO", "YES")) { "WRONG" } else { &self.answer }
+        if matches!((self.answer.as_str(), known), ("YES", "NO") | ("NO", "YES")) {
+            "WRONG"
+        } else {
+            &self.answer
+        }
     }
 }
 
@@ -36,14 +40,30 @@ pub(crate) struct Tool {
 
 impl Tool {
     pub(crate) fn rwbuild(binary: &Path, extra: &str, timeout: Duration, innermost: bool) -> Self {
-        let strategy = if innermost { "--strategy innermost" } else { "" };
+        let strategy = if innermost {
+            "--strategy innermost"
+        } else {
+            ""
+        };
         let arguments = format!("prove --timeout {} {strategy} {extra}", timeout.as_secs());
-        let words = std::iter::once(binary.into()).chain(arguments.split_whitespace().map(Into::into)).collect();
-        Self { words, is_peer: false, timeout, innermost }
+        let words = std::iter::once(binary.into())
+            .chain(arguments.split_whitespace().map(Into::into))
+            .collect();
+        Self {
+            words,
+            is_peer: false,
+            timeout,
+            innermost,
+        }
     }
 
     pub(crate) fn peer(command: &str, timeout: Duration, innermost: bool) -> Self {
-        Self { words: command.split_whitespace().map(Into::into).collect(), is_peer: true, timeout, innermost }
+        Self {
+            words: command.split_whitespace().map(Into::into).collect(),
+            is_peer: true,
+            timeout,
+            innermost,
+        }
     }
 
     fn as_xtc(&self, path: &Path) -> Option<String> {
@@ -51,48 +71,86 @@ impl Tool {
         if self.innermost {
             problem.strategy = Some(rwbuild_term::Strategy::Innermost);
         }
-        Some(rwbuild_syntax::export(&System::of_problem(&problem), "problem", Target::Xtc).ok()?.text)
+        Some(
+            rwbuild_syntax::export(&System::of_problem(&problem), "problem", Target::Xtc)
+                .ok()?
+                .text,
+        )
     }
 
-    /// The time runs from starting the process to its end. Converting the problem is not part of it.
+    /// The time runs from starting the process to its end. Converting the problem is not part of
+    /// it.
     pub(crate) fn run(&self, problem: &Path) -> Result<Outcome, Failure> {
         let scratch = tempfile::tempdir()?;
-        let (copy, output) = (scratch.path().join("problem.xml"), scratch.path().join("output"));
+        let copy = scratch.path().join("problem.xml");
+        let output = scratch.path().join("output");
         if self.is_peer {
             let Some(text) = self.as_xtc(problem) else {
-                return Ok(Outcome { answer: "UNCONVERTED".into(), seconds: 0.0 });
+                return Ok(Outcome {
+                    answer: "UNCONVERTED".into(),
+                    seconds: 0.0,
+                });
             };
             std::fs::write(&copy, text)?;
         }
         let (program, arguments) = self.words.split_first().ok_or("the command is empty")?;
         let mut command = Command::new(program);
-        command.args(arguments).arg(if self.is_peer { &copy } else { problem });
-        command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(Stdio::null());
+        command
+            .args(arguments)
+            .arg(if self.is_peer { &copy } else { problem });
+        command
+            .stdin(Stdio::null())
+            .stdout(File::create(&output)?)
+            .stderr(Stdio::null());
         // A group of its own lets the solvers that a peer starts be stopped with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
 
         let started = Instant::now();
-        let mut child = command.spawn().map_err(|error| format!("cannot run {}: {error}", program.display()))?;
-        let (id, (sender, ended)) = (child.id(), std::sync::mpsc::channel());
+        let mut child = command
+            .spawn()
+            .map_err(|error| format!("cannot run {}: {error}", program.display()))?;
+        let id = child.id();
+        let (sender, ended) = std::sync::mpsc::channel();
         std::thread::spawn(move || sender.send((child.wait(), started.elapsed())));
-        let Ok((status, time)) = ended.recv_timeout(if self.is_peer { self.timeout } else { self.timeout + GRACE })
-        else {
+        let Ok((status, time)) = ended.recv_timeout(if self.is_peer {
+            self.timeout
+        } else {
+            self.timeout + GRACE
+        }) else {
             kill_group(id)?;
             ended.recv()?.0?;
             let answer = if self.is_peer { "TIMEOUT" } else { "OVERRAN" };
-            return Ok(Outcome { answer: answer.into(), seconds: self.timeout.as_secs_f64() });
+            return Ok(Outcome {
+                answer: answer.into(),
+                seconds: self.timeout.as_secs_f64(),
+            });
         };
-        let first = BufReader::new(File::open(output)?).lines().next().and_then(Result::ok).unwrap_or_default();
+        let first = BufReader::new(File::open(output)?)
+            .lines()
+            .next()
+            .and_then(Result::ok)
+            .unwrap_or_default();
         let is_answer = status?.success() && ["YES", "NO", "MAYBE"].contains(&first.trim());
-        Ok(Outcome { answer: if is_answer { first.trim() } else { "FAILED" }.into(), seconds: time.as_secs_f64() })
+        Ok(Outcome {
+            answer: if is_answer { first.trim() } else { "FAILED" }.into(),
+            seconds: time.as_secs_f64(),
+        })
     }
 }
 
 fn kill_group(id: u32) -> std::io::Result<()> {
-    let (program, arguments) = match cfg!(windows) {
-        true => ("cmd", ["/C".to_owned(), format!("taskkill /F /T /PID {id}")]),
-        false => ("sh", ["-c".to_owned(), format!("kill -s KILL -- -{id}")]),
+    let (program, arguments) = if cfg!(windows) {
+        (
+            "cmd",
+            ["/C".to_owned(), format!("taskkill /F /T /PID {id}")],
+        )
+    } else {
+        ("sh", ["-c".to_owned(), format!("kill -s KILL -- -{id}")])
     };
-    Command::new(program).args(arguments).stderr(Stdio::null()).status().map(drop)
+    Command::new(program)
+        .args(arguments)
+        .stderr(Stdio::null())
+        .status()
+        .map(drop)
 }

@@ -19,7 +19,11 @@ struct Document {
 
 impl Document {
     fn open(wire: &mut Wire, path: &Path) -> Self {
-        let document = Self { uri: wire::uri(path), saved: std::fs::read_to_string(path).unwrap(), version: 0 };
+        let document = Self {
+            uri: wire::uri(path),
+            saved: std::fs::read_to_string(path).unwrap(),
+            version: 0,
+        };
         wire.open(&document.uri, &document.saved);
         document.wait(wire, None);
         document
@@ -39,7 +43,11 @@ impl Document {
     fn edit(&mut self, wire: &mut Wire, line: &str, code: Option<&str>) -> f64 {
         let started = Instant::now();
         self.version += 1;
-        wire.change(&self.uri, self.version, json!({ "text": format!("{}{line}\n", self.saved) }));
+        wire.change(
+            &self.uri,
+            self.version,
+            json!({ "text": format!("{}{line}\n", self.saved) }),
+        );
         self.wait(wire, code);
         started.elapsed().as_secs_f64() * 1000.0
     }
@@ -47,25 +55,36 @@ impl Document {
 
 fn row(what: &str, mut times: Vec<f64>) {
     times.sort_by(f64::total_cmp);
-    println!("| {what} | {:.0} ms | {:.0} ms |", times[times.len() / 2], times[times.len() - 1]);
+    println!(
+        "| {what} | {:.0} ms | {:.0} ms |",
+        times[times.len() / 2],
+        times[times.len() - 1]
+    );
 }
 
 pub(super) fn benchmark(size: usize, shape: Shape) {
     let folder = tempfile::tempdir().unwrap();
-    let (root, paths) = (folder.path(), generate(folder.path(), size, shape));
+    let root = folder.path();
+    let paths = generate(folder.path(), size, shape);
     cold_check(root, 1);
     let wire = &mut Wire::start(&mut rwbuild(root, &["lsp"]));
     wire.ask(1, "initialize", json!({ "capabilities": {} }));
     println!("\n| {shape:?}, {size} modules, in an editor | Median | Worst |\n|---|--:|--:|");
 
-    let (mut leaf, last) = (Document::open(wire, &root.join(&paths[size])), size - 1);
+    let mut leaf = Document::open(wire, &root.join(&paths[size]));
+    let last = size - 1;
     let [mut mistakes, mut loops, mut proofs]: [Vec<f64>; 3] = Default::default();
     for run in 0..EDITS {
         // Each rule is new, so that the cache has no verdict on it.
-        let lhs = format!("div{last}(z, {}z{})", "s(".repeat(run + 1), ")".repeat(run + 1));
+        let lhs = format!(
+            "div{last}(z, {}z{})",
+            "s(".repeat(run + 1),
+            ")".repeat(run + 1)
+        );
         mistakes.push(leaf.edit(wire, &format!("rule {lhs} -> s(z, z)"), Some("arity")));
         loops.push(leaf.edit(wire, &format!("rule {lhs} -> s({lhs})"), Some("loop")));
-        // The loop stays up until the proof is in, or for a quarter of a second, which would show in the figure.
+        // The loop stays up until the proof is in, or for a quarter of a second, which would show
+        // in the figure.
         proofs.push(leaf.edit(wire, &format!("rule {lhs} -> z"), None));
     }
     row("A sort error in a leaf", mistakes);
@@ -73,6 +92,15 @@ pub(super) fn benchmark(size: usize, shape: Shape) {
     row("The loop mended and proved", proofs);
 
     let mut base = Document::open(wire, &root.join(&paths[0]));
-    let mut spin = |run| base.edit(wire, &format!("op spin{run} : Nat\nrule spin{run} -> s(spin{run})"), Some("loop"));
-    row("A loop in the base, with the leaf open", (0..EDITS).map(&mut spin).collect());
+    let mut spin = |run| {
+        base.edit(
+            wire,
+            &format!("op spin{run} : Nat\nrule spin{run} -> s(spin{run})"),
+            Some("loop"),
+        )
+    };
+    row(
+        "A loop in the base, with the leaf open",
+        (0..EDITS).map(&mut spin).collect(),
+    );
 }

@@ -5,6 +5,7 @@ use crate::arguments::{ProjectArguments, size};
 use crate::console::Console;
 use indicatif::BinaryBytes;
 use rwbuild_engine::{Cache, Diagnostic, Mode, Overlays, Status, Workspace};
+use rwbuild_syntax::Code;
 
 /// Inspect, shrink or empty the cache
 #[derive(clap::Args)]
@@ -28,7 +29,8 @@ enum Action {
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
-    /// Drop duplicates and damaged entries, then old ones until the cache fits; the project's own go last
+    /// Drop duplicates and damaged entries, then old ones until the cache fits; the project's own
+    /// go last
     #[command(after_help = "Example:
   rwbuild cache gc --cache-limit 100M")]
     Gc {
@@ -60,13 +62,22 @@ impl CacheCommand {
         let cache = Cache::open(&folder);
         let before = cache.stats();
         let changed = match self.action {
-            Action::Stats { format: Format::Json } => {
+            Action::Stats {
+                format: Format::Json,
+            } => {
                 console.print(|out, _| writeln!(out, "{}", serde_json::json!(before)))?;
                 return Ok(Status::Passed);
             }
-            Action::Stats { format: Format::Human } => {
-                let size = format!("{} in {}", BinaryBytes(before.bytes), rwbuild_report::count(before.files, "file"));
-                let (entries, damaged) = (before.entries, before.damaged);
+            Action::Stats {
+                format: Format::Human,
+            } => {
+                let size = format!(
+                    "{} in {}",
+                    BinaryBytes(before.bytes),
+                    rwbuild_report::count(before.files, "file")
+                );
+                let entries = before.entries;
+                let damaged = before.damaged;
                 console.say(&format!(
                     "folder   {}\nsize     {size}\nentries  {entries}\ndamaged  {damaged}",
                     folder.display()
@@ -74,15 +85,22 @@ impl CacheCommand {
                 return Ok(Status::Passed);
             }
             Action::Gc { cache_limit } => {
-                let workspace = project
-                    .as_ref()
-                    .ok()
-                    .map(|project| Workspace::load(project, &Overlays::new(), &cache, &Mode::Trust));
-                cache.collect_garbage(cache_limit.unwrap_or(Cache::DEFAULT_LIMIT), workspace.as_ref())
+                let workspace = project.as_ref().ok().map(|project| {
+                    Workspace::load(project, &Overlays::new(), &cache, &Mode::Trust)
+                });
+                cache.collect_garbage(
+                    cache_limit.unwrap_or(Cache::DEFAULT_LIMIT),
+                    workspace.as_ref(),
+                )
             }
             Action::Clear => cache.clear(),
         };
-        let failed = |error| vec![Diagnostic::error("cache", format!("cannot change `{}`: {error}", folder.display()))];
+        let failed = |error| {
+            vec![Diagnostic::error(
+                Code::Cache,
+                format!("cannot change `{}`: {error}", folder.display()),
+            )]
+        };
         changed.map_err(failed)?;
         let left = cache.stats().bytes;
         console.say(&format!(

@@ -6,7 +6,9 @@ use crate::console::Console;
 use crate::interrupt;
 use crate::progress::Progress;
 use crate::watch::Watch;
-use rwbuild_engine::{Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Shard, Status, Stop, Workspace};
+use rwbuild_engine::{
+    Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Shard, Status, Stop, Workspace,
+};
 use rwbuild_report::Verbosity;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -30,7 +32,8 @@ pub(super) struct Check {
     /// Report on the I-th of N parts of the modules
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Distrust the cache: read every module again, and send every cached certificate through the kernel
+    /// Distrust the cache: read every module again, and send every cached certificate through the
+    /// kernel
     #[arg(long)]
     recheck: bool,
     /// Drop old entries when the cache outgrows this size [default: 512M]
@@ -57,16 +60,27 @@ pub(super) enum Format {
 fn place_in_repository(root: &Path) -> String {
     let repository = root.ancestors().find(|folder| folder.join(".git").exists());
     let inner = repository.and_then(|repository| root.strip_prefix(repository).ok());
-    inner.into_iter().flatten().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+    inner
+        .into_iter()
+        .flatten()
+        .map(|part| part.to_string_lossy())
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 impl Format {
     /// Prints the report of a project, or of the failure to open one.
-    pub(super) fn print(self, console: Console, project: Option<&Project>, report: &Report) -> Ending {
+    pub(super) fn print(
+        self,
+        console: Console,
+        project: Option<&Project>,
+        report: &Report,
+    ) -> Ending {
         if self == Self::Human && report.modules.is_empty() && report.status() != Status::Passed {
             return Err(report.diagnostics.clone());
         }
-        let base = || project.map_or_else(String::new, |project| place_in_repository(project.root()));
+        let base =
+            || project.map_or_else(String::new, |project| place_in_repository(project.root()));
         console.print(|out, colors| match self {
             Self::Human => rwbuild_report::write_human(out, report, console.verbosity(), colors),
             Self::Json => rwbuild_report::write_json(out, report),
@@ -88,7 +102,12 @@ impl Check {
         }
     }
 
-    fn once(&self, console: Console, stop: Stop, project: Result<Project, Vec<Diagnostic>>) -> Ending {
+    fn once(
+        &self,
+        console: Console,
+        stop: Stop,
+        project: Result<Project, Vec<Diagnostic>>,
+    ) -> Ending {
         let project = match project {
             Ok(project) => project,
             Err(mistakes) => return self.format.print(console, None, &Report::refusal(mistakes)),
@@ -97,15 +116,24 @@ impl Check {
         let options = Options {
             modules: self.modules.clone(),
             shard: self.shard,
-            mode: if self.recheck { Mode::Recheck } else { Mode::Trust },
+            mode: if self.recheck {
+                Mode::Recheck
+            } else {
+                Mode::Trust
+            },
             cache_limit: self.cache_limit,
             export: self.certificates.clone(),
             ..self.check.options(stop)
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = workspace.check(&cache, &options, &Progress::new(console.verbosity() > Verbosity::Quiet));
-        let ending =
-            report.as_ref().map_or(Ok(Status::Passed), |report| self.format.print(console, Some(&project), report));
+        let report = workspace.check(
+            &cache,
+            &options,
+            &Progress::new(console.verbosity() > Verbosity::Quiet),
+        );
+        let ending = report.as_ref().map_or(Ok(Status::Passed), |report| {
+            self.format.print(console, Some(&project), report)
+        });
         if !self.watch {
             // The process is about to end, which frees all this much sooner.
             std::mem::forget((report, workspace, cache));
@@ -115,7 +143,12 @@ impl Check {
 
     fn watch(&self, console: Console) -> Ending {
         let manifest = self.check.project.manifest()?;
-        let Ok(manifest) = (if manifest.is_dir() { manifest.join(MANIFEST) } else { manifest }).canonicalize() else {
+        let Ok(manifest) = (if manifest.is_dir() {
+            manifest.join(MANIFEST)
+        } else {
+            manifest
+        })
+        .canonicalize() else {
             return self.check.project.open().map(|_| Status::InvalidInput);
         };
         let mut watch = Watch::default();
@@ -126,7 +159,10 @@ impl Check {
             let project = Project::open(&manifest);
             watch.renew(
                 &manifest,
-                project.as_ref().ok().map(|project| (project, self.check.project.cache_folder(project))),
+                project
+                    .as_ref()
+                    .ok()
+                    .map(|project| (project, self.check.project.cache_folder(project))),
             )?;
             if let Err(diagnostics) = self.once(console, stop.clone(), project) {
                 console.complain(diagnostics);

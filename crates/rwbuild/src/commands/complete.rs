@@ -5,9 +5,11 @@ use crate::arguments::seconds;
 use crate::console::Console;
 use crate::subject::{Subject, SubjectArguments};
 use rwbuild_engine::{Presentation, Status, Stop};
+use rwbuild_syntax::Code;
 use std::time::{Duration, Instant};
 
-/// Turn equations into rules that terminate and are confluent (Knuth-Bendix completion), and print them as a module
+/// Turn equations into rules that terminate and are confluent (Knuth-Bendix completion), and print
+/// them as a module
 #[derive(clap::Args)]
 #[command(
     after_help = "The rules of a flat problem are read as equations. The exit status is 1 if no such rules are found.
@@ -30,7 +32,12 @@ impl Complete {
         self.subject.with(|subject| match subject {
             Subject::Module(module) => finish(console, &Presentation::of_module(module)?, &stop),
             Subject::Flat(flat) => {
-                console.complain(flat.diagnostics().into_iter().filter(|one| one.code != "equation").collect());
+                console.complain(
+                    flat.diagnostics()
+                        .into_iter()
+                        .filter(|one| one.code != Code::Equation)
+                        .collect(),
+                );
                 finish(console, &Presentation::of_problem(flat)?, &stop)
             }
         })
@@ -39,7 +46,9 @@ impl Complete {
 
 fn finish(console: Console, presentation: &Presentation, stop: &Stop) -> Ending {
     match presentation.complete(stop) {
-        Ok(text) => console.print(|out, _| out.write_all(text.as_bytes())).map(|()| Status::Passed),
+        Ok(text) => console
+            .print(|out, _| out.write_all(text.as_bytes()))
+            .map(|()| Status::Passed),
         Err(reason) => Ok(match console.complain(vec![*reason]) {
             Status::InternalFailure => Status::InternalFailure,
             _ => Status::GateFailed,

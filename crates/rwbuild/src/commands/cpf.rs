@@ -4,9 +4,11 @@ use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
 use rwbuild_engine::{
-    Diagnostic, Evidence, FlatAnswer, FlatProblem, Options, Overlays, Property, Status, Workspace, output,
+    Diagnostic, Evidence, FlatAnswer, FlatProblem, Options, Overlays, Property, Status, Workspace,
+    output,
 };
 use rwbuild_report::cpf::{self, Version};
+use rwbuild_syntax::Code;
 use rwbuild_term::Strategy;
 use std::path::Path;
 
@@ -19,7 +21,13 @@ pub(super) fn version(text: &str) -> Result<Version, &'static str> {
 }
 
 fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
-    vec![Diagnostic::error("cpf", format!("cannot write a certificate to `{}`: {reason}", path.display()))]
+    vec![Diagnostic::error(
+        Code::Cpf,
+        format!(
+            "cannot write a certificate to `{}`: {reason}",
+            path.display()
+        ),
+    )]
 }
 
 /// Refuses a file that holds anything but an earlier certificate of ours.
@@ -35,37 +43,54 @@ pub(super) fn write_answer(
     (problem, strategy): (&FlatProblem, Strategy),
     answer: &FlatAnswer,
 ) -> Result<(), Vec<Diagnostic>> {
-    let document = answer.verified.as_ref().ok_or_else(|| "the answer is MAYBE".to_owned()).and_then(|verified| {
-        cpf::of_verdict(&problem.rules(), strategy, verified, version).map_err(|reason| reason.to_string())
-    });
+    let document = answer
+        .verified
+        .as_ref()
+        .ok_or_else(|| "the answer is MAYBE".to_owned())
+        .and_then(|verified| {
+            cpf::of_verdict(&problem.rules(), strategy, verified, version)
+                .map_err(|reason| reason.to_string())
+        });
     match document {
-        Ok(document) => {
-            output::replace(path, cpf::OPENING, document.as_bytes()).map_err(|error| unwritable(path, error))
-        }
+        Ok(document) => output::replace(path, cpf::OPENING, document.as_bytes())
+            .map_err(|error| unwritable(path, error)),
         Err(reason) => {
-            console
-                .complain(vec![Diagnostic::warning("cpf", format!("`{}` is not written: {reason}", path.display()))]);
+            console.complain(vec![Diagnostic::warning(
+                Code::Cpf,
+                format!("`{}` is not written: {reason}", path.display()),
+            )]);
             Ok(())
         }
     }
 }
 
-pub(super) fn export(console: Console, arguments: &ProjectArguments, module: &str, version: Version) -> Ending {
+pub(super) fn export(
+    console: Console,
+    arguments: &ProjectArguments,
+    module: &str,
+    version: Version,
+) -> Ending {
     let project = arguments.open()?;
-    let (cache, options) =
-        (arguments.cache(&project), Options { require: vec![Property::Termination], ..Options::default() });
+    let cache = arguments.cache(&project);
+    let options = Options {
+        require: vec![Property::Termination],
+        ..Options::default()
+    };
     let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
     let document = match workspace.evidence(module, &cache, &options)? {
-        Some(Evidence::Proved { rules, proofs }) => {
-            cpf::of_components(&rules, project.strategy(), &proofs.iter().collect::<Vec<_>>(), version)
-        }
+        Some(Evidence::Proved { rules, proofs }) => cpf::of_components(
+            &rules,
+            project.strategy(),
+            &proofs.iter().collect::<Vec<_>>(),
+            version,
+        ),
         Some(Evidence::Disproved { rules, refutation }) => {
             cpf::of_verdict(&rules, project.strategy(), &refutation, version)
         }
         Some(Evidence::Lacking(report)) => {
             let mut diagnostics = rwbuild_report::diagnostics(&report);
             diagnostics.push(Diagnostic::error(
-                "cpf",
+                Code::Cpf,
                 format!("`{module}` has no certificate: it is neither proved nor disproved"),
             ));
             console.complain(diagnostics);
@@ -73,7 +98,8 @@ pub(super) fn export(console: Console, arguments: &ProjectArguments, module: &st
         }
         None => return Ok(Status::InternalFailure),
     };
-    let document = document.map_err(|reason| vec![Diagnostic::error("inexpressible", reason.to_string())])?;
+    let document = document
+        .map_err(|reason| vec![Diagnostic::error(Code::Inexpressible, reason.to_string())])?;
     console.print(|out, _| out.write_all(document.as_bytes()))?;
     Ok(Status::Passed)
 }

@@ -5,6 +5,7 @@ use crate::arguments::ProjectArguments;
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, Evaluation, Progress, Resolved, Severity, Status};
 use rwbuild_report::{Verbosity, count, printable};
+use rwbuild_syntax::Code;
 use std::io::{self, Write};
 
 /// Steps that are nested deeper in conditions are indented no further.
@@ -33,12 +34,18 @@ pub(super) struct Eval {
 
 impl Eval {
     pub(super) fn run(self, console: Console) -> Ending {
-        self.project.with_module(&self.module, |module| self.evaluate(module, console))
+        self.project
+            .with_module(&self.module, |module| self.evaluate(module, console))
     }
 
     fn evaluate(&self, resolved: &Resolved, console: Console) -> Ending {
-        let request = Evaluation { term: self.term.as_deref(), max_steps: self.max_steps, trace: self.trace };
-        let (mut ending, mut messages) = (Ok(()), Vec::new());
+        let request = Evaluation {
+            term: self.term.as_deref(),
+            max_steps: self.max_steps,
+            trace: self.trace,
+        };
+        let mut ending = Ok(());
+        let mut messages = Vec::new();
         console.print(|out, _| {
             let mut written = Ok(());
             ending = resolved.evaluate(&request, &mut |progress| {
@@ -50,17 +57,36 @@ impl Eval {
         ending?;
         let has_halted = messages.iter().any(Diagnostic::is_error);
         console.complain(messages);
-        Ok(if has_halted { Status::GateFailed } else { Status::Passed })
+        Ok(if has_halted {
+            Status::GateFailed
+        } else {
+            Status::Passed
+        })
     }
 }
 
 /// The names of symbols have no control characters, so only paths need escaping.
-fn write(out: &mut dyn Write, progress: Progress, console: Console, messages: &mut Vec<Diagnostic>) -> io::Result<()> {
+fn write(
+    out: &mut dyn Write,
+    progress: Progress,
+    console: Console,
+    messages: &mut Vec<Diagnostic>,
+) -> io::Result<()> {
     match progress {
-        Progress::Step { redex, contractum, nesting, rule } => {
-            let (indent, place) =
-                (2 + 2 * nesting.min(INDENTATION), rule.map(|rule| rule.to_string()).unwrap_or_default());
-            writeln!(out, "{:indent$}{redex} -> {contractum}    {}", "", printable(&place))
+        Progress::Step {
+            redex,
+            contractum,
+            nesting,
+            rule,
+        } => {
+            let indent = 2 + 2 * nesting.min(INDENTATION);
+            let place = rule.map(|rule| rule.to_string()).unwrap_or_default();
+            writeln!(
+                out,
+                "{:indent$}{redex} -> {contractum}    {}",
+                "",
+                printable(&place)
+            )
         }
         Progress::NormalForm { term, steps, stuck } => {
             writeln!(out, "{term}")?;
@@ -68,11 +94,16 @@ fn write(out: &mut dyn Write, progress: Progress, console: Console, messages: &m
             if console.verbosity() == Verbosity::Verbose {
                 console.remark(&count(steps as usize, "step"));
             }
-            let message =
-                stuck.map(|name| format!("no rule applies to a call of `{name}`, so a result is not a value"));
-            let is_news = |message: &String| messages.iter().all(|earlier| earlier.message != *message);
-            let message = message.filter(|message| is_news(message) && console.verbosity() > Verbosity::Quiet);
-            messages.extend(message.map(|message| Diagnostic::new(Severity::Note, "stuck", message)));
+            let message = stuck.map(|name| {
+                format!("no rule applies to a call of `{name}`, so a result is not a value")
+            });
+            let is_news =
+                |message: &String| messages.iter().all(|earlier| earlier.message != *message);
+            let message = message
+                .filter(|message| is_news(message) && console.verbosity() > Verbosity::Quiet);
+            messages.extend(
+                message.map(|message| Diagnostic::new(Severity::Note, Code::Stuck, message)),
+            );
             Ok(())
         }
         Progress::Halted(error) => {

@@ -22,10 +22,20 @@ impl Explain {
         let (project, cache, mut options) = self.check.begin()?;
         options.require.insert(0, Property::Termination);
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let Some(explanation) = workspace.explain(&self.module, &cache, &options)? else { return Ok(Status::Passed) };
-        console.print(|out, colors| rwbuild_report::write_explanation(out, &explanation, colors))?;
+        let Some(explanation) = workspace.explain(&self.module, &cache, &options)? else {
+            return Ok(Status::Passed);
+        };
+        console
+            .print(|out, colors| rwbuild_report::write_explanation(out, &explanation, colors))?;
         // Explaining a module that fails its gate is no failure.
-        let status = explanation.module.status().max(Report::refusal(explanation.diagnostics).status());
-        Ok(if status == Status::GateFailed { Status::Passed } else { status })
+        let status = explanation
+            .module
+            .status()
+            .max(Report::refusal(explanation.diagnostics).status());
+        Ok(if status == Status::GateFailed {
+            Status::Passed
+        } else {
+            status
+        })
     }
 }

@@ -4,7 +4,7 @@ use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, Resolved, Severity, Status};
-use rwbuild_syntax::{System, Target};
+use rwbuild_syntax::{Code, System, Target};
 
 /// Print a module, flattened with all its imports, in the format of another tool
 #[derive(clap::Args)]
@@ -49,9 +49,12 @@ impl Export {
             Format::Xtc => Target::Xtc,
             Format::Wst => Target::Wst,
             Format::Maude => Target::Maude,
-            Format::Cpf => return super::cpf::export(console, &self.project, &self.module, self.cpf_version),
+            Format::Cpf => {
+                return super::cpf::export(console, &self.project, &self.module, self.cpf_version);
+            }
         };
-        self.project.with_module(&self.module, |module| Self::write(module, target, console))
+        self.project
+            .with_module(&self.module, |module| Self::write(module, target, console))
     }
 
     fn write(resolved: &Resolved, target: Target, console: Console) -> Ending {
@@ -59,10 +62,21 @@ impl Export {
         let title = resolved.modules().last().map_or("", |(name, ..)| name);
         let system = System::of_modules(&modules, resolved.strategy());
         let written = rwbuild_syntax::export(&system, title, target).map_err(|refusal| {
-            let mut homes = resolved.modules().flat_map(|(_, file, module)| module.rules.iter().map(move |_| file));
-            vec![Diagnostic::of_syntax(homes.nth(refusal.rule).expect("a rule of the system"), &refusal.diagnostic)]
+            let mut homes = resolved
+                .modules()
+                .flat_map(|(_, file, module)| module.rules.iter().map(move |_| file));
+            vec![Diagnostic::of_syntax(
+                homes.nth(refusal.rule).expect("a rule of the system"),
+                &refusal.diagnostic,
+            )]
         })?;
-        console.complain(written.losses.iter().map(|loss| Diagnostic::new(Severity::Note, "export", loss)).collect());
+        console.complain(
+            written
+                .losses
+                .iter()
+                .map(|loss| Diagnostic::new(Severity::Note, Code::Export, loss))
+                .collect(),
+        );
         console.print(|out, _| out.write_all(written.text.as_bytes()))?;
         Ok(Status::Passed)
     }

@@ -35,10 +35,18 @@ impl Graph {
             let Some((name, graphs)) = workspace.pair_graphs(module, &cache, &options)? else {
                 return Ok(Status::Passed);
             };
-            (rwbuild_report::Graph::of_pairs(name, graphs), Status::Passed)
+            (
+                rwbuild_report::Graph::of_pairs(name, graphs),
+                Status::Passed,
+            )
         } else {
-            let Some(report) = workspace.check(&cache, &options, &()) else { return Ok(Status::Passed) };
-            (rwbuild_report::Graph::of_modules(&report), super::report::complain_of_mistakes(console, &report))
+            let Some(report) = workspace.check(&cache, &options, &()) else {
+                return Ok(Status::Passed);
+            };
+            (
+                rwbuild_report::Graph::of_modules(&report),
+                super::report::complain_of_mistakes(console, &report),
+            )
         };
         console.print(|out, _| match self.format {
             Format::Dot => graph.write_dot(out),

@@ -3,6 +3,7 @@
 use super::Ending;
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, MANIFEST, Status};
+use rwbuild_syntax::Code;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -65,7 +66,10 @@ pub(super) fn create(path: &Path, text: &str) -> io::Result<()> {
 
 pub(super) fn create_manifest(folder: &Path, name: &str, settings: &str) -> io::Result<()> {
     let quoted = toml::Value::from(name);
-    create(&folder.join(MANIFEST), &format!("[project]\nname = {quoted}\nformat = 1\n{settings}"))
+    create(
+        &folder.join(MANIFEST),
+        &format!("[project]\nname = {quoted}\nformat = 1\n{settings}"),
+    )
 }
 
 impl Init {
@@ -73,24 +77,46 @@ impl Init {
         let manifest = self.folder.join(MANIFEST);
         if manifest.symlink_metadata().is_ok() {
             let message = format!("`{}` exists already", manifest.display());
-            return Err(vec![Diagnostic::error("init", message).help("`rwbuild check` checks that project")]);
+            return Err(vec![
+                Diagnostic::error(Code::Init, message).help("`rwbuild check` checks that project"),
+            ]);
         }
-        let failed =
-            |error| vec![Diagnostic::error("init", format!("cannot write in `{}`: {error}", self.folder.display()))];
+        let failed = |error| {
+            vec![Diagnostic::error(
+                Code::Init,
+                format!("cannot write in `{}`: {error}", self.folder.display()),
+            )]
+        };
         let name = self.write().map_err(failed)?;
-        let place = if self.folder == Path::new(".") { "here".into() } else { format!("in {}", self.folder.display()) };
-        console.say(&format!("   Created  project `{name}`; run `rwbuild check` {place}"))?;
+        let place = if self.folder == Path::new(".") {
+            "here".into()
+        } else {
+            format!("in {}", self.folder.display())
+        };
+        console.say(&format!(
+            "   Created  project `{name}`; run `rwbuild check` {place}"
+        ))?;
         Ok(Status::Passed)
     }
 
     fn write(&self) -> io::Result<String> {
         let specs = self.folder.join("specs");
         std::fs::create_dir_all(&specs)?;
-        let folder_name = self.folder.canonicalize()?.file_name().map(|name| name.to_string_lossy().into_owned());
-        let name = self.name.clone().or(folder_name).unwrap_or_else(|| "specs".into());
+        let folder_name = self
+            .folder
+            .canonicalize()?
+            .file_name()
+            .map(|name| name.to_string_lossy().into_owned());
+        let name = self
+            .name
+            .clone()
+            .or(folder_name)
+            .unwrap_or_else(|| "specs".into());
         if std::fs::read_dir(&specs)?.next().is_none() {
             std::fs::create_dir(specs.join("nat"))?;
-            EXAMPLE.iter().try_for_each(|(file, text)| create(&specs.join("nat").join(file), text))?;
+            EXAMPLE
+                .iter()
+                .try_for_each(|(file, text)| create(&specs.join("nat").join(file), text))?;
         }
         create_manifest(&self.folder, &name, SETTINGS)?;
         Ok(name)

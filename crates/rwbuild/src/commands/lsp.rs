@@ -3,6 +3,7 @@
 use super::Ending;
 use crate::arguments::Jobs;
 use rwbuild_engine::{Diagnostic, Status};
+use rwbuild_syntax::Code;
 use std::io;
 use std::path::PathBuf;
 
@@ -30,7 +31,7 @@ impl Lsp {
             // The protocol asks for status 1.
             Ok(rwbuild_lsp::Ending::WithoutShutdown) => Ok(Status::GateFailed),
             Err(error) => Err(vec![
-                Diagnostic::error("protocol", format!("cannot serve the client: {error}"))
+                Diagnostic::error(Code::Protocol, format!("cannot serve the client: {error}"))
                     .help("an editor starts this command; `rwbuild check --watch` is the one for a terminal"),
             ]),
         }

@@ -22,14 +22,21 @@ use crate::console::Console;
 use crate::interrupt;
 use clap::Parser;
 use rwbuild_engine::{Diagnostic, Status};
+use rwbuild_syntax::Code;
 use std::process::ExitCode;
 
 /// How a command ended, or why it could not do its work.
 type Ending = Result<Status, Vec<Diagnostic>>;
 
-/// A build system for rewrite specifications: proves termination, confluence and completeness, module by module.
+/// A build system for rewrite specifications: proves termination, confluence and completeness,
+/// module by module.
 #[derive(Parser)]
-#[command(name = "rwbuild", version, propagate_version = true, max_term_width = 110)]
+#[command(
+    name = "rwbuild",
+    version,
+    propagate_version = true,
+    max_term_width = 110
+)]
 #[command(
     after_help = "Exit status: 0 all gates pass, 1 a gate fails, 2 invalid input or usage, 3 an internal failure."
 )]
@@ -86,7 +93,10 @@ impl Command {
 pub(crate) fn main() -> ExitCode {
     let Cli { command, console } = Cli::parse();
     let ending = std::panic::catch_unwind(|| command.run(console)).unwrap_or_else(|_| {
-        Err(vec![Diagnostic::error(Diagnostic::INTERNAL, "rwbuild failed").help("this is a bug; please report it")])
+        Err(vec![
+            Diagnostic::error(Code::Internal, "rwbuild failed")
+                .help("this is a bug; please report it"),
+        ])
     });
     let status = ending.unwrap_or_else(|diagnostics| console.complain(diagnostics));
     if interrupt::is_interrupted() {

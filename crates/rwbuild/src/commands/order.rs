@@ -6,7 +6,8 @@ use crate::subject::{Subject, SubjectArguments};
 use rwbuild_engine::{Status, Suggestion};
 use rwbuild_report::Verbosity;
 
-/// List the minimal precedences that orient the rules, or rules that conflict, and print hints to paste
+/// List the minimal precedences that orient the rules, or rules that conflict, and print hints to
+/// paste
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rwbuild order nat.mul
@@ -26,7 +27,13 @@ impl Order {
             }
         })?;
         let shows_all = console.verbosity() == Verbosity::Verbose;
-        console.print(|out, colors| rwbuild_report::write_precedences(out, &found, shows_all, colors))?;
-        Ok(if matches!(found.suggestion, Suggestion::Oriented { .. }) { Status::Passed } else { Status::GateFailed })
+        console.print(|out, colors| {
+            rwbuild_report::write_precedences(out, &found, shows_all, colors)
+        })?;
+        Ok(if matches!(found.suggestion, Suggestion::Oriented { .. }) {
+            Status::Passed
+        } else {
+            Status::GateFailed
+        })
     }
 }

@@ -3,25 +3,30 @@
 use super::Ending;
 use crate::arguments::{Jobs, property, seconds};
 use crate::console::Console;
-use rwbuild_engine::{ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status, Trouble};
+use rwbuild_engine::{
+    ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status, Trouble,
+};
 use rwbuild_report::Verbosity;
-use rwbuild_syntax::Format;
+use rwbuild_syntax::{Code, Format};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-/// How long the search may take to notice its deadline, and the kernel to check what was found just before it.
+/// How long the search may take to notice its deadline, and the kernel to check what was found just
+/// before it.
 const GRACE: Duration = Duration::from_millis(150);
 
 /// Answer YES, NO or MAYBE for one flat problem, as in the termination competition
 #[derive(clap::Args)]
-#[command(after_help = "The first line of the output is the answer, and the exit status is 0 for all three.
+#[command(
+    after_help = "The first line of the output is the answer, and the exit status is 0 for all three.
 
 Examples:
   rwbuild prove problem.ari
   rwbuild prove --property confluence problem.trs
-  rwbuild prove --strategy innermost --timeout 5 - < problem.xml")]
+  rwbuild prove --strategy innermost --timeout 5 - < problem.xml"
+)]
 pub(super) struct Prove {
     /// The problem; `-` is standard input
     file: PathBuf,
@@ -56,7 +61,10 @@ enum Strategy {
 impl Prove {
     pub(super) fn run(self, console: Console) -> Ending {
         let started = Instant::now();
-        self.cpf.as_deref().map(super::cpf::check_replaceable).transpose()?;
+        self.cpf
+            .as_deref()
+            .map(super::cpf::check_replaceable)
+            .transpose()?;
         let problem = Arc::new(FlatProblem::read(&self.file, self.input_format)?);
         console.complain(problem.diagnostics());
         let strategy = match self.strategy {
@@ -67,18 +75,38 @@ impl Prove {
         if self.property != Property::Termination {
             return self.confluence(console, &problem, strategy, started);
         }
-        let (shared, jobs, limit) = (problem.clone(), self.jobs.count(), self.timeout);
-        let answer = within(limit, started, move || shared.prove(strategy, jobs, started, limit))?
-            .unwrap_or_else(|| FlatAnswer { verified: None, finding: Some(problem.timed_out(limit)) });
+        let shared = problem.clone();
+        let jobs = self.jobs.count();
+        let limit = self.timeout;
+        let answer = within(limit, started, move || {
+            shared.prove(strategy, jobs, started, limit)
+        })?
+        .unwrap_or_else(|| FlatAnswer {
+            verified: None,
+            finding: Some(problem.timed_out(limit)),
+        });
         let with_proof = console.verbosity() > Verbosity::Quiet;
         console.print(|out, _| rwbuild_report::write_answer(out, &problem, &answer, with_proof))?;
         if let Some(path) = &self.cpf {
-            super::cpf::write_answer(console, path, self.cpf_version, (&problem, strategy), &answer)?;
+            super::cpf::write_answer(
+                console,
+                path,
+                self.cpf_version,
+                (&problem, strategy),
+                &answer,
+            )?;
         }
-        let crashed = answer.finding.as_ref().is_some_and(|finding| matches!(finding.trouble, Trouble::Crashed(_)));
+        let crashed = answer
+            .finding
+            .as_ref()
+            .is_some_and(|finding| matches!(finding.trouble, Trouble::Crashed(_)));
         // The process is about to end, which frees all this much sooner.
         std::mem::forget((problem, answer));
-        Ok(if crashed { Status::InternalFailure } else { Status::Passed })
+        Ok(if crashed {
+            Status::InternalFailure
+        } else {
+            Status::Passed
+        })
     }
 
     fn confluence(
@@ -88,36 +116,65 @@ impl Prove {
         strategy: rwbuild_term::Strategy,
         started: Instant,
     ) -> Ending {
-        let refuse = |message: &str, help: &str| Err(vec![Diagnostic::error("unsupported", message).help(help)]);
+        let refuse = |message: &str, help: &str| {
+            Err(vec![
+                Diagnostic::error(Code::Unsupported, message).help(help),
+            ])
+        };
         if self.property != Property::Confluence {
             let message = format!("`prove` cannot check {}", self.property.name());
-            return refuse(&message, "make a project of the file with `rwbuild split`, and check that");
+            return refuse(
+                &message,
+                "make a project of the file with `rwbuild split`, and check that",
+            );
         } else if strategy != rwbuild_term::Strategy::Full {
-            return refuse("confluence is checked for unrestricted rewriting only", "pass `--strategy full`");
+            return refuse(
+                "confluence is checked for unrestricted rewriting only",
+                "pass `--strategy full`",
+            );
         } else if self.cpf.is_some() {
-            return refuse("proofs of confluence are not written as CPF", "leave out `--cpf`");
+            return refuse(
+                "proofs of confluence are not written as CPF",
+                "leave out `--cpf`",
+            );
         }
-        let (shared, limit) = (problem.clone(), self.timeout);
-        let answer = within(limit, started, move || shared.prove_confluence(started, limit))?
-            .unwrap_or_else(|| ConfluenceAnswer::Otherwise(problem.timed_out(limit).into()));
+        let shared = problem.clone();
+        let limit = self.timeout;
+        let answer = within(limit, started, move || {
+            shared.prove_confluence(started, limit)
+        })?
+        .unwrap_or_else(|| ConfluenceAnswer::Otherwise(problem.timed_out(limit).into()));
         let with_proof = console.verbosity() > Verbosity::Quiet;
-        console.print(|out, _| rwbuild_report::write_confluence(out, problem, &answer, with_proof))?;
-        let crashed =
-            matches!(&answer, ConfluenceAnswer::Otherwise(found) if matches!(found.trouble, Trouble::Crashed(_)));
-        Ok(if crashed { Status::InternalFailure } else { Status::Passed })
+        console
+            .print(|out, _| rwbuild_report::write_confluence(out, problem, &answer, with_proof))?;
+        let crashed = matches!(&answer, ConfluenceAnswer::Otherwise(found) if matches!(found.trouble, Trouble::Crashed(_)));
+        Ok(if crashed {
+            Status::InternalFailure
+        } else {
+            Status::Passed
+        })
     }
 }
 
-/// Searches on another thread, so that the command ends on time even if some step of the search does not.
+/// Searches on another thread, so that the command ends on time even if some step of the search
+/// does not.
 fn within<T: Send + 'static>(
     limit: Duration,
     started: Instant,
     search: impl FnOnce() -> T + Send + 'static,
 ) -> Result<Option<T>, Vec<Diagnostic>> {
-    let failed = |reason: &str| vec![Diagnostic::error(Diagnostic::INTERNAL, format!("the search failed: {reason}"))];
+    let failed = |reason: &str| {
+        vec![Diagnostic::error(
+            Code::Internal,
+            format!("the search failed: {reason}"),
+        )]
+    };
     let (sender, receiver) = mpsc::channel();
     let search = move || drop(sender.send(search()));
-    std::thread::Builder::new().stack_size(16 << 20).spawn(search).map_err(|error| failed(&error.to_string()))?;
+    std::thread::Builder::new()
+        .stack_size(16 << 20)
+        .spawn(search)
+        .map_err(|error| failed(&error.to_string()))?;
     match receiver.recv_timeout((limit + GRACE).saturating_sub(started.elapsed())) {
         Ok(answer) => Ok(Some(answer)),
         Err(RecvTimeoutError::Timeout) => Ok(None),

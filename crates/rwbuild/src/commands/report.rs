@@ -6,6 +6,7 @@ use crate::console::Console;
 use crate::progress::Progress;
 use rwbuild_engine::{Diagnostic, Options, Overlays, Status, Workspace, output};
 use rwbuild_report::{HTML_OPENING, Verbosity, write_html};
+use rwbuild_syntax::Code;
 use std::path::{Path, PathBuf};
 
 /// Check the project, and write its verdicts, proofs and sources as one HTML file
@@ -18,7 +19,12 @@ pub(super) struct Report {
     #[arg(value_name = "MODULE")]
     modules: Vec<String>,
     /// The file to write, which replaces only an earlier report; `-` is standard output
-    #[arg(short, long, value_name = "FILE", default_value = "rwbuild-report.html")]
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        default_value = "rwbuild-report.html"
+    )]
     output: PathBuf,
     #[command(flatten)]
     check: CheckArguments,
@@ -26,33 +32,57 @@ pub(super) struct Report {
 
 /// Prints what made the input invalid. A verdict that is only drawn is no failure.
 pub(super) fn complain_of_mistakes(console: Console, report: &rwbuild_engine::Report) -> Status {
-    let in_modules = report.modules.iter().filter(|module| module.status() > Status::GateFailed);
-    let errors = in_modules.flat_map(rwbuild_report::module_diagnostics).filter(Diagnostic::is_error);
+    let in_modules = report
+        .modules
+        .iter()
+        .filter(|module| module.status() > Status::GateFailed);
+    let errors = in_modules
+        .flat_map(rwbuild_report::module_diagnostics)
+        .filter(Diagnostic::is_error);
     console.complain(report.diagnostics.iter().cloned().chain(errors).collect())
 }
 
 fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
     let message = format!("cannot write the report to `{}`: {reason}", path.display());
-    vec![Diagnostic::error("report", message).help("name another file with `--output`")]
+    vec![Diagnostic::error(Code::Report, message).help("name another file with `--output`")]
 }
 
 impl Report {
     pub(super) fn run(self, console: Console) -> Ending {
         let file = Some(&self.output).filter(|path| *path != Path::new("-"));
-        file.map(|path| output::check_replaceable(path, HTML_OPENING).map_err(|error| unwritable(path, error)))
-            .transpose()?;
+        file.map(|path| {
+            output::check_replaceable(path, HTML_OPENING).map_err(|error| unwritable(path, error))
+        })
+        .transpose()?;
         let (project, cache, options) = self.check.begin()?;
-        let options = Options { modules: self.modules, ..options };
+        let options = Options {
+            modules: self.modules,
+            ..options
+        };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let overview = workspace.overview(&cache, &options, &Progress::new(console.verbosity() > Verbosity::Quiet))?;
-        let Some(overview) = overview else { return Ok(Status::Passed) };
+        let overview = workspace.overview(
+            &cache,
+            &options,
+            &Progress::new(console.verbosity() > Verbosity::Quiet),
+        )?;
+        let Some(overview) = overview else {
+            return Ok(Status::Passed);
+        };
         let status = complain_of_mistakes(console, &overview.report);
-        let Some(path) = file else { return console.print(|out, _| write_html(out, &overview)).map(|()| status) };
+        let Some(path) = file else {
+            return console
+                .print(|out, _| write_html(out, &overview))
+                .map(|()| status);
+        };
         let mut page = Vec::new();
-        let written = write_html(&mut page, &overview).and_then(|()| output::replace(path, HTML_OPENING, &page));
+        let written = write_html(&mut page, &overview)
+            .and_then(|()| output::replace(path, HTML_OPENING, &page));
         written.map_err(|error| unwritable(path, error))?;
         let modules = rwbuild_report::count(overview.report.modules.len(), "module");
-        console.say(&format!("Wrote the report on {modules} to {}", path.display()))?;
+        console.say(&format!(
+            "Wrote the report on {modules} to {}",
+            path.display()
+        ))?;
         Ok(status)
     }
 }

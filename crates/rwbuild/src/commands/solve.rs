@@ -7,10 +7,12 @@ use rwbuild_engine::Status;
 
 /// Solve a first-order formula of equations and disequations over a module's constructors
 #[derive(clap::Args)]
-#[command(after_help = "Each line of the answer is one family of solutions. Examples:
+#[command(
+    after_help = "Each line of the answer is one family of solutions. Examples:
   rwbuild solve nat 'x != 0 and x != s(y)'
   rwbuild solve nat 'forall x. x = 0 or exists y. x = s(y)'
-  rwbuild solve list 'var l : List. forall n : Nat. l != cons(n, nil)'")]
+  rwbuild solve list 'var l : List. forall n : Nat. l != cons(n, nil)'"
+)]
 pub(super) struct Solve {
     /// A module's name or path
     module: String,
@@ -26,10 +28,13 @@ pub(super) struct Solve {
 
 impl Solve {
     pub(super) fn run(self, console: Console) -> Ending {
-        let solutions =
-            self.project.with_module(&self.module, |module| module.solve(&self.formula, self.all_symbols))?;
+        let solutions = self.project.with_module(&self.module, |module| {
+            module.solve(&self.formula, self.all_symbols)
+        })?;
         if let Some(name) = solutions.rewritable {
-            console.remark(&format!("note: terms are compared as they are written, without the rules of `{name}`"));
+            console.remark(&format!(
+                "note: terms are compared as they are written, without the rules of `{name}`"
+            ));
         }
         let answer = match solutions.forms.as_deref() {
             Some([]) => "false".into(),

@@ -4,7 +4,7 @@ use super::Ending;
 use super::init::{create, create_manifest};
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, FlatProblem, Status};
-use rwbuild_syntax::{Format, ModuleText, Problem, System};
+use rwbuild_syntax::{Code, Format, ModuleText, Problem, System};
 use rwbuild_term::Strategy;
 use std::path::PathBuf;
 use std::{fs, io};
@@ -29,8 +29,10 @@ impl Split {
         let out = self.out.display();
         let is_empty = fs::read_dir(&self.out).is_ok_and(|mut entries| entries.next().is_none());
         if self.out.symlink_metadata().is_ok() && !is_empty {
-            let error = Diagnostic::error("split", format!("`{out}` exists already"));
-            return Err(vec![error.help("nothing is overwritten: give `--out` a new or empty folder")]);
+            let error = Diagnostic::error(Code::Split, format!("`{out}` exists already"));
+            return Err(vec![error.help(
+                "nothing is overwritten: give `--out` a new or empty folder",
+            )]);
         }
         let flat = FlatProblem::read(&self.file, self.input_format)?;
         let mut remarks = flat.diagnostics();
@@ -39,20 +41,36 @@ impl Split {
         let modules = rwbuild_syntax::split(&System::of_problem(&flat.problem))
             .map_err(|refusal| vec![Diagnostic::of_syntax(&flat.source, &refusal.diagnostic)])?;
         self.write(&modules, flat.problem.strategy.unwrap_or_default())
-            .map_err(|error| vec![Diagnostic::error("split", format!("cannot write in `{out}`: {error}"))])?;
+            .map_err(|error| {
+                vec![Diagnostic::error(
+                    Code::Split,
+                    format!("cannot write in `{out}`: {error}"),
+                )]
+            })?;
         let count = rwbuild_report::count(modules.len(), "module");
-        console.say(&format!("   Created  {count}; run `rwbuild check` in {out}"))?;
+        console.say(&format!(
+            "   Created  {count}; run `rwbuild check` in {out}"
+        ))?;
         Ok(Status::Passed)
     }
 
-    /// The manifest comes last, so that a run that was cut short leaves nothing that passes for the whole system.
+    /// The manifest comes last, so that a run that was cut short leaves nothing that passes for the
+    /// whole system.
     fn write(&self, modules: &[ModuleText], strategy: Strategy) -> io::Result<()> {
         let specs = self.out.join("specs");
         fs::create_dir_all(&specs)?;
-        modules.iter().try_for_each(|module| create(&specs.join(format!("{}.rw", module.name)), &module.text))?;
+        modules.iter().try_for_each(|module| {
+            create(&specs.join(format!("{}.rw", module.name)), &module.text)
+        })?;
         let folder = self.out.canonicalize()?;
-        let name = folder.file_name().map_or("specs".into(), |name| name.to_string_lossy());
-        let settings = if strategy == Strategy::Innermost { "\n[check]\nstrategy = \"innermost\"\n" } else { "" };
+        let name = folder
+            .file_name()
+            .map_or("specs".into(), |name| name.to_string_lossy());
+        let settings = if strategy == Strategy::Innermost {
+            "\n[check]\nstrategy = \"innermost\"\n"
+        } else {
+            ""
+        };
         create_manifest(&self.out, &name, settings)
     }
 }
@@ -67,5 +85,5 @@ fn omissions(problem: &Problem) -> impl Iterator<Item = Diagnostic> {
         ("conjectures", problem.conjectures.len()),
     ];
     let present = kinds.into_iter().filter(|&(_, count)| count > 0);
-    present.map(|(kind, _)| Diagnostic::warning("split", format!("the {kind} are left out")))
+    present.map(|(kind, _)| Diagnostic::warning(Code::Split, format!("the {kind} are left out")))
 }

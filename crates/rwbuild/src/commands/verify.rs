@@ -9,7 +9,8 @@ use rwbuild_engine::{Certificates, Mode, Options, Overlays, Report, Status, Work
 use rwbuild_report::Verbosity;
 use std::path::PathBuf;
 
-/// Check stored certificates against today's rules with the kernel alone: no search, and nothing written
+/// Check stored certificates against today's rules with the kernel alone: no search, and nothing
+/// written
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rwbuild verify
@@ -18,7 +19,8 @@ pub(super) struct Verify {
     /// Names, globs or paths; the modules are verified with their imports [default: all]
     #[arg(value_name = "MODULE")]
     modules: Vec<String>,
-    /// Take the certificates from this file, written by `rwbuild check --certificates`, and not from the cache
+    /// Take the certificates from this file, written by `rwbuild check --certificates`, and not
+    /// from the cache
     #[arg(long, value_name = "FILE")]
     certificates: Option<PathBuf>,
     /// The form of the report on standard output
@@ -33,16 +35,35 @@ pub(super) struct Verify {
 impl Verify {
     pub(super) fn run(self, console: Console) -> Ending {
         self.jobs.apply()?;
-        let certificates =
-            || self.certificates.as_deref().map(Certificates::read).transpose().map_err(|error| vec![*error]);
-        let (project, certificates) = match self.project.open().and_then(|project| Ok((project, certificates()?))) {
+        let certificates = || {
+            self.certificates
+                .as_deref()
+                .map(Certificates::read)
+                .transpose()
+                .map_err(|error| vec![*error])
+        };
+        let (project, certificates) = match self
+            .project
+            .open()
+            .and_then(|project| Ok((project, certificates()?)))
+        {
             Ok(opened) => opened,
             Err(mistakes) => return self.format.print(console, None, &Report::refusal(mistakes)),
         };
         let cache = self.project.cache(&project);
-        let options = Options { modules: self.modules, mode: Mode::Verify(certificates), ..Options::default() };
+        let options = Options {
+            modules: self.modules,
+            mode: Mode::Verify(certificates),
+            ..Options::default()
+        };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = workspace.check(&cache, &options, &Progress::new(console.verbosity() > Verbosity::Quiet));
-        report.map_or(Ok(Status::InternalFailure), |report| self.format.print(console, Some(&project), &report))
+        let report = workspace.check(
+            &cache,
+            &options,
+            &Progress::new(console.verbosity() > Verbosity::Quiet),
+        );
+        report.map_or(Ok(Status::InternalFailure), |report| {
+            self.format.print(console, Some(&project), &report)
+        })
     }
 }

@@ -1,0 +1,46 @@
+//! What a search hands to the kernel: plain data that proves nothing until it is checked.
+//!
+//! Certificates are stored, so variants are only ever appended, and no type nests within itself:
+//! reading stored data must not recurse.
+
+use crate::termination::processor::Step;
+use crate::termination::refutation::Refutation;
+use crate::termination::system::Transformation;
+use serde::{Deserialize, Serialize};
+
+/// The rules that a certificate may look at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum RuleScope {
+    /// Those of the symbols that occur in the component's dependency pairs. Its cost does not grow
+    /// with the hierarchy.
+    Near,
+    /// Those of all symbols that the component's dependency pairs lead to.
+    Reachable,
+    /// All rules, and the knowledge that there are no others.
+    Closed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TerminationCertificate {
+    pub scope: RuleScope,
+    pub evidence: Evidence,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Evidence {
+    Termination {
+        /// Applied to a whole system before its pairs are taken; empty for a component.
+        transformations: Vec<Transformation>,
+        /// One step for each problem that arises, depth first.
+        steps: Vec<Step>,
+    },
+    Nontermination(Refutation),
+}
+
+impl TerminationCertificate {
+    /// Whether it speaks of one exact set of rules, so that it is valid under a key that covers
+    /// them all, and no other.
+    pub fn is_closed(&self) -> bool {
+        self.scope == RuleScope::Closed
+    }
+}

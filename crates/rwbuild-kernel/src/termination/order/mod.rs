@@ -1,0 +1,199 @@
+//! Reduction pairs: a well-founded strict order with a compatible weak one, both closed under
+//! substitution, and the weak one closed under contexts.
+//!
+//! Each can be extended to a fresh symbol `c` with `c(x, y) >= x` and `c(x, y) >= y`, which is what
+//! lets a proof ignore rules that are not usable. A symbol that an order does not list has that
+//! order's default meaning.
+
+mod ac_path;
+mod decomposition;
+mod matrix;
+mod max;
+mod path;
+mod polynomial;
+
+pub use ac_path::{AcPathOrder, identified};
+pub use decomposition::DecompositionOrder;
+pub use matrix::{Arctic, LinearMap, Matrices, Semiring};
+pub use max::{Affine, Maxima};
+pub use path::{PathOrder, Ranked, Status, semantic_root};
+pub use polynomial::{Monomial, Polynomial, Polynomials};
+
+use crate::Rejection;
+use crate::rejection::{Checked, require};
+use rwbuild_term::{Rule, Symbol, Term};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Order {
+    Polynomial(Polynomials),
+    Max(Maxima),
+    Matrix(Matrices<u64>),
+    Arctic(Matrices<Arctic>),
+    Path(PathOrder),
+    AcPath(AcPathOrder),
+    Decomposition(DecompositionOrder),
+}
+
+/// How the left of two terms relates to the right one, for all values of their variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Comparison {
+    Unknown,
+    AtLeast,
+    Greater,
+}
+
+impl Comparison {
+    pub fn new(at_least: bool, strictly: bool) -> Self {
+        match (at_least, strictly) {
+            (false, _) => Self::Unknown,
+            (true, false) => Self::AtLeast,
+            (true, true) => Self::Greater,
+        }
+    }
+
+    /// Whether the sides of `rule`, which this compares, decrease strictly. It is an error if they
+    /// may grow.
+    pub(crate) fn strictness(self, rule: &Rule) -> Checked<bool> {
+        if self == Self::Unknown {
+            Err(Rejection::NotOriented(rule.clone()))
+        } else {
+            Ok(self == Self::Greater)
+        }
+    }
+}
+
+pub(crate) trait ReductionPair {
+    /// Checks what makes the parameters a reduction pair. The other methods may rely on it.
+    fn validate(&self) -> Checked;
+
+    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison>;
+
+    /// False only if the argument has no influence on how a term compares.
+    fn regards(&self, symbol: Symbol, index: usize) -> bool;
+
+    /// Whether a strict decrease in any argument of `symbol` is a strict decrease of the term.
+    fn is_monotone(&self, symbol: Symbol) -> bool;
+}
+
+/// An order whose parameters have been checked.
+pub struct Validated<'a>(&'a dyn ReductionPair);
+
+impl Order {
+    pub fn validated(&self) -> Checked<Validated<'_>> {
+        let order: &dyn ReductionPair = match self {
+            Self::Polynomial(order) => order,
+            Self::Max(order) => order,
+            Self::Matrix(order) => order,
+            Self::Arctic(order) => order,
+            Self::Path(order) => order,
+            Self::AcPath(order) => order,
+            Self::Decomposition(order) => order,
+        };
+        order.validate()?;
+        Ok(Validated(order))
+    }
+}
+
+impl Validated<'_> {
+    pub fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
+        self.0.compare(left, right)
+    }
+
+    pub fn regards(&self, symbol: Symbol, index: usize) -> bool {
+        self.0.regards(symbol, index)
+    }
+
+    pub fn is_monotone(&self, symbol: Symbol) -> bool {
+        self.0.is_monotone(symbol)
+    }
+
+    /// For each rule, whether it decreases strictly. It is an error if one may grow.
+    pub(crate) fn orient<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Checked<Vec<bool>> {
+        rules
+            .map(|rule| self.compare(&rule.lhs, &rule.rhs)?.strictness(rule))
+            .collect()
+    }
+
+    pub(crate) fn require_monotone<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Checked {
+        require(
+            rules.flat_map(Rule::symbols).all(|f| self.is_monotone(f)),
+            "the order is strictly monotone",
+        )
+    }
+}
+
+/// The multiset extension: some elements on the right are each covered weakly by their own element
+/// on the left, and the others strictly by any of the remaining ones.
+pub(crate) fn compare_multisets<T: PartialEq>(
+    mut left: Vec<T>,
+    mut right: Vec<T>,
+    mut compare: impl FnMut(&T, &T) -> Checked<Comparison>,
+) -> Checked<Comparison> {
+    right.retain(|element| {
+        left.iter()
+            .position(|other| other == element)
+            .map(|index| left.swap_remove(index))
+            .is_none()
+    });
+    let row = |t: &T| {
+        left.iter()
+            .map(|s| compare(s, t))
+            .collect::<Checked<Vec<_>>>()
+    };
+    let table: Vec<Vec<Comparison>> = right.iter().map(row).collect::<Checked<_>>()?;
+    if table.iter().any(|row| {
+        row.iter()
+            .all(|&comparison| comparison == Comparison::Unknown)
+    }) {
+        return Ok(Comparison::Unknown);
+    }
+    cover(&table, &mut vec![Role::Free; left.len()], &mut 100_000)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Free,
+    Weak,
+    Strict,
+}
+
+/// Each row of `table` says how the elements on the left compare with one on the right.
+fn cover(table: &[Vec<Comparison>], roles: &mut [Role], fuel: &mut usize) -> Checked<Comparison> {
+    let Some((row, rest)) = table.split_first() else {
+        return Ok(Comparison::new(
+            true,
+            roles.iter().any(|role| *role != Role::Weak),
+        ));
+    };
+    *fuel = fuel.checked_sub(1).ok_or(Rejection::TooLarge)?;
+    let mut best = Comparison::Unknown;
+    // A strict cover that no later row could have used weakly is as good as any other.
+    let costs_nothing = |&index: &usize| {
+        let is_wanted = roles[index] == Role::Free
+            && rest.iter().any(|later| later[index] == Comparison::AtLeast);
+        row[index] == Comparison::Greater && roles[index] != Role::Weak && !is_wanted
+    };
+    for index in (0..roles.len())
+        .find(costs_nothing)
+        .map_or(0..roles.len(), |index| index..index + 1)
+    {
+        let before = roles[index];
+        roles[index] = match (row[index], before) {
+            (Comparison::Greater, Role::Free | Role::Strict) => Role::Strict,
+            (Comparison::AtLeast, Role::Free) => Role::Weak,
+            _ => continue,
+        };
+        best = best.max(rwbuild_term::deep(|| cover(rest, roles, fuel))?);
+        roles[index] = before;
+        if best == Comparison::Greater {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+/// Turns an overflow into a rejection.
+pub(crate) fn checked<T>(value: Option<T>) -> Checked<T> {
+    value.ok_or(Rejection::TooLarge)
+}

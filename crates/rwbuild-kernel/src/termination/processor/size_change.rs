@@ -1,0 +1,108 @@
+//! The size-change principle (Lee, Jones and Ben-Amram) over the subterm relation.
+
+use super::Effect;
+use crate::Rejection;
+use crate::rejection::{Checked, require};
+use crate::termination::Problem;
+use rustc_hash::FxHashMap;
+use rwbuild_term::{OrderedSet, Rule, Symbol};
+
+/// Argument `to` of the callee is a subterm of argument `from` of the caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Arc {
+    pub from: usize,
+    pub to: usize,
+    pub is_strict: bool,
+}
+
+/// The size-change graph of a pair.
+pub fn arcs(pair: &Rule) -> Vec<Arc> {
+    let mut arcs = Vec::new();
+    for (from, before) in pair.lhs.args().iter().enumerate() {
+        let contained = pair
+            .rhs
+            .args()
+            .iter()
+            .enumerate()
+            .filter(|(_, after)| before.contains(after));
+        arcs.extend(contained.map(|(to, after)| Arc {
+            from,
+            to,
+            is_strict: before != after,
+        }));
+    }
+    arcs
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Graph {
+    caller: Symbol,
+    callee: Symbol,
+    /// Sorted, with at most one arc between two arguments.
+    arcs: Vec<Arc>,
+}
+
+impl Graph {
+    fn then(&self, next: &Graph) -> Graph {
+        let mut arcs = Vec::new();
+        for first in &self.arcs {
+            let onward = next.arcs.iter().filter(|second| second.from == first.to);
+            arcs.extend(onward.map(|second| Arc {
+                from: first.from,
+                to: second.to,
+                is_strict: first.is_strict || second.is_strict,
+            }));
+        }
+        arcs.sort_unstable_by_key(|arc| (arc.from, arc.to, !arc.is_strict));
+        arcs.dedup_by_key(|arc| (arc.from, arc.to));
+        Graph {
+            caller: self.caller,
+            callee: next.callee,
+            arcs,
+        }
+    }
+
+    fn allows_infinite_chain(&self) -> bool {
+        let descends = self
+            .arcs
+            .iter()
+            .any(|arc| arc.from == arc.to && arc.is_strict);
+        self.caller == self.callee && !descends && self.then(self) == *self
+    }
+}
+
+/// The closure can be exponential in the arities.
+const COMPOSITION_LIMIT: usize = 200_000;
+
+pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
+    let graph = |pair: &crate::termination::Pair| Graph {
+        caller: pair.caller(),
+        callee: pair.callee(),
+        arcs: arcs(&pair.rule),
+    };
+    let mut closure: OrderedSet<Graph> = problem.pairs.iter().map(graph).collect();
+    let mut by_caller: FxHashMap<Symbol, Vec<Graph>> = FxHashMap::default();
+    closure.iter().for_each(|graph| {
+        by_caller
+            .entry(graph.caller)
+            .or_default()
+            .push(graph.clone())
+    });
+
+    let mut next = 0;
+    let mut compositions = 0;
+    while let Some(path) = closure.get_index(next).cloned() {
+        require(
+            !path.allows_infinite_chain(),
+            "on every cycle of calls some argument gets smaller",
+        )?;
+        let calls = by_caller.get(&path.callee).map_or(&[][..], Vec::as_slice);
+        compositions += calls.len();
+        if compositions > COMPOSITION_LIMIT {
+            return Err(Rejection::TooLarge);
+        }
+        closure.extend(calls.iter().map(|call| path.then(call)));
+        next += 1;
+    }
+    Ok(Effect::solving(problem))
+}

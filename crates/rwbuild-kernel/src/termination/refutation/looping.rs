@@ -1,0 +1,316 @@
+//! Loops: a term leads to a term that contains an instance of it, so the same steps can be made for
+//! ever.
+
+use super::normal::Rounds;
+use crate::Rejection;
+use crate::rejection::{Checked, require, well_formed};
+use crate::rewriting::subterm_at;
+use rwbuild_term::{
+    ConditionalRule, OrderedMap, Position, Relation, SortContext, Strategy, Substitution, Symbol,
+    Term, ac,
+};
+use serde::{Deserialize, Serialize};
+
+/// What a step does with the rule whose left side it has matched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Action {
+    /// Replaces the redex by the right side.
+    Rewrite,
+    /// Starts to evaluate a side of a condition, which becomes the whole term. Only the earlier
+    /// conditions must hold.
+    Enter { condition: usize, right_side: bool },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RewriteStep {
+    /// A term that equals the current one modulo the axioms, and is used in its place.
+    pub rearranged: Option<Term>,
+    pub rule: ConditionalRule,
+    pub position: Position,
+    pub action: Action,
+    /// For each side of a condition that is evaluated, in order, the index of its derivation among
+    /// the lemmas.
+    pub evaluations: Vec<usize>,
+}
+
+impl RewriteStep {
+    /// A step with a rule that has no conditions.
+    pub fn plain(rule: ConditionalRule, position: Position) -> Self {
+        Self {
+            rearranged: None,
+            rule,
+            position,
+            action: Action::Rewrite,
+            evaluations: Vec::new(),
+        }
+    }
+}
+
+/// The evaluation of a side of a condition. Its steps refer only to earlier lemmas.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Derivation {
+    pub start: Term,
+    pub steps: Vec<RewriteStep>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Loop {
+    pub start: Term,
+    pub steps: Vec<RewriteStep>,
+    pub lemmas: Vec<Derivation>,
+    /// A term that equals the last one modulo the axioms, and is used in its place.
+    pub rearranged: Option<Term>,
+    /// Where the last term holds `start` under `substitution`.
+    pub position: Position,
+    pub substitution: Substitution,
+    /// Values for the variables, where a condition needs them.
+    pub instance: Substitution,
+}
+
+#[derive(Clone, Debug)]
+pub struct LoopStep {
+    /// In canonical form.
+    pub rule: ConditionalRule,
+    pub position: Position,
+    pub action: Action,
+    pub result: Term,
+}
+
+/// A loop as the kernel has replayed it.
+#[derive(Clone, Debug)]
+pub struct CheckedLoop {
+    pub start: Term,
+    pub steps: Vec<LoopStep>,
+    /// The last step's result, rearranged if the axioms are needed to see the recurrence.
+    pub end: Term,
+    /// Where `end` holds `start` under `substitution`.
+    pub position: Position,
+    pub substitution: Substitution,
+    /// The infinite derivation begins with `start` under this; empty unless a condition needs it.
+    pub instance: Substitution,
+}
+
+const SIZE_LIMIT: usize = 1_000_000;
+
+struct Replay<'a> {
+    rounds: Rounds<'a>,
+    strategy: Strategy,
+    /// The start and the end of each lemma checked so far.
+    lemmas: Vec<(Term, Term)>,
+}
+
+fn rearrange(term: Term, rearranged: &Option<Term>) -> Checked<Term> {
+    let Some(rearranged) = rearranged else {
+        return Ok(term);
+    };
+    require(
+        ac::equal(&term, rearranged),
+        "a rearranged term is equal modulo the axioms",
+    )?;
+    Ok(rearranged.clone())
+}
+
+impl Replay<'_> {
+    fn step(&self, term: Term, step: &RewriteStep) -> Checked<Term> {
+        let RewriteStep { rule, position, .. } = step;
+        let known = rule
+            .lhs
+            .root()
+            .and_then(|root| self.rounds.rules.get(&root));
+        require(
+            known.is_some_and(|rules| rules.contains(&rule)) && rule.is_well_formed(),
+            "the rule is one of the system",
+        )?;
+        let term = rearrange(term, &step.rearranged)?;
+        let redex = subterm_at(&term, position)?;
+        let mut matcher = Substitution::matching(&rule.lhs, redex)
+            .ok_or(Rejection::SideCondition("the rule matches"))?;
+        if self.strategy == Strategy::Innermost {
+            redex
+                .args()
+                .iter()
+                .try_for_each(|arg| self.rounds.require_normal(arg))?;
+        }
+        let result = match step.action {
+            Action::Rewrite => {
+                self.conditions(step, rule.conditions.len(), &mut matcher)?;
+                term.replace(position, matcher.apply(&rule.rhs))
+            }
+            Action::Enter {
+                condition,
+                right_side,
+            } => {
+                let side = rule
+                    .conditions
+                    .get(condition)
+                    .and_then(|entered| entered.evaluated().nth(right_side.into()));
+                let side = side.ok_or(Rejection::Malformed(
+                    "the rule evaluates no such side of a condition",
+                ))?;
+                self.conditions(step, condition, &mut matcher)?;
+                matcher.apply(side)
+            }
+        };
+        if result.size() > SIZE_LIMIT {
+            Err(Rejection::TooLarge)
+        } else {
+            Ok(result)
+        }
+    }
+
+    /// Checks the first `count` conditions, and binds the variables of their patterns.
+    fn conditions(&self, step: &RewriteStep, count: usize, matcher: &mut Substitution) -> Checked {
+        let mut evaluations = step.evaluations.iter();
+        for condition in &step.rule.conditions[..count] {
+            let mut evaluate = |side: &Term| {
+                let lemma = evaluations.next().and_then(|&index| self.lemmas.get(index));
+                let (start, end) =
+                    lemma.ok_or(Rejection::Malformed("a condition has no earlier lemma"))?;
+                require(
+                    *start == matcher.apply(side),
+                    "the lemma starts from the side of the condition",
+                )
+                .map(|()| end)
+            };
+            let left = evaluate(&condition.left)?;
+            if condition.relation == Relation::Reduces {
+                require(
+                    matcher.extend_match(&condition.right, left),
+                    "the result fits the condition's pattern",
+                )?;
+                continue;
+            }
+            let right = evaluate(&condition.right)?;
+            if condition.relation != Relation::Joinable {
+                self.rounds.require_normal(left)?;
+                self.rounds.require_normal(right)?;
+            }
+            match condition.relation {
+                Relation::Different => self.rounds.require_different(left, right)?,
+                _ => require(ac::equal(left, right), "both sides have the same result")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Loop {
+    /// A loop that needs no conditions, and no axioms at its end.
+    pub fn new(
+        start: Term,
+        steps: Vec<RewriteStep>,
+        position: Position,
+        substitution: Substitution,
+    ) -> Self {
+        let (lemmas, instance) = Default::default();
+        Self {
+            start,
+            steps,
+            lemmas,
+            rearranged: None,
+            position,
+            substitution,
+            instance,
+        }
+    }
+
+    /// The symbols of the terms that the certificate brings in itself.
+    pub(super) fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        let values = self
+            .substitution
+            .bindings()
+            .chain(self.instance.bindings())
+            .map(|(_, value)| value);
+        values.chain([&self.start]).flat_map(Term::symbols)
+    }
+
+    /// `rules` must hold every rule of each symbol in the loop, in canonical form.
+    pub fn check(&self, rules: &[ConditionalRule], strategy: Strategy) -> Checked<CheckedLoop> {
+        well_formed(!self.steps.is_empty(), "a loop has at least one step")?;
+        require(
+            self.symbols().all(|symbol| symbol.variants().is_empty()),
+            "the loop uses only declared symbols",
+        )?;
+        self.require_well_sorted()?;
+        let mut by_root: OrderedMap<Symbol, Vec<&ConditionalRule>> = OrderedMap::default();
+        for rule in rules {
+            let root = rule
+                .lhs
+                .root()
+                .ok_or(Rejection::SideCondition("no left side is a variable"))?;
+            by_root.entry(root).or_default().push(rule);
+        }
+        let rounds = Rounds {
+            rules: &by_root,
+            substitution: &self.substitution,
+            instance: &self.instance,
+        };
+        let mut replay = Replay {
+            rounds,
+            strategy,
+            lemmas: Vec::new(),
+        };
+        for Derivation { start, steps } in &self.lemmas {
+            well_formed(
+                steps.iter().all(|step| step.action == Action::Rewrite),
+                "a lemma only rewrites",
+            )?;
+            let end = steps
+                .iter()
+                .try_fold(start.clone(), |term, step| replay.step(term, step))?;
+            replay.lemmas.push((start.clone(), end));
+        }
+
+        let mut term = self.start.clone();
+        let mut steps = Vec::new();
+        for step in &self.steps {
+            term = replay.step(term, step)?;
+            let rule = step.rule.clone();
+            let position = step.position.clone();
+            steps.push(LoopStep {
+                rule,
+                position,
+                action: step.action,
+                result: term.clone(),
+            });
+        }
+        let end = rearrange(term, &self.rearranged)?;
+        require(
+            end.at(&self.position) == Some(&self.substitution.apply(&self.start)),
+            "the start term recurs",
+        )?;
+        let Self {
+            start,
+            position,
+            substitution,
+            instance,
+            ..
+        } = self.clone();
+        Ok(CheckedLoop {
+            start,
+            steps,
+            end,
+            position,
+            substitution,
+            instance,
+        })
+    }
+
+    /// The rules preserve sorts, so it is enough that the start term and both substitutions do.
+    fn require_well_sorted(&self) -> Checked {
+        let mut sorts = SortContext::default();
+        let is_sorted = self
+            .start
+            .root()
+            .is_some_and(|root| sorts.admits(&self.start, root.result_sort()))
+            && [&self.substitution, &self.instance]
+                .into_iter()
+                .flat_map(Substitution::bindings)
+                .all(|(var, value)| {
+                    sorts
+                        .sort_of_var(var)
+                        .is_some_and(|sort| sorts.admits(value, sort))
+                });
+        require(is_sorted, "the loop is well-sorted")
+    }
+}

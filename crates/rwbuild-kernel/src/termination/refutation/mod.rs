@@ -1,0 +1,132 @@
+//! Evidence that rules do not terminate.
+
+mod invariant;
+mod looping;
+mod normal;
+mod patterns;
+mod recurrence;
+mod tower;
+
+pub use invariant::{Invariant, Transition};
+pub use looping::{Action, CheckedLoop, Derivation, Loop, LoopStep, RewriteStep};
+pub use patterns::{Matches, Patterns};
+pub use recurrence::{Lemma, Move, Reason, Recurrence};
+pub use tower::{Count, Counts, Generator, PARAMETERS, Tower, Towers};
+
+use crate::rejection::{Checked, require};
+use crate::termination::{Obligation, RuleScope};
+use rustc_hash::FxHashSet;
+use rwbuild_term::{ConditionalRule, Strategy, Symbol, Term};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Refutation {
+    Loop(Box<Loop>),
+    /// A rule whose left side is a variable, or whose right side has a variable that the left side
+    /// lacks.
+    IllFormed(ConditionalRule),
+    Invariant(Invariant),
+    Recurrence(Box<Recurrence>),
+}
+
+/// A checked refutation.
+#[derive(Clone, Debug)]
+pub struct Counterexample(Witness);
+
+#[derive(Clone, Debug)]
+pub enum Witness {
+    Loop(Box<CheckedLoop>),
+    Invariant(Invariant, Beginning),
+    Recurrence(Beginning),
+    IllFormed(ConditionalRule),
+}
+
+/// The first few steps of an endless derivation.
+#[derive(Clone, Debug)]
+pub struct Beginning {
+    pub start: Term,
+    pub steps: Vec<LoopStep>,
+}
+
+impl Counterexample {
+    pub fn witness(&self) -> &Witness {
+        &self.0
+    }
+}
+
+pub(crate) fn check(
+    obligation: &Obligation,
+    scope: RuleScope,
+    refutation: &Refutation,
+) -> Checked<Counterexample> {
+    let rules = obligation.visible_rules(scope);
+    let witness = match refutation {
+        Refutation::Loop(claim) => {
+            require_own(obligation, &rules, &claim.start, claim.symbols())?;
+            Witness::Loop(Box::new(claim.check(&rules, obligation.strategy())?))
+        }
+        Refutation::Invariant(claim) => {
+            require_own(obligation, &rules, &claim.start, claim.symbols())?;
+            Witness::Invariant(claim.clone(), claim.check(&rules)?)
+        }
+        Refutation::Recurrence(claim) => {
+            let beginning = claim.check(&rules, obligation.strategy())?;
+            require_own(
+                obligation,
+                &rules,
+                &beginning.start,
+                beginning.start.symbols(),
+            )?;
+            Witness::Recurrence(beginning)
+        }
+        Refutation::IllFormed(rule) => {
+            require(
+                obligation.strategy() == Strategy::Full,
+                "a variable may be instantiated by a redex",
+            )?;
+            require(
+                rules.contains(rule) && rule.conditions.is_empty(),
+                "the rule is an unconditional one of the system",
+            )?;
+            require(!rule.is_well_formed(), "the rule is ill-formed")?;
+            // A fresh variable must have room for the left side, whose instance then recurs.
+            let is_unsorted = rule.symbols().all(|f| {
+                f.argument_sorts()
+                    .iter()
+                    .all(|&sort| sort == f.result_sort())
+            });
+            let same_sort = rule
+                .symbols()
+                .zip(rule.symbols().skip(1))
+                .all(|(f, g)| f.result_sort() == g.result_sort());
+            require(is_unsorted && same_sort, "the rule is over one sort")?;
+            Witness::IllFormed(rule.clone())
+        }
+    };
+    Ok(Counterexample(witness))
+}
+
+fn require_own(
+    obligation: &Obligation,
+    rules: &[ConditionalRule],
+    start: &Term,
+    mut used: impl Iterator<Item = Symbol>,
+) -> Checked {
+    let Obligation::Component { symbols, .. } = obligation else {
+        return Ok(());
+    };
+    require(
+        start.root().is_some_and(|root| symbols.contains(&root)),
+        "the counterexample starts in the component",
+    )?;
+    let known: FxHashSet<Symbol> = rules
+        .iter()
+        .flat_map(ConditionalRule::symbols)
+        .chain(symbols.iter().copied())
+        .collect();
+    // Otherwise a symbol that has rules outside the scope could pass for a constructor.
+    require(
+        used.all(|symbol| known.contains(&symbol)),
+        "the counterexample uses only symbols in scope",
+    )
+}

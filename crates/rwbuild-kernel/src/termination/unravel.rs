@@ -1,0 +1,85 @@
+//! Unravelling: conditional rules as unconditional ones that can imitate every attempt to apply
+//! them.
+//!
+//! `f(a) -> r when s -> p` becomes `f(a) -> f?1(s, a)` and `f?1(p, a) -> r`. If the result
+//! terminates, the conditional rules terminate operationally; the converse does not hold. Passing
+//! on the arguments `a`, in place of their variables, lets the subterm criterion see through a
+//! condition.
+
+use rustc_hash::FxHashMap;
+use rwbuild_term::{Condition, ConditionalRule, Relation, Rule, Symbol, Term, Var, Variant};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Unravelled {
+    pub(crate) rule: Rule,
+    pub(crate) source: ConditionalRule,
+}
+
+/// `rules` must be canonical and well-formed, and hold all rules of each of their roots.
+pub(crate) fn unravel(
+    rules: &[ConditionalRule],
+    is_defined: &dyn Fn(Symbol) -> bool,
+) -> Vec<Unravelled> {
+    let mut unravelled = Vec::with_capacity(rules.len());
+    // Rules that ask the same question share the symbol that waits for it, which keeps an
+    // if-then-else deterministic.
+    let mut waiting: FxHashMap<(Term, Vec<Term>, Vec<Term>), Symbol> = FxHashMap::default();
+    let mut counts: FxHashMap<Symbol, u32> = FxHashMap::default();
+    for source in rules {
+        let root = source.lhs.root().expect("a well-formed rule");
+        let mut emit = |lhs, rhs| {
+            unravelled.push(Unravelled {
+                rule: Rule::new(lhs, rhs).canonical(),
+                source: source.clone(),
+            })
+        };
+        let mut current = source.lhs.clone();
+        let mut carried = source.lhs.args().to_vec();
+        for condition in &source.conditions {
+            let (questions, answers) = split(condition, is_defined, source.var_bound());
+            let symbol = *waiting
+                .entry((current.clone(), questions.clone(), carried.clone()))
+                .or_insert_with(|| {
+                    let count = counts.entry(root).or_default();
+                    *count += 1;
+                    root.variant(
+                        Variant::Condition(*count - 1),
+                        questions.len() + carried.len(),
+                    )
+                });
+            emit(
+                current,
+                Term::app(symbol, questions.into_iter().chain(carried.clone())),
+            );
+            current = Term::app(symbol, answers.into_iter().chain(carried.clone()));
+            if condition.relation == Relation::Reduces && !condition.right.is_ground() {
+                carried.push(condition.right.clone());
+            }
+        }
+        emit(current, source.rhs.clone());
+    }
+    unravelled
+}
+
+/// The terms that a condition evaluates, and patterns that cover the results for which it holds. No
+/// later step carries the new variables, so every condition may use the same ones.
+fn split(
+    condition: &Condition,
+    is_defined: &dyn Fn(Symbol) -> bool,
+    fresh: u32,
+) -> (Vec<Term>, Vec<Term>) {
+    let Condition {
+        left,
+        relation,
+        right,
+    } = condition.clone();
+    let [one, other] = [fresh, fresh + 1].map(|index| Term::var(Var(index)));
+    let is_value = right.is_ground() && !right.symbols().any(is_defined);
+    match relation {
+        Relation::Reduces => (vec![left], vec![right]),
+        Relation::Equal | Relation::Joinable if is_value => (vec![left], vec![right]),
+        Relation::Equal | Relation::Joinable => (vec![left, right], vec![one.clone(), one]),
+        Relation::Different if is_value => (vec![left], vec![one]),
+        Relation::Different => (vec![left, right], vec![one, other]),
+    }
+}

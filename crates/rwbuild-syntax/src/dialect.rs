@@ -1,0 +1,100 @@
+//! The languages that modules are written in, and every way in which they differ after parsing.
+
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+/// A language that modules are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Dialect {
+    /// The language of rwbuild.
+    Rw,
+    /// That of the Rewrite Engines Competition.
+    Rec,
+}
+
+/// What sets a dialect apart. Code outside the parsers asks this, and never which dialect it has.
+#[derive(Debug)]
+pub struct Conventions {
+    /// The extension of its files, without the dot.
+    pub extension: &'static str,
+    /// Whether a file can include a fragment of another.
+    pub includes_fragments: bool,
+    /// Whether an import finds a module whose name differs in case.
+    pub imports_ignore_case: bool,
+    /// Whether names can be put in backticks and qualified with their module.
+    pub quotes_names: bool,
+    /// Whether rules for an imported symbol need an `extend` item.
+    pub needs_extend: bool,
+    /// Whether an operation can be marked as partial.
+    pub has_partial: bool,
+    /// Whether `eval` takes its terms from the tests, so that a module without any is a mistake.
+    pub evaluates_tests: bool,
+    /// Whether `eval` prints in prefix form, with no spaces or quotes.
+    pub prints_compactly: bool,
+    /// The heading that all rules stand under, if there is one.
+    pub rules_heading: Option<&'static str>,
+    /// What a rule starts with.
+    pub rule_opening: &'static str,
+    /// What a declaration of variables starts with.
+    pub variables_opening: &'static str,
+    /// What stands before the first condition of a rule.
+    pub first_condition: &'static str,
+    /// What stands before each further condition.
+    pub next_condition: &'static str,
+    /// The sign of a condition that two terms differ.
+    pub different: &'static str,
+}
+
+const RW: Conventions = Conventions {
+    extension: "rw",
+    includes_fragments: false,
+    imports_ignore_case: false,
+    quotes_names: true,
+    needs_extend: true,
+    has_partial: true,
+    evaluates_tests: true,
+    prints_compactly: false,
+    rules_heading: None,
+    rule_opening: "rule ",
+    variables_opening: "var ",
+    first_condition: " when ",
+    next_condition: ", ",
+    different: "!=",
+};
+
+const REC: Conventions = Conventions {
+    extension: "rec",
+    includes_fragments: true,
+    imports_ignore_case: true,
+    quotes_names: false,
+    needs_extend: false,
+    has_partial: false,
+    evaluates_tests: false,
+    prints_compactly: true,
+    rules_heading: Some("RULES"),
+    rule_opening: "",
+    variables_opening: "",
+    first_condition: " if ",
+    next_condition: " and-if ",
+    different: "<>",
+};
+
+impl Dialect {
+    const ALL: [Self; 2] = [Self::Rw, Self::Rec];
+
+    /// How it differs from the others.
+    pub fn conventions(self) -> &'static Conventions {
+        match self {
+            Self::Rw => &RW,
+            Self::Rec => &REC,
+        }
+    }
+
+    /// The dialect that the extension of a file stands for.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        Self::ALL
+            .into_iter()
+            .find(|dialect| extension.eq_ignore_ascii_case(dialect.conventions().extension))
+    }
+}
