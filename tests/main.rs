@@ -12,6 +12,7 @@ mod incremental;
 mod library;
 mod lsp;
 mod manual;
+mod messages;
 mod pictures;
 mod prove;
 mod random;

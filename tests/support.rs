@@ -96,6 +96,19 @@ impl Project {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// The same, but as in a shell, what stands between single quotes is one argument.
+    pub(crate) fn run_line(&self, line: &str) -> Run {
+        let mut command = self.command("");
+        for (index, part) in line.split('\'').enumerate() {
+            if index % 2 == 1 {
+                command.arg(part);
+            } else {
+                command.args(part.split_whitespace());
+            }
+        }
+        command.output().unwrap().into()
+    }
+
     /// Runs `check --format json`.
     pub(crate) fn check(&self, arguments: &str) -> Checked {
         self.run(&format!("check --format json {arguments}")).json()
