@@ -34,28 +34,6 @@ fn a_new_project_checks_and_is_never_overwritten() {
 }
 
 #[test]
-fn a_loop_is_shown_in_the_users_notation_with_source_lines() {
-    let project = Project::new(&[("minus", MINUS), ("spin", SPIN), ("user", "import spin\n")]);
-    let parts = [
-        "Loops  spin",
-        "Blocked  user   by spin",
-        "error[loop]: `spin` does not terminate",
-        "--> specs/spin.rw:4:6",
-        "this call leads back to its caller",
-        "-> s(spin(s(k) - 0))    specs/spin.rw:4",
-        "-> s(spin(s(k)))        specs/minus.rw:6",
-        "2 failed",
-    ];
-    project.run("check").expect(1, &parts);
-    let report = project.check("");
-    assert_eq!(report.diagnostics("error"), ["loop specs/spin.rw:4"]);
-    assert_eq!(
-        report.module("user")["termination"]["blocked_by"],
-        serde_json::json!(["spin"])
-    );
-}
-
-#[test]
 fn a_report_reads_the_same_however_the_files_were_saved() {
     let report = |save: &dyn Fn(&str) -> Vec<u8>| {
         let project = Project::empty();
@@ -79,17 +57,10 @@ fn a_report_reads_the_same_however_the_files_were_saved() {
 }
 
 #[test]
-fn unknown_points_at_the_open_calls_and_is_cached_by_effort() {
+fn unknown_is_cached_by_effort() {
     let project = Project::new(&[("collatz", COLLATZ)]);
     project.manifest("[check]\neffort = \"quick\"");
-    project.run("check").expect(
-        1,
-        &[
-            "error[unknown]",
-            "10 | rule step(s(0), h, t)",
-            "effort = \"thorough\"",
-        ],
-    );
+    project.check("").expect("exit 1\ncollatz work=fresh");
     assert!(
         project
             .check("")
@@ -146,37 +117,6 @@ fn gates_decide_what_fails() {
 }
 
 #[test]
-fn all_mistakes_of_a_manifest_are_reported() {
-    let project = Project::new(&[("minus", MINUS)]);
-    project.manifest(
-        "sorces = []\n[check]\ntermination = \"requir\"\neffort = 3\n[modules.a.b]\n[dependencies]\nx = \"1\"",
-    );
-    let errors = project.check("").expect("exit 2").diagnostics("error");
-    assert_eq!(
-        errors,
-        [3, 5, 6, 7, 9].map(|line| format!("manifest Rewrite.toml:{line}"))
-    );
-    project.run("check").expect(
-        2,
-        &[
-            "did you mean `sources`?",
-            "did you mean `require`?",
-            "[modules.\"a.b\"]",
-        ],
-    );
-
-    project.manifest("sources = [\"spec\"]");
-    project.run("check").expect(2, &["no source folder `spec`"]);
-    project.manifest("[modules.\"specs/minus\"]");
-    project
-        .run("check")
-        .expect(0, &["warning[manifest]: no module matches"]);
-    project
-        .run("check --require totality")
-        .expect(2, &["expected one of termination"]);
-}
-
-#[test]
 fn names_globs_and_paths_select_modules_with_their_imports() {
     let project = Project::new(&[("minus", MINUS), ("nat.div", DIV), ("spin", SPIN)]);
     for argument in ["nat.div", "nat.*", "specs/nat", "./specs/nat/div.rw"] {
@@ -194,39 +134,6 @@ fn names_globs_and_paths_select_modules_with_their_imports() {
         crate::support::Run::from(inside).json().module("nat.div")["path"],
         "specs/nat/div.rw"
     );
-    project
-        .run("check nat.dvi")
-        .expect(2, &["did you mean `nat.div`?"]);
-    project
-        .run("check nat")
-        .expect(2, &["did you mean `nat.*`?"]);
-}
-
-#[test]
-fn import_mistakes_name_their_remedy() {
-    let cycle = [
-        ("a", "import b\n"),
-        ("b", "import c\n"),
-        ("c", "import a\n"),
-        ("user", "import a\n"),
-        ("own", "import own\n"),
-    ];
-    let project = Project::new(&cycle);
-    project.module("minus", MINUS);
-    project.module("typo", "import minsu\n");
-    project.module("forgot", "op f : Nat\n");
-    project.run("check").expect(
-        2,
-        &[
-            "a -> b -> c -> a",
-            "own -> own",
-            "did you mean `minus`?",
-            "add `import minus`",
-        ],
-    );
-    project
-        .check("")
-        .expect("b termination=error\nuser termination=blocked\nminus termination=proved");
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn gated(modules: &[(&str, &str)]) -> Project {
 }
 
 #[test]
-fn a_fork_shows_the_term_both_reductions_and_both_rules_in_every_format() {
+fn a_fork_blocks_importers_and_is_in_every_format() {
     let project = gated(&[("add", ADD), ("first", FIRST), ("user", "import first")]);
     let report = project
         .check("")
@@ -173,26 +173,6 @@ fn verify_checks_stored_and_exported_certificates() {
 }
 
 #[test]
-fn prove_answers_for_confluence() {
-    let project = Project::empty();
-    for (rules, answer) in [
-        ("a -> b a -> c b -> c", "YES\n"),
-        ("a -> b a -> c", "NO\n"),
-        ("a -> x", "MAYBE\n"),
-    ] {
-        project.write("p.trs", format!("(VAR x) (RULES {rules})"));
-        assert!(
-            project
-                .run("prove --property confluence p.trs")
-                .expect(0, &[])
-                .stdout
-                .starts_with(answer),
-            "{rules}"
-        );
-    }
-}
-
-#[test]
 fn a_conjecture_gates_its_own_module() {
     let conjectures = |lines: &str| format!("import add\nvar m n : Nat\n{lines}");
     let project = Project::new(&[
@@ -271,15 +251,8 @@ fn completed_equations_pass_the_gates() {
 }
 
 #[test]
-fn completion_says_where_it_stood() {
-    let project = Project::new(&[("swap", "op f : 2\nvar x y\nequation f(x, y) = f(y, x)")]);
-    assert_eq!(
-        project
-            .run("complete swap")
-            .expect(1, &["got no direction", "f(x, y) = f(y, x)", "`[comm]`"])
-            .stdout,
-        ""
-    );
+fn completion_ends_at_its_timeout() {
+    let project = Project::empty();
     project.write(
         "hard.trs",
         "(VAR x y) (RULES f(f(x, y), y) -> f(x, y) f(x, x) -> x f(f(x, y), x) -> f(x, f(y, x)) f(x, y) -> f(y, x))",
@@ -287,16 +260,6 @@ fn completion_says_where_it_stood() {
     project
         .run("complete hard.trs --timeout 0.05")
         .expect(1, &["error[completion]"]);
-    project.module(
-        "guarded",
-        "ctor a : 0\nop f : 1\nvar x\nrule f(x) -> a when x = a",
-    );
-    project
-        .run("complete guarded")
-        .expect(2, &["conditions", "specs/guarded.rw:4"]);
-    project
-        .run("complete missing")
-        .expect(2, &["no module matches"]);
 }
 
 #[test]

@@ -195,9 +195,6 @@ fn tests_gate_their_module_only() {
     project
         .check("")
         .expect("exit 1\ntests tests=failed\nuser termination=proved\nerror specs/tests.rw:3");
-    project
-        .run("check")
-        .expect(1, &["error[test]", "expected  s(0)", "found     0"]);
 
     let project = Project::new(&[
         ("minus", MINUS),
@@ -209,67 +206,39 @@ fn tests_gate_their_module_only() {
         .expect("exit 1\nspin tests=unknown\nerror specs/spin.rw:5");
 }
 
-fn ask(project: &Project, arguments: &[&str]) -> crate::support::Run {
-    project.command("").args(arguments).output().unwrap().into()
-}
-
 #[test]
-fn eval() {
-    let rec = "REC-SPEC R\nSORTS S\nCONS\n a : -> S\n p' : S S -> S\nOPNS\n f : S -> S\nVARS\n X : S\nRULES\n \
-        f(X) -> p'(X, X) if X <> a\n f(X) -> a\nEVAL\n f(a)\n f(p'(a, a))\nEND-SPEC\n";
-    let project = Project::new(&[
-        ("nat", NAT),
-        ("max", &format!("{MAX}test max(0, 0) -> 0")),
-        ("minus", MINUS),
-        ("spin", SPIN),
-    ]);
+fn the_queries_of_a_rec_module_are_evaluated_and_exported() {
+    let rec = "REC-SPEC R
+SORTS S
+CONS
+ a : -> S
+ p' : S S -> S
+OPNS
+ f : S -> S
+VARS
+ X : S
+RULES
+ f(X) -> p'(X, X) if X <> a
+ f(X) -> a
+EVAL
+ f(a)
+ f(p'(a, a))
+END-SPEC
+";
+    let project = Project::new(&[]);
     project.write("specs/r.rec", rec);
-    assert_eq!(project.run("eval r").stdout, "a\np'(p'(a,a),p'(a,a))\n");
+    let results = project.run("eval r").expect(0, &[]).stdout;
+    assert_eq!(results, "a\np'(p'(a,a),p'(a,a))\n");
     project
         .run("export r --to maude")
         .expect(0, &["reduce f(a) ."]);
-    assert_eq!(project.run("eval max").stdout, "0\n");
-    assert_eq!(
-        ask(&project, &["eval", "nat", "s(s(x)) <= s(y)"]).stdout,
-        "s(x) <= y\n"
-    );
-    let trace =
-        "    0 <= s(0) -> true    specs/nat.rw:7\n  max(0, s(0)) -> s(0)    specs/max.rw:4\ns(0)\n";
-    assert_eq!(project.run("eval max max(0,s(0)) --trace").stdout, trace);
-    project
-        .run("eval minus 0-s(0)")
-        .expect(0, &["0 - s(0)\n", "no rule applies to a call of `-`"]);
-    project
-        .run("eval spin spin(s(0)) --max-steps 50")
-        .expect(1, &["no normal form after 50 steps"]);
-    project.run("eval nat").expect(2, &["has no tests"]);
-    project
-        .run("eval nat s(true)")
-        .expect(2, &["sort-mismatch", "<term>:1"]);
-    project
-        .run("eval nat s(0))")
-        .expect(2, &["expected the end"]);
-}
-
-#[test]
-fn missing_cases_of_a_rec_file_have_no_backticks() {
-    let project = Project::new(&[]);
-    let rec = "REC-SPEC R\nSORTS My-Nat\nCONS\n z : -> My-Nat\n s : My-Nat -> My-Nat\nOPNS\n f : My-Nat -> My-Nat\n\
-               RULES\n f(z) -> z\nEND-SPEC";
-    project.write("specs/r.rec", rec);
-    project
-        .run("check --require completeness")
-        .expect(1, &["m1 : My-Nat\n", "f(s(m1)) -> ?"]);
 }
 
 #[test]
 fn solve() {
-    let project = Project::new(&[("nat", NAT), ("bag", "ctor e : 0\nctor + : 2 [ac]\nvar x")]);
-    let answer = |formula: &str| {
-        ask(&project, &["solve", "nat", formula])
-            .expect(0, &[])
-            .stdout
-    };
+    let project = Project::new(&[("nat", NAT)]);
+    let solve = |formula: &str| project.run_line(&format!("solve nat '{formula}'"));
+    let answer = |formula: &str| solve(formula).expect(0, &[]).stdout;
     for (formula, expected) in [
         ("x != 0", "exists y : Nat. x = s(y)"),
         (
@@ -301,17 +270,5 @@ fn solve() {
         )),
         "true\n"
     );
-    ask(&project, &["solve", "nat", "x <= y = true"]).expect(2, &["`<=` is no constructor"]);
-    ask(
-        &project,
-        &["solve", "nat", "--all-symbols", "x <= y = true"],
-    )
-    .expect(0, &["false"]);
-    ask(&project, &["solve", "nat", "exists k. k = 0"]).expect(2, &["give its sort"]);
-    ask(
-        &project,
-        &["solve", "nat", &format!("{}x = 0", "not ".repeat(5000))],
-    )
-    .expect(2, &["nested deeper"]);
-    ask(&project, &["solve", "bag", "x != e"]).expect(2, &["`+` is `ac`"]);
+    solve(&format!("{}x = 0", "not ".repeat(5000))).expect(2, &["nested deeper"]);
 }

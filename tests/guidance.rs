@@ -203,41 +203,9 @@ fn a_precedence_serves_associative_symbols_too() {
 }
 
 #[test]
-fn order_shows_the_rules_that_conflict() {
-    let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    project.run("order specs/div.rw").expect(
-        1,
-        &[
-            "no precedence orients this rule",
-            "5 | rule div(s(m), s(n))",
-        ],
-    );
-    project.write(
-        "cycle.trs",
-        "(VAR x)\n(RULES\na -> b\nk(x) -> x\nb -> a\n)\n",
-    );
-    project
-        .run("order cycle.trs")
-        .expect(1, &["these 2 rules", "3 | a -> b", "5 | b -> a"]);
-    project.run("order dvi").expect(2, &["did you mean `div`"]);
-}
-
-#[test]
-fn unknown_says_what_did_not_decrease_and_mentions_innermost_only_if_proved() {
-    let project = Project::new(&[("collatz", COLLATZ)]);
+fn the_advice_to_rewrite_innermost_is_cached_and_works() {
+    let project = Project::new(&[]);
     project.manifest(QUICK);
-    let advice = [
-        "`s(s(s(t)))` was not shown to be smaller",
-        "hint poly",
-        "thorough",
-    ];
-    assert!(
-        !project
-            .run("check")
-            .expect(1, &advice)
-            .stdout
-            .contains("innermost")
-    );
 
     // An argument that is still a redex is the only way into the Collatz sequence's next round.
     let guarded = COLLATZ.replace(

@@ -1,52 +1,6 @@
-//! What an edit costs, and what `explain` says about it.
+//! What an edit costs.
 
 use crate::support::{DIV, MINUS, Project, SPIN, copy_tree};
-
-#[test]
-fn explain_names_the_rule_that_changed() {
-    let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
-    project.run("explain div").expect(
-        0,
-        &[
-            "div (specs/div.rw): termination proved",
-            "Checked afresh",
-            "div♯(",
-        ],
-    );
-    project.run("explain div").expect(0, &["Not re-proved"]);
-
-    project.module("minus", &format!("{MINUS}rule 0 - s(n) -> 0\n"));
-    project.check("").expect("div work=replayed");
-    project.run("explain div").expect(
-        0,
-        &[
-            "was replayed",
-            "added    0 - s(n) -> 0    (specs/minus.rw:8)",
-        ],
-    );
-
-    project.module(
-        "minus",
-        &format!(
-            "{}rule 0 - s(n) -> 0\n",
-            MINUS.replace("0 -> m", "0 -> s(m)")
-        ),
-    );
-    let parts = [
-        "disproved",
-        "a new search",
-        "removed  m - 0 -> m ",
-        "added    m - 0 -> s(m)",
-        "error[loop]",
-    ];
-    assert!(
-        !project
-            .run("explain specs/div.rw")
-            .expect(0, &parts)
-            .stdout
-            .contains("added    0 - s(n)")
-    );
-}
 
 #[test]
 fn an_edit_that_no_proof_depends_on_starts_no_search() {

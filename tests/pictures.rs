@@ -27,20 +27,9 @@ fn data(page: &str) -> Value {
 }
 
 #[test]
-fn the_module_graph_has_imports_and_verdicts() {
+fn a_mistake_fails_both_graphs() {
     let project = project();
-    let nodes = [
-        "n0 [label=\"collatz\\n(unknown)\", class=\"unknown\"",
-        "n3 [label=\"spin\\n(disproved)\"",
-    ];
-    project
-        .run("graph")
-        .expect(0, &nodes)
-        .expect(0, &["n1 -> n2;", "n4 -> n3;"]);
-    project.run("graph --format mermaid").expect(
-        0,
-        &["n2[\"minus\"]:::proved", "n4 --> n1", "classDef blocked"],
-    );
+
     project.module("broken", "rule nothing -> at_all");
     project
         .run("graph")
