@@ -27,7 +27,9 @@ fn play(script: &str) {
     let project = Project::new(&[]);
     for (heading, body) in sections {
         match heading.split_once(' ').unwrap_or((heading, "")) {
-            ("check", arguments) => drop(project.check(arguments).expect(&body)),
+            ("check", arguments) => {
+                project.check(arguments).expect(&body);
+            }
             ("remove", path) => std::fs::remove_file(project.path(path)).unwrap(),
             _ => project.write(heading, body),
         }

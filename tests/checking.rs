@@ -12,15 +12,8 @@ fn a_new_project_checks_and_is_never_overwritten() {
     project
         .run("check")
         .expect(0, &["Proved  nat.mul", "2 modules", "2 checked afresh"]);
-    assert_eq!(
-        project
-            .run("check")
-            .expect(0, &["2 cached"])
-            .stdout
-            .lines()
-            .count(),
-        1
-    );
+    let warm = project.run("check").expect(0, &["2 cached"]);
+    assert_eq!(warm.stdout.lines().count(), 1);
     assert_eq!(project.run("check -q").expect(0, &[]).stdout, "");
     assert_eq!(
         std::fs::read_to_string(project.path(".rwbuild/.gitignore")).unwrap(),
@@ -87,16 +80,19 @@ fn a_plain_loop_spares_the_long_search_on_the_rest_of_its_module() {
     let warm = project.check("");
     assert_eq!(cold.document["searches"], 2);
     assert!(warm.is_all_cached());
-    assert_eq!(
-        [cold.diagnostics("error"), warm.diagnostics("error")],
-        [["loop specs/both.rw:12"]; 2]
-    );
+    assert_eq!(cold.diagnostics("error"), ["loop specs/both.rw:12"]);
+    assert_eq!(warm.diagnostics("error"), ["loop specs/both.rw:12"]);
 }
 
 #[test]
 fn gates_decide_what_fails() {
     let project = Project::new(&[("minus", MINUS), ("old.spin", SPIN), ("old.keep", SPIN)]);
-    project.manifest("[modules.\"old.keep\"]\ntermination = \"off\"\n[modules.\"old.*\"]\ntermination = \"warn\"");
+    project.manifest(
+        "[modules.\"old.keep\"]
+termination = \"off\"
+[modules.\"old.*\"]
+termination = \"warn\"",
+    );
     let report = project
         .check("")
         .expect("exit 0\nold.spin termination=disproved");

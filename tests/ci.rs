@@ -32,9 +32,10 @@ fn junit_has_a_case_for_each_module() {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
                 let class = tag.try_get_attribute("classname").unwrap();
-                outline.push(
-                    class.map_or_else(|| tag.name().0.to_owned(), |class| class.value.into_owned()),
-                );
+                outline.push(match class {
+                    Some(class) => class.value.into_owned(),
+                    None => tag.name().0.to_owned(),
+                });
             }
             Event::Eof => break,
             _ => {}
@@ -69,10 +70,9 @@ fn annotations_are_escaped_and_relative_to_the_repository() {
         .json()
         .document;
     let result = &sarif["runs"][0]["results"][0];
-    assert_eq!(
-        (&sarif["version"], &result["ruleId"], &result["level"]),
-        (&"2.1.0".into(), &"loop".into(), &"error".into())
-    );
+    assert_eq!(sarif["version"], "2.1.0");
+    assert_eq!(result["ruleId"], "loop");
+    assert_eq!(result["level"], "error");
     let place = &result["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"]["uri"], "sub/specs/a%20b%2Cc.rw");
     assert_eq!(place["region"]["startLine"], 4);
@@ -86,10 +86,8 @@ fn annotations_are_escaped_and_relative_to_the_repository() {
         .run("check --manifest-path sub --format sarif absent")
         .json()
         .document;
-    assert_eq!(
-        (has_run(&sarif), has_run(&refused)),
-        (Some(true), Some(false))
-    );
+    assert_eq!(has_run(&sarif), Some(true));
+    assert_eq!(has_run(&refused), Some(false));
 
     let parts = [
         "::error file=sub/specs/a b%2Cc.rw,line=4,col=6,",
@@ -114,7 +112,9 @@ fn source_text_cannot_drive_the_terminal() {
 #[test]
 fn shards_partition_the_modules_and_their_caches_merge() {
     let project = Project::new(&[("minus", MINUS), ("spin", SPIN), ("user", "import spin\n")]);
-    (0..4).for_each(|index| project.module(&format!("div{index}"), DIV));
+    for index in 0..4 {
+        project.module(&format!("div{index}"), DIV);
+    }
     let whole = project.check("--no-cache");
     let shards: Vec<_> = (1..=3)
         .map(|index| project.check(&format!("--shard {index}/3 --cache-dir part{index}")))
@@ -130,12 +130,10 @@ fn shards_partition_the_modules_and_their_caches_merge() {
         shards.iter().map(|shard| shard.status).collect::<Vec<_>>(),
         [0, 0, 1]
     );
-    (1..=3).for_each(|index| {
-        copy_tree(
-            &project.path(&format!("part{index}")),
-            &project.path(".rwbuild"),
-        )
-    });
+    for index in 1..=3 {
+        let part = project.path(&format!("part{index}"));
+        copy_tree(&part, &project.path(".rwbuild"));
+    }
     assert!(project.check("").is_all_cached());
     project.run("check --shard 0/3").expect(2, &["from 1 to N"]);
 }
@@ -194,6 +192,8 @@ fn the_cache_keeps_to_its_limit_and_keeps_what_is_in_use() {
     project
         .run("cache gc --cache-limit 9K")
         .expect(0, &["Removed"]);
-    assert!(size() <= 9 << 10 && files_under(&project.path(".rwbuild/v1")).len() == 2);
-    assert!(project.check("").is_all_cached() && project.check("--recheck").is_all_cached());
+    assert!(size() <= 9 << 10);
+    assert_eq!(files_under(&project.path(".rwbuild/v1")).len(), 2);
+    assert!(project.check("").is_all_cached());
+    assert!(project.check("--recheck").is_all_cached());
 }

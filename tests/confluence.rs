@@ -52,7 +52,7 @@ fn a_fork_blocks_importers_and_is_in_every_format() {
         "check --format github",
         "explain first",
     ] {
-        let status = i32::from(command.starts_with("check"));
+        let status = if command.starts_with("check") { 1 } else { 0 };
         project.run(command).expect(
             status,
             &[
@@ -97,7 +97,13 @@ fn only_what_an_edit_can_affect_is_examined_again() {
 
 #[test]
 fn an_extension_can_make_imported_conditions_overlap() {
-    let base = "ctor a b : 0\nop c p q : 0\nop f : 1\nvar x\nrule f(x) -> a when x = p\nrule f(x) -> b when x = q\n";
+    let base = "ctor a b : 0
+op c p q : 0
+op f : 1
+var x
+rule f(x) -> a when x = p
+rule f(x) -> b when x = q
+";
     let project = gated(&[
         ("base", base),
         ("merge", "import base\nextend p\nrule p -> q\n"),
@@ -111,7 +117,15 @@ fn an_extension_can_make_imported_conditions_overlap() {
 #[test]
 fn joinable_overlaps_need_termination_and_orthogonal_rules_do_not() {
     let stream = "import add\nop from : Nat -> Nat\nvar n : Nat\nrule from(n) -> n + from(s(n))\n";
-    let huet = "ctor a b : 0\nctor g : 1\nop c : 0\nop f : 2\nvar x\nrule f(x, x) -> a\nrule f(x, g(x)) -> b\nrule c -> g(c)\n";
+    let huet = "ctor a b : 0
+ctor g : 1
+op c : 0
+op f : 2
+var x
+rule f(x, x) -> a
+rule f(x, g(x)) -> b
+rule c -> g(c)
+";
     let project = Project::new(&[
         ("add", ADD),
         ("stream", stream),
@@ -142,7 +156,11 @@ fn innermost_termination_is_not_enough_for_overlaps_below_the_root() {
     ]);
     project.module(
         "same",
-        "import add\nop same : Nat Nat -> Nat\nvar n : Nat\nrule same(n, n) -> n\nrule same(0, n) -> 0",
+        "import add
+op same : Nat Nat -> Nat
+var n : Nat
+rule same(n, n) -> n
+rule same(0, n) -> 0",
     );
     project.manifest("[check]\nconfluence = \"require\"\nstrategy = \"innermost\"");
     project.check("").expect(
@@ -255,7 +273,11 @@ fn completion_ends_at_its_timeout() {
     let project = Project::empty();
     project.write(
         "hard.trs",
-        "(VAR x y) (RULES f(f(x, y), y) -> f(x, y) f(x, x) -> x f(f(x, y), x) -> f(x, f(y, x)) f(x, y) -> f(y, x))",
+        "(VAR x y) (RULES
+            f(f(x, y), y) -> f(x, y)
+            f(x, x) -> x
+            f(f(x, y), x) -> f(x, f(y, x))
+            f(x, y) -> f(y, x))",
     );
     project
         .run("complete hard.trs --timeout 0.05")
@@ -277,12 +299,21 @@ fn a_completed_module_keeps_a_sort_named_term_apart_from_the_built_in_one() {
 
 #[test]
 fn the_searches_end_where_a_condition_is_evaluated_for_ever() {
-    let division = "ctor 0 yes : 0\nctor s : 1\nctor pair : 2\nop minus less leq div : 2\nvar x y q r\n\
-        rule minus(x, 0) -> x\nrule minus(0, x) -> 0\nrule minus(s(x), s(y)) -> minus(x, y)\n\
-        rule less(s(x), s(y)) -> less(x, y)\nrule leq(s(x), s(y)) -> leq(x, y)\nrule leq(0, x) -> yes\n\
-        rule div(x, y) -> pair(0, y) when less(y, x) -> yes\n\
-        rule div(x, y) -> pair(s(q), r) when leq(y, x) -> yes, div(minus(x, y), y) -> pair(q, r)\n\
-        rule div(s(x), s(y)) -> less(x, y)\n";
+    let division = "ctor 0 yes : 0
+ctor s : 1
+ctor pair : 2
+op minus less leq div : 2
+var x y q r
+rule minus(x, 0) -> x
+rule minus(0, x) -> 0
+rule minus(s(x), s(y)) -> minus(x, y)
+rule less(s(x), s(y)) -> less(x, y)
+rule leq(s(x), s(y)) -> leq(x, y)
+rule leq(0, x) -> yes
+rule div(x, y) -> pair(0, y) when less(y, x) -> yes
+rule div(x, y) -> pair(s(q), r) when leq(y, x) -> yes, div(minus(x, y), y) -> pair(q, r)
+rule div(s(x), s(y)) -> less(x, y)
+";
     gated(&[("div", division)])
         .check("")
         .expect("exit 1\ndiv termination=disproved confluence=unknown");

@@ -74,7 +74,12 @@ fn export_covers_the_imports_and_their_extensions() {
 fn a_multiprojection_lists_the_pairs_that_it_removes_even_in_cpf_2() {
     let project = Project::empty();
     let deep = "s(s(s(s(s(s(s(s(x))))))))";
-    project.write("in.trs", format!("(VAR x y) (RULES f(c({deep}, y)) -> f(c(y, s(s(s(s(s(s(s(x))))))))) f(c(x, a)) -> f(d(x, x)) f(d(a, b)) -> f(b))"));
+    let rules = format!(
+        "f(c({deep}, y)) -> f(c(y, s(s(s(s(s(s(s(x)))))))))
+        f(c(x, a)) -> f(d(x, x))
+        f(d(a, b)) -> f(b)"
+    );
+    project.write("in.trs", format!("(VAR x y) (RULES {rules})"));
     project
         .run("prove in.trs --jobs 1 --cpf out.xml")
         .expect(0, &["YES"]);
@@ -88,7 +93,9 @@ fn a_multiprojection_lists_the_pairs_that_it_removes_even_in_cpf_2() {
 #[test]
 fn a_rule_that_uncurrying_expands_twice_has_no_form() {
     let project = Project::empty();
-    let rules = "minus -> other  ap(ap(minus, x), ap(s, y)) -> ap(p, ap(ap(minus, x), y))  ap(ap(gcd, 0), x) -> x \
+    let rules = "minus -> other
+        ap(ap(minus, x), ap(s, y)) -> ap(p, ap(ap(minus, x), y))
+        ap(ap(gcd, 0), x) -> x
         ap(ap(ap(if, no), ap(s, x)), ap(s, y)) -> ap(ap(gcd, ap(ap(minus, y), x)), ap(s, x))";
     project.write("in.trs", format!("(VAR x y) (RULES {rules})"));
     project
@@ -99,8 +106,12 @@ fn a_rule_that_uncurrying_expands_twice_has_no_form() {
 #[test]
 fn a_tree_automaton_comes_with_left_linear_rules_only() {
     let project = Project::empty();
-    let rules = "f(yes, x) -> f(list(x), app(c(a, nil), x))  list(nil) -> yes  list(c(x, y)) -> list(y) \
-        list(c(twin(x, x), y)) -> list(y)  app(nil, x) -> x  app(c(x, y), z) -> app(y, c(x, z))";
+    let rules = "f(yes, x) -> f(list(x), app(c(a, nil), x))
+        list(nil) -> yes
+        list(c(x, y)) -> list(y)
+        list(c(twin(x, x), y)) -> list(y)
+        app(nil, x) -> x
+        app(c(x, y), z) -> app(y, c(x, z))";
     project.write("in.trs", format!("(VAR x y z) (RULES {rules})"));
     project
         .run("prove in.trs --jobs 1 --cpf out.xml")
@@ -113,7 +124,14 @@ fn a_tree_automaton_comes_with_left_linear_rules_only() {
 
 #[test]
 fn a_graph_that_follows_roots_has_no_form_beside_axioms() {
-    let rules = "ctor a : 0\nctor s : 1\nop f p : 1\nvar x\nrule p(s(x)) -> a\nrule f(a) -> s(a)\nrule f(s(x)) -> both(s(x), f(p(s(x))))\n";
+    let rules = "ctor a : 0
+ctor s : 1
+op f p : 1
+var x
+rule p(s(x)) -> a
+rule f(a) -> s(a)
+rule f(s(x)) -> both(s(x), f(p(s(x))))
+";
     let project = Project::new(&[
         ("free", &format!("ctor both : 2\n{rules}")),
         ("ac", &format!("ctor both : 2 [ac]\n{rules}")),

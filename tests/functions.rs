@@ -183,7 +183,12 @@ fn evidence_is_checked_again() {
 
 #[test]
 fn tests_gate_their_module_only() {
-    let tests = "import max\nvar k : Nat\ntest max(s(0), 0) -> s(0)\ntest max(0, k) -> k\ntest max(0, 0) -> max(0, 0)\n";
+    let tests = "import max
+var k : Nat
+test max(s(0), 0) -> s(0)
+test max(0, k) -> k
+test max(0, 0) -> max(0, 0)
+";
     let project = Project::new(&[
         ("nat", NAT),
         ("max", MAX),

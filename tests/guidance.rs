@@ -19,24 +19,23 @@ rule s(x) * y -> y + x * y
 fn exchange() -> String {
     let more =
         |count: usize, coins: &str| format!("{}{coins}{}", "s(".repeat(count), ")".repeat(count));
-    let rules = [
-        format!(
-            "rule trade({}, y, z) -> trade(x, {}, z)\n",
-            more(7, "x"),
-            more(9, "y")
-        ),
-        format!(
-            "rule trade(x, {}, z) -> trade(x, y, {})\n",
-            more(11, "y"),
-            more(13, "z")
-        ),
-        format!(
-            "rule trade(x, y, {}) -> trade({}, y, z)\n",
-            more(32, "z"),
-            more(21, "x")
-        ),
-    ];
-    format!("ctor s : 1\nop trade : 3\nvar x y z\n{}", rules.concat())
+    let mut text = String::from("ctor s : 1\nop trade : 3\nvar x y z\n");
+    text += &format!(
+        "rule trade({}, y, z) -> trade(x, {}, z)\n",
+        more(7, "x"),
+        more(9, "y")
+    );
+    text += &format!(
+        "rule trade(x, {}, z) -> trade(x, y, {})\n",
+        more(11, "y"),
+        more(13, "z")
+    );
+    text += &format!(
+        "rule trade(x, y, {}) -> trade({}, y, z)\n",
+        more(32, "z"),
+        more(21, "x")
+    );
+    text
 }
 
 const WEIGHTS: &str = "hint poly trade(x, y, z) = 117x + 91y + 77z\n";
@@ -77,7 +76,11 @@ fn a_module_that_extends_a_function_has_the_hints_of_its_home() {
 
 #[test]
 fn an_importer_establishes_a_hinted_closed_proof_again() {
-    let toyama = "ctor 0 1 : 0\nop f : 3\nrule f(0, 1, x) -> f(x, x, x)\nrule f(x, x, 0) -> trade(x, x, x)\n";
+    let toyama = "ctor 0 1 : 0
+op f : 3
+rule f(0, 1, x) -> f(x, x, x)
+rule f(x, x, 0) -> trade(x, x, x)
+";
     let coins = format!(
         "{}{toyama}rule trade(1, 1, 1) -> f(1, 1, 1)\n{WEIGHTS}",
         exchange()
@@ -159,9 +162,16 @@ fn a_hint_that_serves_the_proof_gets_no_warning() {
 
 #[test]
 fn the_hints_that_order_prints_can_be_pasted() {
-    let awkward =
-        "sort A B\nctor s : A -> A\nctor s : B -> B\nop > : A A -> A\nop least : B -> A\nvar x y : A\nvar b : B
-rule >(x, s(y)) -> >(s(x), y)\nrule least(s(b)) -> >(least(b), s(least(b)))\n";
+    let awkward = "sort A B
+ctor s : A -> A
+ctor s : B -> B
+op > : A A -> A
+op least : B -> A
+var x y : A
+var b : B
+rule >(x, s(y)) -> >(s(x), y)
+rule least(s(b)) -> >(least(b), s(least(b)))
+";
     let de_morgan =
         "op not : 1\nctor and or : 2\nvar x y\nrule not(and(x, y)) -> or(not(x), not(y))\n";
     for (text, expected) in [

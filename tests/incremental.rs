@@ -64,12 +64,10 @@ fn a_deep_chain_needs_no_stack_and_its_leaf_one_search() {
             index - 1
         )
     };
-    (1..=3000).for_each(|index| {
-        project.module(
-            &format!("m{index}"),
-            &link(index, &format!("f{}(x)", index - 1)),
-        )
-    });
+    for index in 1..=3000 {
+        let call = format!("f{}(x)", index - 1);
+        project.module(&format!("m{index}"), &link(index, &call));
+    }
     project.check("").expect("exit 0");
     project.module("m3000", &link(3000, "f3000(x)"));
     let report = project

@@ -75,7 +75,7 @@ fn the_report_holds_proofs_failures_and_sources_also_from_the_cache() {
         assert!(!page.contains("src=") && !page.contains("https:"));
         let data = data(&page);
         let [collatz, div, minus, spin, top] = &data["modules"].as_array().unwrap()[..] else {
-            panic!()
+            panic!("expected five modules in {data}")
         };
         let text = |value: &Value| value[0]["text"].as_str().unwrap().to_owned();
         assert!(text(&collatz["checks"][0]["messages"]).contains("cannot tell whether"));
@@ -111,7 +111,8 @@ fn the_report_replaces_no_file_of_the_user() {
 #[test]
 fn a_symbol_that_looks_like_markup_stays_text() {
     let text = "ctor s : 1\nop `</script><b>` `\"\\N&lt;` : 1\nvar x
-rule `</script><b>`(s(x)) -> s(`</script><b>`(x))\nrule `\"\\N&lt;`(x) -> `\"\\N&lt;`(`</script><b>`(x))\n";
+rule `</script><b>`(s(x)) -> s(`</script><b>`(x))
+rule `\"\\N&lt;`(x) -> `\"\\N&lt;`(`</script><b>`(x))\n";
     let project = Project::new(&[("m", text)]);
     project.run("graph m").expect(
         0,
@@ -124,19 +125,11 @@ rule `</script><b>`(s(x)) -> s(`</script><b>`(x))\nrule `\"\\N&lt;`(x) -> `\"\\N
     assert!(!mermaid.contains(['<', '`', '&', '\\']));
     project.run("report").expect(0, &[]);
     let page = page(&project);
-    assert_eq!(
-        (
-            page.matches("</script>").count(),
-            page.matches("<b>").count()
-        ),
-        (2, 0)
-    );
+    assert_eq!(page.matches("</script>").count(), 2);
+    assert!(!page.contains("<b>"));
     let check = &data(&page)["modules"][0]["checks"][0];
-    assert!(
-        [&check["proofs"], &check["messages"]]
-            .iter()
-            .all(|one| one.to_string().contains("</script><b>"))
-    );
+    assert!(check["proofs"].to_string().contains("</script><b>"));
+    assert!(check["messages"].to_string().contains("</script><b>"));
 
     let junit = project
         .run("check --format junit")

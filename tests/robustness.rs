@@ -9,7 +9,9 @@ const VERDICTS: &str =
 
 fn project(size: usize) -> Project {
     let project = Project::new(&[("minus", MINUS), ("spin", SPIN)]);
-    (0..size).for_each(|index| project.module(&format!("div{index}"), DIV));
+    for index in 0..size {
+        project.module(&format!("div{index}"), DIV);
+    }
     project
 }
 
@@ -25,7 +27,10 @@ fn damaged_files_are_misses_and_get_replaced() {
             .iter()
             .map(|path| std::fs::read(path).unwrap())
             .collect();
-        contents.rotate_left(usize::from(round % 4 == 0));
+        if round % 4 == 0 {
+            // Each file gets the content of another.
+            contents.rotate_left(1);
+        }
         for (path, mut bytes) in packs
             .iter()
             .zip(contents)
@@ -131,7 +136,8 @@ fn a_closed_output_changes_neither_the_status_nor_the_cache() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let run = Run::from(project.command("check").stdout(writer).output().unwrap());
-    assert_eq!((run.status, run.stderr.as_str()), (1, ""));
+    assert_eq!(run.status, 1);
+    assert_eq!(run.stderr, "");
     assert!(project.check("").is_all_cached());
 }
 
@@ -139,9 +145,9 @@ fn a_closed_output_changes_neither_the_status_nor_the_cache() {
 #[test]
 fn ctrl_c_keeps_finished_proofs() {
     let project = Project::new(&[("minus", MINUS)]);
-    (0..200).for_each(|index| {
-        project.module(&format!("slow{index}"), &format!("import div\n{COLLATZ}"))
-    });
+    for index in 0..200 {
+        project.module(&format!("slow{index}"), &format!("import div\n{COLLATZ}"));
+    }
     project.module("div", DIV);
     project.manifest("[modules.\"slow*\"]\neffort = \"thorough\"");
     let mut child = project
@@ -175,13 +181,15 @@ fn ctrl_c_keeps_finished_proofs() {
 #[test]
 fn an_overlap_of_exponential_size_is_given_up() {
     let list = |item: &dyn Fn(usize) -> String| (1..=60).map(item).collect::<Vec<_>>().join(", ");
-    let [xs, ys] = ["x", "y"].map(|name| list(&|index| format!("{name}{index}")));
-    let [doubled_xs, doubled_ys] =
-        ["x", "y"].map(|name| list(&|index| format!("g({name}{0}, {name}{0})", index - 1)));
+    let xs = list(&|index| format!("x{index}"));
+    let ys = xs.replace('x', "y");
+    let doubled_xs = list(&|index| format!("g(x{0}, x{0})", index - 1));
+    let doubled_ys = doubled_xs.replace('x', "y");
     for (attribute, strategy) in [("", "full"), ("", "innermost"), ("[comm]", "full")] {
         let text = format!(
             "ctor a : 0\nctor g : 2 {attribute}\nop f : 242\nvar z x0 y0 {} {}
-             rule f({xs}, {xs}, {ys}, {ys}, z, z) -> f({xs}, {doubled_xs}, {ys}, {doubled_ys}, x60, y60)
+             rule f({xs}, {xs}, {ys}, {ys}, z, z) ->
+                 f({xs}, {doubled_xs}, {ys}, {doubled_ys}, x60, y60)
              rule f({xs}, {doubled_xs}, {ys}, {doubled_ys}, x60, y60) -> a",
             xs.replace(',', ""),
             ys.replace(',', ""),

@@ -5,6 +5,14 @@
 
 use crate::support::{Project, copy_tree, repository};
 
+const PROPERTIES: [&str; 5] = [
+    "termination",
+    "confluence",
+    "completeness",
+    "tests",
+    "conjectures",
+];
+
 const VERDICTS: &str = "\
 modulo proved proved proved
 nat proved proved proved passed proved
@@ -25,27 +33,17 @@ fn a_project_its_certificates_and_its_cache_of_format_1_give_their_verdicts_with
             .run(&format!("{command} --format json"))
             .expect(1, &[])
             .json();
-        let line = |name: &str| {
-            let properties = [
-                "termination",
-                "confluence",
-                "completeness",
-                "tests",
-                "conjectures",
-            ];
-            let verdicts =
-                properties.map(|property| report.module(name)[property]["verdict"].as_str());
-            verdicts
-                .into_iter()
-                .flatten()
-                .fold(name.to_owned(), |line, verdict| line + " " + verdict)
-                + "\n"
-        };
-        assert_eq!(
-            ["modulo", "nat", "proved", "refuted"].map(line).concat(),
-            VERDICTS,
-            "{command}"
-        );
+        let mut verdicts = String::new();
+        for name in report.names() {
+            verdicts += name;
+            for property in PROPERTIES {
+                if let Some(verdict) = report.module(name)[property]["verdict"].as_str() {
+                    verdicts += &format!(" {verdict}");
+                }
+            }
+            verdicts += "\n";
+        }
+        assert_eq!(verdicts, VERDICTS, "{command}");
         assert_eq!(report.document["searches"], 0, "{command}");
         assert!(
             !report.document["diagnostics"]

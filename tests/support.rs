@@ -52,9 +52,9 @@ impl Project {
     pub(crate) fn new(modules: &[(&str, &str)]) -> Self {
         let project = Self::empty();
         project.manifest("");
-        modules
-            .iter()
-            .for_each(|(name, text)| project.module(name, text));
+        for (name, text) in modules {
+            project.module(name, text);
+        }
         project
     }
 
@@ -228,21 +228,29 @@ impl Checked {
 
     /// Each diagnostic of this severity as `code path:line`.
     pub(crate) fn diagnostics(&self, severity: &str) -> Vec<String> {
-        let all = self.document["diagnostics"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|one| one["severity"] == severity);
-        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-        all.map(|one| {
-            format!(
-                "{} {}:{}",
-                text(&one["code"]),
-                text(&one["path"]),
-                one["line"]
-            )
-        })
-        .collect()
+        let mut found = Vec::new();
+        for diagnostic in self.document["diagnostics"].as_array().unwrap() {
+            if diagnostic["severity"] == severity {
+                let code = diagnostic["code"].as_str().unwrap();
+                let path = diagnostic["path"].as_str().unwrap_or_default();
+                found.push(format!("{code} {path}:{}", diagnostic["line"]));
+            }
+        }
+        found
+    }
+
+    fn has_error_at(&self, place: &str) -> bool {
+        let ending = format!(" {place}");
+        let errors = self.diagnostics("error");
+        errors.iter().any(|error| error.ends_with(&ending))
+    }
+
+    /// Whether a claim `FIELD=VALUE|VALUE...` is true of a module.
+    fn satisfies(&self, module: &str, claim: &str) -> bool {
+        let (field, allowed) = claim.split_once('=').unwrap();
+        let value = &self.module(module)[field];
+        let value = value.get("verdict").unwrap_or(value);
+        allowed.split('|').any(|allowed| value == allowed)
     }
 
     /// Asserts each line: `exit 1`, `error PATH:LINE...` (at one of these), or `MODULE
@@ -253,18 +261,10 @@ impl Checked {
             let holds = match line.split_whitespace().collect::<Vec<_>>()[..] {
                 [] => true,
                 ["exit", status] => self.status.to_string() == status,
-                ["error", ref places @ ..] => (self.diagnostics("error").iter()).any(|error| {
-                    places
-                        .iter()
-                        .any(|place| error.ends_with(&format!(" {place}")))
-                }),
-                [name, ref claims @ ..] => claims.iter().all(|claim| {
-                    let (field, allowed) = claim.split_once('=').unwrap();
-                    let value = &self.module(name)[field];
-                    allowed
-                        .split('|')
-                        .any(|allowed| value.get("verdict").unwrap_or(value) == allowed)
-                }),
+                ["error", ref places @ ..] => places.iter().any(|place| self.has_error_at(place)),
+                [module, ref claims @ ..] => {
+                    claims.iter().all(|claim| self.satisfies(module, claim))
+                }
             };
             assert!(
                 holds,

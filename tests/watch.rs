@@ -75,7 +75,9 @@ fn an_edit_overtakes_slow_work() {
     project.manifest("[check]\neffort = \"thorough\"");
     let watcher = Watcher::start(&project);
     watcher.until(|report| report.names() == ["minus"]);
-    (0..500).for_each(|index| project.write(&format!("slow/m{index}.rw"), COLLATZ));
+    for index in 0..500 {
+        project.write(&format!("slow/m{index}.rw"), COLLATZ);
+    }
     std::fs::rename(project.path("slow"), project.path("specs/slow")).unwrap();
     std::thread::sleep(Duration::from_millis(300));
     std::fs::rename(project.path("specs/slow"), project.path("slow")).unwrap();

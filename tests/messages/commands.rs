@@ -125,7 +125,7 @@ test s(0) + 0 -> s(0)
         .pin("explain_conjectures_and_tests");
 }
 
-/// Writes and answers a problem for each name and rules. One job makes the proof the same each time.
+/// Answers a problem for each name and rules. One job makes the proof the same each time.
 fn prove_each(arguments: &str, problems: &[(&str, &str)]) -> Transcript {
     let mut transcript = Transcript::new("", &[]);
     for (name, rules) in problems {

@@ -22,8 +22,15 @@ pub(super) struct Symbol {
 pub(super) struct Rule {
     pub(super) lhs: Term,
     pub(super) rhs: Term,
-    /// The sign is `=`, `!=` or `->`.
-    pub(super) condition: Option<(Term, &'static str, Term)>,
+    pub(super) condition: Option<Condition>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Condition {
+    pub(super) left: Term,
+    /// `=`, `!=` or `->`.
+    pub(super) sign: &'static str,
+    pub(super) right: Term,
 }
 
 /// What a hierarchy may use.
@@ -35,6 +42,12 @@ pub(super) struct Features {
     extend: bool,
     /// Rules in the manner of Toyama's example, which only closed proofs settle.
     closed: bool,
+}
+
+impl Features {
+    pub(super) fn strategy(self) -> &'static str {
+        if self.innermost { "innermost" } else { "full" }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -71,20 +84,24 @@ impl Term {
         }
     }
 
-    fn write(&self, as_ari: bool) -> String {
+    fn rw(&self) -> String {
         match self {
             Term::Var(index) => format!("x{index}"),
+            Term::App(symbol, arguments) if arguments.is_empty() => format!("f{symbol}"),
             Term::App(symbol, arguments) => {
-                let arguments: Vec<_> = arguments
-                    .iter()
-                    .map(|argument| argument.write(as_ari))
-                    .collect();
-                match (arguments.is_empty(), as_ari) {
-                    (true, _) => format!("f{symbol}"),
-                    (false, true) => format!("(f{symbol} {})", arguments.join(" ")),
-                    (false, false) => format!("f{symbol}({})", arguments.join(", ")),
-                }
+                let arguments: Vec<_> = arguments.iter().map(Term::rw).collect();
+                format!("f{symbol}({})", arguments.join(", "))
             }
+        }
+    }
+
+    fn ari(&self) -> String {
+        match self {
+            Term::App(symbol, arguments) if !arguments.is_empty() => {
+                let arguments: Vec<_> = arguments.iter().map(Term::ari).collect();
+                format!("(f{symbol} {})", arguments.join(" "))
+            }
+            _ => self.rw(),
         }
     }
 }
@@ -95,14 +112,13 @@ fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 
 impl Hierarchy {
     pub(super) fn new(random: &mut Rng) -> Self {
-        let [conditions, ac, innermost, extend, closed] =
-            [4, 4, 6, 2, 2].map(|odds| random.u8(..odds) == 0);
+        let mut one_in = |odds: u8| random.u8(..odds) == 0;
         let features = Features {
-            conditions,
-            ac,
-            innermost,
-            extend,
-            closed,
+            conditions: one_in(4),
+            ac: one_in(4),
+            innermost: one_in(6),
+            extend: one_in(2),
+            closed: one_in(2),
         };
         let symbols = CONSTRUCTORS
             .map(|arity| Symbol {
@@ -129,12 +145,14 @@ impl Hierarchy {
                 let arity = pick(random, &[1, 1, 2, 2, 3]);
                 hierarchy.symbols.push(Symbol {
                     arity,
-                    is_ac: ac && arity == 2 && random.bool(),
+                    is_ac: features.ac && arity == 2 && random.bool(),
                     is_operation: true,
                     module,
                 });
             }
-            (0..random.usize(0..=3)).for_each(|_| hierarchy.add_rule(random, module));
+            for _ in 0..random.usize(0..=3) {
+                hierarchy.add_rule(random, module);
+            }
         }
         // Extensions and closed proofs are at stake where everything meets.
         let imports = (0..hierarchy.modules.len()).collect();
@@ -209,7 +227,6 @@ impl Hierarchy {
         let [a, b] = &constants;
         let successor = |term: &Term| Term::App(2, vec![term.clone()]);
         let special = match (self.symbols[root].arity, random.u8(..6)) {
-            _ if !self.features.closed => Vec::new(),
             (3, 0..4) => vec![(apply(&[a, b, x]), apply(&[x, x, x]))],
             (2, 0..3) => vec![(
                 apply(&[x, &successor(x)]),
@@ -220,13 +237,14 @@ impl Hierarchy {
             (1, 0) => vec![(apply(&[x]), x.clone()), (apply(&[x]), successor(x))],
             _ => Vec::new(),
         };
-        if !special.is_empty() {
+        if self.features.closed && !special.is_empty() {
             let rules = special.into_iter().map(|(lhs, rhs)| Rule {
                 lhs,
                 rhs,
                 condition: None,
             });
-            return self.modules[module].rules.extend(rules);
+            self.modules[module].rules.extend(rules);
+            return;
         }
 
         let patterns = if random.u8(..6) == 0 {
@@ -252,13 +270,14 @@ impl Hierarchy {
             .collect();
         let called = [&visible[2..], &[root, root]].concat();
         let rhs = self.term(random, &called, &leaves, 2);
-        let condition = (self.features.conditions && random.bool()).then(|| {
-            (
-                self.term(random, &called, &leaves, 1),
-                pick(random, &["=", "!=", "->"]),
-                pick(random, &constants),
-            )
-        });
+        let mut condition = None;
+        if self.features.conditions && random.bool() {
+            condition = Some(Condition {
+                left: self.term(random, &called, &leaves, 1),
+                sign: pick(random, &["=", "!=", "->"]),
+                right: pick(random, &constants),
+            });
+        }
         self.modules[module].rules.push(Rule {
             lhs,
             rhs,
@@ -276,7 +295,9 @@ impl Hierarchy {
         match kind {
             0 | 1 => {}
             6 => random.shuffle(rules),
-            7 => drop(imports.insert(random.usize(..module))),
+            7 => {
+                imports.insert(random.usize(..module));
+            }
             _ => self.add_rule(random, module),
         }
     }
@@ -304,17 +325,11 @@ impl Hierarchy {
             condition,
         } in rules
         {
-            let when = condition.as_ref().map(|(left, sign, right)| {
-                format!(" when {} {sign} {}", left.write(false), right.write(false))
-            });
-            writeln!(
-                text,
-                "rule {} -> {}{}",
-                lhs.write(false),
-                rhs.write(false),
-                when.unwrap_or_default()
-            )
-            .unwrap();
+            text += &format!("rule {} -> {}", lhs.rw(), rhs.rw());
+            if let Some(Condition { left, sign, right }) = condition {
+                text += &format!(" when {} {sign} {}", left.rw(), right.rw());
+            }
+            text += "\n";
         }
         text
     }
@@ -359,7 +374,7 @@ impl Hierarchy {
             .unwrap();
         }
         for Rule { lhs, rhs, .. } in self.visible_rules(module) {
-            writeln!(text, "(rule {} {})", lhs.write(true), rhs.write(true)).unwrap();
+            writeln!(text, "(rule {} {})", lhs.ari(), rhs.ari()).unwrap();
         }
         text
     }

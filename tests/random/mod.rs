@@ -37,11 +37,7 @@ impl Tally {
 }
 
 fn write(project: &Project, hierarchy: &Hierarchy) -> String {
-    let strategy = if hierarchy.features.innermost {
-        "innermost"
-    } else {
-        "full"
-    };
+    let strategy = hierarchy.features.strategy();
     project.manifest(&format!(
         "[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\n"
     ));
@@ -63,8 +59,10 @@ fn terminates(report: &Checked, hierarchy: &Hierarchy, module: usize) -> Option<
     };
     if verdict(module) == "proved" {
         Some(true)
+    } else if hierarchy.closure(module).iter().any(loops) {
+        Some(false)
     } else {
-        hierarchy.closure(module).iter().any(loops).then_some(false)
+        None
     }
 }
 
@@ -91,9 +89,11 @@ fn nothing_proved_has_a_loop() {
         );
         for module in 1..hierarchy.modules.len() {
             let verdict = report.verdict(&format!("m{module}"));
-            let found = (verdict != "blocked")
-                .then(|| rewriter::find_loop(&hierarchy, module, random))
-                .flatten();
+            let found = if verdict == "blocked" {
+                None
+            } else {
+                rewriter::find_loop(&hierarchy, module, random)
+            };
             assert!(
                 verdict != "proved" || found.is_none(),
                 "seed {seed}: m{module} loops on {found:?}\n{listing}"
@@ -143,29 +143,27 @@ fn warm_cold_and_flattened_runs_agree() {
             assert_eq!(project.check("").verdicts(), warm.verdicts(), "{context}");
 
             write(&flat, hierarchy);
-            (0..hierarchy.modules.len()).for_each(|module| {
-                flat.module(&format!("m{module}"), &hierarchy.flat_text(module))
-            });
+            for module in 0..hierarchy.modules.len() {
+                flat.module(&format!("m{module}"), &hierarchy.flat_text(module));
+            }
             let flattened = flat.check("--no-cache");
             let sampled = random.usize(1..hierarchy.modules.len());
             for module in 0..hierarchy.modules.len() {
                 let name = format!("m{module}");
-                let [warm_answer, cold_answer] =
-                    [&warm, &cold].map(|report| terminates(report, hierarchy, module));
+                let warm_answer = terminates(&warm, hierarchy, module);
+                let cold_answer = terminates(&cold, hierarchy, module);
                 // A replayed proof may succeed where a search gives up, but the cache never loses a
                 // proof.
                 assert!(
                     cold_answer != Some(true) || warm_answer == Some(true),
                     "{name}, {context}"
                 );
-                let flat_answer = ["disproved", "proved"]
-                    .iter()
-                    .position(|verdict| flattened.verdict(&name) == *verdict);
-                let mut answers = vec![
-                    warm_answer,
-                    cold_answer,
-                    flat_answer.map(|index| index == 1),
-                ];
+                let flat_answer = match flattened.verdict(&name) {
+                    "proved" => Some(true),
+                    "disproved" => Some(false),
+                    _ => None,
+                };
+                let mut answers = vec![warm_answer, cold_answer, flat_answer];
                 if module == sampled && warm_answer.is_some() && !hierarchy.features.conditions {
                     answers.push(prove(&flat, hierarchy, module));
                 }
@@ -180,13 +178,16 @@ fn warm_cold_and_flattened_runs_agree() {
                 ));
             }
 
-            let mut next = versions[if random.u8(..5) == 0 {
+            let is_undone = random.u8(..5) == 0;
+            let base = if is_undone {
                 random.usize(..=step)
             } else {
                 step
-            }]
-            .clone();
-            (0..random.usize(1..=2)).for_each(|_| next.edit(random));
+            };
+            let mut next = versions[base].clone();
+            for _ in 0..random.usize(1..=2) {
+                next.edit(random);
+            }
             versions.push(next);
         }
     }
@@ -203,18 +204,16 @@ fn warm_cold_and_flattened_runs_agree() {
 
 fn prove(project: &Project, hierarchy: &Hierarchy, module: usize) -> Option<bool> {
     project.write("flat.ari", hierarchy.ari(module));
-    let strategy = if hierarchy.features.innermost {
-        "innermost"
-    } else {
-        "full"
-    };
+    let strategy = hierarchy.features.strategy();
     let run = project
         .run(&format!(
             "prove flat.ari -q --timeout 0.3 --strategy {strategy}"
         ))
         .expect(0, &[]);
-    ["NO\n", "YES\n"]
-        .iter()
-        .position(|answer| run.stdout == *answer)
-        .map(|index| index == 1)
+    match run.stdout.as_str() {
+        "YES\n" => Some(true),
+        "NO\n" => Some(false),
+        "MAYBE\n" => None,
+        other => panic!("`{other}` is no answer"),
+    }
 }

@@ -1,7 +1,7 @@
 //! Looks for loops by brute force. It shares no code with the product, and what it finds is a real
 //! loop.
 
-use super::hierarchy::{Hierarchy, Rule, Term};
+use super::hierarchy::{Condition, Hierarchy, Rule, Term};
 use fastrand::Rng;
 use std::collections::HashSet;
 
@@ -66,14 +66,15 @@ fn explore(starts: Vec<Term>, limit: usize, next: impl Fn(&Term) -> Vec<Term>) -
     let mut seen = HashSet::new();
     let mut new = starts;
     for index in 0.. {
-        found.extend(
-            new.into_iter()
-                .filter(|term| term.subterms().len() <= TERM_SIZE && seen.insert(term.clone())),
-        );
-        let Some(term) = found.get(index).filter(|_| found.len() < limit) else {
+        for term in new {
+            if term.subterms().len() <= TERM_SIZE && seen.insert(term.clone()) {
+                found.push(term);
+            }
+        }
+        if index >= found.len() || found.len() >= limit {
             break;
-        };
-        new = next(term);
+        }
+        new = next(&found[index]);
     }
     found
 }
@@ -120,7 +121,7 @@ impl Rewriter<'_> {
     /// Only when it holds for certain, and for every instance.
     fn holds(
         &self,
-        (left, sign, right): &(Term, &str, Term),
+        Condition { left, sign, right }: &Condition,
         bindings: &Bindings,
         depth: usize,
     ) -> bool {
@@ -129,7 +130,10 @@ impl Rewriter<'_> {
             self.reducts(term, depth - 1)
         });
         let is_normal = |term: &Term| {
-            let is_plain = |term: &Term| matches!(term, Term::App(symbol, _) if !self.hierarchy.symbols[*symbol].is_ac);
+            let is_plain = |term: &Term| match term {
+                Term::App(symbol, _) => !self.hierarchy.symbols[*symbol].is_ac,
+                Term::Var(_) => false,
+            };
             term.subterms()
                 .into_iter()
                 .all(|term| is_plain(term) && !self.may_be_redex(term))
@@ -170,16 +174,15 @@ impl Rewriter<'_> {
     /// The reducts of `term`, and the conditions that rewriting it has to evaluate.
     fn successors(&self, term: &Term) -> Vec<Term> {
         let mut successors = self.reducts(term, 1);
-        for (rule, (left, _, _)) in self
-            .rules
-            .iter()
-            .filter_map(|rule| Some((rule, rule.condition.as_ref()?)))
-        {
-            successors.extend(
-                term.subterms()
-                    .into_iter()
-                    .filter_map(|redex| Some(instance(left, &matching(&rule.lhs, redex)?))),
-            );
+        for rule in &self.rules {
+            let Some(condition) = &rule.condition else {
+                continue;
+            };
+            for redex in term.subterms() {
+                if let Some(bindings) = matching(&rule.lhs, redex) {
+                    successors.push(instance(&condition.left, &bindings));
+                }
+            }
         }
         successors
     }
@@ -230,13 +233,8 @@ pub(super) fn find_loop(hierarchy: &Hierarchy, module: usize, random: &mut Rng) 
         }));
         for choice in &choices {
             let start = instance(lhs, &std::array::from_fn(|_| Some(choice.clone())));
-            starts.extend(
-                rewriter
-                    .reducts(&start, 0)
-                    .into_iter()
-                    .take(1)
-                    .chain([start]),
-            );
+            starts.extend(rewriter.reducts(&start, 0).into_iter().next());
+            starts.push(start);
         }
     }
     starts.into_iter().find(|start| rewriter.loops(start))

@@ -16,6 +16,8 @@ fn property(text: &str) -> String {
     data(text).replace(':', "%3A").replace(',', "%2C")
 }
 
+/// Writes a command for each diagnostic, and a summary.
+///
 /// `base` is the way from the repository's root to the project's.
 pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Result<()> {
     for diagnostic in diagnostics(report) {
@@ -26,27 +28,20 @@ pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Res
         };
         write!(out, "::{command} ")?;
         if let Some(location) = diagnostic.location() {
-            let start = location.start();
-            let end = location.end();
-            write!(
-                out,
-                "file={},line={},",
-                property(&rebase(base, &location.source.path)),
-                start.0
-            )?;
+            let file = property(&rebase(base, &location.source.path));
+            let (line, column) = location.start();
+            let (end_line, end_column) = location.end();
+            write!(out, "file={file},line={line},")?;
             // Columns are only allowed within one line.
-            if start.0 == end.0 {
-                write!(out, "col={},endColumn={},", start.1, end.1)?
+            if line == end_line {
+                write!(out, "col={column},endColumn={end_column},")?;
             } else {
-                write!(out, "endLine={},", end.0)?
+                write!(out, "endLine={end_line},")?;
             }
         }
-        writeln!(
-            out,
-            "title={}::{}",
-            property(&format!("rwbuild {}", diagnostic.code)),
-            data(&prose(&diagnostic))
-        )?;
+        let title = property(&format!("rwbuild {}", diagnostic.code));
+        let message = data(&prose(&diagnostic));
+        writeln!(out, "title={title}::{message}")?;
     }
     writeln!(out, "Finished {}", summary(report))
 }

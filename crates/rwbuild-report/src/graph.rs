@@ -3,6 +3,7 @@
 use crate::summary::worst;
 use crate::text::one_line;
 use rwbuild_engine::{PairGraph, Report, Verdict};
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 struct Node {
@@ -16,22 +17,41 @@ struct Cluster {
     nodes: std::ops::Range<usize>,
 }
 
+/// An arrow, by the indices of its nodes.
+struct Edge {
+    from: usize,
+    to: usize,
+}
+
+/// A drawing whose nodes are coloured by verdict.
 pub struct Graph {
     title: String,
     nodes: Vec<Node>,
     clusters: Vec<Cluster>,
-    edges: Vec<(usize, usize)>,
+    edges: Vec<Edge>,
 }
 
-/// The name of a class of nodes, its fill and its outline.
-fn style(verdict: Option<Verdict>) -> [&'static str; 3] {
-    match verdict {
-        Some(Verdict::Proved) => ["proved", "#d5f0dc", "#1a7f37"],
-        Some(Verdict::Disproved) => ["disproved", "#ffd8d3", "#cf222e"],
-        Some(Verdict::Unknown) => ["unknown", "#fdeeb8", "#9a6700"],
-        Some(Verdict::Blocked) => ["blocked", "#dde3ea", "#59636e"],
-        Some(Verdict::Error) => ["error", "#ecd9ff", "#8250df"],
-        None => ["plain", "#ffffff", "#8c959f"],
+/// How a class of nodes looks.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Style {
+    class: &'static str,
+    fill: &'static str,
+    outline: &'static str,
+}
+
+fn style(verdict: Option<Verdict>) -> Style {
+    let (class, fill, outline) = match verdict {
+        Some(Verdict::Proved) => ("proved", "#d5f0dc", "#1a7f37"),
+        Some(Verdict::Disproved) => ("disproved", "#ffd8d3", "#cf222e"),
+        Some(Verdict::Unknown) => ("unknown", "#fdeeb8", "#9a6700"),
+        Some(Verdict::Blocked) => ("blocked", "#dde3ea", "#59636e"),
+        Some(Verdict::Error) => ("error", "#ecd9ff", "#8250df"),
+        None => ("plain", "#ffffff", "#8c959f"),
+    };
+    Style {
+        class,
+        fill,
+        outline,
     }
 }
 
@@ -47,25 +67,24 @@ fn dot(text: &str) -> String {
 /// become entity codes.
 fn mermaid(text: &str) -> String {
     let is_plain = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " (),.'".contains(c);
-    one_line(text)
-        .chars()
-        .map(|c| {
-            if is_plain(c) {
-                c.to_string()
-            } else {
-                format!("#{};", c as u32)
-            }
-        })
-        .collect()
+    let mut label = String::new();
+    for character in one_line(text).chars() {
+        if is_plain(character) {
+            label.push(character);
+        } else {
+            label += &format!("#{};", u32::from(character));
+        }
+    }
+    label
 }
 
 impl Node {
     /// Colour alone would be lost on some readers.
     fn remark(&self, line_break: &str) -> String {
-        let verdict = self.verdict.filter(|&verdict| verdict != Verdict::Proved);
-        verdict.map_or_else(String::new, |verdict| {
-            format!("{line_break}({})", verdict.name())
-        })
+        match self.verdict {
+            None | Some(Verdict::Proved) => String::new(),
+            Some(verdict) => format!("{line_break}({})", verdict.name()),
+        }
     }
 }
 
@@ -78,13 +97,12 @@ impl Graph {
                 .binary_search_by(|module| module.name.cmp(name))
                 .ok()
         };
-        let edges = (0..modules.len()).flat_map(|from| {
-            modules[from]
-                .imports
-                .iter()
-                .filter_map(index)
-                .map(move |to| (from, to))
-        });
+        let mut edges = Vec::new();
+        for (from, module) in modules.iter().enumerate() {
+            for to in module.imports.iter().filter_map(index) {
+                edges.push(Edge { from, to });
+            }
+        }
         Self {
             title: report.project.clone(),
             nodes: modules
@@ -98,7 +116,7 @@ impl Graph {
                 title: None,
                 nodes: 0..modules.len(),
             }],
-            edges: edges.collect(),
+            edges,
         }
     }
 
@@ -121,11 +139,12 @@ impl Graph {
                 text: pair.text,
                 verdict: pair.verdict,
             }));
-            graph.edges.extend(
-                edges
-                    .into_iter()
-                    .map(|(from, to)| (first + from, first + to)),
-            );
+            for (from, to) in edges {
+                graph.edges.push(Edge {
+                    from: first + from,
+                    to: first + to,
+                });
+            }
             graph.clusters.push(Cluster {
                 title: Some(functions.join(", ")),
                 nodes: first..graph.nodes.len(),
@@ -134,6 +153,7 @@ impl Graph {
         graph
     }
 
+    /// Writes the graph for Graphviz.
     pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "digraph \"{}\" {{", dot(&self.title))?;
         writeln!(
@@ -148,55 +168,61 @@ impl Graph {
                     dot(title)
                 )?;
             }
-            for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
-                let [class, fill, outline] = style(node.verdict);
+            let indent = if title.is_some() { "    " } else { "  " };
+            for index in nodes.clone() {
+                let node = &self.nodes[index];
+                let Style {
+                    class,
+                    fill,
+                    outline,
+                } = style(node.verdict);
                 let label = dot(&node.text) + &node.remark("\\n");
                 let look = format!("class=\"{class}\", fillcolor=\"{fill}\", color=\"{outline}\"");
-                writeln!(
-                    out,
-                    "  {}n{index} [label=\"{label}\", {look}];",
-                    if title.is_some() { "  " } else { "" }
-                )?;
+                writeln!(out, "{indent}n{index} [label=\"{label}\", {look}];")?;
             }
             if title.is_some() {
                 writeln!(out, "  }}")?;
             }
         }
-        self.edges
-            .iter()
-            .try_for_each(|(from, to)| writeln!(out, "  n{from} -> n{to};"))?;
+        for Edge { from, to } in &self.edges {
+            writeln!(out, "  n{from} -> n{to};")?;
+        }
         writeln!(out, "}}")
     }
 
+    /// Writes the graph as a Mermaid flowchart.
     pub fn write_mermaid(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "flowchart TD")?;
         for (number, Cluster { title, nodes }) in self.clusters.iter().enumerate() {
             if let Some(title) = title {
                 writeln!(out, "  subgraph c{number} [\"{}\"]", mermaid(title))?;
             }
-            for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
-                let [class, ..] = style(node.verdict);
+            let indent = if title.is_some() { "    " } else { "  " };
+            for index in nodes.clone() {
+                let node = &self.nodes[index];
+                let class = style(node.verdict).class;
                 let label = mermaid(&node.text) + &node.remark(" ");
-                writeln!(
-                    out,
-                    "  {}n{index}[\"{label}\"]:::{class}",
-                    if title.is_some() { "  " } else { "" }
-                )?;
+                writeln!(out, "{indent}n{index}[\"{label}\"]:::{class}")?;
             }
             if title.is_some() {
                 writeln!(out, "  end")?;
             }
         }
-        self.edges
-            .iter()
-            .try_for_each(|(from, to)| writeln!(out, "  n{from} --> n{to}"))?;
-        let styles: std::collections::BTreeSet<_> =
-            self.nodes.iter().map(|node| style(node.verdict)).collect();
-        styles.into_iter().try_for_each(|[class, fill, outline]| {
+        for Edge { from, to } in &self.edges {
+            writeln!(out, "  n{from} --> n{to}")?;
+        }
+        let styles: BTreeSet<_> = self.nodes.iter().map(|node| style(node.verdict)).collect();
+        for Style {
+            class,
+            fill,
+            outline,
+        } in styles
+        {
             writeln!(
                 out,
                 "  classDef {class} fill:{fill},stroke:{outline},color:#1f2328"
-            )
-        })
+            )?;
+        }
+        Ok(())
     }
 }

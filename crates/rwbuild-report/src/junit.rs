@@ -4,9 +4,10 @@ use crate::excerpt::{Colors, render};
 use crate::findings::check_diagnostics;
 use crate::text::{one_line, printable, rebase};
 use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 use rwbuild_engine::{Diagnostic, ModuleReport, Report, Verdict};
 use std::io::{self, Write};
+use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ending {
@@ -18,23 +19,27 @@ enum Ending {
 }
 
 struct Case<'a> {
+    /// Nothing for the project as a whole.
     module: Option<&'a ModuleReport>,
     name: &'static str,
     ending: Ending,
+    /// The verdict's name.
     kind: &'static str,
     diagnostics: Vec<Diagnostic>,
 }
 
 /// The case for mistakes that no property accounts for.
 fn validity<'a>(module: Option<&'a ModuleReport>, diagnostics: &[Diagnostic]) -> Option<Case<'a>> {
-    let case = Case {
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        return None;
+    }
+    Some(Case {
         module,
         name: "validity",
         ending: Ending::Error,
         kind: "error",
         diagnostics: diagnostics.to_vec(),
-    };
-    diagnostics.iter().any(Diagnostic::is_error).then_some(case)
+    })
 }
 
 fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
@@ -44,11 +49,14 @@ fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
             .collect();
     }
     let cases = module.checks.iter().map(|check| {
-        let ending = match check.verdict {
-            Verdict::Proved => Ending::Passed,
-            Verdict::Error => Ending::Error,
-            _ if check.passes() => Ending::Skipped,
-            _ => Ending::Failure,
+        let ending = if check.verdict == Verdict::Proved {
+            Ending::Passed
+        } else if check.verdict == Verdict::Error {
+            Ending::Error
+        } else if check.passes() {
+            Ending::Skipped
+        } else {
+            Ending::Failure
         };
         let diagnostics = check_diagnostics(module, check)
             .chain(module.diagnostics.iter().cloned())
@@ -64,56 +72,59 @@ fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
     cases.collect()
 }
 
-fn write_case(
-    writer: &mut Writer<&mut dyn Write>,
-    case: &Case,
-    project: &str,
-    base: &str,
-) -> io::Result<()> {
-    let seconds = format!(
-        "{:.3}",
-        case.module.map_or(0.0, |module| module.time.as_secs_f64())
-    );
-    let class = one_line(case.module.map_or(project, |module| &module.name));
-    let file = case
-        .module
-        .map(|module| one_line(&rebase(base, &module.source.path)));
-    let element = (writer.create_element("testcase"))
-        .with_attributes([
-            ("classname", class.as_str()),
-            ("name", case.name),
-            ("time", &seconds),
-        ])
-        .with_attributes(file.as_deref().map(|file| ("file", file)));
+type Xml<'a> = Writer<&'a mut dyn Write>;
+
+/// The element that says why a case has not passed.
+fn write_ending(xml: &mut Xml, case: &Case) -> io::Result<()> {
     let tag = match case.ending {
-        Ending::Passed => return element.write_empty().map(drop),
+        Ending::Passed => return Ok(()),
         Ending::Skipped => "skipped",
         Ending::Failure => "failure",
         Ending::Error => "error",
     };
-    let first = case
-        .diagnostics
+    let diagnostics = &case.diagnostics;
+    let gravest = diagnostics.iter().min_by_key(|one| one.severity);
+    let message = one_line(gravest.map_or(case.kind, |one| &one.message));
+    let texts: Vec<_> = diagnostics
         .iter()
-        .min_by_key(|diagnostic| diagnostic.severity);
-    let message = one_line(first.map_or(case.kind, |diagnostic| &diagnostic.message));
-    let text: Vec<_> = case
-        .diagnostics
-        .iter()
-        .map(|diagnostic| render(diagnostic, Colors::Off))
+        .map(|one| render(one, Colors::Off))
         .collect();
-    let content = |writer: &mut Writer<&mut dyn Write>| {
-        let kind = (case.ending != Ending::Skipped).then_some(("type", case.kind));
-        let element = writer
-            .create_element(tag)
-            .with_attribute(("message", message.as_str()))
-            .with_attributes(kind);
-        element
-            .write_text_content(BytesText::new(&printable(&text.join("\n\n"))))
-            .map(drop)
-    };
-    element.write_inner_content(content).map(drop)
+    let mut element = xml
+        .create_element(tag)
+        .with_attribute(("message", message.as_str()));
+    if case.ending != Ending::Skipped {
+        element = element.with_attribute(("type", case.kind));
+    }
+    element.write_text_content(BytesText::new(&printable(&texts.join("\n\n"))))?;
+    Ok(())
 }
 
+fn write_case(xml: &mut Xml, case: &Case, project: &str, base: &str) -> io::Result<()> {
+    let class = one_line(case.module.map_or(project, |module| &module.name));
+    let time = seconds(case.module.map_or(Duration::ZERO, |module| module.time));
+    let mut element = xml.create_element("testcase").with_attributes([
+        ("classname", class.as_str()),
+        ("name", case.name),
+        ("time", &time),
+    ]);
+    if let Some(module) = case.module {
+        let file = one_line(&rebase(base, &module.source.path));
+        element = element.with_attribute(("file", file.as_str()));
+    }
+    if case.ending == Ending::Passed {
+        element.write_empty()?;
+    } else {
+        element.write_inner_content(|xml| write_ending(xml, case))?;
+    }
+    Ok(())
+}
+
+fn seconds(time: Duration) -> String {
+    format!("{:.3}", time.as_secs_f64())
+}
+
+/// Writes one suite, named after the project.
+///
 /// `base` is the way from the repository's root to the project's.
 pub fn write_junit(out: &mut dyn Write, report: &Report, base: &str) -> io::Result<()> {
     let project = if report.project.is_empty() {
@@ -137,23 +148,21 @@ pub fn write_junit(out: &mut dyn Write, report: &Report, base: &str) -> io::Resu
         ("tests", cases.len().to_string()),
         ("failures", tally(Ending::Failure)),
         ("errors", tally(Ending::Error)),
-        ("time", format!("{:.3}", report.time.as_secs_f64())),
+        ("time", seconds(report.time)),
     ];
     let totals = || totals.iter().map(|(name, value)| (*name, value.as_str()));
-    let mut writer = Writer::new_with_indent(out, b' ', 2);
-    writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    writer
-        .create_element("testsuites")
-        .with_attributes(totals())
-        .write_inner_content(|writer| {
-            (writer.create_element("testsuite").with_attributes(totals()))
-                .with_attribute(("skipped", tally(Ending::Skipped).as_str()))
-                .write_inner_content(|writer| {
-                    cases
-                        .iter()
-                        .try_for_each(|case| write_case(writer, case, &project, base))
-                })
-                .map(drop)
-        })?;
-    writeln!(writer.into_inner())
+    let suites = BytesStart::new("testsuites").with_attributes(totals());
+    let mut suite = BytesStart::new("testsuite").with_attributes(totals());
+    suite.push_attribute(("skipped", tally(Ending::Skipped).as_str()));
+
+    let mut xml = Writer::new_with_indent(out, b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    xml.write_event(Event::Start(suites.borrow()))?;
+    xml.write_event(Event::Start(suite.borrow()))?;
+    for case in &cases {
+        write_case(&mut xml, case, &project, base)?;
+    }
+    xml.write_event(Event::End(suite.to_end()))?;
+    xml.write_event(Event::End(suites.to_end()))?;
+    writeln!(xml.into_inner())
 }

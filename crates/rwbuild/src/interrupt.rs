@@ -31,7 +31,9 @@ fn state() -> MutexGuard<'static, State> {
 fn stop_run(mark: impl FnOnce(&mut State)) {
     let mut state = state();
     mark(&mut state);
-    state.run.iter().for_each(Stop::cancel);
+    if let Some(run) = &state.run {
+        run.cancel();
+    }
     CHANGED.notify_all();
 }
 
@@ -60,7 +62,8 @@ pub(crate) fn begin_run() -> Stop {
     if state.interrupted {
         stop.cancel();
     }
-    (state.run, state.edited) = (Some(stop.clone()), false);
+    state.run = Some(stop.clone());
+    state.edited = false;
     stop
 }
 
@@ -71,10 +74,9 @@ pub(crate) fn wait_for_edit(quiet: Duration) {
     let mut state = CHANGED
         .wait_while(state(), is_idle)
         .unwrap_or_else(PoisonError::into_inner);
-    while std::mem::take(&mut state.edited) && !state.interrupted {
-        state = CHANGED
-            .wait_timeout_while(state, quiet, is_idle)
-            .unwrap_or_else(PoisonError::into_inner)
-            .0;
+    while state.edited && !state.interrupted {
+        state.edited = false;
+        let waited = CHANGED.wait_timeout_while(state, quiet, is_idle);
+        (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
     }
 }

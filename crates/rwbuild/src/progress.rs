@@ -4,7 +4,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rwbuild_engine::Observer;
 use std::time::Duration;
 
-pub(crate) struct Progress(ProgressBar);
+const TEMPLATE: &str = "  Checking  [{bar:30}] {pos}/{len}  {elapsed}  {wide_msg}";
+
+pub(crate) struct Progress {
+    bar: ProgressBar,
+}
 
 impl Progress {
     pub(crate) fn new(wanted: bool) -> Self {
@@ -13,38 +17,36 @@ impl Progress {
         } else {
             ProgressDrawTarget::hidden()
         };
-        let template = ProgressStyle::with_template(
-            "  Checking  [{bar:30}] {pos}/{len}  {elapsed}  {wide_msg}",
-        );
-        Self(
-            ProgressBar::with_draw_target(None, target)
-                .with_style(template.expect("valid").progress_chars("=> ")),
-        )
+        let style = ProgressStyle::with_template(TEMPLATE)
+            .expect("the template is valid")
+            .progress_chars("=> ");
+        let bar = ProgressBar::with_draw_target(None, target).with_style(style);
+        Self { bar }
     }
 }
 
 impl Observer for Progress {
     fn planned(&self, modules: usize) {
-        if modules > 0 && !self.0.is_hidden() {
-            self.0.set_length(modules as u64);
-            self.0.enable_steady_tick(Duration::from_millis(200));
+        if modules > 0 && !self.bar.is_hidden() {
+            self.bar.set_length(modules as u64);
+            self.bar.enable_steady_tick(Duration::from_millis(200));
         }
     }
 
     fn working_on(&self, module: &str) {
-        if !self.0.is_hidden() {
-            self.0
+        if !self.bar.is_hidden() {
+            self.bar
                 .set_message(rwbuild_report::printable(module).replace('\n', " "));
         }
     }
 
     fn module_done(&self) {
-        self.0.inc(1);
+        self.bar.inc(1);
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.bar.finish_and_clear();
     }
 }
