@@ -104,8 +104,13 @@ fn annotations_are_escaped_and_relative_to_the_repository() {
 #[test]
 fn source_text_cannot_drive_the_terminal() {
     let project = project();
-    assert!(!project.run("check").stdout.contains(['\x1b', '\x07']));
-    let colored = project.run("check --color always").stdout;
+    // The comment with the control characters is on a line that is shown.
+    let plain = project.run("check").expect(2, &["[2J"]).stdout;
+    assert!(!plain.contains(['\x1b', '\x07']));
+    let colored = project
+        .run("check --color always")
+        .expect(2, &["[2J"])
+        .stdout;
     assert!(colored.contains('\x1b') && !colored.contains("\x1b[2J") && !colored.contains('\x07'));
 }
 
@@ -116,6 +121,7 @@ fn shards_partition_the_modules_and_their_caches_merge() {
         project.module(&format!("div{index}"), DIV);
     }
     let whole = project.check("--no-cache");
+    assert_eq!(whole.modules().len(), 7);
     let shards: Vec<_> = (1..=3)
         .map(|index| project.check(&format!("--shard {index}/3 --cache-dir part{index}")))
         .collect();

@@ -10,7 +10,7 @@ fn an_edit_that_no_proof_depends_on_starts_no_search() {
         ("spin", SPIN),
         ("bare", "import div\n"),
     ]);
-    assert!(project.check("").document["searches"].as_u64() >= Some(3));
+    assert!(project.check("").searches() >= 3);
     project.module(
         "minus",
         &format!("// Moved down a line.\n{MINUS}sort Unused\nctor unused : Unused\n"),
@@ -48,10 +48,11 @@ fn warnings_survive_the_cache_and_no_cache_leaves_no_trace() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
     project.check("--no-cache").expect("div work=fresh");
     assert!(!project.path(".rwbuild").exists());
-    project.module("twice", "import minus\nextend -\n");
+    project.module("law", "import minus\nequation 0 - s(0) = 0\n");
     let cold = project.check("");
     let warm = project.check("");
     assert!(warm.is_all_cached());
+    assert_eq!(cold.diagnostics("warning"), ["equation specs/law.rw:2"]);
     assert_eq!(cold.document["diagnostics"], warm.document["diagnostics"]);
 }
 
@@ -73,7 +74,7 @@ fn a_deep_chain_needs_no_stack_and_its_leaf_one_search() {
     let report = project
         .check("")
         .expect("exit 0\nm2999 work=cached\nm3000 work=fresh|replayed");
-    assert!(report.document["searches"].as_u64() <= Some(1));
+    assert!(report.searches() <= 1);
 
     project.module("m0", "import m3000\n");
     project

@@ -23,6 +23,7 @@ fn damaged_files_are_misses_and_get_replaced() {
         project.check("").expect(VERDICTS);
         assert!(project.check("").is_all_cached());
         let packs = files_under(&project.path(".rwbuild/v1"));
+        assert!(packs.len() >= 2);
         let mut contents: Vec<_> = packs
             .iter()
             .map(|path| std::fs::read(path).unwrap())

@@ -45,11 +45,8 @@ fn a_project_its_certificates_and_its_cache_of_format_1_give_their_verdicts_with
         }
         assert_eq!(verdicts, VERDICTS, "{command}");
         assert_eq!(report.document["searches"], 0, "{command}");
-        assert!(
-            !report.document["diagnostics"]
-                .to_string()
-                .contains("unverified"),
-            "{command}"
-        );
+        let errors = report.diagnostics("error");
+        assert!(!errors.is_empty(), "{command}");
+        assert!(!errors.concat().contains("unverified"), "{command}");
     }
 }

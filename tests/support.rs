@@ -115,19 +115,26 @@ impl Project {
     }
 }
 
+/// A folder that does not exist has none.
 pub(crate) fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(folder)
-        .sort_by_file_name()
-        .into_iter()
-        .flatten();
-    entries
-        .filter(|entry| entry.file_type().is_file())
-        .map(walkdir::DirEntry::into_path)
-        .collect()
+    let mut files = Vec::new();
+    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
+            Ok(_) => {}
+            Err(error) => {
+                let kind = error.io_error().map(std::io::Error::kind);
+                assert_eq!(kind, Some(std::io::ErrorKind::NotFound), "{error}");
+            }
+        }
+    }
+    files
 }
 
 pub(crate) fn copy_tree(from: &Path, to: &Path) {
-    for file in files_under(from) {
+    let files = files_under(from);
+    assert!(!files.is_empty(), "nothing to copy in {}", from.display());
+    for file in files {
         let copy = to.join(file.strip_prefix(from).unwrap());
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
         std::fs::copy(file, copy).unwrap();
@@ -198,13 +205,15 @@ impl Checked {
             .collect()
     }
 
+    #[track_caller]
     pub(crate) fn module(&self, name: &str) -> &Value {
-        self.modules()
-            .iter()
-            .find(|module| module["name"] == name)
-            .unwrap_or(&Value::Null)
+        match self.modules().iter().find(|module| module["name"] == name) {
+            Some(module) => module,
+            None => panic!("`{name}` is not in {:#}", self.document),
+        }
     }
 
+    /// That of termination, or `absent` if its gate is off.
     pub(crate) fn verdict(&self, name: &str) -> &str {
         self.module(name)["termination"]["verdict"]
             .as_str()
@@ -218,16 +227,20 @@ impl Checked {
             .collect()
     }
 
+    pub(crate) fn searches(&self) -> u64 {
+        self.document["searches"].as_u64().unwrap()
+    }
+
+    /// False for a report without modules, such as a refusal.
     pub(crate) fn is_all_cached(&self) -> bool {
-        self.document["searches"] == 0
-            && self
-                .modules()
-                .iter()
-                .all(|module| module["work"] == "cached")
+        let modules = self.modules();
+        let is_cached = |module: &Value| module["work"] == "cached";
+        self.searches() == 0 && !modules.is_empty() && modules.iter().all(is_cached)
     }
 
     /// Each diagnostic of this severity as `code path:line`.
     pub(crate) fn diagnostics(&self, severity: &str) -> Vec<String> {
+        assert!(["error", "warning", "note"].contains(&severity));
         let mut found = Vec::new();
         for diagnostic in self.document["diagnostics"].as_array().unwrap() {
             if diagnostic["severity"] == severity {
@@ -257,9 +270,11 @@ impl Checked {
     /// FIELD=VALUE|VALUE...`.
     #[track_caller]
     pub(crate) fn expect(self, lines: &str) -> Self {
+        assert!(!lines.trim().is_empty(), "nothing is expected");
         for line in lines.lines() {
             let holds = match line.split_whitespace().collect::<Vec<_>>()[..] {
                 [] => true,
+                [word] => panic!("`{word}` claims nothing"),
                 ["exit", status] => self.status.to_string() == status,
                 ["error", ref places @ ..] => places.iter().any(|place| self.has_error_at(place)),
                 [module, ref claims @ ..] => {

@@ -53,14 +53,18 @@ impl Drop for Watcher {
 fn every_kind_of_save_is_noticed() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
     let watcher = Watcher::start(&project);
-    watcher.until(|report| report.verdict("div") == "proved");
+    watcher.until(|report| report.verdicts().contains(&("div", "proved")));
     for (text, verdict) in [(SPIN, "disproved"), (DIV, "proved")] {
         project.write("specs/.div.tmp", text);
         std::fs::rename(project.path("specs/.div.tmp"), project.path("specs/div.rw")).unwrap();
-        watcher.until(|report| report.verdict("div") == verdict);
+        watcher.until(|report| report.verdicts().contains(&("div", verdict)));
     }
     project.module("new.folder.spin", SPIN);
-    watcher.until(|report| report.verdict("new.folder.spin") == "disproved");
+    watcher.until(|report| {
+        report
+            .verdicts()
+            .contains(&("new.folder.spin", "disproved"))
+    });
     project.manifest("nonsense");
     watcher.until(|report| report.diagnostics("error") == ["manifest Rewrite.toml:3"]);
     project.manifest("[check]\ntermination = \"warn\"");
@@ -87,6 +91,6 @@ fn an_edit_overtakes_slow_work() {
             report.modules().len() <= 2,
             "the overtaken run was reported"
         );
-        report.verdict("div") == "proved"
+        report.verdicts().contains(&("div", "proved"))
     });
 }

@@ -32,7 +32,12 @@ impl Tally {
     fn expect(&self, seeds: std::ops::Range<u64>, reached: &[&str]) {
         println!("{self:?}");
         // A few seeds are run alone to look at a failure.
-        assert!(seeds.count() < 10 || reached.iter().all(|what| self.0.contains_key(*what)));
+        if seeds.count() < 10 {
+            return;
+        }
+        for what in reached {
+            assert!(self.0.contains_key(*what), "no seed reached `{what}`");
+        }
     }
 }
 
@@ -69,6 +74,7 @@ fn terminates(report: &Checked, hierarchy: &Hierarchy, module: usize) -> Option<
 fn has_closed_proof(project: &Project, module: usize) -> bool {
     project
         .run(&format!("explain m{module}"))
+        .expect(0, &[])
         .stdout
         .contains("proved for exactly the rules visible here")
 }
