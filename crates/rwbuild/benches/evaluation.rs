@@ -5,34 +5,23 @@
 //! installed. Prints a Markdown table of CPU times, which include reading the rules and printing
 //! the results.
 
+mod process;
+
+use process::Run;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 use std::{env, fs};
-use wait4::Wait4;
 
 /// Below this many seconds, a time is mostly that of starting the program.
 const SIGNIFICANT: f64 = 0.2;
 
-/// The CPU time and the output, if the command succeeds.
-fn run(command: &mut Command, folder: &Path) -> Option<(f64, String)> {
-    let path = folder.join("output");
-    let output = fs::File::create(&path).unwrap();
-    let ending = command
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .stdout(output)
-        .spawn()
-        .ok()?
-        .wait4()
-        .ok()?;
-    let seconds = (ending.rusage.utime + ending.rusage.stime).as_secs_f64();
-    ending
-        .status
-        .success()
-        .then(|| (seconds, fs::read_to_string(path).unwrap()))
+/// Nothing unless the command succeeds.
+fn run(command: &mut Command, folder: &Path) -> Option<Run> {
+    command.current_dir(folder).stdout(Stdio::piped());
+    process::run(command).ok().filter(Run::succeeded)
 }
 
-fn rwbuild(arguments: &[&str], folder: &Path) -> Option<(f64, String)> {
+fn rwbuild(arguments: &[&str], folder: &Path) -> Option<Run> {
     let binary = env::var_os("RWBUILD").unwrap_or(env!("CARGO_BIN_EXE_rwbuild").into());
     run(Command::new(binary).arg("--quiet").args(arguments), folder)
 }
@@ -40,15 +29,13 @@ fn rwbuild(arguments: &[&str], folder: &Path) -> Option<(f64, String)> {
 /// Its time, if it gives `count` results. It recurses on terms, and so needs more than the usual
 /// stack.
 fn maude(name: &str, count: usize, folder: &Path) -> Option<f64> {
-    fs::write(
-        folder.join("module.maude"),
-        rwbuild(&["export", name, "--to", "maude"], folder)?.1,
-    )
-    .unwrap();
+    let export = rwbuild(&["export", name, "--to", "maude"], folder)?;
+    fs::write(folder.join("module.maude"), export.output).unwrap();
     let script =
         "ulimit -s $(ulimit -H -s); exec maude -no-banner -no-advise -no-wrap -batch module.maude";
-    let (seconds, output) = run(Command::new("sh").args(["-c", script]), folder)?;
-    (output.matches("\nresult ").count() == count).then_some(seconds)
+    let maude = run(Command::new("sh").args(["-c", script]), folder)?;
+    let results = maude.output.matches("\nresult ").count();
+    (results == count).then_some(maude.cpu_seconds)
 }
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
@@ -89,30 +76,31 @@ fn main() -> ExitCode {
         if !names.is_empty() && !names.iter().any(|wanted| wanted == name) {
             continue;
         }
-        let Some((ours, _)) = rwbuild(&["eval", name], folder)
-            .filter(|(_, found)| found.lines().eq(expected.lines()))
-        else {
+        let is_right = |run: &Run| run.output.lines().eq(expected.lines());
+        let Some(evaluation) = rwbuild(&["eval", name], folder).filter(is_right) else {
             println!("| {name} | WRONG | | | |");
             wrong += 1;
             continue;
         };
         right += 1;
-        let theirs = maude(name, expected.lines().count(), folder);
-        let beside = theirs.map_or(" | ".into(), |theirs| {
-            format!("{theirs:.2} s | {:.2}", ours / theirs)
-        });
-        println!("| {name} | right | {ours:.2} s | {beside} |");
-        ratios.extend(
-            theirs
-                .filter(|theirs| theirs.max(ours) >= SIGNIFICANT)
-                .map(|theirs| ours / theirs),
-        );
+        let ours = evaluation.cpu_seconds;
+        let Some(theirs) = maude(name, expected.lines().count(), folder) else {
+            println!("| {name} | right | {ours:.2} s | | |");
+            continue;
+        };
+        let ratio = ours / theirs;
+        println!("| {name} | right | {ours:.2} s | {theirs:.2} s | {ratio:.2} |");
+        if theirs.max(ours) >= SIGNIFICANT {
+            ratios.push(ratio);
+        }
     }
     println!("\n{right} right, {wrong} wrong.");
     if let Some(worst) = ratios.iter().copied().reduce(f64::max) {
-        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        let logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+        let mean = (logarithms / ratios.len() as f64).exp();
         println!(
-            "On the {} that take either {SIGNIFICANT} s: geometric mean ratio {mean:.2}, worst {worst:.2}.",
+            "On the {} that take either {SIGNIFICANT} s: \
+             geometric mean ratio {mean:.2}, worst {worst:.2}.",
             ratios.len()
         );
     }

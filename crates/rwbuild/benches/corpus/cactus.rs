@@ -8,14 +8,32 @@ const BOTTOM: f64 = 340.0;
 const SHORTEST: f64 = 0.001;
 const COLORS: [&str; 2] = ["#0b62c4", "#c2570c"];
 
-/// Each curve is a tool's name, and its time for each problem that it solved.
-pub(crate) fn plot(curves: &[(&str, Vec<f64>)], problems: usize, timeout: f64) -> String {
+/// A tool, and its time for each problem that it solved.
+pub(crate) struct Curve<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) times: Vec<f64>,
+}
+
+/// The powers of ten that are well below `longest`, and then `longest` itself.
+fn time_ticks(longest: f64) -> Vec<f64> {
+    let mut ticks: Vec<f64> = (-3..6).map(|power| 10f64.powi(power)).collect();
+    ticks.retain(|&time| time < longest / 1.5);
+    ticks.push(longest);
+    ticks
+}
+
+/// The smallest round distance between ticks that gives at most ten of them.
+fn count_step(problems: usize) -> usize {
+    let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
+    steps.find(|step| problems / step <= 10).unwrap_or(problems)
+}
+
+pub(crate) fn plot(curves: &[Curve], problems: usize, timeout: f64) -> String {
     let longest = timeout.max(1.0);
     let x = |count: usize| LEFT + (RIGHT - LEFT) * count as f64 / problems.max(1) as f64;
     let y = |time: f64| {
-        BOTTOM
-            - (BOTTOM - TOP) * (time.clamp(SHORTEST, longest) / SHORTEST).ln()
-                / (longest / SHORTEST).ln()
+        let height = (time.clamp(SHORTEST, longest) / SHORTEST).ln();
+        BOTTOM - (BOTTOM - TOP) * height / (longest / SHORTEST).ln()
     };
     let text = |x: f64, y: f64, attributes: &str, text: &str| {
         format!(
@@ -26,14 +44,11 @@ pub(crate) fn plot(curves: &[(&str, Vec<f64>)], problems: usize, timeout: f64) -
     let grid = |path: String| format!("<path d=\"{path}\" stroke=\"#ddd\"/>\n");
 
     let mut svg = String::from(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 640 390\" font-family=\"sans-serif\" font-size=\"13\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 640 390\" \
+         font-family=\"sans-serif\" font-size=\"13\">\n\
          <rect width=\"640\" height=\"390\" fill=\"white\"/>\n",
     );
-    for time in (-3..6)
-        .map(|power| 10f64.powi(power))
-        .filter(|&time| time < longest / 1.5)
-        .chain([longest])
-    {
+    for time in time_ticks(longest) {
         let label = if time < 1.0 {
             format!("{:.0} ms", time * 1000.0)
         } else {
@@ -42,10 +57,7 @@ pub(crate) fn plot(curves: &[(&str, Vec<f64>)], problems: usize, timeout: f64) -
         svg += &grid(format!("M{LEFT} {:.1}H{RIGHT}", y(time)));
         svg += &text(LEFT - 8.0, y(time) + 4.0, "text-anchor=\"end\"", &label);
     }
-    let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
-    for count in
-        (0..=problems).step_by(steps.find(|step| problems / step <= 10).unwrap_or(problems))
-    {
+    for count in (0..=problems).step_by(count_step(problems)) {
         svg += &grid(format!("M{:.1} {TOP}V{BOTTOM}", x(count)));
         svg += &text(
             x(count),
@@ -62,7 +74,7 @@ pub(crate) fn plot(curves: &[(&str, Vec<f64>)], problems: usize, timeout: f64) -
         &caption,
     );
 
-    for (index, ((name, times), color)) in curves.iter().zip(COLORS).enumerate() {
+    for (index, (Curve { name, times }, color)) in curves.iter().zip(COLORS).enumerate() {
         let mut times = times.clone();
         times.sort_by(f64::total_cmp);
         let points: String = times

@@ -1,9 +1,13 @@
 //! Scores `rwbuild prove` on a folder of problems, alone or beside another prover.
 
 mod cactus;
+#[path = "../process/mod.rs"]
+mod process;
 mod tool;
 
+use cactus::Curve;
 use clap::Parser;
+use rwbuild_term::Strategy;
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -94,26 +98,16 @@ fn rows(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
 
 impl Competitor {
     fn new(name: &str, tool: Option<Tool>, table: Option<&Path>) -> Result<Self, Failure> {
-        let read = |row: Vec<String>| {
-            let seconds = row
-                .get(2)
-                .and_then(|text| text.parse().ok())
-                .ok_or(format!("{} has no time", row[0]))?;
-            Ok((
-                row[0].clone(),
-                Outcome {
-                    answer: row[1].clone(),
-                    seconds,
-                },
-            ))
-        };
-        let saved = table
-            .map(rows)
-            .transpose()?
-            .into_iter()
-            .flatten()
-            .map(read)
-            .collect::<Result<_, Failure>>()?;
+        let mut saved = BTreeMap::new();
+        if let Some(table) = table {
+            for row in rows(table)? {
+                let Some(Ok(seconds)) = row.get(2).map(|text| text.parse()) else {
+                    return Err(format!("{} has no time", row[0]).into());
+                };
+                let answer = row[1].clone();
+                saved.insert(row[0].clone(), Outcome { answer, seconds });
+            }
+        }
         Ok(Self {
             name: name.to_owned(),
             tool,
@@ -123,14 +117,14 @@ impl Competitor {
     }
 
     fn take_on(&mut self, corpus: &Path, problem: &Problem) -> Result<&Outcome, Failure> {
-        self.outcomes
-            .push(match (self.saved.get(&problem.name), &self.tool) {
-                (Some(outcome), _) => outcome.clone(),
-                (None, Some(tool)) => tool.run(&corpus.join(&problem.name))?,
-                (None, None) => {
-                    return Err(format!("the table of {} lacks {}", self.name, problem.name).into());
-                }
-            });
+        let outcome = match (self.saved.get(&problem.name), &self.tool) {
+            (Some(outcome), _) => outcome.clone(),
+            (None, Some(tool)) => tool.run(&corpus.join(&problem.name))?,
+            (None, None) => {
+                return Err(format!("the table of {} lacks {}", self.name, problem.name).into());
+            }
+        };
+        self.outcomes.push(outcome);
         Ok(self.outcomes.last().expect("just pushed"))
     }
 
@@ -144,7 +138,8 @@ impl Competitor {
 
     /// Prints its score, and returns whether it has a clean record.
     fn summarise(&self, problems: &[Problem]) -> bool {
-        let (mut counts, mut is_clean) = (BTreeMap::<_, usize>::new(), true);
+        let mut counts = BTreeMap::<_, usize>::new();
+        let mut is_clean = true;
         for (outcome, problem) in self.outcomes.iter().zip(problems) {
             let judged = outcome.judged(&problem.known);
             *counts.entry(judged).or_default() += 1;
@@ -164,20 +159,11 @@ impl Competitor {
     }
 
     fn save(&self, folder: &Path, problems: &[Problem]) -> std::io::Result<()> {
-        let line = |(outcome, problem): (&Outcome, &Problem)| {
-            format!(
-                "{}\t{}\t{:.4}\n",
-                problem.name, outcome.answer, outcome.seconds
-            )
-        };
-        std::fs::write(
-            folder.join(format!("{}.tsv", self.name)),
-            self.outcomes
-                .iter()
-                .zip(problems)
-                .map(line)
-                .collect::<String>(),
-        )
+        let mut table = String::new();
+        for (Outcome { answer, seconds }, problem) in self.outcomes.iter().zip(problems) {
+            table += &format!("{}\t{answer}\t{seconds:.4}\n", problem.name);
+        }
+        std::fs::write(folder.join(format!("{}.tsv", self.name)), table)
     }
 }
 
@@ -188,26 +174,27 @@ fn median(times: &[f64]) -> f64 {
 }
 
 fn compare(ours: &Competitor, peer: &Competitor, problems: &[Problem]) {
-    let both = ours
-        .solved(problems)
-        .zip(peer.solved(problems))
-        .filter_map(|(ours, theirs)| ours.zip(theirs));
-    let (our_times, their_times): (Vec<f64>, Vec<f64>) = both.unzip();
+    let mut our_times = Vec::new();
+    let mut their_times = Vec::new();
+    for times in ours.solved(problems).zip(peer.solved(problems)) {
+        if let (Some(our_time), Some(their_time)) = times {
+            our_times.push(our_time);
+            their_times.push(their_time);
+        }
+    }
     println!("solved by both: {}", our_times.len());
     if our_times.is_empty() {
         return;
     }
-    let totals = [&our_times, &their_times].map(|times| times.iter().sum::<f64>());
-    for (what, [left, right]) in [
-        ("median", [median(&our_times), median(&their_times)]),
-        ("total", totals),
-    ] {
+    let print = |what: &str, left: f64, right: f64| {
         println!(
             "  {what}: {left:.4} s against {right:.4} s of {}, a ratio of {:.3}",
             peer.name,
             left / right
         );
-    }
+    };
+    print("median", median(&our_times), median(&their_times));
+    print("total", our_times.iter().sum(), their_times.iter().sum());
 }
 
 fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
@@ -221,12 +208,8 @@ fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
         })
         .collect();
     let timeout = Duration::from_secs(arguments.timeout);
-    let ours = Tool::rwbuild(
-        &arguments.binary,
-        &arguments.prove,
-        timeout,
-        arguments.innermost,
-    );
+    let strategy = arguments.innermost.then_some(Strategy::Innermost);
+    let ours = Tool::rwbuild(&arguments.binary, &arguments.prove, timeout, strategy);
     let mut competitors = vec![Competitor::new(
         "rwbuild",
         Some(ours),
@@ -236,14 +219,16 @@ fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
         let peer = arguments
             .peer
             .as_deref()
-            .map(|command| Tool::peer(command, timeout, arguments.innermost));
+            .map(|command| Tool::peer(command, timeout, strategy));
         competitors.push(Competitor::new(
             &arguments.peer_name,
             peer,
             arguments.peer_table.as_deref(),
         )?);
     }
-    arguments.out.iter().try_for_each(std::fs::create_dir_all)?;
+    if let Some(folder) = &arguments.out {
+        std::fs::create_dir_all(folder)?;
+    }
 
     for problem in &problems {
         let mut line = format!("{}\t{}", problem.name, problem.known);
@@ -251,32 +236,32 @@ fn run(arguments: &Arguments, corpus: &Path) -> Result<bool, Failure> {
             let outcome = competitor.take_on(corpus, problem)?;
             line += &format!("\t{}\t{:.3}", outcome.answer, outcome.seconds);
             // After every problem, so that an interrupted run can be resumed.
-            arguments
-                .out
-                .iter()
-                .try_for_each(|folder| competitor.save(folder, &problems))?;
+            if let Some(folder) = &arguments.out {
+                competitor.save(folder, &problems)?;
+            }
         }
         writeln!(std::io::stderr(), "{line}")?;
     }
 
-    let clean: Vec<bool> = competitors
-        .iter()
-        .map(|competitor| competitor.summarise(&problems))
-        .collect();
+    let is_clean = competitors[0].summarise(&problems);
     if let [ours, peer] = &competitors[..] {
+        peer.summarise(&problems);
         compare(ours, peer, &problems);
     }
     if let Some(folder) = &arguments.out {
         let curves: Vec<_> = competitors
             .iter()
-            .map(|one| (one.name.as_str(), one.solved(&problems).flatten().collect()))
+            .map(|one| Curve {
+                name: &one.name,
+                times: one.solved(&problems).flatten().collect(),
+            })
             .collect();
         std::fs::write(
             folder.join("cactus.svg"),
             cactus::plot(&curves, problems.len(), timeout.as_secs_f64()),
         )?;
     }
-    Ok(clean[0])
+    Ok(is_clean)
 }
 
 fn main() -> Result<ExitCode, Failure> {

@@ -1,14 +1,15 @@
 //! One timed run of one prover.
 
-use crate::Failure;
+use crate::{Failure, process};
 use rwbuild_engine::FlatProblem;
 use rwbuild_syntax::{System, Target};
+use rwbuild_term::Strategy;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How long after its own time limit rwbuild may still be running.
 const GRACE: Duration = Duration::from_secs(2);
@@ -35,47 +36,46 @@ pub(crate) struct Tool {
     /// A peer reads XTC, and is stopped from outside when its time is up.
     is_peer: bool,
     timeout: Duration,
-    innermost: bool,
+    /// Overrides that of the problem.
+    strategy: Option<Strategy>,
 }
 
 impl Tool {
-    pub(crate) fn rwbuild(binary: &Path, extra: &str, timeout: Duration, innermost: bool) -> Self {
-        let strategy = if innermost {
-            "--strategy innermost"
-        } else {
-            ""
-        };
-        let arguments = format!("prove --timeout {} {strategy} {extra}", timeout.as_secs());
-        let words = std::iter::once(binary.into())
-            .chain(arguments.split_whitespace().map(Into::into))
-            .collect();
+    pub(crate) fn rwbuild(
+        binary: &Path,
+        extra: &str,
+        timeout: Duration,
+        strategy: Option<Strategy>,
+    ) -> Self {
+        let mut arguments = format!("prove --timeout {} {extra}", timeout.as_secs());
+        if strategy == Some(Strategy::Innermost) {
+            arguments += " --strategy innermost";
+        }
+        let mut words = vec![binary.into()];
+        words.extend(arguments.split_whitespace().map(Into::into));
         Self {
             words,
             is_peer: false,
             timeout,
-            innermost,
+            strategy,
         }
     }
 
-    pub(crate) fn peer(command: &str, timeout: Duration, innermost: bool) -> Self {
+    pub(crate) fn peer(command: &str, timeout: Duration, strategy: Option<Strategy>) -> Self {
         Self {
             words: command.split_whitespace().map(Into::into).collect(),
             is_peer: true,
             timeout,
-            innermost,
+            strategy,
         }
     }
 
     fn as_xtc(&self, path: &Path) -> Option<String> {
         let mut problem = FlatProblem::read(path, None).ok()?.problem;
-        if self.innermost {
-            problem.strategy = Some(rwbuild_term::Strategy::Innermost);
-        }
-        Some(
-            rwbuild_syntax::export(&System::of_problem(&problem), "problem", Target::Xtc)
-                .ok()?
-                .text,
-        )
+        problem.strategy = self.strategy.or(problem.strategy);
+        let system = System::of_problem(&problem);
+        let export = rwbuild_syntax::export(&system, "problem", Target::Xtc).ok()?;
+        Some(export.text)
     }
 
     /// The time runs from starting the process to its end. Converting the problem is not part of
@@ -98,59 +98,30 @@ impl Tool {
         command
             .args(arguments)
             .arg(if self.is_peer { &copy } else { problem });
-        command
-            .stdin(Stdio::null())
-            .stdout(File::create(&output)?)
-            .stderr(Stdio::null());
+        command.stdout(File::create(&output)?).stderr(Stdio::null());
         // A group of its own lets the solvers that a peer starts be stopped with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
 
-        let started = Instant::now();
-        let mut child = command
-            .spawn()
+        let grace = if self.is_peer { Duration::ZERO } else { GRACE };
+        let run = process::run_within(&mut command, self.timeout + grace)
             .map_err(|error| format!("cannot run {}: {error}", program.display()))?;
-        let id = child.id();
-        let (sender, ended) = std::sync::mpsc::channel();
-        std::thread::spawn(move || sender.send((child.wait(), started.elapsed())));
-        let Ok((status, time)) = ended.recv_timeout(if self.is_peer {
-            self.timeout
-        } else {
-            self.timeout + GRACE
-        }) else {
-            kill_group(id)?;
-            ended.recv()?.0?;
+        if run.status.is_none() {
             let answer = if self.is_peer { "TIMEOUT" } else { "OVERRAN" };
             return Ok(Outcome {
                 answer: answer.into(),
                 seconds: self.timeout.as_secs_f64(),
             });
-        };
+        }
         let first = BufReader::new(File::open(output)?)
             .lines()
             .next()
             .and_then(Result::ok)
             .unwrap_or_default();
-        let is_answer = status?.success() && ["YES", "NO", "MAYBE"].contains(&first.trim());
+        let is_answer = run.succeeded() && ["YES", "NO", "MAYBE"].contains(&first.trim());
         Ok(Outcome {
             answer: if is_answer { first.trim() } else { "FAILED" }.into(),
-            seconds: time.as_secs_f64(),
+            seconds: run.seconds,
         })
     }
-}
-
-fn kill_group(id: u32) -> std::io::Result<()> {
-    let (program, arguments) = if cfg!(windows) {
-        (
-            "cmd",
-            ["/C".to_owned(), format!("taskkill /F /T /PID {id}")],
-        )
-    } else {
-        ("sh", ["-c".to_owned(), format!("kill -s KILL -- -{id}")])
-    };
-    Command::new(program)
-        .args(arguments)
-        .stderr(Stdio::null())
-        .status()
-        .map(drop)
 }

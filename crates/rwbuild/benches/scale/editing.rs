@@ -3,7 +3,8 @@
 #[path = "../../../../tests/lsp/wire.rs"]
 mod wire;
 
-use super::{Shape, cold_check, generate, rwbuild};
+use crate::project::{Shape, generate, numeral};
+use crate::{cold_check, rwbuild};
 use serde_json::json;
 use std::path::Path;
 use std::time::Instant;
@@ -31,12 +32,13 @@ impl Document {
 
     /// Waits until the first diagnostic of the current text has this code, or there is none.
     fn wait(&self, wire: &mut Wire, code: Option<&str>) {
-        while {
+        loop {
             let params = &wire.receive().expect("the diagnostics never came")["params"];
-            params["uri"] != self.uri
-                || params["version"] != self.version
-                || params["diagnostics"][0]["code"] != json!(code)
-        } {}
+            let is_current = params["uri"] == self.uri && params["version"] == self.version;
+            if is_current && params["diagnostics"][0]["code"] == json!(code) {
+                return;
+            }
+        }
     }
 
     /// Adds a line to the saved text, and returns the milliseconds until its diagnostics are there.
@@ -62,25 +64,23 @@ fn row(what: &str, mut times: Vec<f64>) {
     );
 }
 
-pub(super) fn benchmark(size: usize, shape: Shape) {
+pub(super) fn benchmark(binary: &Path, size: usize, shape: Shape) {
     let folder = tempfile::tempdir().unwrap();
     let root = folder.path();
-    let paths = generate(folder.path(), size, shape);
-    cold_check(root, 1);
-    let wire = &mut Wire::start(&mut rwbuild(root, &["lsp"]));
+    let paths = generate(root, size, shape);
+    cold_check(binary, root, 1);
+    let wire = &mut Wire::start(&mut rwbuild(binary, root, &["lsp"]));
     wire.ask(1, "initialize", json!({ "capabilities": {} }));
     println!("\n| {shape:?}, {size} modules, in an editor | Median | Worst |\n|---|--:|--:|");
 
     let mut leaf = Document::open(wire, &root.join(&paths[size]));
     let last = size - 1;
-    let [mut mistakes, mut loops, mut proofs]: [Vec<f64>; 3] = Default::default();
+    let mut mistakes = Vec::new();
+    let mut loops = Vec::new();
+    let mut proofs = Vec::new();
     for run in 0..EDITS {
         // Each rule is new, so that the cache has no verdict on it.
-        let lhs = format!(
-            "div{last}(z, {}z{})",
-            "s(".repeat(run + 1),
-            ")".repeat(run + 1)
-        );
+        let lhs = format!("div{last}(z, {})", numeral(run + 1));
         mistakes.push(leaf.edit(wire, &format!("rule {lhs} -> s(z, z)"), Some("arity")));
         loops.push(leaf.edit(wire, &format!("rule {lhs} -> s({lhs})"), Some("loop")));
         // The loop stays up until the proof is in, or for a quarter of a second, which would show
@@ -92,15 +92,10 @@ pub(super) fn benchmark(size: usize, shape: Shape) {
     row("The loop mended and proved", proofs);
 
     let mut base = Document::open(wire, &root.join(&paths[0]));
-    let mut spin = |run| {
-        base.edit(
-            wire,
-            &format!("op spin{run} : Nat\nrule spin{run} -> s(spin{run})"),
-            Some("loop"),
-        )
-    };
-    row(
-        "A loop in the base, with the leaf open",
-        (0..EDITS).map(&mut spin).collect(),
-    );
+    let mut base_loops = Vec::new();
+    for run in 0..EDITS {
+        let lines = format!("op spin{run} : Nat\nrule spin{run} -> s(spin{run})");
+        base_loops.push(base.edit(wire, &lines, Some("loop")));
+    }
+    row("A loop in the base, with the leaf open", base_loops);
 }
