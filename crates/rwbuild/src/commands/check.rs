@@ -142,28 +142,20 @@ impl Check {
     }
 
     fn watch(&self, console: Console) -> Ending {
-        let manifest = self.check.project.manifest()?;
-        let Ok(manifest) = (if manifest.is_dir() {
-            manifest.join(MANIFEST)
-        } else {
-            manifest
-        })
-        .canonicalize() else {
-            return self.check.project.open().map(|_| Status::InvalidInput);
+        let mut manifest = self.check.project.manifest()?;
+        if manifest.is_dir() {
+            manifest.push(MANIFEST);
+        }
+        // Links stay in the path, since they may come to lead elsewhere.
+        let manifest = match std::path::absolute(manifest) {
+            Ok(manifest) if manifest.exists() => manifest,
+            _ => return self.check.project.open().map(|_| Status::InvalidInput),
         };
         let mut watch = Watch::default();
-        // The manifest is watched before it is first read.
-        watch.renew(&manifest, None)?;
         while !interrupt::is_interrupted() && console.has_reader() {
             let stop = interrupt::begin_run();
+            watch.renew(&manifest)?;
             let project = Project::open(&manifest);
-            watch.renew(
-                &manifest,
-                project
-                    .as_ref()
-                    .ok()
-                    .map(|project| (project, self.check.project.cache_folder(project))),
-            )?;
             if let Err(diagnostics) = self.once(console, stop.clone(), project) {
                 console.complain(diagnostics);
             }
