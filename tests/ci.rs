@@ -19,8 +19,19 @@ fn project() -> Project {
     project
 }
 
+fn junit_attributes(element: &str) -> &[&str] {
+    match element {
+        "testsuites" => &["name", "tests", "failures", "errors", "time"],
+        "testsuite" => &["name", "tests", "failures", "errors", "time", "skipped"],
+        "testcase" => &["classname", "name", "time"],
+        "failure" | "error" => &["message", "type"],
+        "skipped" => &["message"],
+        _ => &[],
+    }
+}
+
 #[test]
-fn junit_has_a_case_for_each_module() {
+fn junit_has_a_case_for_each_module_and_no_attribute_that_jenkins_refuses() {
     let xml = project()
         .run("check --format junit")
         .expect(2, &["tests=\"5\" failures=\"1\" errors=\"1\""])
@@ -31,6 +42,10 @@ fn junit_has_a_case_for_each_module() {
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
+                for attribute in tag.attributes() {
+                    let name = attribute.unwrap().key.0;
+                    assert!(junit_attributes(tag.name().0).contains(&name), "{name}");
+                }
                 let class = tag.try_get_attribute("classname").unwrap();
                 outline.push(match class {
                     Some(class) => class.value.into_owned(),
@@ -42,19 +57,13 @@ fn junit_has_a_case_for_each_module() {
         }
     }
     assert_eq!(
-        outline,
-        [
-            "testsuites",
-            "testsuite",
-            "a b,c",
-            "failure",
-            "bad",
-            "error",
-            "div",
-            "minus",
-            "old",
-            "skipped"
-        ]
+        outline.join(" "),
+        "testsuites testsuite \
+         a b,c failure system-out \
+         bad error system-out \
+         div system-out \
+         minus system-out \
+         old skipped system-out"
     );
 }
 
@@ -93,12 +102,17 @@ fn annotations_are_escaped_and_relative_to_the_repository() {
         "::error file=sub/specs/a b%2Cc.rw,line=4,col=6,",
         "\"%25,",
         "::warning file=sub/specs/old.rw,line=4",
+        "::sub/specs/old.rw:4:6: `spin` does not terminate",
     ];
     let commands = repository
         .run("check --manifest-path sub --format github")
         .expect(2, &parts)
         .stdout;
     assert_eq!(commands.lines().count(), 4);
+
+    repository
+        .run("check --manifest-path sub --format junit")
+        .expect(2, &["<system-out>sub/specs/div.rw</system-out>"]);
 }
 
 #[test]

@@ -229,3 +229,19 @@ fn every_link_between_pages_leads_to_a_file() {
     }
     assert!(links > 0);
 }
+
+/// In a pull request from a fork, variables and secrets are empty.
+#[test]
+fn the_ci_jobs_install_from_a_written_address() {
+    let page = read("docs/ci.md");
+    let mut jobs = blocks(&page);
+    jobs.retain(|block| block.marks == ["yaml"]);
+    assert!(!jobs.is_empty());
+    for Block { text, .. } in jobs {
+        assert!(text.contains("--git https://"), "{text}");
+        assert!(
+            !text.contains("vars.") && !text.contains("secrets."),
+            "{text}"
+        );
+    }
+}

@@ -146,3 +146,31 @@ rule `\"\\N&lt;`(x) -> `\"\\N&lt;`(`</script><b>`(x))\n";
         .run("order m")
         .expect(0, &["hint `</script><b>` > s"]);
 }
+
+#[test]
+fn a_graph_that_mermaid_would_refuse_comes_with_a_warning() {
+    let project = Project::new(&[]);
+    let bases: Vec<String> = (0..25).map(|index| format!("base{index}")).collect();
+    for base in &bases {
+        project.module(base, "");
+    }
+    for index in 0..20 {
+        project.module(
+            &format!("top{index}"),
+            &format!("import {}", bases.join(" ")),
+        );
+    }
+    let mermaid = || project.run("graph --format mermaid").expect(0, &[]);
+    assert_eq!(mermaid().stderr, "");
+
+    project.module("more", "import base0");
+    let run = mermaid().expect(0, &["warning[limit]", "501 edges", "`maxEdges`"]);
+    assert_eq!(run.stdout.matches(" --> ").count(), 501);
+    assert!(!run.stdout.contains("warning"));
+    assert_eq!(project.run("graph").expect(0, &[]).stderr, "");
+
+    for index in 0..250 {
+        project.module(&format!("{}{index}", "m".repeat(200)), "");
+    }
+    mermaid().expect(0, &["characters", "at most 50000", "`maxTextSize`"]);
+}

@@ -3,7 +3,7 @@
 use crate::excerpt::prose;
 use crate::findings::diagnostics;
 use crate::summary::summary;
-use crate::text::{printable, rebase, severity_name};
+use crate::text::{one_line, printable, rebase, severity_name};
 use rwbuild_engine::{Report, Severity};
 use std::io::{self, Write};
 
@@ -27,11 +27,15 @@ pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Res
             severity_name(diagnostic.severity)
         };
         write!(out, "::{command} ")?;
+        let mut message = prose(&diagnostic);
         if let Some(location) = diagnostic.location() {
-            let file = property(&rebase(base, &location.source.path));
+            let path = rebase(base, &location.source.path);
             let (line, column) = location.start();
             let (end_line, end_column) = location.end();
-            write!(out, "file={file},line={line},")?;
+            // The runner makes only ten annotations of a severity in a step. Of the rest it logs
+            // the message alone.
+            message = format!("{}:{line}:{column}: {message}", one_line(&path));
+            write!(out, "file={},line={line},", property(&path))?;
             // Columns are only allowed within one line.
             if line == end_line {
                 write!(out, "col={column},endColumn={end_column},")?;
@@ -40,8 +44,7 @@ pub fn write_github(out: &mut dyn Write, report: &Report, base: &str) -> io::Res
             }
         }
         let title = property(&format!("rwbuild {}", diagnostic.code));
-        let message = data(&prose(&diagnostic));
-        writeln!(out, "title={title}::{message}")?;
+        writeln!(out, "title={title}::{}", data(&message))?;
     }
     writeln!(out, "Finished {}", summary(report))
 }

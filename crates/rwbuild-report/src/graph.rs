@@ -2,9 +2,15 @@
 
 use crate::summary::worst;
 use crate::text::one_line;
-use rwbuild_engine::{PairGraph, Report, Verdict};
+use rwbuild_engine::{Diagnostic, PairGraph, Report, Verdict};
+use rwbuild_syntax::Code;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+
+/// The most edges that Mermaid draws by default. A diagram cannot raise this itself.
+const MERMAID_EDGES: usize = 500;
+/// The same for the length of a diagram's text, in UTF-16 code units.
+const MERMAID_TEXT: usize = 50_000;
 
 struct Node {
     text: String,
@@ -188,6 +194,28 @@ impl Graph {
             writeln!(out, "  n{from} -> n{to};")?;
         }
         writeln!(out, "}}")
+    }
+
+    /// A warning for each of Mermaid's default limits that the graph exceeds.
+    pub fn mermaid_warnings(&self) -> Vec<Diagnostic> {
+        let mut text = Vec::new();
+        self.write_mermaid(&mut text)
+            .expect("writing to memory succeeds");
+        let length = String::from_utf8_lossy(&text).encode_utf16().count();
+        let mut warnings = Vec::new();
+        for (size, unit, limit, setting) in [
+            (self.edges.len(), "edges", MERMAID_EDGES, "maxEdges"),
+            (length, "characters", MERMAID_TEXT, "maxTextSize"),
+        ] {
+            if size > limit {
+                let message =
+                    format!("the graph has {size} {unit}, and Mermaid draws at most {limit}");
+                let help =
+                    format!("use `--format dot`, or raise `{setting}` where Mermaid is set up");
+                warnings.push(Diagnostic::warning(Code::Limit, message).help(help));
+            }
+        }
+        warnings
     }
 
     /// Writes the graph as a Mermaid flowchart.

@@ -102,20 +102,21 @@ fn write_ending(xml: &mut Xml, case: &Case) -> io::Result<()> {
 fn write_case(xml: &mut Xml, case: &Case, project: &str, base: &str) -> io::Result<()> {
     let class = one_line(case.module.map_or(project, |module| &module.name));
     let time = seconds(case.module.map_or(Duration::ZERO, |module| module.time));
-    let mut element = xml.create_element("testcase").with_attributes([
+    let element = xml.create_element("testcase").with_attributes([
         ("classname", class.as_str()),
         ("name", case.name),
         ("time", &time),
     ]);
-    if let Some(module) = case.module {
-        let file = one_line(&rebase(base, &module.source.path));
-        element = element.with_attribute(("file", file.as_str()));
-    }
-    if case.ending == Ending::Passed {
-        element.write_empty()?;
-    } else {
-        element.write_inner_content(|xml| write_ending(xml, case))?;
-    }
+    element.write_inner_content(|xml| {
+        write_ending(xml, case)?;
+        // The schema of Jenkins allows a test case no attribute for its file.
+        if let Some(module) = case.module {
+            let file = one_line(&rebase(base, &module.source.path));
+            xml.create_element("system-out")
+                .write_text_content(BytesText::new(&file))?;
+        }
+        Ok(())
+    })?;
     Ok(())
 }
 

@@ -52,6 +52,9 @@ impl Graph {
             Format::Dot => graph.write_dot(out),
             Format::Mermaid => graph.write_mermaid(out),
         })?;
+        if matches!(self.format, Format::Mermaid) {
+            console.complain(graph.mermaid_warnings());
+        }
         Ok(status)
     }
 }
