@@ -1,4 +1,6 @@
 //! The codes of diagnostics. Scripts read them, so one is never renamed or removed.
+//!
+//! Each has a row in `docs/diagnostics.md`, which a test keeps complete.
 
 use serde::{Deserialize, Serialize};
 
@@ -20,65 +22,125 @@ use serde::{Deserialize, Serialize};
 #[serde(into = "&'static str", try_from = "String")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Code {
+    /// Several declarations fit one use of a name.
     Ambiguous,
+    /// A name has the wrong number of arguments. A warning where no signature declares it.
     Arity,
+    /// An attribute is unknown, repeated, or does not suit the profile.
     Attribute,
+    /// A module has no verdict, because one of its imports is not proved or has mistakes.
     Blocked,
+    /// The cache cannot be used or changed. During a check it is a warning.
     Cache,
+    /// A file of certificates cannot be read or written.
     Certificates,
+    /// Completion ended without rules that are both confluent and terminating.
     Completion,
+    /// `order` found rules that no one precedence orients.
     Conflict,
+    /// A conjecture is false: the message shows an instance whose sides differ.
     Conjecture,
+    /// A certificate for CeTA is not written.
     Cpf,
+    /// A module declares the same thing twice.
     Duplicate,
+    /// Two files have the same module name.
     DuplicateModule,
+    /// A flat problem has no content.
     Empty,
+    /// The source folders hold no module. A warning.
     EmptyProject,
+    /// The file is not text, or a name is not valid UTF-8 or has an invisible character.
     Encoding,
+    /// An equation is not a rule, so nothing uses it. A warning.
     Equation,
+    /// `eval` was given no term, and the module has no tests.
     Eval,
+    /// An evaluation reached a limit before it reached a normal form.
     EvaluationLimit,
+    /// The target of an export cannot keep something, such as sorts. A note.
     Export,
+    /// `extend` names a symbol of the module itself.
     Extend,
+    /// A symbol is not infix, or the grouping of operators is unclear.
     Fixity,
+    /// A rule is for an imported symbol that no `extend` names.
     ForeignRule,
+    /// Confluence is disproved: one term has two different results.
     Fork,
+    /// The content of a flat problem shows none of the known formats.
     Format,
+    /// A REC file has no sections. A warning in a project, and an error as a flat problem.
     Fragment,
+    /// A hint is malformed or contradicts another. As a warning: it does not help the search.
     Hint,
+    /// A REC file, read as a flat problem, imports one that is missing or that imports it back.
     Import,
+    /// Modules import one another in a circle.
     ImportCycle,
+    /// The fragment that an `#include` names cannot be read, or includes itself.
     Include,
+    /// Completeness is disproved: no rule applies to some call on values.
     Incomplete,
+    /// The target of an export or a split has no form for a rule.
     Inexpressible,
+    /// `init` finds a project already, or cannot write its files.
     Init,
+    /// rwbuild itself failed, or could not start its threads or write its output.
     Internal,
+    /// A file or a folder cannot be read. A warning for a broken link that is no module.
     Io,
+    /// The input exceeds a limit on its size.
     Limit,
+    /// A link leads to a folder that contains it, and is skipped. A warning.
     LinkCycle,
+    /// Termination is disproved: the message shows a term that is rewritten for ever.
     Loop,
+    /// `Rewrite.toml` is missing or has a mistake. A warning for a pattern that matches no module.
     Manifest,
+    /// `order` left something out, or stopped early. A note.
     Order,
+    /// An editor has opened a file that is in no project, or in one with a broken manifest.
     Project,
+    /// The input of `rwbuild lsp` is not framed as the Language Server Protocol demands.
     Protocol,
+    /// The HTML report cannot be written.
     Report,
+    /// An argument selects no module, or several where the command takes one.
     Selection,
+    /// A part of a foreign file is not read. A warning or a note.
     Skipped,
+    /// A formula for `solve` has a symbol that is no constructor.
     Solve,
+    /// An argument has the wrong sort, or two sides differ in sort.
     SortMismatch,
+    /// `split` cannot write its folder. As a warning: it leaves out a kind of item.
     Split,
+    /// A result of `eval` still has a call to which no rule applies. A note.
     Stuck,
+    /// The text does not follow the grammar of its format.
     Syntax,
+    /// The two sides of a test evaluate to different results.
     Test,
+    /// The time ran out before the search had an answer.
     Timeout,
+    /// A rule uses a variable before anything has given it a value.
     UnboundVariable,
+    /// The search found neither a proof nor a counterexample.
     Unknown,
+    /// An import names no module.
     UnknownModule,
+    /// A symbol or a variable is not declared, or not imported.
     UnknownName,
+    /// A sort is not declared, or not imported.
     UnknownSort,
+    /// The input has a feature that the command cannot handle, such as a relative rule.
     Unsupported,
+    /// `verify` has no certificate for the rules as they are now.
     Unverified,
+    /// The left side of a rule is a variable.
     VariableLhs,
+    /// `check --watch` cannot follow changes to the files.
     Watch,
 }
 

@@ -1,5 +1,6 @@
 //! The tests of reading and writing, in one binary.
 
+mod codes;
 mod files;
 mod formats;
 mod fuzz;
