@@ -43,7 +43,8 @@ fn unsaved_text_gets_its_mistakes_and_verdicts() {
 fn an_unsaved_import_reaches_its_importers_until_it_is_closed() {
     let project = Project::new(&[("minus", MINUS)]);
     let mut editor = Editor::new(&project);
-    let [minus, div] = &["specs/minus.rw", "specs/never/saved.rw"].map(|path| uri(&project, path));
+    let minus = &uri(&project, "specs/minus.rw");
+    let div = &uri(&project, "specs/never/saved.rw");
     editor.write(div, DIV);
     editor.write(minus, &MINUS.replace("-> m - n", "-> s(m) - s(n)"));
     editor.expect(minus, &["loop:7"]);
@@ -118,7 +119,8 @@ fn a_broken_manifest_is_reported_in_its_own_file_until_it_is_mended() {
     let project = Project::new(&[("minus", MINUS)]);
     project.manifest("[check]\ntermination = \"maybe\"\n");
     let mut editor = Editor::new(&project);
-    let [manifest, spin] = &["Rewrite.toml", "specs/spin.rw"].map(|path| uri(&project, path));
+    let manifest = &uri(&project, "Rewrite.toml");
+    let spin = &uri(&project, "specs/spin.rw");
     editor.write(spin, &format!("{SPIN}rule )\n"));
     editor.expect(spin, &["project:1", "syntax:5"]);
     editor.expect(manifest, &["manifest:4"]);

@@ -42,7 +42,8 @@ impl Editor {
     }
 
     fn new(project: &Project) -> Self {
-        let actions = json!({ "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } });
+        let kinds = json!({ "valueSet": ["quickfix"] });
+        let actions = json!({ "codeActionLiteralSupport": { "codeActionKind": kinds } });
         let text = json!({ "hover": { "contentFormat": ["markdown"] }, "codeAction": actions });
         Self::with(
             project,
@@ -150,8 +151,12 @@ impl Editor {
             &text[..text.find(&context.replace('|', "")).unwrap() + context.find('|').unwrap()];
         let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
         let at = json!({ "line": before.matches('\n').count(), "character": character });
-        let mut params = json!({ "textDocument": { "uri": uri }, "position": at, "context": { "diagnostics": [] } });
-        params["range"] = json!({ "start": at, "end": at });
+        let params = json!({
+            "textDocument": { "uri": uri },
+            "position": at,
+            "range": { "start": at, "end": at },
+            "context": { "diagnostics": [] },
+        });
         let response = self.request(&format!("textDocument/{question}"), params);
         response
             .get("result")
@@ -176,16 +181,13 @@ impl Editor {
     /// Makes an edit in a document that is all ASCII, and returns the new text.
     fn apply(&mut self, uri: &str, edit: &Value) -> String {
         let (version, text) = self.documents.get_mut(uri).unwrap();
-        let [start, end] = ["start", "end"].map(|side| {
-            let [line, character] = ["line", "character"]
-                .map(|key| edit["range"][side][key].as_u64().unwrap() as usize);
-            text.split_inclusive('\n')
-                .take(line)
-                .map(str::len)
-                .sum::<usize>()
-                + character
-        });
-        text.replace_range(start..end, edit["newText"].as_str().unwrap());
+        let offset = |position: &Value| {
+            let line = position["line"].as_u64().unwrap() as usize;
+            let line_start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
+            line_start + position["character"].as_u64().unwrap() as usize
+        };
+        let bytes = offset(&edit["range"]["start"])..offset(&edit["range"]["end"]);
+        text.replace_range(bytes, edit["newText"].as_str().unwrap());
         *version += 1;
         self.wire.change(
             uri,
@@ -197,5 +199,8 @@ impl Editor {
 }
 
 fn range(line: u32, start: u32, end: u32) -> Value {
-    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
+    json!({
+        "start": { "line": line, "character": start },
+        "end": { "line": line, "character": end },
+    })
 }

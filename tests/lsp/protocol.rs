@@ -80,7 +80,8 @@ fn a_malformed_message_is_refused_and_the_next_is_served() {
     editor
         .wire
         .change("untitled:never", 1, json!({ "text": "" }));
-    let unopened = json!({ "textDocument": { "uri": "untitled:never" }, "position": { "line": 0, "character": 0 } });
+    let start = json!({ "line": 0, "character": 0 });
+    let unopened = json!({ "textDocument": { "uri": "untitled:never" }, "position": start });
     assert_eq!(
         editor.request("textDocument/hover", unopened).get("result"),
         Some(&Value::Null)
@@ -146,6 +147,32 @@ fn files_are_watched_only_by_a_client_that_offers_to() {
                 .iter()
                 .any(|message| message["method"] == "client/registerCapability"),
             can_watch
+        );
+    }
+}
+
+#[test]
+fn a_client_that_strays_from_the_protocol_is_served_in_its_own_spelling() {
+    let project = Project::new(&[("minus", MINUS)]);
+    let mut editor = Editor::new(&project);
+    let unescaped = uri(&project, "specs") + "/[é] x.rw";
+    for main in [unescaped.as_str(), "untitled:new file [1]"] {
+        let text = "op double : 0\nrule doubel -> double";
+        editor.documents.insert(main.into(), (0, text.into()));
+        let without_language = json!({ "uri": main, "version": 0, "text": text });
+        editor.wire.notify(
+            "textDocument/didOpen",
+            json!({ "textDocument": without_language }),
+        );
+        editor.expect(main, &["unknown-name:2"]);
+        let action = &editor.at("codeAction", main, "|doubel")[0];
+        assert_eq!(action["edit"]["changes"][main][0]["newText"], "double");
+
+        let far = json!({ "line": 1, "character": u64::MAX });
+        let params = json!({ "textDocument": { "uri": main }, "position": far });
+        assert_eq!(
+            editor.request("textDocument/definition", params)["result"],
+            json!([{ "uri": main, "range": range(0, 3, 9) }])
         );
     }
 }

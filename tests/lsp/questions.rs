@@ -83,7 +83,8 @@ fn definitions_are_found_across_modules_and_dependencies() {
     let mut editor = Editor::new(&project);
     let main = &uri(&project, "my app/specs/é.rw");
     let minus = uri(&project, "") + "biblioth%C3%A8que%20%231/specs/minus.rw";
-    let overloaded = "sort Bit\nctor b : Bit\nop - : Bit Bit -> Bit [infixl 6]\nrule b - b -> b\nrule oops - b -> b\n";
+    let overloaded = "sort Bit\nctor b : Bit\nop - : Bit Bit -> Bit [infixl 6]\n\
+        rule b - b -> b\nrule oops - b -> b\n";
     editor.write(main, &(DIV.replace("minus", "std.minus") + overloaded));
     let imported = |range| json!({ "uri": minus, "range": range });
     let own = |range| json!({ "uri": main, "range": range });
@@ -222,8 +223,11 @@ fn the_first_rule_of_a_rec_file_goes_under_its_heading() {
     project.manifest("[check]\ncompleteness = \"require\"\n");
     let mut editor = Editor::new(&project);
     let main = &uri(&project, "specs/r.rec");
-    editor
-        .write(main, "REC-SPEC R\nSORTS S\nCONS\n a : -> S\nOPNS\n b : -> S\nVARS\nRULES\nEVAL\nEND-SPEC # no RULES\n");
+    editor.write(
+        main,
+        "REC-SPEC R\nSORTS S\nCONS\n a : -> S\nOPNS\n b : -> S\nVARS\n\
+            RULES\nEVAL\nEND-SPEC # no RULES\n",
+    );
     editor.expect(main, &["incomplete:6"]);
     let action = &editor.at("codeAction", main, " |b :")[0];
     assert!(

@@ -23,14 +23,8 @@ fn read(input: &mut impl BufRead) -> Option<Value> {
             .ok()
             .filter(|&length| length > 0)?;
     }
-    let mut body = vec![
-        0;
-        header
-            .strip_prefix("Content-Length: ")?
-            .trim()
-            .parse()
-            .ok()?
-    ];
+    let length = header.strip_prefix("Content-Length: ")?.trim();
+    let mut body = vec![0; length.parse().ok()?];
     input.read_exact(&mut body).ok()?;
     serde_json::from_slice(&body).ok()
 }
@@ -38,12 +32,14 @@ fn read(input: &mut impl BufRead) -> Option<Value> {
 /// Escapes all that VS Code does, but with small letters, so that the server has to compare paths
 /// and not URIs.
 pub(crate) fn uri(path: &Path) -> String {
-    let escape = |byte: u8| match byte {
-        b'\\' if cfg!(windows) => "/".into(),
-        _ if byte.is_ascii_alphanumeric() || b"/.-_~".contains(&byte) => {
+    let escape = |byte: u8| {
+        if byte == b'\\' && cfg!(windows) {
+            "/".into()
+        } else if byte.is_ascii_alphanumeric() || b"/.-_~".contains(&byte) {
             char::from(byte).to_string()
+        } else {
+            format!("%{byte:02x}")
         }
-        _ => format!("%{byte:02x}"),
     };
     let path: String = path.to_str().unwrap().bytes().map(escape).collect();
     format!("file:///{}", path.trim_start_matches('/'))
@@ -59,7 +55,11 @@ impl Wire {
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
-            std::iter::from_fn(|| read(&mut output)).try_for_each(|one| sender.send(one))
+            while let Some(message) = read(&mut output) {
+                if sender.send(message).is_err() {
+                    break;
+                }
+            }
         });
         Self { server, messages }
     }

@@ -2,32 +2,35 @@
 
 use crate::names::{Meaning, candidates, caret};
 use crate::position::Encoding;
+use lsp_types::{CompletionItem, CompletionItemKind, CompletionList, TextEdit};
 use rwbuild_engine::View;
 use rwbuild_report::printable;
-use rwbuild_syntax::{Dialect, Expected, Role, spell, spell_module};
-use serde_json::{Value, json};
+use rwbuild_syntax::{Expected, Role, spell, spell_module};
+use std::borrow::Cow;
 
 /// A module may see many thousands of names. The client asks again as the word grows.
 const ITEMS_SENT: usize = 200;
 
-/// The protocol's `CompletionItemKind`.
-#[derive(Clone, Copy)]
-enum Kind {
-    Function = 3,
-    Constructor = 4,
-    Variable = 6,
-    Class = 7,
-    Module = 9,
-    Keyword = 14,
+fn kind(meaning: Meaning) -> CompletionItemKind {
+    match meaning {
+        Meaning::Module(_) => CompletionItemKind::MODULE,
+        Meaning::Sort(_) => CompletionItemKind::CLASS,
+        Meaning::Symbol(found) => match found.role {
+            Role::Constructor => CompletionItemKind::CONSTRUCTOR,
+            Role::Operation => CompletionItemKind::FUNCTION,
+        },
+        Meaning::Variable(_) => CompletionItemKind::VARIABLE,
+    }
 }
 
-fn kind(meaning: Meaning) -> Kind {
+/// The name as it has to be typed.
+fn spelling<'a>(meaning: Meaning<'a>, view: &View) -> Cow<'a, str> {
+    if !view.dialect.conventions().quotes_names {
+        return meaning.name().into();
+    }
     match meaning {
-        Meaning::Module(_) => Kind::Module,
-        Meaning::Sort(_) => Kind::Class,
-        Meaning::Symbol(found) if found.role == Role::Constructor => Kind::Constructor,
-        Meaning::Symbol(_) => Kind::Function,
-        Meaning::Variable(_) => Kind::Variable,
+        Meaning::Module(name) => spell_module(name),
+        _ => spell(meaning.name()),
     }
 }
 
@@ -41,42 +44,37 @@ fn fits(name: &str, typed: &str) -> bool {
         .all(|wanted| rest.any(|character| character == wanted))
 }
 
-pub(crate) fn complete(view: &View, offset: usize, encoding: Encoding) -> Value {
+pub(crate) fn complete(view: &View, offset: usize, encoding: Encoding) -> CompletionList {
     let caret = caret(view, offset);
     let typed = view.source.text[caret.word.range().start..offset].replace('`', "");
     let range = encoding.range(&view.source.at(caret.word));
-    let item = |rank: usize, name: &str, text: &str, kind: Kind| {
-        json!({
-            "label": printable(text),
-            "kind": kind as u8,
-            "filterText": if view.source.text[caret.word.range()].starts_with('`') { text } else { name },
-            "sortText": format!("{rank:03}"),
-            "textEdit": { "range": range, "newText": text },
-        })
+    let is_quoted = view.source.text[caret.word.range()].starts_with('`');
+    let item = |rank: usize, name: &str, text: &str, kind| CompletionItem {
+        label: printable(text).into_owned(),
+        kind: Some(kind),
+        filter_text: Some(if is_quoted { text } else { name }.to_owned()),
+        sort_text: Some(format!("{rank:03}")),
+        text_edit: Some(TextEdit::new(range, text.to_owned()).into()),
+        ..Default::default()
     };
+    let mut list = CompletionList::default();
     if let Expected::OneOf(words) = caret.expected {
-        let words = words.iter().filter(|word| fits(word, &typed)).enumerate();
-        let items: Vec<_> = words
-            .map(|(rank, word)| item(rank, word, word, Kind::Keyword))
-            .collect();
-        return json!({ "isIncomplete": false, "items": items });
+        for (rank, word) in words.iter().filter(|word| fits(word, &typed)).enumerate() {
+            list.items
+                .push(item(rank, word, word, CompletionItemKind::KEYWORD));
+        }
+        return list;
     }
     let mut found = candidates(view, &caret);
     found.retain(|meaning| fits(meaning.name(), &typed));
     found.sort_by_key(|meaning| (meaning.name() != typed, !meaning.name().starts_with(&typed)));
-    let items = found
-        .iter()
-        .take(ITEMS_SENT)
-        .enumerate()
-        .map(|(rank, &meaning)| {
-            let text = match meaning {
-                _ if view.dialect == Dialect::Rec => meaning.name().into(),
-                Meaning::Module(name) => spell_module(name),
-                _ => spell(meaning.name()),
-            };
-            let mut item = item(rank, meaning.name(), &text, kind(meaning));
-            item["detail"] = printable(&meaning.item()).into();
-            item
+    list.is_incomplete = found.len() > ITEMS_SENT;
+    for (rank, &meaning) in found.iter().take(ITEMS_SENT).enumerate() {
+        let text = spelling(meaning, view);
+        list.items.push(CompletionItem {
+            detail: Some(printable(&meaning.item()).into_owned()),
+            ..item(rank, meaning.name(), &text, kind(meaning))
         });
-    json!({ "isIncomplete": found.len() > ITEMS_SENT, "items": items.collect::<Vec<_>>() })
+    }
+    list
 }

@@ -1,15 +1,16 @@
 //! An open document, and what is known of it.
 
 use crate::position::{Encoding, with_line_feeds};
-use crate::protocol::Change;
+
 use crate::round::{Membership, Resolution};
+use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 use rwbuild_engine::{Diagnostic, Location, MANIFEST, Report, Severity, Source};
 use rwbuild_syntax::Code;
 use std::sync::Arc;
 
 pub(crate) struct Document {
     /// As the client spells it.
-    pub(crate) uri: String,
+    pub(crate) uri: Uri,
     pub(crate) version: i32,
     pub(crate) text: String,
     /// These two are of the current round, or absent.
@@ -18,13 +19,24 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub(crate) fn apply(&mut self, change: Change, encoding: Encoding) {
+    pub(crate) fn new(item: TextDocumentItem) -> Self {
+        Self {
+            uri: item.uri,
+            version: item.version,
+            text: item.text,
+            resolution: None,
+            report: None,
+        }
+    }
+
+    pub(crate) fn apply(&mut self, change: TextDocumentContentChangeEvent, encoding: Encoding) {
         let Some(range) = change.range else {
-            return self.text = change.text;
+            self.text = change.text;
+            return;
         };
         let source = Source::new("", with_line_feeds(&self.text));
-        let [start, end] =
-            [range.start, range.end].map(|position| encoding.offset(&source, position));
+        let start = encoding.offset(&source, range.start);
+        let end = encoding.offset(&source, range.end);
         self.text
             .replace_range(start.min(end)..start.max(end), &change.text);
     }
@@ -46,7 +58,9 @@ impl Document {
                     .checks
                     .iter_mut()
                     .flat_map(|check| &mut check.blocked_by);
-                blockers.for_each(|blocker| blocker.reported &= blocker.module == module.name);
+                for blocker in blockers {
+                    blocker.reported &= blocker.module == module.name;
+                }
                 rwbuild_report::module_diagnostics(&module)
             }
         };
@@ -58,24 +72,35 @@ impl Document {
 /// A file that is checked alone cannot find its imports, which is no fault of theirs.
 fn explain_membership(resolution: &Resolution, diagnostics: &mut Vec<Diagnostic>) {
     let view = &resolution.view;
-    let (severity, message, help) = match resolution.membership {
+    let explanation = match resolution.membership {
         Membership::Module => return,
         Membership::NoProject if view.imports.is_empty() => return,
-        Membership::NoProject => (
-            Severity::Warning,
-            format!("there is no {MANIFEST} above this file, so its imports cannot be found"),
-            "only its syntax is checked; `rwbuild init` starts a project".into(),
-        ),
-        Membership::Stray => (
-            Severity::Warning,
-            "this file is not a module of the project, so it can import nothing and `rwbuild check` skips it".into(),
-            format!("move it to a source folder, or list its folder under `sources` in {MANIFEST}"),
-        ),
+        Membership::NoProject => {
+            let message =
+                format!("there is no {MANIFEST} above this file, so its imports cannot be found");
+            Diagnostic::new(Severity::Warning, Code::Project, message)
+                .help("only its syntax is checked; `rwbuild init` starts a project")
+        }
+        Membership::Stray => {
+            let message = "this file is not a module of the project, \
+                so it can import nothing and `rwbuild check` skips it";
+            let help = format!(
+                "move it to a source folder, or list its folder under `sources` in {MANIFEST}"
+            );
+            Diagnostic::new(Severity::Warning, Code::Project, message).help(help)
+        }
         Membership::BrokenManifest => {
-            let first = resolution.project.iter().flat_map(|(_, mistakes)| mistakes).next();
-            let place = first.and_then(Diagnostic::location).map(|place| format!("{place}: ")).unwrap_or_default();
-            let help = format!("mend it and save it; {place}{}", first.map_or("", |first| &first.message));
-            (Severity::Error, format!("nothing is proved while {MANIFEST} has mistakes"), help)
+            let mut help = String::from("mend it and save it; ");
+            if let Some((_, mistakes)) = &resolution.project
+                && let Some(first) = mistakes.first()
+            {
+                if let Some(place) = first.location() {
+                    help += &format!("{place}: ");
+                }
+                help += &first.message;
+            }
+            let message = format!("nothing is proved while {MANIFEST} has mistakes");
+            Diagnostic::new(Severity::Error, Code::Project, message).help(help)
         }
     };
     diagnostics.retain(|diagnostic| diagnostic.code != Code::UnknownModule);
@@ -89,10 +114,5 @@ fn explain_membership(resolution: &Resolution, diagnostics: &mut Vec<Diagnostic>
         .imports
         .first()
         .map_or_else(first_line, |import| view.source.at(import.span));
-    diagnostics.insert(
-        0,
-        Diagnostic::new(severity, Code::Project, message)
-            .label(place, "")
-            .help(help),
-    );
+    diagnostics.insert(0, explanation.label(place, ""));
 }

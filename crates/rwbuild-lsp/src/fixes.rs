@@ -1,48 +1,72 @@
 //! Quick fixes: the replacements that diagnostics carry, and rules for missing cases.
 
+use crate::convert::Converter;
 use crate::document::Document;
-use crate::protocol::CodeAction;
-use crate::publish::Atlas;
+use lsp_types::{CodeAction, CodeActionKind, CodeActionParams, TextEdit, WorkspaceEdit};
 use rwbuild_engine::{Diagnostic, Gap, Label, Trouble, View};
 use rwbuild_report::{count, printable};
-use rwbuild_syntax::Dialect;
-use serde_json::{Value, json};
+use std::collections::HashMap;
 
-fn replacement(diagnostic: &Diagnostic) -> Option<(String, Label)> {
+struct Fix {
+    title: String,
+    /// The text to replace, and what replaces it.
+    edit: Label,
+}
+
+fn replacement(diagnostic: &Diagnostic) -> Option<Fix> {
     let edit = diagnostic.fix.clone()?;
     let title = match (edit.location.text().trim(), edit.text.trim()) {
         ("", new) => format!("Add `{new}`"),
         (old, "") => format!("Remove `{old}`"),
         (old, new) => format!("Replace `{old}` with `{new}`"),
     };
-    Some((title, edit))
+    Some(Fix { title, edit })
 }
 
-fn missing_cases(gap: &Gap, view: &View) -> (String, Label) {
-    // REC declares its variables in another section, and the diagnostic lists them.
-    let declarations = gap
-        .declarations
-        .iter()
-        .filter(|_| view.dialect == Dialect::Rw);
-    let text = declarations
-        .chain(gap.cases.iter().map(|case| &case.rule))
-        .map(|line| format!("\n{line}"))
-        .collect();
-    let cases = count(
-        gap.cases.len(),
-        if gap.is_certain {
-            "missing case"
-        } else {
-            "open case"
-        },
-    );
-    (
-        format!("Add {cases} of `{}`", gap.operation),
-        Label {
+fn missing_cases(gap: &Gap, view: &View) -> Fix {
+    let mut text = String::new();
+    // Where variables have a section of their own, the diagnostic lists them.
+    if view.dialect.conventions().declares_variables_anywhere {
+        for declaration in &gap.declarations {
+            text += &format!("\n{declaration}");
+        }
+    }
+    for case in &gap.cases {
+        text += &format!("\n{}", case.rule);
+    }
+    let noun = if gap.is_certain {
+        "missing case"
+    } else {
+        "open case"
+    };
+    Fix {
+        title: format!(
+            "Add {} of `{}`",
+            count(gap.cases.len(), noun),
+            gap.operation
+        ),
+        edit: Label {
             location: gap.insertion.clone(),
             text,
         },
-    )
+    }
+}
+
+fn gaps<'a>(document: &'a Document, view: &View) -> Vec<&'a Gap> {
+    let Some(module) = document
+        .report
+        .as_ref()
+        .and_then(|report| report.module(&view.name))
+    else {
+        return Vec::new();
+    };
+    let mut gaps = Vec::new();
+    for finding in module.checks.iter().flat_map(|check| &check.findings) {
+        if let Trouble::Gap(gap) = &finding.trouble {
+            gaps.push(&**gap);
+        }
+    }
+    gaps
 }
 
 /// Overloaded operations share a message, so the places have to agree too.
@@ -59,31 +83,17 @@ fn is_about(diagnostic: &Diagnostic, gap: &Gap) -> bool {
 pub(crate) fn quick_fixes(
     document: &Document,
     view: &View,
-    request: &CodeAction,
-    atlas: Atlas,
-) -> Value {
-    if request
-        .context
-        .only
-        .as_ref()
-        .is_some_and(|kinds| !kinds.iter().any(|kind| matches!(&**kind, "quickfix" | "")))
+    request: &CodeActionParams,
+    converter: Converter,
+) -> Vec<CodeAction> {
+    let includes_fixes =
+        |kind: &CodeActionKind| *kind == CodeActionKind::QUICKFIX || *kind == CodeActionKind::EMPTY;
+    if let Some(kinds) = &request.context.only
+        && !kinds.iter().any(includes_fixes)
     {
-        return json!([]);
+        return Vec::new();
     }
-    let checks = document
-        .report
-        .iter()
-        .filter_map(|report| report.module(&view.name))
-        .flat_map(|found| &found.checks);
-    let gaps: Vec<&Gap> = (checks.flat_map(|check| &check.findings))
-        .filter_map(|finding| {
-            if let Trouble::Gap(gap) = &finding.trouble {
-                Some(&**gap)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let gaps = gaps(document, view);
     let line_break = if view.source.text.contains("\r\n") {
         "\r\n"
     } else {
@@ -92,24 +102,26 @@ pub(crate) fn quick_fixes(
     let action = |diagnostic: &Diagnostic| {
         // Some clients ask with the bare cursor, so all on its line counts.
         let place = diagnostic.location()?;
-        let range = atlas.encoding.range(place);
+        let range = converter.encoding.range(place);
         if range.end.line < request.range.start.line || request.range.end.line < range.start.line {
             return None;
         }
-        let (title, edit) = replacement(diagnostic).or_else(|| {
+        let Fix { title, edit } = replacement(diagnostic).or_else(|| {
             let gap = gaps
                 .iter()
                 .find(|gap| !gap.cases.is_empty() && is_about(diagnostic, gap))?;
             Some(missing_cases(gap, view))
         })?;
         let text = edit.text.replace("\r\n", "\n").replace('\n', line_break);
-        let change = json!({ "range": atlas.encoding.range(&edit.location), "newText": text });
-        Some(json!({
-            "title": printable(&title),
-            "kind": "quickfix",
-            "diagnostics": [atlas.diagnostic(diagnostic)],
-            "edit": { "changes": { atlas.uri(&edit.location.source): [change] } },
-        }))
+        let change = TextEdit::new(converter.encoding.range(&edit.location), text);
+        let changes = HashMap::from([(converter.uri(&edit.location.source), vec![change])]);
+        Some(CodeAction {
+            title: printable(&title).into_owned(),
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(vec![converter.diagnostic(diagnostic)]),
+            edit: Some(WorkspaceEdit::new(changes)),
+            ..Default::default()
+        })
     };
     document.diagnostics().iter().filter_map(action).collect()
 }

@@ -1,12 +1,12 @@
 //! A name's declaration and proof status.
 
+use crate::capabilities::Capabilities;
 use crate::names::{Meaning, lookup};
-use crate::protocol::Abilities;
 use crate::round::{Membership, Resolution};
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use rwbuild_engine::{Check, Location, ModuleReport, Report, Verdict};
 use rwbuild_report::printable;
 use rwbuild_syntax::Role;
-use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const MEANINGS_SHOWN: usize = 8;
@@ -34,11 +34,15 @@ fn verdict(module: &ModuleReport, check: &Check) -> String {
     let blockers = check.blocked_by.iter().map(|blocker| &blocker.module);
     let culprits: BTreeSet<&str> = functions.chain(blockers).map(String::as_str).collect();
     let mut names: Vec<_> = culprits.iter().copied().take(CULPRITS_SHOWN).collect();
-    names.extend((culprits.len() > CULPRITS_SHOWN).then_some("..."));
-    let reason = match check.verdict {
-        _ if names.is_empty() => String::new(),
-        Verdict::Blocked => format!(" by {}", names.join(", ")),
-        _ => format!(", because of {}", names.join(", ")),
+    if culprits.len() > CULPRITS_SHOWN {
+        names.push("...");
+    }
+    let reason = if names.is_empty() {
+        String::new()
+    } else if check.verdict == Verdict::Blocked {
+        format!(" by {}", names.join(", "))
+    } else {
+        format!(", because of {}", names.join(", "))
     };
     format!(
         "{} of {}: {}{reason}",
@@ -61,15 +65,11 @@ fn status(meaning: Meaning, resolution: &Resolution, report: Option<&Report>) ->
         Meaning::Symbol(_) | Meaning::Sort(_) => return vec![format!("declared in {home}")],
     };
     let Some(report) = report else {
-        let is_coming = resolution.membership != Membership::BrokenManifest;
-        lines.push(
-            if is_coming {
-                "still being checked"
-            } else {
-                "not checked"
-            }
-            .into(),
-        );
+        let state = match resolution.membership {
+            Membership::BrokenManifest => "not checked",
+            _ => "still being checked",
+        };
+        lines.push(state.into());
         return lines;
     };
     // An importer can undo a proof, with rules or constructors of its own.
@@ -106,11 +106,9 @@ pub(crate) fn hover(
     resolution: &Resolution,
     report: Option<&Report>,
     offset: usize,
-    client: Abilities,
-) -> Value {
-    let Some((name, meanings)) = lookup(&resolution.view, offset) else {
-        return Value::Null;
-    };
+    client: Capabilities,
+) -> Option<Hover> {
+    let (name, meanings) = lookup(&resolution.view, offset)?;
     let mut blocks = Vec::new();
     for meaning in meanings.into_iter().take(MEANINGS_SHOWN) {
         let mut declaration = meaning
@@ -123,19 +121,24 @@ pub(crate) fn hover(
             ("text", status(meaning, resolution, report)),
         ] {
             let text = printable(&lines.join("\n")).into_owned();
-            blocks.extend((!text.is_empty()).then(|| {
-                if client.markdown {
-                    fenced(language, &text)
-                } else {
-                    text
-                }
-            }));
+            if text.is_empty() {
+                continue;
+            }
+            blocks.push(if client.markdown {
+                fenced(language, &text)
+            } else {
+                text
+            });
         }
     }
     let kind = if client.markdown {
-        "markdown"
+        MarkupKind::Markdown
     } else {
-        "plaintext"
+        MarkupKind::PlainText
     };
-    json!({ "contents": { "kind": kind, "value": blocks.join("\n\n") }, "range": client.encoding.range(&name) })
+    let value = blocks.join("\n\n");
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(client.encoding.range(&name)),
+    })
 }

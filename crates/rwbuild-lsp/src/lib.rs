@@ -4,16 +4,23 @@
 //! else runs in the background, where the next edit cancels it. This crate is internal to rwbuild
 //! and has no stable interface.
 
-#![doc(hidden)]
+#![warn(missing_docs)]
+#![allow(
+    clippy::mutable_key_type,
+    reason = "a `Uri` hashes and compares by its text, which never changes"
+)]
 
+mod capabilities;
 mod completion;
+mod convert;
 mod document;
 mod fixes;
 mod hover;
+mod leniency;
 mod names;
 mod position;
 mod progress;
-mod protocol;
+
 mod publish;
 mod round;
 mod server;

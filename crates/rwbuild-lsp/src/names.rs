@@ -2,9 +2,9 @@
 
 use rwbuild_engine::{Location, View};
 use rwbuild_syntax::{
-    Caret, Declaration, Dialect, Expected, Span, VariableDeclaration, spell, spell_module,
+    Caret, Declaration, Expected, Span, VariableDeclaration, spell, spell_module,
 };
-use rwbuild_term::{Sort, Term};
+use rwbuild_term::Sort;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning<'a> {
@@ -80,16 +80,7 @@ fn symbol_item(declaration: &Declaration) -> String {
 }
 
 pub(crate) fn caret(view: &View, offset: usize) -> Caret {
-    let caret = Caret::at(&view.source.text, offset);
-    // REC has other items, and only its terms look alike.
-    if view.dialect == Dialect::Rec {
-        Caret {
-            expected: Expected::Term,
-            ..caret
-        }
-    } else {
-        caret
-    }
+    Caret::at(&view.source.text, offset, view.dialect)
 }
 
 /// All that could be written at the caret, the nearest first.
@@ -102,15 +93,13 @@ pub(crate) fn candidates<'a>(view: &'a View, caret: &Caret) -> Vec<Meaning<'a>> 
             .collect(),
         Expected::Sort => view.sorts.iter().copied().map(Meaning::Sort).collect(),
         Expected::Term => {
-            let variables = view
-                .module
-                .variables
-                .iter()
-                .filter(|_| caret.qualifier.is_none());
-            variables
-                .map(Meaning::Variable)
-                .chain(view.symbols.iter().map(Meaning::Symbol))
-                .collect()
+            let mut names = Vec::new();
+            // A variable cannot be qualified.
+            if caret.qualifier.is_none() {
+                names.extend(view.module.variables.iter().map(Meaning::Variable));
+            }
+            names.extend(view.symbols.iter().map(Meaning::Symbol));
+            names
         }
         Expected::OneOf(_) | Expected::Nothing => Vec::new(),
     };
@@ -123,64 +112,51 @@ pub(crate) fn candidates<'a>(view: &'a View, caret: &Caret) -> Vec<Meaning<'a>> 
     found
 }
 
-/// The resolver's reading of the name that includes the byte at `offset`.
-fn resolved(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
+/// The name that includes the byte at `offset`, if it stands in an import or a declaration.
+fn in_declaration(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     let module = &view.module;
     let is_here = |span: Span| span.range().contains(&offset);
-    let mut declared = (view
-        .imports
-        .iter()
-        .map(|import| (import.span, Meaning::Module(&import.module))))
-    .chain(
-        module
-            .sorts
-            .iter()
-            .map(|found| (found.span, Meaning::Sort(found.sort))),
-    )
-    .chain(
-        module
-            .sort_uses
-            .iter()
-            .map(|&(sort, span)| (span, Meaning::Sort(sort))),
-    )
-    .chain(
-        module
-            .symbols
-            .iter()
-            .map(|found| (found.span, Meaning::Symbol(found))),
-    )
-    .chain(
-        module
-            .variables
-            .iter()
-            .map(|found| (found.span, Meaning::Variable(found))),
-    );
-    declared.find(|&(span, _)| is_here(span)).or_else(|| {
-        let statements = [
-            &module.rules,
-            &module.tests,
-            &module.equations,
-            &module.conjectures,
-        ];
-        let statement = statements
-            .into_iter()
-            .flatten()
-            .find(|statement| is_here(statement.span))?;
-        let (term, site): (&Term, _) = statement
-            .occurrences()
-            .find(|(_, site)| is_here(site.name))?;
-        let meaning = match term.as_var().map(|var| &statement.variables[var.index()]) {
-            Some(name) => {
-                Meaning::Variable(module.variables.iter().find(|found| found.name == *name)?)
-            }
-            None => Meaning::Symbol(
-                view.symbols
-                    .iter()
-                    .find(|found| Some(found.symbol) == term.root())?,
-            ),
-        };
-        Some((site.name, meaning))
-    })
+    if let Some(import) = view.imports.iter().find(|found| is_here(found.span)) {
+        return Some((import.span, Meaning::Module(&import.module)));
+    }
+    if let Some(found) = module.sorts.iter().find(|found| is_here(found.span)) {
+        return Some((found.span, Meaning::Sort(found.sort)));
+    }
+    if let Some(&(sort, span)) = module.sort_uses.iter().find(|(_, span)| is_here(*span)) {
+        return Some((span, Meaning::Sort(sort)));
+    }
+    if let Some(found) = module.symbols.iter().find(|found| is_here(found.span)) {
+        return Some((found.span, Meaning::Symbol(found)));
+    }
+    let found = module.variables.iter().find(|found| is_here(found.span))?;
+    Some((found.span, Meaning::Variable(found)))
+}
+
+/// The name that includes the byte at `offset`, if it stands in a term that has been resolved.
+fn in_statement(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
+    let module = &view.module;
+    let is_here = |span: Span| span.range().contains(&offset);
+    let statements = [
+        &module.rules,
+        &module.tests,
+        &module.equations,
+        &module.conjectures,
+    ];
+    let statement = statements
+        .into_iter()
+        .flatten()
+        .find(|statement| is_here(statement.span))?;
+    let (term, site) = statement
+        .occurrences()
+        .find(|(_, site)| is_here(site.name))?;
+    let meaning = if let Some(var) = term.as_var() {
+        let name = &statement.variables[var.index()];
+        Meaning::Variable(module.variables.iter().find(|found| found.name == *name)?)
+    } else {
+        let root = term.root()?;
+        Meaning::Symbol(view.symbols.iter().find(|found| found.symbol == root)?)
+    };
+    Some((site.name, meaning))
 }
 
 /// The name at `offset`, or else the one that ends there. In an item with mistakes it may have
@@ -188,7 +164,8 @@ fn resolved(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
 pub(crate) fn lookup(view: &View, offset: usize) -> Option<(Location, Vec<Meaning<'_>>)> {
     let text = &view.source.text;
     let including = |byte: usize| {
-        if let Some((span, meaning)) = resolved(view, byte) {
+        let resolved = in_declaration(view, byte).or_else(|| in_statement(view, byte));
+        if let Some((span, meaning)) = resolved {
             return Some((view.source.at(span), vec![meaning]));
         }
         let caret = caret(view, text.ceil_char_boundary(byte + 1));
@@ -198,4 +175,15 @@ pub(crate) fn lookup(view: &View, offset: usize) -> Option<(Location, Vec<Meanin
         (!found.is_empty()).then(|| (view.source.at(caret.word), found))
     };
     including(offset).or_else(|| including(offset.checked_sub(1)?))
+}
+
+/// Where the name at `offset` is declared.
+pub(crate) fn definitions(view: &View, offset: usize) -> Vec<Location> {
+    let Some((_, meanings)) = lookup(view, offset) else {
+        return Vec::new();
+    };
+    meanings
+        .into_iter()
+        .filter_map(|meaning| meaning.place(view))
+        .collect()
 }

@@ -1,29 +1,13 @@
 //! Between byte offsets and the protocol's lines and characters.
 
+use lsp_types::{Position, PositionEncodingKind, Range};
 use rwbuild_engine::{Location, Source};
-use serde::{Deserialize, Serialize};
-
-/// Both count from zero.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Position {
-    pub(crate) line: usize,
-    pub(crate) character: usize,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Range {
-    pub(crate) start: Position,
-    pub(crate) end: Position,
-}
 
 /// The code units that a [`Position`] counts along its line.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) enum Encoding {
-    #[serde(rename = "utf-8")]
     Utf8,
-    #[serde(rename = "utf-16")]
     Utf16,
-    #[serde(rename = "utf-32")]
     Utf32,
 }
 
@@ -37,6 +21,19 @@ pub(crate) fn with_line_feeds(text: &str) -> String {
 }
 
 impl Encoding {
+    pub(crate) fn kind(self) -> PositionEncodingKind {
+        match self {
+            Self::Utf8 => PositionEncodingKind::UTF8,
+            Self::Utf16 => PositionEncodingKind::UTF16,
+            Self::Utf32 => PositionEncodingKind::UTF32,
+        }
+    }
+
+    pub(crate) fn of_kind(kind: &PositionEncodingKind) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32]
+            .into_iter()
+            .find(|encoding| encoding.kind() == *kind)
+    }
     fn units(self, character: char) -> usize {
         match self {
             Self::Utf8 => character.len_utf8(),
@@ -48,10 +45,8 @@ impl Encoding {
     fn position(self, source: &Source, offset: usize) -> Position {
         let line = source.line_and_column(offset).0;
         let before = &source.text[source.lines(line, line).start..offset];
-        Position {
-            line: line - 1,
-            character: before.chars().map(|character| self.units(character)).sum(),
-        }
+        let units: usize = before.chars().map(|character| self.units(character)).sum();
+        Position::new(line as u32 - 1, units as u32)
     }
 
     pub(crate) fn range(self, location: &Location) -> Range {
@@ -66,15 +61,17 @@ impl Encoding {
     /// A position past the end of its line or of the text means that end, and one inside a
     /// character its start.
     pub(crate) fn offset(self, source: &Source, position: Position) -> usize {
-        if position.line >= source.line_and_column(source.text.len()).0 {
+        let number = (position.line as usize).saturating_add(1);
+        let (last_line, _) = source.line_and_column(source.text.len());
+        if number > last_line {
             return source.text.len();
         }
-        let line = source.lines(position.line + 1, position.line + 1);
+        let line = source.lines(number, number);
         let text = source.text[line.clone()].trim_end_matches('\r');
         let mut units = 0;
         let passes = |character| {
             units += self.units(character);
-            units > position.character
+            units > position.character as usize
         };
         line.start + text.find(passes).unwrap_or(text.len())
     }

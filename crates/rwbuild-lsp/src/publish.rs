@@ -1,116 +1,65 @@
-//! Diagnostics in the protocol's form, and keeping the client's copy of them up to date.
+//! Keeping the client's copy of the diagnostics up to date.
 
+use crate::convert::Converter;
 use crate::document::Document;
 use crate::position::Encoding;
 use crate::round::{Membership, Resolution};
 use crate::transport::Outbox;
-use crate::uri::{locate, uri_of};
-use rwbuild_engine::{Diagnostic, Location, Severity, Source};
-use rwbuild_report::printable;
-use serde_json::{Value, json};
+use crate::uri::uri_of;
+use lsp_types::notification::PublishDiagnostics;
+use lsp_types::{Diagnostic, PublishDiagnosticsParams, Uri};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) type Documents = BTreeMap<PathBuf, Document>;
 
-/// Writes the places of one project as the client knows them.
-#[derive(Clone, Copy)]
-pub(crate) struct Atlas<'a> {
-    pub(crate) documents: &'a Documents,
-    pub(crate) root: &'a Path,
-    pub(crate) encoding: Encoding,
-}
-
-impl Atlas<'_> {
-    pub(crate) fn uri(self, source: &Source) -> String {
-        let path = locate(self.root, &source.path);
-        self.documents
-            .get(&path)
-            .map_or_else(|| uri_of(&path), |open| open.uri.clone())
-    }
-
-    pub(crate) fn location(self, location: &Location) -> Value {
-        json!({ "uri": self.uri(&location.source), "range": self.encoding.range(location) })
-    }
-
-    /// A diagnostic without a place is put at the start of its file.
-    pub(crate) fn diagnostic(self, diagnostic: &Diagnostic) -> Value {
-        let remark = diagnostic
-            .labels
-            .first()
-            .map(|label| label.text.clone())
-            .filter(|text| !text.is_empty());
-        let lines = (std::iter::once(diagnostic.message.clone()).chain(remark))
-            .chain(diagnostic.notes.iter().cloned())
-            .chain(diagnostic.help.iter().map(|help| format!("help: {help}")));
-        let related = diagnostic.labels.iter().skip(1).map(|label| {
-            let message = printable(if label.text.is_empty() {
-                label.location.text()
-            } else {
-                &label.text
-            });
-            json!({ "location": self.location(&label.location), "message": message })
-        });
-        let start = Location::new(&Source::new("", ""), 0..0);
-        json!({
-            "range": self.encoding.range(diagnostic.location().unwrap_or(&start)),
-            "severity": match diagnostic.severity {
-                Severity::Error => 1,
-                Severity::Warning => 2,
-                Severity::Note => 3,
-            },
-            "code": diagnostic.code,
-            "source": "rwbuild",
-            "message": printable(&lines.collect::<Vec<_>>().join("\n")),
-            "relatedInformation": related.collect::<Vec<_>>(),
-        })
-    }
-
-    /// The messages about a document's project, each with the URI of the file to show it in.
-    fn of_project(self, document: &Document, resolution: &Resolution) -> Vec<(String, Value)> {
-        let Some((manifest, messages)) = &resolution.project else {
-            return Vec::new();
+/// The messages about a document's project, each with the file to show it in.
+fn of_project(
+    document: &Document,
+    resolution: &Resolution,
+    converter: Converter,
+) -> Vec<(Uri, Diagnostic)> {
+    let Some((manifest, messages)) = &resolution.project else {
+        return Vec::new();
+    };
+    let converter = Converter {
+        root: manifest.parent().unwrap_or(manifest),
+        ..converter
+    };
+    let messages = match &document.report {
+        Some(report) if resolution.membership == Membership::Module => &report.diagnostics,
+        _ => messages,
+    };
+    let mut placed = Vec::new();
+    for message in messages {
+        let uri = match message.location() {
+            Some(place) => converter.uri(&place.source),
+            None => uri_of(manifest),
         };
-        let atlas = Atlas {
-            root: manifest.parent().unwrap_or(manifest),
-            ..self
-        };
-        let report = document
-            .report
-            .as_ref()
-            .filter(|_| resolution.membership == Membership::Module);
-        let place = |one: &Diagnostic| {
-            one.location()
-                .map_or_else(|| uri_of(manifest), |at| atlas.uri(&at.source))
-        };
-        let messages = report.map_or(messages, |report| &report.diagnostics);
-        messages
-            .iter()
-            .map(|one| (place(one), atlas.diagnostic(one)))
-            .collect()
+        placed.push((uri, converter.diagnostic(message)));
     }
+    placed
 }
 
 /// What one document has to say, as of some version of it.
 struct Contribution {
-    uri: String,
+    uri: Uri,
     version: i32,
-    own: Vec<Value>,
-    of_project: Vec<(String, Value)>,
+    own: Vec<Diagnostic>,
+    of_project: Vec<(Uri, Diagnostic)>,
     has_findings: bool,
 }
 
 #[derive(Default, PartialEq)]
 struct Publication {
     version: Option<i32>,
-    diagnostics: Vec<Value>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 #[derive(Default)]
 pub(crate) struct Publisher {
     contributions: BTreeMap<PathBuf, Contribution>,
-    /// By URI.
-    sent: BTreeMap<String, Publication>,
+    sent: BTreeMap<Uri, Publication>,
 }
 
 impl Publisher {
@@ -124,16 +73,13 @@ impl Publisher {
 
     /// Takes up what is known of the document now.
     pub(crate) fn update(&mut self, path: &Path, documents: &Documents, encoding: Encoding) {
-        let Some(
-            document @ Document {
-                resolution: Some(resolution),
-                ..
-            },
-        ) = documents.get(path)
-        else {
+        let Some(document) = documents.get(path) else {
             return;
         };
-        let atlas = Atlas {
+        let Some(resolution) = &document.resolution else {
+            return;
+        };
+        let converter = Converter {
             documents,
             root: &resolution.root,
             encoding,
@@ -144,9 +90,9 @@ impl Publisher {
             version: document.version,
             own: diagnostics
                 .iter()
-                .map(|diagnostic| atlas.diagnostic(diagnostic))
+                .map(|diagnostic| converter.diagnostic(diagnostic))
                 .collect(),
-            of_project: atlas.of_project(document, resolution),
+            of_project: of_project(document, resolution, converter),
             has_findings: document.report.is_some()
                 && diagnostics.len() > resolution.view.diagnostics.len(),
         };
@@ -174,22 +120,19 @@ impl Publisher {
                 diagnostics.push(diagnostic.clone());
             }
         }
-        let nothing = Publication::default();
-        let cleared = self
-            .sent
-            .keys()
-            .filter(|uri| !wanted.contains_key(*uri))
-            .map(|uri| (uri, &nothing));
-        for (uri, publication) in wanted
-            .iter()
-            .filter(|(uri, new)| self.sent.get(*uri) != Some(new))
-            .chain(cleared)
-        {
-            let mut params = json!({ "uri": uri, "diagnostics": publication.diagnostics });
-            if let Some(version) = publication.version {
-                params["version"] = version.into();
+        let mut send = |uri: &Uri, diagnostics, version| {
+            let params = PublishDiagnosticsParams::new(uri.clone(), diagnostics, version);
+            outbox.notify::<PublishDiagnostics>(params);
+        };
+        for (uri, new) in &wanted {
+            if self.sent.get(uri) != Some(new) {
+                send(uri, new.diagnostics.clone(), new.version);
             }
-            outbox.notify("textDocument/publishDiagnostics", params);
+        }
+        for uri in self.sent.keys() {
+            if !wanted.contains_key(uri) {
+                send(uri, Vec::new(), None);
+            }
         }
         self.sent = wanted;
     }

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// Where the engine works.
-pub(crate) struct Workshop {
+/// What all rounds share.
+pub(crate) struct Resources {
     /// Reads the files, since the threads of the global pool may all be busy with proofs.
     pub(crate) readers: ThreadPool,
     pub(crate) cache_folder: Option<PathBuf>,
@@ -36,7 +36,7 @@ pub(crate) struct Resolution {
 }
 
 /// A workspace, with the open documents that are its modules.
-struct Site<'a> {
+struct Batch<'a> {
     workspace: &'a Workspace<'a>,
     cache: &'a Cache,
     root: &'a Path,
@@ -47,39 +47,40 @@ struct Site<'a> {
 
 pub(crate) struct Round {
     pub(crate) number: u64,
-    pub(crate) workshop: Arc<Workshop>,
+    pub(crate) resources: Arc<Resources>,
     pub(crate) overlays: Overlays,
     pub(crate) stop: Stop,
 }
 
 impl Round {
     fn load<'p>(&self, project: &'p Project, cache: &Cache) -> Workspace<'p> {
-        self.workshop
+        self.resources
             .readers
             .install(|| Workspace::load(project, &self.overlays, cache, &Mode::Trust))
     }
 
     /// Loads each project that one of `paths` lies in, and then makes one for each file that is no
     /// module of any.
-    fn visit(&self, paths: &[PathBuf], mut work: impl FnMut(Site)) {
+    fn visit(&self, paths: &[PathBuf], mut work: impl FnMut(Batch)) {
         let mut groups: BTreeMap<Option<PathBuf>, Vec<&Path>> = BTreeMap::new();
         for path in paths {
-            groups
-                .entry(
-                    path.is_absolute()
-                        .then(|| Project::find_manifest(path))
-                        .flatten(),
-                )
-                .or_default()
-                .push(path);
+            let manifest = if path.is_absolute() {
+                Project::find_manifest(path)
+            } else {
+                None
+            };
+            groups.entry(manifest).or_default().push(path);
         }
-        for (manifest, mut paths) in groups.into_iter().take_while(|_| !self.stop.is_stopped()) {
+        for (manifest, mut paths) in groups {
+            if self.stop.is_stopped() {
+                break;
+            }
             let (membership, messages) = match manifest.as_deref().map(Project::open) {
                 None => (Membership::NoProject, Vec::new()),
                 Some(Err(mistakes)) => (Membership::BrokenManifest, mistakes),
                 Some(Ok(project)) => {
                     let folder = self
-                        .workshop
+                        .resources
                         .cache_folder
                         .clone()
                         .unwrap_or_else(|| project.default_cache_folder());
@@ -91,7 +92,7 @@ impl Round {
                         .collect();
                     let project = Some((&*root.join(MANIFEST), workspace.diagnostics()));
                     if !modules.is_empty() {
-                        work(Site {
+                        work(Batch {
                             workspace,
                             cache,
                             root,
@@ -108,7 +109,7 @@ impl Round {
                 let cache = &Cache::disabled();
                 let workspace = &self.load(&alone, cache);
                 let project = manifest.as_deref().zip(Some(&messages[..]));
-                work(Site {
+                work(Batch {
                     workspace,
                     cache,
                     root: alone.root(),
@@ -121,20 +122,20 @@ impl Round {
     }
 
     pub(crate) fn resolve(&self, paths: &[PathBuf], mut deliver: impl FnMut(&Path, Resolution)) {
-        self.visit(paths, |site| {
-            for path in site.paths {
-                let Some(view) = site.workspace.view(path, site.cache, &self.stop) else {
+        self.visit(paths, |batch| {
+            for path in batch.paths {
+                let Some(view) = batch.workspace.view(path, batch.cache, &self.stop) else {
                     continue;
                 };
-                let project = site
+                let project = batch
                     .project
                     .map(|(manifest, messages)| (manifest.to_owned(), messages.to_vec()));
                 deliver(
                     path,
                     Resolution {
                         view,
-                        root: site.root.to_owned(),
-                        membership: site.membership,
+                        root: batch.root.to_owned(),
+                        membership: batch.membership,
                         project,
                     },
                 );
@@ -144,29 +145,29 @@ impl Round {
 
     /// Checks the documents with their imports, as `rwbuild check` would once they are saved.
     pub(crate) fn prove(&self, paths: &[PathBuf], mut deliver: impl FnMut(&Path, Arc<Report>)) {
-        self.visit(paths, |site| {
+        self.visit(paths, |batch| {
             // Without the manifest's strategy and gates, a verdict could mislead.
-            if site.membership == Membership::BrokenManifest || self.stop.is_stopped() {
+            if batch.membership == Membership::BrokenManifest || self.stop.is_stopped() {
                 return;
             }
-            let modules = site
+            let modules = batch
                 .paths
                 .iter()
-                .filter_map(|path| site.workspace.name_of(path))
+                .filter_map(|path| batch.workspace.name_of(path))
                 .map(str::to_owned);
             let options = Options {
                 modules: modules.collect(),
                 stop: self.stop.clone(),
                 ..Options::default()
             };
-            if let Some(report) = site
+            if let Some(report) = batch
                 .workspace
-                .check(site.cache, &options, &())
+                .check(batch.cache, &options, &())
                 .map(Arc::new)
             {
-                site.paths
-                    .iter()
-                    .for_each(|path| deliver(path, report.clone()));
+                for path in batch.paths {
+                    deliver(path, report.clone());
+                }
             }
         });
     }

@@ -1,10 +1,14 @@
 //! The life of a connection, from `initialize` to `exit`.
 
-use crate::protocol::Abilities;
-use crate::round::Workshop;
-use crate::session::{News, Session};
-use crate::transport::{Code, Message, Outbox, Refusal};
-use serde_json::{Value, json};
+use crate::capabilities::Capabilities;
+use crate::leniency;
+use crate::round::Resources;
+use crate::session::{RoundEvent, Session};
+use crate::transport::{ErrorCode, Message, Outbox, ResponseError};
+use lsp_types::notification::{Exit, LogMessage, Notification, ShowMessage};
+use lsp_types::request::{Initialize, Request, Shutdown};
+use lsp_types::{LogMessageParams, MessageType, ShowMessageParams};
+use serde_json::Value;
 use std::io::{self, BufReader, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -19,13 +23,15 @@ pub(crate) enum Event {
     /// Nothing at the end of the input.
     Input(io::Result<Option<Message>>),
     /// From the round with this number.
-    News(u64, News),
+    Round(u64, RoundEvent),
 }
 
 /// How the client left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
+    /// It asked for `shutdown` first, as the protocol demands.
     AfterShutdown,
+    /// It sent `exit`, or closed the connection, without that.
     WithoutShutdown,
 }
 
@@ -38,13 +44,13 @@ enum Phase {
 struct Server {
     phase: Phase,
     outbox: Outbox,
-    workshop: Arc<Workshop>,
+    resources: Arc<Resources>,
     events: Sender<Event>,
 }
 
 /// Runs `body`, and turns a panic into its message. One bad text must not take the others' server
 /// away.
-pub(crate) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn catch_panic<T>(body: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(body)).map_err(|payload| {
         let message = payload
             .downcast_ref::<String>()
@@ -56,10 +62,10 @@ pub(crate) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, String> {
 
 pub(crate) fn report_crash(reason: &str, outbox: &mut Outbox) {
     let message = format!("rwbuild failed: {reason}. This is a bug; please report it.");
-    outbox.notify(
-        "window/showMessage",
-        json!({ "type": 1, "message": message }),
-    );
+    outbox.notify::<ShowMessage>(ShowMessageParams {
+        typ: MessageType::ERROR,
+        message,
+    });
 }
 
 /// Serves one client until it leaves. Proofs run on the global thread pool, and are kept in
@@ -72,7 +78,7 @@ pub fn serve(
 ) -> io::Result<Ending> {
     let readers =
         rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads().min(READERS));
-    let workshop = Arc::new(Workshop {
+    let resources = Arc::new(Resources {
         readers: readers.build().map_err(io::Error::other)?,
         cache_folder,
     });
@@ -80,7 +86,7 @@ pub fn serve(
     let mut server = Server {
         phase: Phase::Starting,
         outbox: Outbox::new(output),
-        workshop,
+        resources,
         events: events.clone(),
     };
     std::thread::Builder::new().spawn(move || {
@@ -94,7 +100,7 @@ pub fn serve(
         }
     })?;
     while !server.outbox.is_closed {
-        match contain(|| server.step(&inbox)) {
+        match catch_panic(|| server.step(&inbox)) {
             Ok(Ok(true)) => {}
             Ok(Ok(false)) => break,
             Ok(Err(error)) => return Err(error),
@@ -114,16 +120,18 @@ impl Server {
         let Phase::Running(session) = &mut self.phase else {
             return inbox.recv().ok();
         };
-        inbox.try_recv().ok().or_else(|| {
-            session.catch_up(&mut self.outbox);
-            let Some(deadline) = session.deadline else {
-                return inbox.recv().ok();
-            };
-            let event = inbox.recv_timeout(deadline.saturating_duration_since(Instant::now()));
-            event
-                .inspect_err(|_| session.lose_patience(&mut self.outbox))
-                .ok()
-        })
+        if let Ok(event) = inbox.try_recv() {
+            return Some(event);
+        }
+        session.start_round_if_outdated(&mut self.outbox);
+        let Some(deadline) = session.deadline else {
+            return inbox.recv().ok();
+        };
+        let event = inbox.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+        if event.is_err() {
+            session.report_slow_proofs(&mut self.outbox);
+        }
+        event.ok()
     }
 
     /// Deals with one event, and returns whether the client is still there.
@@ -132,24 +140,30 @@ impl Server {
             (Some(Event::Input(message)), _) => {
                 return Ok(message?.is_some_and(|message| self.receive(message)));
             }
-            (Some(Event::News(round, news)), Phase::Running(session)) => {
-                session.hear(round, news, &mut self.outbox)
+            (Some(Event::Round(round, event)), Phase::Running(session)) => {
+                session.handle_event(round, event, &mut self.outbox)
             }
             _ => {}
         }
         Ok(true)
     }
 
-    fn receive(&mut self, message: Message) -> bool {
+    /// Returns whether the client is still there.
+    fn receive(&mut self, mut message: Message) -> bool {
+        if let Message::Request { params, .. } | Message::Notification { params, .. } = &mut message
+        {
+            leniency::mend(params);
+            self.outbox.spellings.replace(params);
+        }
         match (message, &mut self.phase) {
-            (Message::Notification { method, .. }, _) if method == "exit" => return false,
+            (Message::Notification { method, .. }, _) if method == Exit::METHOD => return false,
             (Message::Notification { method, params }, Phase::Running(session)) => {
-                if let Err(Refusal(_, reason)) = session.note(&method, params, &mut self.outbox) {
-                    let message = format!("`{method}` is ignored: {reason}");
-                    self.outbox.notify(
-                        "window/logMessage",
-                        json!({ "type": 1, "message": message }),
-                    );
+                if let Err(error) = session.handle_notification(&method, params, &mut self.outbox) {
+                    let message = format!("`{method}` is ignored: {}", error.message);
+                    self.outbox.notify::<LogMessage>(LogMessageParams {
+                        typ: MessageType::ERROR,
+                        message,
+                    });
                 }
             }
             (
@@ -161,40 +175,43 @@ impl Server {
             ) => session.progress.granted(&id, &mut self.outbox),
             (Message::Notification { .. } | Message::Response { .. }, _) => {}
             (Message::Request { id, method, params }, _) => {
-                let answer = contain(|| self.answer(&method, params));
+                let answer = catch_panic(|| self.answer(&method, params));
                 self.outbox.respond(
                     id,
-                    answer.unwrap_or_else(|reason| Err(Refusal(Code::InternalError, reason))),
+                    answer.unwrap_or_else(|reason| {
+                        Err(ResponseError::new(ErrorCode::InternalError, reason))
+                    }),
                 );
             }
-            (Message::Invalid { id, refusal }, _) => self.outbox.respond(id, Err(refusal)),
+            (Message::Invalid { id, error }, _) => self.outbox.respond(id, Err(error)),
         }
         true
     }
 
-    fn answer(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn answer(&mut self, method: &str, params: Value) -> Result<Value, ResponseError> {
         match (&mut self.phase, method) {
-            (Phase::Starting, "initialize") => {
-                let client = Abilities::of(&params);
+            (Phase::Starting, Initialize::METHOD) => {
+                let client = Capabilities::of(&params);
                 self.phase = Phase::Running(
-                    Session::new(client, self.workshop.clone(), self.events.clone()).into(),
+                    Session::new(client, self.resources.clone(), self.events.clone()).into(),
                 );
-                Ok(client.offer())
+                Ok(serde_json::to_value(client.offer())?)
             }
-            (Phase::Starting, _) => Err(Refusal(
-                Code::ServerNotInitialized,
+            (Phase::Starting, _) => Err(ResponseError::new(
+                ErrorCode::ServerNotInitialized,
                 "`initialize` must come first".into(),
             )),
-            (Phase::Running(_), "initialize") => {
-                Err(Refusal(Code::InvalidRequest, "already initialized".into()))
-            }
-            (Phase::Running(_), "shutdown") => {
+            (Phase::Running(_), Initialize::METHOD) => Err(ResponseError::new(
+                ErrorCode::InvalidRequest,
+                "already initialized".into(),
+            )),
+            (Phase::Running(_), Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
             (Phase::Running(session), _) => session.answer(method, params, &mut self.outbox),
-            (Phase::ShutDown, _) => Err(Refusal(
-                Code::InvalidRequest,
+            (Phase::ShutDown, _) => Err(ResponseError::new(
+                ErrorCode::InvalidRequest,
                 "only `exit` may follow `shutdown`".into(),
             )),
         }

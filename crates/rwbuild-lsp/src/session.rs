@@ -1,18 +1,30 @@
 //! The open documents: following their edits, starting work on them, and answering questions about
 //! them.
 
+use crate::capabilities::{self, Capabilities};
+use crate::convert::Converter;
 use crate::document::Document;
 use crate::position::with_line_feeds;
 use crate::progress::Progress;
-use crate::protocol::{Abilities, About, At, DidChange, Identifier, Item};
-use crate::publish::{Atlas, Documents, Publisher};
-use crate::round::{Resolution, Round, Workshop};
-use crate::server::{Event, contain, report_crash};
-use crate::transport::{Code, Outbox, Refusal};
+use crate::publish::{Documents, Publisher};
+use crate::round::{Resolution, Resources, Round};
+use crate::server::{Event, catch_panic, report_crash};
+use crate::transport::{ErrorCode, Outbox, ResponseError};
 use crate::{completion, fixes, hover, names, uri};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Initialized, Notification,
+};
+use lsp_types::request::{
+    CodeActionRequest, Completion, GotoDefinition, HoverRequest, RegisterCapability, Request,
+};
+use lsp_types::{
+    CodeActionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, TextDocumentPositionParams, Uri,
+};
 use rwbuild_engine::{Diagnostic, MANIFEST, Overlays, Report, Stop};
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::{Value, to_value};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
@@ -21,11 +33,11 @@ use std::time::{Duration, Instant};
 
 /// How long old findings stay up while new ones are awaited, so that they do not flicker with every
 /// key.
-const PATIENCE: Duration = Duration::from_millis(250);
+const GRACE_PERIOD: Duration = Duration::from_millis(250);
 const STACK_SIZE: usize = 16 << 20;
 
 /// What comes of a round's work in the background.
-pub(crate) enum News {
+pub(crate) enum RoundEvent {
     Resolved(PathBuf, Box<Resolution>),
     Proved(PathBuf, Arc<Report>),
     ProofsEnded,
@@ -33,7 +45,7 @@ pub(crate) enum News {
 }
 
 pub(crate) struct Session {
-    client: Abilities,
+    client: Capabilities,
     events: Sender<Event>,
     documents: Documents,
     publisher: Publisher,
@@ -55,10 +67,14 @@ impl Drop for Session {
 }
 
 impl Session {
-    pub(crate) fn new(client: Abilities, workshop: Arc<Workshop>, events: Sender<Event>) -> Self {
+    pub(crate) fn new(
+        client: Capabilities,
+        resources: Arc<Resources>,
+        events: Sender<Event>,
+    ) -> Self {
         let round = Round {
             number: 0,
-            workshop,
+            resources,
             overlays: Overlays::new(),
             stop: Stop::default(),
         };
@@ -77,72 +93,54 @@ impl Session {
     }
 
     /// The client's spelling is tried first, since a file may have been moved while it was open.
-    fn path_of(&self, uri: &str) -> PathBuf {
+    fn path_of(&self, uri: &Uri) -> PathBuf {
         let open = self
             .documents
             .iter()
-            .find(|(_, document)| document.uri == uri);
-        open.map_or_else(|| uri::path_of(uri), |(path, _)| path.clone())
+            .find(|(_, document)| document.uri == *uri);
+        open.map_or_else(|| uri::path_of(uri.as_str()), |(path, _)| path.clone())
     }
 
-    pub(crate) fn note(
+    pub(crate) fn handle_notification(
         &mut self,
         method: &str,
         params: Value,
         outbox: &mut Outbox,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), ResponseError> {
         match method {
-            "initialized" if self.client.watching => {
-                let watchers = ["**/*.{rw,rec}", &format!("**/{MANIFEST}")]
-                    .map(|glob| json!({ "globPattern": glob }));
-                let method = "workspace/didChangeWatchedFiles";
-                let watch = json!({ "id": "files", "method": method, "registerOptions": { "watchers": watchers } });
-                outbox.request(
-                    "client/registerCapability",
-                    json!({ "registrations": [watch] }),
-                );
+            Initialized::METHOD if self.client.watching => {
+                outbox.request::<RegisterCapability>(capabilities::file_watchers()?);
                 return Ok(());
             }
-            "textDocument/didOpen" => {
-                let Item { uri, version, text } = About::deserialize(params)?.text_document;
-                let path = self.path_of(&uri);
+            DidOpenTextDocument::METHOD => {
+                let item = DidOpenTextDocumentParams::deserialize(params)?.text_document;
+                let path = self.path_of(&item.uri);
                 if !path.ends_with(MANIFEST) {
-                    self.documents.insert(
-                        path.clone(),
-                        Document {
-                            uri,
-                            version,
-                            text,
-                            resolution: None,
-                            report: None,
-                        },
-                    );
+                    self.documents.insert(path.clone(), Document::new(item));
                     self.focus = Some(path);
                 }
             }
-            "textDocument/didChange" => {
-                let DidChange {
-                    text_document,
-                    content_changes,
-                } = DidChange::deserialize(params)?;
-                let path = self.path_of(&text_document.uri);
+            DidChangeTextDocument::METHOD => {
+                let params = DidChangeTextDocumentParams::deserialize(params)?;
+                let path = self.path_of(&params.text_document.uri);
                 let Some(document) = self.documents.get_mut(&path) else {
                     return Ok(());
                 };
-                content_changes
-                    .into_iter()
-                    .for_each(|change| document.apply(change, self.client.encoding));
-                (document.version, self.focus) = (text_document.version, Some(path));
+                for change in params.content_changes {
+                    document.apply(change, self.client.encoding);
+                }
+                document.version = params.text_document.version;
+                self.focus = Some(path);
             }
-            "textDocument/didClose" => {
-                let path =
-                    self.path_of(&About::<Identifier>::deserialize(params)?.text_document.uri);
+            DidCloseTextDocument::METHOD => {
+                let params = DidCloseTextDocumentParams::deserialize(params)?;
+                let path = self.path_of(&params.text_document.uri);
                 self.documents.remove(&path);
                 self.publisher.forget(&path);
                 self.publisher.flush(outbox);
             }
             // Every round reads the disk anew.
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {}
+            DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => {}
             _ => return Ok(()),
         }
         self.round.stop.cancel();
@@ -151,16 +149,17 @@ impl Session {
     }
 
     /// Starts a new round if anything has changed. A burst of edits needs only one.
-    pub(crate) fn catch_up(&mut self, outbox: &mut Outbox) {
+    pub(crate) fn start_round_if_outdated(&mut self, outbox: &mut Outbox) {
         if !std::mem::take(&mut self.is_outdated) {
             return;
         }
-        self.documents
-            .values_mut()
-            .for_each(|document| (document.resolution, document.report) = (None, None));
+        for document in self.documents.values_mut() {
+            document.resolution = None;
+            document.report = None;
+        }
         self.round = Arc::new(Round {
             number: self.round.number + 1,
-            workshop: self.round.workshop.clone(),
+            resources: self.round.resources.clone(),
             overlays: self
                 .documents
                 .iter()
@@ -168,32 +167,33 @@ impl Session {
                 .collect(),
             stop: Stop::default(),
         });
-        self.deadline = Some(Instant::now() + PATIENCE);
+        self.deadline = Some(Instant::now() + GRACE_PERIOD);
         let (first, others): (Vec<_>, Vec<_>) = self
             .documents
             .keys()
             .cloned()
             .partition(|path| Some(path) == self.focus.as_ref());
-        first.iter().for_each(|path| self.resolve_now(path, outbox));
+        for path in &first {
+            self.resolve_now(path, outbox);
+        }
 
         let previous = self.prover.take();
         let to_resolve = others.clone();
-        self.prover = self.spawn(move |round, tell| {
+        self.prover = self.spawn(move |round, send| {
             // What the cancelled round has proved is in the cache once it has ended.
             let _ = previous.map(JoinHandle::join);
-            let deliver = |path: &Path, report| tell(News::Proved(path.to_owned(), report));
-            let proved = contain(|| {
-                [first, others]
-                    .iter()
-                    .for_each(|paths| round.prove(paths, deliver))
+            let deliver = |path: &Path, report| send(RoundEvent::Proved(path.to_owned(), report));
+            let proved = catch_panic(|| {
+                round.prove(&first, deliver);
+                round.prove(&others, deliver);
             });
-            tell(News::ProofsEnded);
+            send(RoundEvent::ProofsEnded);
             proved
         });
-        self.spawn(move |round, tell| {
-            contain(|| {
+        self.spawn(move |round, send| {
+            catch_panic(|| {
                 round.resolve(&to_resolve, |path, found| {
-                    tell(News::Resolved(path.to_owned(), found.into()))
+                    send(RoundEvent::Resolved(path.to_owned(), found.into()))
                 })
             })
         });
@@ -201,23 +201,26 @@ impl Session {
 
     fn spawn(
         &self,
-        work: impl FnOnce(&Round, &dyn Fn(News)) -> Result<(), String> + Send + 'static,
+        work: impl FnOnce(&Round, &dyn Fn(RoundEvent)) -> Result<(), String> + Send + 'static,
     ) -> Option<JoinHandle<()>> {
         let round = self.round.clone();
         let events = self.events.clone();
         let spawned = std::thread::Builder::new()
             .stack_size(STACK_SIZE)
             .spawn(move || {
-                let tell = |news| drop(events.send(Event::News(round.number, news)));
-                work(&round, &tell).unwrap_or_else(|reason| tell(News::Crashed(reason)));
+                let send = |event| {
+                    // Nobody listens once the server has ended.
+                    let _ = events.send(Event::Round(round.number, event));
+                };
+                if let Err(reason) = work(&round, &send) {
+                    send(RoundEvent::Crashed(reason));
+                }
             });
-        let failed = |error| {
-            self.events.send(Event::News(
-                self.round.number,
-                News::Crashed(format!("{error}")),
-            ))
-        };
-        spawned.map_err(failed).ok()
+        if let Err(error) = &spawned {
+            let crash = RoundEvent::Crashed(error.to_string());
+            let _ = self.events.send(Event::Round(self.round.number, crash));
+        }
+        spawned.ok()
     }
 
     fn resolve_now(&mut self, path: &Path, outbox: &mut Outbox) {
@@ -228,21 +231,21 @@ impl Session {
         {
             let round = self.round.clone();
             round.resolve(&[path.to_owned()], |path, found| {
-                self.hear(
+                self.handle_event(
                     round.number,
-                    News::Resolved(path.to_owned(), found.into()),
+                    RoundEvent::Resolved(path.to_owned(), found.into()),
                     outbox,
                 );
             });
         }
     }
 
-    pub(crate) fn hear(&mut self, round: u64, news: News, outbox: &mut Outbox) {
+    pub(crate) fn handle_event(&mut self, round: u64, event: RoundEvent, outbox: &mut Outbox) {
         if round != self.round.number || self.is_outdated {
             return;
         }
-        match news {
-            News::Resolved(path, resolution) => {
+        match event {
+            RoundEvent::Resolved(path, resolution) => {
                 let Some(document) = self.documents.get_mut(&path) else {
                     return;
                 };
@@ -253,25 +256,25 @@ impl Session {
                     self.publish(&[path], outbox);
                 }
             }
-            News::Proved(path, report) => {
-                self.documents
-                    .entry(path.clone())
-                    .and_modify(|document| document.report = Some(report));
+            RoundEvent::Proved(path, report) => {
+                if let Some(document) = self.documents.get_mut(&path) {
+                    document.report = Some(report);
+                }
                 self.publish(&[path], outbox);
             }
-            News::ProofsEnded => {
+            RoundEvent::ProofsEnded => {
                 self.stop_waiting(outbox);
                 self.progress.hide(outbox);
             }
-            News::Crashed(reason) => report_crash(&reason, outbox),
+            RoundEvent::Crashed(reason) => report_crash(&reason, outbox),
         }
     }
 
     fn publish(&mut self, paths: &[PathBuf], outbox: &mut Outbox) {
-        paths.iter().for_each(|path| {
+        for path in paths {
             self.publisher
-                .update(path, &self.documents, self.client.encoding)
-        });
+                .update(path, &self.documents, self.client.encoding);
+        }
         self.publisher.flush(outbox);
     }
 
@@ -283,7 +286,7 @@ impl Session {
 
     /// The proofs are slow: takes the old findings down, and shows that their absence means nothing
     /// yet.
-    pub(crate) fn lose_patience(&mut self, outbox: &mut Outbox) {
+    pub(crate) fn report_slow_proofs(&mut self, outbox: &mut Outbox) {
         self.stop_waiting(outbox);
         if self.client.progress {
             self.progress.show(self.round.number, outbox);
@@ -295,54 +298,86 @@ impl Session {
         method: &str,
         params: Value,
         outbox: &mut Outbox,
-    ) -> Result<Value, Refusal> {
-        let Some(question @ ("hover" | "definition" | "completion" | "codeAction")) =
-            method.strip_prefix("textDocument/")
-        else {
-            return Err(Refusal(
-                Code::MethodNotFound,
+    ) -> Result<Value, ResponseError> {
+        match method {
+            HoverRequest::METHOD => self.answer_at(params, outbox, |subject, offset| {
+                let report = subject.document.report.as_deref();
+                to_value(hover::hover(
+                    subject.resolution,
+                    report,
+                    offset,
+                    subject.client,
+                ))
+            }),
+            GotoDefinition::METHOD => self.answer_at(params, outbox, |subject, offset| {
+                let places = names::definitions(&subject.resolution.view, offset);
+                let locations: Vec<_> = places
+                    .iter()
+                    .map(|place| subject.converter.location(place))
+                    .collect();
+                to_value(locations)
+            }),
+            Completion::METHOD => self.answer_at(params, outbox, |subject, offset| {
+                let view = &subject.resolution.view;
+                to_value(completion::complete(view, offset, subject.client.encoding))
+            }),
+            CodeActionRequest::METHOD => {
+                let params = CodeActionParams::deserialize(params)?;
+                let Some(subject) = self.subject(&params.text_document.uri, outbox) else {
+                    return Ok(Value::Null);
+                };
+                let view = &subject.resolution.view;
+                let fixes = fixes::quick_fixes(subject.document, view, &params, subject.converter);
+                Ok(to_value(fixes)?)
+            }
+            _ => Err(ResponseError::new(
+                ErrorCode::MethodNotFound,
                 format!("`{method}` is not supported"),
-            ));
-        };
-        let path = self.path_of(&About::<Identifier>::deserialize(&params)?.text_document.uri);
-        self.catch_up(outbox);
-        self.resolve_now(&path, outbox);
-        let Some(
-            document @ Document {
-                resolution: Some(resolution),
-                ..
-            },
-        ) = self.documents.get(&path)
-        else {
+            )),
+        }
+    }
+
+    /// Answers a request about one position, which `answer` gets as a byte offset.
+    fn answer_at(
+        &mut self,
+        params: Value,
+        outbox: &mut Outbox,
+        answer: impl FnOnce(&Subject, usize) -> serde_json::Result<Value>,
+    ) -> Result<Value, ResponseError> {
+        let params = TextDocumentPositionParams::deserialize(params)?;
+        let Some(subject) = self.subject(&params.text_document.uri, outbox) else {
             return Ok(Value::Null);
         };
-        let view = &resolution.view;
-        let encoding = self.client.encoding;
-        let atlas = Atlas {
+        let source = &subject.resolution.view.source;
+        let offset = subject.client.encoding.offset(source, params.position);
+        Ok(answer(&subject, offset)?)
+    }
+
+    /// Resolves the current text of a document, if it is open.
+    fn subject(&mut self, uri: &Uri, outbox: &mut Outbox) -> Option<Subject<'_>> {
+        let path = self.path_of(uri);
+        self.start_round_if_outdated(outbox);
+        self.resolve_now(&path, outbox);
+        let document = self.documents.get(&path)?;
+        let resolution = document.resolution.as_ref()?;
+        let converter = Converter {
             documents: &self.documents,
             root: &resolution.root,
-            encoding,
+            encoding: self.client.encoding,
         };
-        let offset =
-            || At::deserialize(&params).map(|at| encoding.offset(&view.source, at.position));
-        Ok(match question {
-            "hover" => hover::hover(
-                resolution,
-                document.report.as_deref(),
-                offset()?,
-                self.client,
-            ),
-            "definition" => {
-                let meanings = names::lookup(view, offset()?)
-                    .into_iter()
-                    .flat_map(|(_, meanings)| meanings);
-                meanings
-                    .filter_map(|meaning| meaning.place(view))
-                    .map(|place| atlas.location(&place))
-                    .collect()
-            }
-            "completion" => completion::complete(view, offset()?, encoding),
-            _ => fixes::quick_fixes(document, view, &Deserialize::deserialize(&params)?, atlas),
+        Some(Subject {
+            document,
+            resolution,
+            converter,
+            client: self.client,
         })
     }
+}
+
+/// The document that a request is about, with all that an answer needs.
+struct Subject<'a> {
+    document: &'a Document,
+    resolution: &'a Resolution,
+    converter: Converter<'a>,
+    client: Capabilities,
 }

@@ -1,13 +1,17 @@
 //! JSON-RPC messages in the frames of the base protocol. A frame that holds nonsense does not end
 //! the connection.
 
+use crate::leniency::UriSpellings;
+use lsp_types::notification::Notification;
+use lsp_types::request::Request;
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 
 const HEADER_LENGTH: u64 = 1024;
 
+/// Why a request gets no result, in the numbers of JSON-RPC.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Code {
+pub(crate) enum ErrorCode {
     ParseError = -32700,
     InvalidRequest = -32600,
     MethodNotFound = -32601,
@@ -17,11 +21,20 @@ pub(crate) enum Code {
 }
 
 #[derive(Debug)]
-pub(crate) struct Refusal(pub(crate) Code, pub(crate) String);
+pub(crate) struct ResponseError {
+    code: ErrorCode,
+    pub(crate) message: String,
+}
 
-impl From<serde_json::Error> for Refusal {
+impl ResponseError {
+    pub(crate) fn new(code: ErrorCode, message: String) -> Self {
+        Self { code, message }
+    }
+}
+
+impl From<serde_json::Error> for ResponseError {
     fn from(error: serde_json::Error) -> Self {
-        Self(Code::InvalidParams, error.to_string())
+        Self::new(ErrorCode::InvalidParams, error.to_string())
     }
 }
 
@@ -41,7 +54,7 @@ pub(crate) enum Message {
     },
     Invalid {
         id: Value,
-        refusal: Refusal,
+        error: ResponseError,
     },
 }
 
@@ -80,7 +93,7 @@ impl Message {
             Err(error) => {
                 return Self::Invalid {
                     id: Value::Null,
-                    refusal: Refusal(Code::ParseError, error.to_string()),
+                    error: ResponseError::new(ErrorCode::ParseError, error.to_string()),
                 };
             }
         };
@@ -99,8 +112,8 @@ impl Message {
             }
             (id, _) => Self::Invalid {
                 id: id.filter(is_id).unwrap_or_default(),
-                refusal: Refusal(
-                    Code::InvalidRequest,
+                error: ResponseError::new(
+                    ErrorCode::InvalidRequest,
                     "this is no request, response or notification".into(),
                 ),
             },
@@ -112,6 +125,7 @@ impl Message {
 pub(crate) struct Outbox {
     output: Box<dyn Write>,
     requests: u64,
+    pub(crate) spellings: UriSpellings,
     /// Whether writing has failed, which means that the client has gone.
     pub(crate) is_closed: bool,
 }
@@ -121,12 +135,14 @@ impl Outbox {
         Self {
             output: Box::new(output),
             requests: 0,
+            spellings: UriSpellings::default(),
             is_closed: false,
         }
     }
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
+        self.spellings.restore(&mut message);
         let body = message.to_string();
         let frame = format!("Content-Length: {}\r\n\r\n{body}", body.len());
         self.is_closed |= self
@@ -136,23 +152,23 @@ impl Outbox {
             .is_err();
     }
 
-    pub(crate) fn respond(&mut self, id: Value, answer: Result<Value, Refusal>) {
+    pub(crate) fn respond(&mut self, id: Value, answer: Result<Value, ResponseError>) {
         self.send(match answer {
             Ok(result) => json!({ "id": id, "result": result }),
-            Err(Refusal(code, message)) => {
+            Err(ResponseError { code, message }) => {
                 json!({ "id": id, "error": { "code": code as i32, "message": message } })
             }
         });
     }
 
-    pub(crate) fn notify(&mut self, method: &str, params: Value) {
-        self.send(json!({ "method": method, "params": params }));
+    pub(crate) fn notify<N: Notification>(&mut self, params: N::Params) {
+        self.send(json!({ "method": N::METHOD, "params": params }));
     }
 
     /// Returns the id that the response will have.
-    pub(crate) fn request(&mut self, method: &str, params: Value) -> Value {
+    pub(crate) fn request<R: Request>(&mut self, params: R::Params) -> Value {
         self.requests += 1;
-        self.send(json!({ "id": self.requests, "method": method, "params": params }));
+        self.send(json!({ "id": self.requests, "method": R::METHOD, "params": params }));
         self.requests.into()
     }
 }

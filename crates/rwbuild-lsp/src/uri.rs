@@ -1,5 +1,6 @@
 //! Between the client's URIs and the engine's paths.
 
+use lsp_types::Uri;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use rwbuild_engine::Project;
 use std::path::{Component, Path, PathBuf};
@@ -62,14 +63,16 @@ pub(crate) fn locate(root: &Path, shown: &str) -> PathBuf {
     let mut path = root.to_owned();
     for part in Path::new(shown).components() {
         match part {
-            Component::ParentDir => drop(path.pop()),
+            Component::ParentDir => {
+                path.pop();
+            }
             _ => path.push(part),
         }
     }
     path
 }
 
-pub(crate) fn uri_of(path: &Path) -> String {
+pub(crate) fn uri_of(path: &Path) -> Uri {
     let mut text = path.to_string_lossy().into_owned();
     if cfg!(windows) {
         text = text
@@ -77,9 +80,24 @@ pub(crate) fn uri_of(path: &Path) -> String {
             .replace(r"\\?\", r"\\\")
             .replace('\\', "/");
     }
-    format!(
-        "file:{}{}",
-        if text.starts_with("//") { "" } else { "//" },
-        utf8_percent_encode(&text, ESCAPED)
-    )
+    let prefix = if text.starts_with("//") {
+        "file:"
+    } else {
+        "file://"
+    };
+    escaped(prefix, &text)
+}
+
+/// A valid URI for the document that the invalid `uri` names.
+pub(crate) fn stand_in(uri: &str) -> Uri {
+    match file_of(uri) {
+        Some(path) => uri_of(&path),
+        None => escaped("untitled:", uri),
+    }
+}
+
+fn escaped(prefix: &str, text: &str) -> Uri {
+    let uri = format!("{prefix}{}", utf8_percent_encode(text, ESCAPED));
+    uri.parse()
+        .expect("only unreserved characters and slashes are left")
 }

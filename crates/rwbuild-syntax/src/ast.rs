@@ -2,33 +2,18 @@
 
 use crate::decode::check_name;
 use crate::diagnostic::Diagnostics;
+use crate::dialect::{FLAT, ResolverSettings};
 use crate::{Advice, Diagnostic, Dialect, Role, Span, limits};
 use rwbuild_term::{Fixity, OrderedSet, Relation, Theory};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// How strictly the resolver treats a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Discipline {
-    Rw,
-    /// Rules for imported symbols need no `extend`, and a declaration may be repeated.
-    Rec,
-    /// Rules may be ill-formed, and a declaration may be repeated.
-    Flat,
-}
-
-impl From<Dialect> for Discipline {
-    fn from(dialect: Dialect) -> Self {
-        match dialect {
-            Dialect::Rw => Self::Rw,
-            Dialect::Rec => Self::Rec,
-        }
-    }
-}
-
+/// A module that a file asks for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Import {
+    /// Its name, with dots between the folders.
     pub module: String,
+    /// Where the name is written.
     pub span: Span,
 }
 
@@ -130,14 +115,23 @@ pub(crate) struct Statement {
     pub(crate) purpose: Purpose,
     pub(crate) lhs: Nodes,
     pub(crate) rhs: Nodes,
-    pub(crate) conditions: Vec<(Nodes, Relation, Nodes)>,
+    pub(crate) conditions: Vec<ConditionItem>,
     pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ConditionItem {
+    pub(crate) left: Nodes,
+    pub(crate) relation: Relation,
+    pub(crate) right: Nodes,
 }
 
 /// Which kinds of item a file has that `check` has to try.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Items {
+    /// Whether it has a `test` item.
     pub has_tests: bool,
+    /// Whether it has a `conjecture` item.
     pub has_conjectures: bool,
 }
 
@@ -159,7 +153,8 @@ pub(crate) struct HintItem {
 /// A parsed file whose names are not resolved yet.
 #[derive(Clone, Debug)]
 pub struct Ast {
-    pub(crate) discipline: Discipline,
+    /// `None` for a format that holds only flat problems.
+    dialect: Option<Dialect>,
     pub(crate) names: OrderedSet<Box<str>>,
     pub(crate) imports: Vec<Import>,
     pub(crate) sorts: Vec<Name>,
@@ -176,20 +171,31 @@ pub struct Ast {
 }
 
 impl Ast {
+    pub(crate) fn settings(&self) -> &'static ResolverSettings {
+        self.dialect
+            .map_or(&FLAT, |dialect| &dialect.conventions().resolver)
+    }
+
+    pub(crate) fn needs_extend(&self) -> bool {
+        self.dialect
+            .is_some_and(|dialect| dialect.conventions().needs_extend)
+    }
     /// What the module `importer`, whose tree this is, imports. A REC file names files in its own
     /// folder.
     pub fn imports(&self, importer: &str) -> Vec<Import> {
-        match importer.rsplit_once('.') {
-            Some((folder, _)) if self.discipline == Discipline::Rec => (self.imports.iter())
-                .map(|import| Import {
-                    module: format!("{folder}.{}", import.module),
-                    span: import.span,
-                })
-                .collect(),
-            _ => self.imports.clone(),
+        let mut imports = self.imports.clone();
+        if let Some(dialect) = self.dialect
+            && dialect.conventions().imports_from_own_folder
+            && let Some((folder, _)) = importer.rsplit_once('.')
+        {
+            for import in &mut imports {
+                import.module = format!("{folder}.{}", import.module);
+            }
         }
+        imports
     }
 
+    /// Which kinds of item the file has, as far as it parses.
     pub fn items(&self) -> Items {
         let has = |purpose| {
             self.statements
@@ -242,9 +248,9 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub(crate) fn new(discipline: Discipline) -> Self {
+    pub(crate) fn new(dialect: Option<Dialect>) -> Self {
         let ast = Ast {
-            discipline,
+            dialect,
             names: OrderedSet::default(),
             imports: Vec::new(),
             sorts: Vec::new(),
@@ -288,7 +294,9 @@ impl Draft {
     }
 
     pub(crate) fn state(&mut self, statement: Statement) {
-        self.rules += usize::from(statement.purpose != Purpose::Evaluation);
+        if statement.purpose != Purpose::Evaluation {
+            self.rules += 1;
+        }
         if self.rules <= limits::RULES {
             self.ast.statements.push(statement);
         } else if self.rules == limits::RULES + 1 {
@@ -305,6 +313,8 @@ impl Draft {
 
 /// The number that `text` spells in decimal. One that is too large for any limit saturates.
 pub(crate) fn number(text: &str) -> Option<usize> {
-    (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
-        .then(|| text.parse().unwrap_or(usize::MAX))
+    if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    Some(text.parse().unwrap_or(usize::MAX))
 }

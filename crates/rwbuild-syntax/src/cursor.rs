@@ -47,6 +47,17 @@ impl Token {
     }
 }
 
+impl Kind {
+    /// What the token adds to the number of open round brackets.
+    pub(crate) fn nesting(self) -> i64 {
+        match self {
+            Self::Open => 1,
+            Self::Close => -1,
+            _ => 0,
+        }
+    }
+}
+
 /// What a name after a complete operand is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Operator {
@@ -107,7 +118,8 @@ impl<'a> Cursor<'a> {
 
     pub(crate) fn advance(&mut self) -> Span {
         if let Some((token, rest)) = self.rest.split_first() {
-            (self.previous, self.rest) = (token.span, rest);
+            self.previous = token.span;
+            self.rest = rest;
         }
         self.previous
     }
@@ -199,7 +211,10 @@ impl<'a> Cursor<'a> {
             } else {
                 Some(self.name("a term")?)
             };
-            if self.eat(Kind::Open) && !(function.is_some() && self.eat(Kind::Close)) {
+            // `a()` is the constant `a`.
+            let is_open = self.eat(Kind::Open);
+            let is_empty = is_open && function.is_some() && self.eat(Kind::Close);
+            if is_open && !is_empty {
                 if brackets.len() >= limits::TERM_DEPTH {
                     return Err(limits::too_deep(brackets[0].open).into());
                 }
@@ -212,14 +227,16 @@ impl<'a> Cursor<'a> {
                 });
                 continue;
             }
-            let leaf = function.map(|name| self.application(name, 0, start));
-            self.draft.ast.nodes.extend(leaf);
+            if let Some(name) = function {
+                self.draft.ast.nodes.push(self.application(name, 0, start));
+            }
             loop {
-                match if self.at_name() {
+                let next = if self.at_name() {
                     operator(self)
                 } else {
                     Operator::None
-                } {
+                };
+                match next {
                     Operator::Infix => {
                         let name = self.name("an operator")?;
                         self.draft.ast.nodes.push(Node::Infix {
@@ -234,10 +251,11 @@ impl<'a> Cursor<'a> {
                         self.draft.ast.nodes.push(self.application(name, 1, start));
                         continue;
                     }
-                    Operator::None if std::mem::take(&mut in_chain) => {
-                        self.draft.ast.nodes.push(Node::EndOfChain)
-                    }
                     Operator::None => {}
+                }
+                if in_chain {
+                    self.draft.ast.nodes.push(Node::EndOfChain);
+                    in_chain = false;
                 }
                 let Some(mut bracket) = brackets.pop() else {
                     return Ok(first..self.draft.ast.nodes.len());
@@ -257,10 +275,8 @@ impl<'a> Cursor<'a> {
                         .with_secondary(bracket.open, "this bracket is still open")
                         .into());
                 }
-                (in_chain, start) = (
-                    bracket.outer_chain,
-                    bracket.function.map_or(bracket.open, |name| name.span),
-                );
+                in_chain = bracket.outer_chain;
+                start = bracket.function.map_or(bracket.open, |name| name.span);
                 self.draft.ast.nodes.push(match bracket.function {
                     Some(name) => self.application(name, bracket.arguments, start),
                     None => Node::Group(start.to(self.previous)),

@@ -15,11 +15,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Box<Diagnostic>> {
         [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes).into(),
         [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes).into(),
         _ => {
-            unmarked_utf16(bytes)
-                .or_else(|| xml_encoding(bytes))
-                .unwrap_or(UTF_8)
-                .decode(bytes)
-                .0
+            let declared = unmarked_utf16(bytes).or_else(|| xml_encoding(bytes));
+            // A byte-order mark overrides the encoding that is given here.
+            let (text, _, _) = declared.unwrap_or(UTF_8).decode(bytes);
+            text
         }
     };
     if text.contains('\0') {
@@ -30,12 +29,11 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Box<Diagnostic>> {
         );
         return Err(error.with_help("save it as plain text in UTF-8").into());
     }
-    if text.contains('\r')
-        && text
-            .split('\r')
-            .skip(1)
-            .any(|after| !after.starts_with('\n'))
-    {
+    let has_lone_return = text
+        .split('\r')
+        .skip(1)
+        .any(|after| !after.starts_with('\n'));
+    if has_lone_return {
         text = text
             .replace("\r\r\n", "\n")
             .replace("\r\n", "\n")
@@ -60,8 +58,10 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
 /// Every format starts with an ASCII character, so UTF-16 shows in the first two bytes even without
 /// a mark.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    if !bytes.len().is_multiple_of(2) {
+        return None;
+    }
     match bytes {
-        _ if !bytes.len().is_multiple_of(2) => None,
         [b'\t'..=b'~', 0, ..] => Some(UTF_16LE),
         [0, b'\t'..=b'~', ..] => Some(UTF_16BE),
         _ => None,

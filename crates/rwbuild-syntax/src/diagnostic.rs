@@ -9,7 +9,9 @@ use std::ops::Range;
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub struct Span {
+    /// The offset of the first byte.
     pub start: u32,
+    /// The offset just past the last byte.
     pub end: u32,
 }
 
@@ -22,6 +24,7 @@ impl Span {
         }
     }
 
+    /// The offsets, for slicing the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -45,39 +48,52 @@ impl Span {
     }
 }
 
+/// How much a diagnostic matters, from most to least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
+    /// The input cannot be used, or a check fails.
     Error,
+    /// Probably a mistake, but the work goes on.
     Warning,
+    /// Nothing needs to change.
     Note,
 }
 
 /// A span with a remark, which may be empty.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
+    /// The text to underline.
     pub span: Span,
+    /// What to write beside it.
     pub message: String,
 }
 
 /// An edit that probably mends the mistake.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Replacement {
+    /// The text to remove. It is empty for an insertion.
     pub span: Span,
+    /// What to put in its place.
     pub text: String,
 }
 
 /// A message about one file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic {
+    /// Whether it stops the file from being used.
     pub severity: Severity,
     /// The kind of mistake, for scripts.
     pub code: Code,
+    /// What is wrong, in one line.
     pub message: String,
+    /// The place of the mistake.
     pub primary: Label,
+    /// Other places that explain it.
     pub secondary: Vec<Label>,
     /// The remedy. It may have several lines.
     pub help: Option<String>,
+    /// The remedy as an edit, which editors offer as a quick fix.
     pub replacement: Option<Replacement>,
 }
 
@@ -88,32 +104,31 @@ impl Diagnostic {
         span: Span,
         message: impl Into<String>,
     ) -> Self {
-        let (message, primary) = (
-            message.into(),
-            Label {
-                span,
-                message: String::new(),
-            },
-        );
         Self {
             severity,
             code,
-            message,
-            primary,
+            message: message.into(),
+            primary: Label {
+                span,
+                message: String::new(),
+            },
             secondary: Vec::new(),
             help: None,
             replacement: None,
         }
     }
 
+    /// A mistake that stops the file from being used. It has no remedy yet.
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, span, message)
     }
 
+    /// A probable mistake that leaves the file usable. It has no remedy yet.
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, span, message)
     }
 
+    /// Whether it stops the file from being used.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -124,6 +139,7 @@ impl Diagnostic {
         self
     }
 
+    /// Adds another place that explains the mistake.
     pub fn with_secondary(mut self, span: Span, message: impl Into<String>) -> Self {
         self.secondary.push(Label {
             span,
@@ -132,6 +148,7 @@ impl Diagnostic {
         self
     }
 
+    /// Sets the remedy, in place of any earlier one.
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self

@@ -1,5 +1,10 @@
-//! The languages that modules are written in, and every way in which they differ after parsing.
+//! The languages that modules are written in, and every way in which they differ.
+//!
+//! A new dialect is a variant of [`Dialect`], a table of [`Conventions`] and a parser.
 
+use crate::ast::Draft;
+use crate::read::rec;
+use crate::rw;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -43,6 +48,35 @@ pub struct Conventions {
     pub next_condition: &'static str,
     /// The sign of a condition that two terms differ.
     pub different: &'static str,
+    /// Whether variables can be declared between rules, and not only in a section of their own.
+    pub declares_variables_anywhere: bool,
+    /// Whether each item starts with a keyword of `.rw`, which tells an editor what may follow.
+    pub(crate) has_item_keywords: bool,
+    /// Whether an import names a file in the importer's folder, and not a module of the project.
+    pub(crate) imports_from_own_folder: bool,
+    pub(crate) parse: fn(&str, &mut Draft),
+    pub(crate) resolver: ResolverSettings,
+}
+
+/// What the resolver lets pass, and what it advises. Flat problems have these too.
+#[derive(Debug)]
+pub(crate) struct ResolverSettings {
+    /// Whether a declaration may say again what an earlier one said.
+    pub(crate) allows_repeats: bool,
+    /// Whether a left side may be a variable, and a variable may be unbound.
+    pub(crate) allows_ill_formed_rules: bool,
+    /// Whether the remedy for an unknown name may be an `import` item.
+    pub(crate) suggests_imports: bool,
+    /// The remedy for an unknown name, if nothing like it is declared.
+    pub(crate) unknown_name_help: fn(&str, Wanted) -> String,
+}
+
+/// What a name would have to be, to stand where it does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    Sort,
+    Symbol,
+    SymbolOrVariable,
 }
 
 const RW: Conventions = Conventions {
@@ -60,6 +94,16 @@ const RW: Conventions = Conventions {
     first_condition: " when ",
     next_condition: ", ",
     different: "!=",
+    declares_variables_anywhere: true,
+    has_item_keywords: true,
+    imports_from_own_folder: false,
+    parse: rw::parse,
+    resolver: ResolverSettings {
+        allows_repeats: false,
+        allows_ill_formed_rules: false,
+        suggests_imports: true,
+        unknown_name_help: rw::unknown_name_help,
+    },
 };
 
 const REC: Conventions = Conventions {
@@ -77,10 +121,32 @@ const REC: Conventions = Conventions {
     first_condition: " if ",
     next_condition: " and-if ",
     different: "<>",
+    declares_variables_anywhere: false,
+    has_item_keywords: false,
+    imports_from_own_folder: true,
+    parse: rec::parse,
+    resolver: ResolverSettings {
+        allows_repeats: true,
+        allows_ill_formed_rules: false,
+        suggests_imports: false,
+        unknown_name_help: rec::unknown_name_help,
+    },
+};
+
+/// For the formats that hold a flat problem and cannot be a module.
+pub(crate) const FLAT: ResolverSettings = ResolverSettings {
+    allows_repeats: true,
+    allows_ill_formed_rules: true,
+    suggests_imports: false,
+    unknown_name_help: |_, wanted| match wanted {
+        Wanted::Sort => "declare it".into(),
+        Wanted::Symbol | Wanted::SymbolOrVariable => "declare it in the signature".into(),
+    },
 };
 
 impl Dialect {
-    const ALL: [Self; 2] = [Self::Rw, Self::Rec];
+    /// Every dialect, the native one first.
+    pub const ALL: [Self; 2] = [Self::Rw, Self::Rec];
 
     /// How it differs from the others.
     pub fn conventions(self) -> &'static Conventions {

@@ -11,7 +11,9 @@ pub(crate) const KINDS: [&str; 5] = ["lex", "multiset", "collapse", "least", "po
 /// How a path order compares the arguments of a symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum StatusKind {
+    /// One after the other, in the listed order.
     Lexicographic,
+    /// All together, in no order.
     Multiset,
     /// The term counts as its one listed argument.
     Collapse,
@@ -22,32 +24,46 @@ pub enum StatusKind {
 pub enum Advice<S = Symbol> {
     /// `left > right`, or `left ~ right`. A chain is one of these for each link.
     Precedence {
+        /// The symbol before the sign.
         left: S,
+        /// The symbol after the sign.
         right: S,
+        /// Whether the sign is `>`.
         is_strict: bool,
     },
     /// The arguments that are not listed are filtered away.
     Status {
+        /// The symbol whose arguments are compared.
         symbol: S,
+        /// How they are compared.
         kind: StatusKind,
+        /// The ones that count, each at most once.
         arguments: Vec<usize>,
     },
+    /// The constant that lies below every other term.
     Least(S),
     /// Each monomial is a coefficient with the arguments that it multiplies.
     Polynomial {
+        /// The symbol that the polynomial interprets.
         symbol: S,
+        /// Sorted by their arguments. An argument is repeated for a power.
         monomials: Vec<(u32, Vec<usize>)>,
+        /// The summand without arguments. A value that would be negative counts as zero.
         constant: i64,
     },
 }
 
+/// One piece of advice, as it stands in a file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hint {
+    /// What it says, with its names resolved.
     pub advice: Advice,
+    /// Without the keyword. For a chain, it covers one link.
     pub span: Span,
 }
 
 impl Hint {
+    /// The one or two symbols that it speaks of.
     pub fn symbols(&self) -> Vec<Symbol> {
         match self.advice {
             Advice::Precedence { left, right, .. } => vec![left, right],
@@ -61,12 +77,15 @@ impl Hint {
 /// How a hint names `symbol`, if `namesakes` are all visible symbols of its name.
 pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
     let others = || namesakes.iter().copied().filter(|&other| other != symbol);
-    let qualified =
-        |module: &str, name: &str, is_needed: bool| match is_needed && !module.is_empty() {
-            true => spell_qualified(module, name),
-            false if KINDS.contains(&name) => format!("`{name}`"),
-            false => spell(name).into(),
-        };
+    let qualified = |module: &str, name: &str, is_needed: bool| {
+        if is_needed && !module.is_empty() {
+            spell_qualified(module, name)
+        } else if KINDS.contains(&name) {
+            format!("`{name}`")
+        } else {
+            spell(name).into()
+        }
+    };
     let name = qualified(
         symbol.module(),
         symbol.name(),

@@ -6,8 +6,10 @@ use rwbuild_term::{OrderedMap, Sort};
 /// The declarations that a module's imports make visible, without its own. Each name is asked for
 /// at most once as a sort and once as a symbol.
 pub trait Imports {
+    /// The visible sorts of this name, each once.
     fn sorts(&self, name: &str) -> Vec<Sort>;
 
+    /// The visible symbols of this name, each once and whatever their arity.
     fn symbols(&self, name: &str) -> Vec<Declaration>;
 
     /// The names of all visible sorts and symbols, in any order. It is asked only after a mistake.
@@ -33,6 +35,7 @@ pub struct Library {
 }
 
 impl Library {
+    /// Makes the sorts and symbols of `module` visible. Add each module only once.
     pub fn add(&mut self, module: &Module) {
         for declaration in &module.sorts {
             self.sorts

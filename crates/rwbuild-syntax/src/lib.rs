@@ -14,7 +14,7 @@
 //! assert_eq!(module.rules[0].rule.to_string(), "f(x) -> a");
 //! ```
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
 mod ast;
 mod code;
@@ -52,14 +52,13 @@ pub use write::{Inexpressible, ModuleText, System, Target, Written, export, spli
 
 /// Parses one module. Items with mistakes are left out of the tree, which is still worth resolving.
 pub fn parse_module(text: &str, dialect: Dialect) -> (Ast, Vec<Diagnostic>) {
-    let mut draft = ast::Draft::new(dialect.into());
+    let mut draft = ast::Draft::new(Some(dialect));
     match limits::check_size(text.len() as u64) {
         Err(refusal) => {
             draft.report(refusal);
             draft.ast.declares_all = false;
         }
-        Ok(()) if dialect == Dialect::Rw => rw::parse(text, &mut draft),
-        Ok(()) => read::rec::parse(text, &mut draft),
+        Ok(()) => (dialect.conventions().parse)(text, &mut draft),
     }
     draft.finish()
 }

@@ -4,6 +4,7 @@ use crate::{Hint, Span};
 use rwbuild_term::{Associativity, ConditionalRule, Fixity, Sort, Symbol, Term, Theory};
 use serde::{Deserialize, Serialize};
 
+/// What a symbol is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Role {
     /// Values are built from it.
@@ -39,8 +40,11 @@ pub(crate) fn is_unsorted(symbol: Symbol) -> bool {
 /// A symbol, and what its declaration says beyond its identity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Declaration {
+    /// Its module, name, profile and theory.
     pub symbol: Symbol,
+    /// Whether it is declared with `ctor` or `op`.
     pub role: Role,
+    /// How it groups, if it may stand between its arguments.
     pub fixity: Option<Fixity>,
     /// Exempt from completeness.
     pub partial: bool,
@@ -51,45 +55,54 @@ pub struct Declaration {
 impl Declaration {
     /// The attributes as `.rw` writes them, such as `[ac, infixl 6]`, if there are any.
     pub fn attributes(&self) -> Option<String> {
-        let theory = match self.symbol.theory() {
-            Theory::Free => None,
-            Theory::Commutative => Some("comm".to_owned()),
-            Theory::Ac => Some("ac".to_owned()),
-        };
-        let fixity = self.fixity.map(
-            |Fixity {
-                 associativity,
-                 precedence,
-             }| match associativity {
-                Associativity::Left => format!("infixl {precedence}"),
-                Associativity::Right => format!("infixr {precedence}"),
-                Associativity::None => format!("infix {precedence}"),
-            },
-        );
-        let all: Vec<_> = [theory, fixity, self.partial.then(|| "partial".into())]
-            .into_iter()
-            .flatten()
-            .collect();
-        (!all.is_empty()).then(|| format!("[{}]", all.join(", ")))
+        let mut all = Vec::new();
+        match self.symbol.theory() {
+            Theory::Free => {}
+            Theory::Commutative => all.push("comm".to_owned()),
+            Theory::Ac => all.push("ac".to_owned()),
+        }
+        if let Some(fixity) = self.fixity {
+            let word = match fixity.associativity {
+                Associativity::Left => "infixl",
+                Associativity::Right => "infixr",
+                Associativity::None => "infix",
+            };
+            all.push(format!("{word} {}", fixity.precedence));
+        }
+        if self.partial {
+            all.push("partial".to_owned());
+        }
+        if all.is_empty() {
+            return None;
+        }
+        Some(format!("[{}]", all.join(", ")))
     }
 }
 
+/// A sort, with the place that declares it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SortDeclaration {
+    /// It belongs to the declaring module.
     pub sort: Sort,
+    /// The name in the declaration.
     pub span: Span,
 }
 
+/// A name that the rules of one module may use as a variable.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct VariableDeclaration {
+    /// Without backticks.
     pub name: String,
+    /// The built-in sort `Term`, if the declaration gives none.
     pub sort: Sort,
+    /// The name in the declaration.
     pub span: Span,
 }
 
 /// Where a subterm is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
+    /// The subterm with all its arguments.
     pub whole: Span,
     /// The name of its root.
     pub name: Span,
@@ -110,10 +123,12 @@ pub struct SourceRule {
 }
 
 impl SourceRule {
+    /// Where the left side is written.
     pub fn lhs_span(&self) -> Span {
         self.span_at(0, &[])
     }
 
+    /// Where the right side is written.
     pub fn rhs_span(&self) -> Span {
         self.span_at(2 * self.rule.conditions.len() + 1, &[])
     }
@@ -159,14 +174,21 @@ impl SourceRule {
 /// What one file contributes. Items with mistakes are left out.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
+    /// Its own sorts, in the order of the file, as are all these lists.
     pub sorts: Vec<SortDeclaration>,
+    /// Its own constructors and operations.
     pub symbols: Vec<Declaration>,
+    /// Importers do not see them.
     pub variables: Vec<VariableDeclaration>,
     /// The imported symbols that get rules here, in the order of their first rules.
     pub extended: Vec<Symbol>,
+    /// Each is well-formed, unless the file is a flat problem.
     pub rules: Vec<SourceRule>,
+    /// Pairs of terms that must evaluate to the same result.
     pub tests: Vec<SourceRule>,
+    /// The input for completion.
     pub equations: Vec<SourceRule>,
+    /// Laws to prove for all instances without variables.
     pub conjectures: Vec<SourceRule>,
     /// They do not contradict one another.
     pub hints: Vec<Hint>,

@@ -1,10 +1,10 @@
 //! Terms and formulas that are given on their own, and read with the names of a module.
 
-use crate::ast::{Discipline, Draft, Name, Nodes, Parsed, Purpose, Statement, VariableItem};
+use crate::ast::{Draft, Name, Nodes, Parsed, Purpose, Statement, VariableItem};
 use crate::cursor::{Cursor, Kind, Operator};
 use crate::diagnostic::quoted;
 use crate::resolve::resolve_with;
-use crate::{Code, Diagnostic, Imports, Module, Span, VariableDeclaration, rw};
+use crate::{Code, Diagnostic, Dialect, Imports, Module, Span, VariableDeclaration, rw};
 use rwbuild_term::{Formula, Relation, Sort, Symbol, Term, Var};
 
 /// How deeply a formula may nest.
@@ -16,10 +16,13 @@ const CONNECTIVES: [&str; 3] = ["implies", "or", "and"];
 pub struct Context<'a> {
     /// Those of the module itself too.
     pub declarations: &'a dyn Imports,
+    /// The module's variables, which a query may use without declaring them.
     pub variables: &'a [VariableDeclaration],
 }
 
+/// A term or a formula, with its names resolved.
 pub struct Query<T> {
+    /// The term or the formula itself.
     pub body: T,
     /// The name and the sort of each variable, by number.
     pub variables: Vec<(String, Sort)>,
@@ -39,6 +42,7 @@ enum Shape {
 }
 
 impl Context<'_> {
+    /// Reads all of `text` as one term, in the syntax of `.rw`.
     pub fn term(&self, text: &str) -> Result<Query<Term>, Vec<Diagnostic>> {
         let (module, ()) = self.read(text, |cursor| {
             let start = cursor.here();
@@ -96,7 +100,7 @@ impl Context<'_> {
         text: &str,
         parse: impl FnOnce(&mut Cursor) -> Parsed<T>,
     ) -> Result<(Module, T), Vec<Diagnostic>> {
-        let mut draft = Draft::new(Discipline::Rw);
+        let mut draft = Draft::new(Some(Dialect::Rw));
         let tokens = rw::tokens(text, &mut draft);
         let mut cursor = Cursor::new(text, &tokens, &mut draft);
         let parsed = parse(&mut cursor).map_err(|mistake| vec![*mistake])?;
@@ -153,9 +157,9 @@ impl Context<'_> {
                     sort: Some(sort),
                 });
             } else {
-                names
-                    .iter()
-                    .try_for_each(|name| self.require_sort(&cursor.draft.ast, *name))?;
+                for name in names {
+                    self.require_sort(&cursor.draft.ast, name)?;
+                }
             }
             if eat(cursor, ".") {
                 return Ok(all);
@@ -222,7 +226,8 @@ impl Context<'_> {
         if opens_formula(cursor) {
             cursor.advance();
             let inner = self.joined(cursor, 0, depth + 1)?;
-            return cursor.expect(Kind::Close, "`)`").map(|_| inner);
+            cursor.expect(Kind::Close, "`)`")?;
+            return Ok(inner);
         }
         let operator = |at: &Cursor| {
             if CONNECTIVES.contains(&at.peek_text()) {
@@ -255,7 +260,7 @@ fn eat(cursor: &mut Cursor, word: &str) -> bool {
 fn opens_formula(cursor: &Cursor) -> bool {
     let mut depth = 0;
     let mut inside = cursor.rest.iter().take_while(|token| {
-        depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+        depth += token.kind.nesting();
         depth > 0
     });
     inside.any(|token| matches!(token.kind, Kind::Sign(_)))
@@ -322,13 +327,10 @@ impl Numbering<'_> {
                 match CONNECTIVES[*level] {
                     "and" => Formula::And(parts),
                     "or" => Formula::Or(parts),
-                    _ => Formula::Or(
-                        parts
-                            .pop()
-                            .into_iter()
-                            .chain([!Formula::And(parts)])
-                            .collect(),
-                    ),
+                    _ => {
+                        let conclusion = parts.pop().expect("a connective has two parts");
+                        Formula::Or(vec![conclusion, !Formula::And(parts)])
+                    }
                 }
             }
             Shape::Quantified {

@@ -11,17 +11,15 @@ pub fn closest<'a>(
         return None;
     }
     let lower = written.to_lowercase();
-    (candidates.into_iter())
-        .filter(|&candidate| {
-            candidate != written && candidate.chars().count().abs_diff(length) <= tolerance
-        })
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&lower, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= tolerance)
-        .min()
-        .map(|(_, candidate)| candidate)
+    let mut near = Vec::new();
+    for candidate in candidates {
+        if candidate == written || candidate.chars().count().abs_diff(length) > tolerance {
+            continue;
+        }
+        let distance = strsim::osa_distance(&lower, &candidate.to_lowercase());
+        if distance <= tolerance {
+            near.push((distance, candidate));
+        }
+    }
+    near.into_iter().min().map(|(_, candidate)| candidate)
 }

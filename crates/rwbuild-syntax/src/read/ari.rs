@@ -2,7 +2,8 @@
 
 use super::{condition_type, theory, unsupported};
 use crate::ast::{
-    Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+    ConditionItem, Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
+    number,
 };
 use crate::cursor::{Cursor, Kind, Token};
 use crate::decode::is_blank;
@@ -44,7 +45,9 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
                 )
             }
         };
-        tokens.extend(kind.map(|kind| Token::new(kind, at, length)));
+        if let Some(kind) = kind {
+            tokens.push(Token::new(kind, at, length));
+        }
         at += length;
     }
     Ok(tokens)
@@ -109,7 +112,7 @@ fn skip(cursor: &mut Cursor) {
         .peek()
         .filter(|&kind| kind != Kind::Close || depth > 0)
     {
-        depth += i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close);
+        depth += kind.nesting();
         cursor.advance();
     }
 }
@@ -143,8 +146,8 @@ fn symbol(cursor: &mut Cursor) -> Parsed<()> {
         let result = arguments.pop().ok_or_else(|| cursor.unexpected("a sort"))?;
         cursor.expect(Kind::Close, "`)`")?;
         Profile::Sorted { arguments, result }
-    } else if let Some(arity) =
-        number(cursor.peek_text()).filter(|_| cursor.draft.ast.sorts.is_empty())
+    } else if cursor.draft.ast.sorts.is_empty()
+        && let Some(arity) = number(cursor.peek_text())
     {
         cursor.advance();
         Profile::Arity(arity)
@@ -177,7 +180,11 @@ fn rule(cursor: &mut Cursor, relation: Option<Relation>) -> Parsed<()> {
             Diagnostic::error(Code::Syntax, span, "this format has no conditions")
                 .with_help("write `(format CTRS oriented)`")
         })?;
-        conditions.push((term(cursor)?, relation, term(cursor)?));
+        conditions.push(ConditionItem {
+            left: term(cursor)?,
+            relation,
+            right: term(cursor)?,
+        });
         cursor.expect(Kind::Close, "`)`")?;
     }
     let span = start.to(cursor.previous);
@@ -196,28 +203,42 @@ fn rule(cursor: &mut Cursor, relation: Option<Relation>) -> Parsed<()> {
     Ok(())
 }
 
+/// An application whose closing bracket is still to come.
+struct Application {
+    start: Span,
+    name: Name,
+    arity: u32,
+}
+
 fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
     let first = cursor.draft.ast.nodes.len();
-    let mut open: Vec<(Span, Name, u32)> = Vec::new();
+    let mut open: Vec<Application> = Vec::new();
     loop {
-        let node = if cursor.eat(Kind::Open) {
+        if cursor.eat(Kind::Open) {
             if open.len() >= limits::TERM_DEPTH {
-                return Err(limits::too_deep(open[0].0).into());
+                return Err(limits::too_deep(open[0].start).into());
             }
-            open.push((cursor.previous, cursor.plain_name("a function symbol")?, 0));
-            continue;
-        } else if let Some((start, name, arity)) = open.pop_if(|_| cursor.eat(Kind::Close)) {
-            Node::Apply {
+            let start = cursor.previous;
+            let name = cursor.plain_name("a function symbol")?;
+            open.push(Application {
+                start,
                 name,
-                arity,
-                span: start.to(cursor.previous),
-            }
+                arity: 0,
+            });
+            continue;
+        }
+        let node = if cursor.peek() == Some(Kind::Close)
+            && let Some(Application { start, name, arity }) = open.pop()
+        {
+            let span = start.to(cursor.advance());
+            Node::Apply { name, arity, span }
         } else {
-            let name = cursor.plain_name(if open.is_empty() {
+            let wanted = if open.is_empty() {
                 "a term"
             } else {
                 "a term or `)`"
-            })?;
+            };
+            let name = cursor.plain_name(wanted)?;
             Node::Apply {
                 name,
                 arity: 0,
@@ -226,7 +247,7 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
         };
         cursor.draft.ast.nodes.push(node);
         match open.last_mut() {
-            Some((_, _, arity)) => *arity += 1,
+            Some(application) => application.arity += 1,
             None => return Ok(first..cursor.draft.ast.nodes.len()),
         }
     }

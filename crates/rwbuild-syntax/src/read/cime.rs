@@ -21,9 +21,17 @@ fn comment_length(text: &str) -> Option<usize> {
     let mut depth = 1;
     let mut at = 2;
     while depth > 0 {
-        let pair = text.as_bytes().get(at..at + 2)?;
-        let change = i32::from(pair == b"(*") - i32::from(pair == b"*)");
-        (depth, at) = (depth + change, at + if change == 0 { 1 } else { 2 });
+        match text.as_bytes().get(at..at + 2)? {
+            b"(*" => {
+                depth += 1;
+                at += 2;
+            }
+            b"*)" => {
+                depth -= 1;
+                at += 2;
+            }
+            _ => at += 1,
+        }
     }
     Some(at)
 }
@@ -65,17 +73,15 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
                     .char_indices()
                     .find(ends)
                     .map_or(rest.len(), |(at, _)| at);
-                (
-                    Some(if &rest[..length] == ":" {
-                        Kind::Colon
-                    } else {
-                        Kind::Name
-                    }),
-                    length,
-                )
+                match &rest[..length] {
+                    ":" => (Some(Kind::Colon), length),
+                    _ => (Some(Kind::Name), length),
+                }
             }
         };
-        tokens.extend(kind.map(|kind| Token::new(kind, at, length)));
+        if let Some(kind) = kind {
+            tokens.push(Token::new(kind, at, length));
+        }
         at += length;
     }
     Ok(tokens)
@@ -135,13 +141,15 @@ impl<'a> Script<'a> {
         let mut braces = 0;
         while !cursor.rest.is_empty() && (braces > 0 || !cursor.eat(SEMICOLON)) {
             match cursor.peek() {
-                Some(QUOTE) => drop(string(cursor)?),
-                kind => {
-                    braces += i32::from(kind == Some(Kind::OpenBracket))
-                        - i32::from(kind == Some(Kind::CloseBracket));
-                    cursor.advance();
+                Some(QUOTE) => {
+                    string(cursor)?;
+                    continue;
                 }
+                Some(Kind::OpenBracket) => braces += 1,
+                Some(Kind::CloseBracket) => braces -= 1,
+                _ => {}
             }
+            cursor.advance();
         }
         if word != ";" {
             let message = format!("the command {} is skipped", quoted(word));
@@ -237,19 +245,16 @@ impl<'a> Script<'a> {
             })?;
         needed[chosen] = true;
         for (index, definition) in self.definitions.iter().enumerate().rev() {
-            if let (
-                true,
-                Value::System {
+            if needed[index]
+                && let Value::System {
                     imports,
                     signature,
                     variables,
-                },
-            ) = (needed[index], &definition.value)
+                } = &definition.value
             {
-                imports
-                    .iter()
-                    .chain([signature, variables])
-                    .for_each(|&other| needed[other] = true);
+                for &other in imports.iter().chain([signature, variables]) {
+                    needed[other] = true;
+                }
             }
         }
         Ok(needed)
@@ -285,14 +290,17 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
                 "the system {} is left out",
                 quoted(&text[definition.name.range()])
             );
-            let help = "only one system is read, with its imports: that of `termination R;`, or else the last";
+            let help = "only one system is read, with its imports: \
+                that of `termination R;`, or else the last";
             cursor.draft.report(
                 Diagnostic::warning(Code::Skipped, definition.name, message).with_help(help),
             );
         }
         while needed && !cursor.rest.is_empty() {
+            if cursor.eat(SEMICOLON) {
+                continue;
+            }
             match definition.value {
-                _ if cursor.eat(SEMICOLON) => continue,
                 Value::Signature => symbols(&mut cursor, &mut operators)?,
                 Value::System { variables: set, .. } => {
                     rule(&mut cursor, &operators, &variables[set])?
@@ -311,8 +319,15 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
     Ok(None)
 }
 
-/// How each declared symbol is written after an operand, and its theory.
-type Operators<'a> = FxHashMap<&'a str, (Operator, Theory)>;
+/// What the declaration of a symbol says about reading it.
+#[derive(Clone, Copy)]
+struct Notation {
+    /// How it is written after an operand.
+    operator: Operator,
+    theory: Theory,
+}
+
+type Operators<'a> = FxHashMap<&'a str, Notation>;
 
 /// `f, g : infix binary`
 fn symbols<'a>(cursor: &mut Cursor<'a>, operators: &mut Operators<'a>) -> Parsed<()> {
@@ -341,14 +356,18 @@ fn symbols<'a>(cursor: &mut Cursor<'a>, operators: &mut Operators<'a>) -> Parsed
         "postfix" if arity != 1 => return unsupported(span, "a postfix symbol that is not unary"),
         "postfix" => Operator::Postfix,
         "infix" => Operator::Infix,
-        _ if fix != "prefix" && theory != Theory::Free => Operator::Infix,
-        _ => Operator::None,
+        "prefix" => Operator::None,
+        _ => match theory {
+            Theory::Free => Operator::None,
+            Theory::Commutative | Theory::Ac => Operator::Infix,
+        },
     };
-    operators.extend(
-        names
-            .iter()
-            .map(|name| (&cursor.text[name.span.range()], (operator, theory))),
-    );
+    for name in &names {
+        operators.insert(
+            &cursor.text[name.span.range()],
+            Notation { operator, theory },
+        );
+    }
     let fixity = (operator == Operator::Infix).then_some(Fixity {
         associativity: Associativity::Left,
         precedence: 5,
@@ -386,7 +405,7 @@ fn term(
     let nodes = cursor.term(|at| {
         operators
             .get(at.peek_text())
-            .map_or(Operator::None, |&(operator, _)| operator)
+            .map_or(Operator::None, |notation| notation.operator)
     })?;
     // A signature gives no precedences, so a chain is read only where its grouping cannot matter.
     let mut chains = Vec::new();
@@ -401,7 +420,7 @@ fn term(
             } => chains.push(name.id),
             Node::Infix { name, .. }
                 if chains.last() != Some(&name.id)
-                    || operators[&cursor.text[name.span.range()]].1 != Theory::Ac =>
+                    || operators[&cursor.text[name.span.range()]].theory != Theory::Ac =>
             {
                 let error = Diagnostic::error(
                     Code::Fixity,
@@ -410,7 +429,9 @@ fn term(
                 );
                 return Err(error.with_help("add brackets").into());
             }
-            Node::EndOfChain => drop(chains.pop()),
+            Node::EndOfChain => {
+                chains.pop();
+            }
             _ => {}
         }
     }

@@ -8,19 +8,25 @@ use crate::{Code, Diagnostic, Span};
 use std::fmt;
 use std::str::FromStr;
 
+/// A notation for flat problems.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// The S-expressions of the termination and confluence competitions.
     Ari,
+    /// The XML of the Termination Problem Database.
     Xtc,
-    /// Also that of the Confluence Problems.
+    /// The plain format of the Workshop on Termination and of the Confluence Problems.
     Wst,
+    /// That of the Rewrite Engines Competition.
     Rec,
+    /// A script for CiME 2.
     Cime,
     /// A module without imports.
     Rw,
 }
 
 impl Format {
+    /// Every format, in the order in which messages list them.
     pub const ALL: [Self; 6] = [
         Self::Ari,
         Self::Xtc,
@@ -49,37 +55,38 @@ impl Format {
         let start = text.trim_start_matches(is_blank);
         let some_line_starts =
             |wanted: &dyn Fn(&str) -> bool| text.lines().any(|line| wanted(&first_word(line)));
-        Ok(match start.chars().next() {
-            None => {
-                return Err(
-                    Diagnostic::error(Code::Empty, Span::default(), "the input is empty").into(),
-                );
+        let Some(first) = start.chars().next() else {
+            return Err(
+                Diagnostic::error(Code::Empty, Span::default(), "the input is empty").into(),
+            );
+        };
+        match first {
+            '<' => return Ok(Self::Xtc),
+            ';' => return Ok(Self::Ari),
+            '(' if start.starts_with("(*") => return Ok(Self::Cime),
+            '(' => {
+                return Ok(match first_word(&start[1..]).as_str() {
+                    "format" | "meta-info" | "sort" | "fun" | "rule" => Self::Ari,
+                    _ => Self::Wst,
+                });
             }
-            Some('<') => Self::Xtc,
-            Some(';') => Self::Ari,
-            Some('(') if start.starts_with("(*") => Self::Cime,
-            Some('(') => match first_word(&start[1..]).as_str() {
-                "format" | "meta-info" | "sort" | "fun" | "rule" => Self::Ari,
-                _ => Self::Wst,
-            },
-            _ if start.starts_with("//") || KEYWORDS.contains(&first_word(start).as_str()) => {
-                Self::Rw
-            }
-            _ if some_line_starts(&rec::is_heading) => Self::Rec,
-            _ if some_line_starts(&|word| word == "let") => Self::Cime,
-            Some(first) => {
-                let at = text.len() - start.len();
-                let span = Span::new(at, at + first.len_utf8());
-                check_name(&text[span.range()], span)?;
-                let error = Diagnostic::error(Code::Format, span, "unknown input format");
-                return Err(error
-                    .with_help(format!(
-                        "name it with `--input-format`; {}",
-                        Self::choices()
-                    ))
-                    .into());
-            }
-        })
+            _ => {}
+        }
+        if start.starts_with("//") || KEYWORDS.contains(&first_word(start).as_str()) {
+            return Ok(Self::Rw);
+        }
+        if some_line_starts(&rec::is_heading) {
+            return Ok(Self::Rec);
+        }
+        if some_line_starts(&|word| word == "let") {
+            return Ok(Self::Cime);
+        }
+        let at = text.len() - start.len();
+        let span = Span::new(at, at + first.len_utf8());
+        check_name(&text[span.range()], span)?;
+        let error = Diagnostic::error(Code::Format, span, "unknown input format");
+        let help = format!("name it with `--input-format`; {}", Self::choices());
+        Err(error.with_help(help).into())
     }
 
     fn choices() -> String {

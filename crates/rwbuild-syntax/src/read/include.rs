@@ -64,9 +64,16 @@ pub fn splice_fragments<'a>(text: &'a str, folder: &Path) -> Cow<'a, str> {
     splice(text, folder).0
 }
 
-/// Also returns, for each fragment, the span of its directive in `text` and its own span in the
-/// result.
-fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<(Span, Span)>) {
+/// Where a fragment went.
+struct Insertion {
+    /// The `#include`, in the original text.
+    directive: Span,
+    /// What took its place, in the spliced text.
+    fragment: Span,
+}
+
+/// Also returns where each fragment went.
+fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<Insertion>) {
     if !text.contains("#include") {
         return (text.into(), Vec::new());
     }
@@ -74,7 +81,7 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<(Span, Span)>)
     let mut spliced = String::new();
     let mut copied = 0;
     let mut budget = FRAGMENTS;
-    let mut moves = Vec::new();
+    let mut insertions = Vec::new();
     for Token { span, .. } in &tokens[rec::first_section(text, &tokens).unwrap_or(tokens.len())..] {
         let Some((file, _)) = rec::included_file(&text[span.range()]) else {
             continue;
@@ -85,10 +92,13 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<(Span, Span)>)
             spliced.truncate(start);
             spliced += &text[span.range()];
         }
-        moves.push((*span, Span::new(start, spliced.len())));
+        insertions.push(Insertion {
+            directive: *span,
+            fragment: Span::new(start, spliced.len()),
+        });
         copied = span.end as usize;
     }
-    ((spliced + &text[copied..]).into(), moves)
+    ((spliced + &text[copied..]).into(), insertions)
 }
 
 fn inline(
@@ -106,7 +116,9 @@ fn inline(
     }
     let mut previous = 0;
     for Token { span, .. } in rec::tokens(&text) {
-        out.extend((span.start > previous || previous == 0).then_some(' '));
+        if span.start > previous || previous == 0 {
+            out.push(' ');
+        }
         match rec::included_file(&text[span.range()]) {
             Some((inner, _)) => inline(inner, folder, nesting.checked_sub(1)?, budget, out)?,
             None => *out += &text[span.range()],
@@ -119,17 +131,22 @@ fn inline(
 
 /// The span in the original text for one in the spliced text. Whatever is in a fragment maps to its
 /// directive.
-fn original(span: Span, moves: &[(Span, Span)]) -> Span {
+fn original(span: Span, insertions: &[Insertion]) -> Span {
     let offset = |at: u32, is_end: bool| {
-        let passed =
-            moves.partition_point(|(_, fragment)| fragment.start + u32::from(is_end) <= at);
-        match moves[..passed].last() {
-            None => at,
-            Some((directive, fragment)) if at >= fragment.end => {
-                directive.end + (at - fragment.end)
-            }
-            Some((directive, _)) if is_end => directive.end,
-            Some((directive, _)) => directive.start,
+        let passed = insertions.partition_point(|one| one.fragment.start + u32::from(is_end) <= at);
+        let Some(Insertion {
+            directive,
+            fragment,
+        }) = insertions[..passed].last()
+        else {
+            return at;
+        };
+        if at >= fragment.end {
+            directive.end + (at - fragment.end)
+        } else if is_end {
+            directive.end
+        } else {
+            directive.start
         }
     };
     let start = offset(span.start, false);
@@ -143,7 +160,7 @@ fn original(span: Span, moves: &[(Span, Span)]) -> Span {
 struct Loading {
     name: String,
     text: String,
-    moves: Vec<(Span, Span)>,
+    insertions: Vec<Insertion>,
     ast: Ast,
     diagnostics: Vec<Diagnostic>,
     imports: std::vec::IntoIter<Import>,
@@ -153,13 +170,14 @@ struct Loading {
 
 impl Loading {
     fn new(name: &str, text: &str, folder: Option<&Path>, origin: Option<Span>) -> Self {
-        let (text, moves) = folder.map_or((text.into(), Vec::new()), |folder| splice(text, folder));
+        let (text, insertions) =
+            folder.map_or((text.into(), Vec::new()), |folder| splice(text, folder));
         let (ast, diagnostics) = parse_module(&text, Dialect::Rec);
         let imports = ast.imports.clone().into_iter();
         Self {
             name: name.into(),
             text: text.into(),
-            moves,
+            insertions,
             ast,
             diagnostics,
             imports,
@@ -168,7 +186,8 @@ impl Loading {
     }
 
     fn place(&self, span: Span) -> Span {
-        self.origin.unwrap_or_else(|| original(span, &self.moves))
+        self.origin
+            .unwrap_or_else(|| original(span, &self.insertions))
     }
 
     /// The diagnostics so far, pointing into the main file.
@@ -186,9 +205,9 @@ impl Loading {
                 diagnostic.primary.message = "imported here".into();
                 diagnostic.secondary.clear();
             }
-            diagnostic
-                .replacement
-                .take_if(|_| self.origin.is_some() || !self.moves.is_empty());
+            if self.origin.is_some() || !self.insertions.is_empty() {
+                diagnostic.replacement = None;
+            }
             for label in diagnostic
                 .secondary
                 .iter_mut()
@@ -201,17 +220,17 @@ impl Loading {
     }
 
     fn add_to(&self, all: &mut Module, mut module: Module) {
-        module
-            .symbols
-            .iter_mut()
-            .for_each(|declaration| declaration.span = self.place(declaration.span));
+        for declaration in &mut module.symbols {
+            declaration.span = self.place(declaration.span);
+        }
         for source in &mut module.rules {
             source.span = self.place(source.span);
             if self.origin.is_some() {
                 source.sites.clear();
             }
             for site in &mut source.sites {
-                (site.whole, site.name) = (self.place(site.whole), self.place(site.name));
+                site.whole = self.place(site.whole);
+                site.name = self.place(site.name);
             }
         }
         all.sorts.append(&mut module.sorts);

@@ -12,7 +12,7 @@ mod xtc;
 pub use format::Format;
 pub use include::splice_fragments;
 
-use crate::ast::{Discipline, Draft, Node, Parsed, Profile, SymbolItem};
+use crate::ast::{Draft, Node, Parsed, Profile, SymbolItem};
 use crate::diagnostic::quoted;
 use crate::{
     Code, Declaration, Diagnostic, Dialect, Hint, Library, Module, Role, SourceRule, Span, limits,
@@ -25,6 +25,7 @@ use std::path::Path;
 /// A rewrite system that stands alone.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// The format that it was read in.
     pub format: Format,
     /// Empty if the system is unsorted.
     pub sorts: Vec<Sort>,
@@ -34,8 +35,11 @@ pub struct Problem {
     pub rules: Vec<SourceRule>,
     /// Only a `.rw` file has hints, equations, tests or conjectures.
     pub hints: Vec<Hint>,
+    /// The input for completion.
     pub equations: Vec<SourceRule>,
+    /// Pairs of terms that must evaluate to the same result.
     pub tests: Vec<SourceRule>,
+    /// Laws to prove for all instances without variables.
     pub conjectures: Vec<SourceRule>,
     /// The `EVAL` terms of a REC file.
     pub evaluations: Vec<Term>,
@@ -91,9 +95,10 @@ pub fn read_problem(
     folder: Option<&Path>,
 ) -> Result<Problem, Vec<Diagnostic>> {
     limits::check_size(text.len() as u64).map_err(|error| vec![*error])?;
-    let format = format
-        .map_or_else(|| Format::detect(text), Ok)
-        .map_err(|error| vec![*error])?;
+    let format = match format {
+        Some(format) => format,
+        None => Format::detect(text).map_err(|error| vec![*error])?,
+    };
     let parse = match format {
         Format::Ari => ari::parse,
         Format::Xtc => xtc::parse,
@@ -105,7 +110,7 @@ pub fn read_problem(
         }
         Format::Rw => return read_lone_module(text),
     };
-    let mut draft = Draft::new(Discipline::Flat);
+    let mut draft = Draft::new(None);
     let strategy = parse(text, &mut draft).unwrap_or_else(|error| {
         draft.report(error);
         None
@@ -206,7 +211,9 @@ fn unsupported<T>(span: Span, feature: &str) -> Parsed<T> {
         span,
         format!("{feature} is not supported"),
     );
-    let help = "rwbuild reads first-order rules, with conditions and AC or commutative symbols, under full or innermost rewriting";
+    let help = "rwbuild reads first-order rules, \
+        with conditions and AC or commutative symbols, \
+        under full or innermost rewriting";
     Err(error.with_help(help).into())
 }
 

@@ -1,11 +1,13 @@
 //! The language of the Rewrite Engines Competition, in its current dialect and that of 2017.
 
 use crate::ast::{
-    Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, VariableItem,
+    ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
+    VariableItem,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::decode::{check_name, is_blank};
 use crate::diagnostic::quoted;
+use crate::dialect::Wanted;
 use crate::rw::{is_word, run};
 use crate::{Code, Diagnostic, Import, Role, Span};
 use rwbuild_term::Relation;
@@ -14,6 +16,14 @@ const SECTIONS: [&str; 6] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL"];
 
 pub(super) fn is_heading(word: &str) -> bool {
     SECTIONS.contains(&word) || matches!(word, "REC-SPEC" | "END-SPEC")
+}
+
+pub(crate) fn unknown_name_help(_name: &str, wanted: Wanted) -> String {
+    let sections = match wanted {
+        Wanted::Sort => "`SORTS`",
+        Wanted::Symbol | Wanted::SymbolOrVariable => "`CONS`, `OPNS` or `VARS`",
+    };
+    format!("declare it under {sections}, or import the file that does")
 }
 
 /// The file that `#include "file"` at the start of `text` names, and the length of the directive.
@@ -61,11 +71,8 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
                 None => {
                     let line = &rest[..run(rest, |next| next != '\n')];
                     // A directive that is merely misquoted must not pass for a comment.
-                    (
-                        (line.starts_with("#include") && line.contains(".rec"))
-                            .then_some(Kind::Other),
-                        line.len(),
-                    )
+                    let is_directive = line.starts_with("#include") && line.contains(".rec");
+                    (is_directive.then_some(Kind::Other), line.len())
                 }
             },
             '(' => (Some(Kind::Open), 1),
@@ -75,13 +82,14 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
             _ if is_blank(character) => (None, character.len_utf8()),
             _ if is_word(character) => match &rest[..word_length(rest)] {
                 // A script that generates more terms. It is never run.
-                "META" => match may_skip_meta.then(|| rest.find("END-META")).flatten() {
+                "META" if may_skip_meta => match rest.find("END-META") {
                     Some(end) => (None, end + "END-META".len()),
                     None => {
                         may_skip_meta = false;
                         (Some(Kind::Other), "META".len())
                     }
                 },
+                "META" => (Some(Kind::Other), "META".len()),
                 // `if(...)` is a function, for no term starts with a bracket.
                 word @ ("if" | "and-if")
                     if !rest[word.len()..]
@@ -90,25 +98,22 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
                 {
                     (Some(Kind::When), word.len())
                 }
-                word => (
-                    Some(if is_heading(word) {
-                        Kind::Other
-                    } else {
-                        Kind::Name
-                    }),
-                    word.len(),
-                ),
+                word if is_heading(word) => (Some(Kind::Other), word.len()),
+                word => (Some(Kind::Name), word.len()),
             },
             _ => match SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
                 Some(&(sign, relation)) => (Some(Kind::Sign(relation)), sign.len()),
                 None => (Some(Kind::Other), character.len_utf8()),
             },
         };
-        tokens.extend(kind.map(|kind| Token {
-            kind,
-            starts_line,
-            span: Span::new(at, at + length),
-        }));
+        if let Some(kind) = kind {
+            let span = Span::new(at, at + length);
+            tokens.push(Token {
+                kind,
+                starts_line,
+                span,
+            });
+        }
         starts_line = character == '\n' || (starts_line && kind.is_none());
         at += length;
     }
@@ -158,12 +163,12 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
                 }
                 break;
             }
-            _ if SECTIONS.contains(&word) => {
+            (word, _) if SECTIONS.contains(&word) => {
                 section = Some(word);
                 cursor.advance();
                 continue;
             }
-            _ if word.starts_with("#include") => include(cursor, section.is_some()),
+            (word, _) if word.starts_with("#include") => include(cursor, section.is_some()),
             (_, Some(section)) => entry(cursor, section),
             (_, None) => Err(cursor
                 .unexpected("a section such as `SORTS` or `RULES`")
@@ -270,8 +275,10 @@ fn entry(cursor: &mut Cursor, section: &str) -> Parsed<()> {
             let mut names = vec![cursor.plain_name("a name")?];
             names.extend(cursor.names()?);
             let ids: Vec<_> = names.iter().map(|name| name.id).collect();
-            declaration(cursor, section, names)
-                .inspect_err(|_| cursor.draft.ast.spoilt.extend(ids))?;
+            if let Err(error) = declaration(cursor, section, names) {
+                cursor.draft.ast.spoilt.extend(ids);
+                return Err(error);
+            }
         }
         "RULES" => rule(cursor)?,
         _ => {
@@ -338,7 +345,11 @@ fn rule(cursor: &mut Cursor) -> Parsed<()> {
             return Err(cursor.unexpected("`=` or `<>`").into());
         };
         cursor.advance();
-        conditions.push((left, relation, term(cursor)?));
+        conditions.push(ConditionItem {
+            left,
+            relation,
+            right: term(cursor)?,
+        });
     }
     cursor.draft.state(Statement {
         purpose: Purpose::Rule,

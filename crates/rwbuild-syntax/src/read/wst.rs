@@ -2,7 +2,8 @@
 
 use super::{condition_type, declare_used_symbols, theory, unsupported};
 use crate::ast::{
-    Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+    ConditionItem, Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
+    number,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::decode::is_blank;
@@ -55,7 +56,11 @@ fn comment_length(text: &str) -> Option<usize> {
             }
             hides_section |= is_section;
         }
-        depth += i64::from(character == '(') - i64::from(character == ')');
+        match character {
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            _ => {}
+        }
         starts_line = character == '\n' || (starts_line && is_blank(character));
     }
     (depth <= 0 || !hides_section).then_some(text.len())
@@ -76,24 +81,18 @@ fn word(text: &str) -> (Kind, usize) {
         let (sign, kind) = SIGNS.into_iter().find(|(sign, _)| text.starts_with(sign))?;
         (!text[sign.len()..].starts_with(['(', '|'])).then_some((kind, sign.len()))
     };
-    sign(text).unwrap_or_else(|| {
-        let mut after_letter = false;
-        let ends = |&(at, character): &(usize, char)| {
-            let may_be_sign = std::mem::replace(
-                &mut after_letter,
-                character.is_alphanumeric() || character == '\'',
-            );
-            is_blank(character)
-                || matches!(character, '(' | ')' | ',')
-                || (may_be_sign && sign(&text[at..]).is_some())
-        };
-        (
-            Kind::Name,
-            text.char_indices()
-                .find(ends)
-                .map_or(text.len(), |(at, _)| at),
-        )
-    })
+    if let Some(found) = sign(text) {
+        return found;
+    }
+    let mut after_letter = false;
+    for (at, character) in text.char_indices() {
+        let is_delimiter = is_blank(character) || matches!(character, '(' | ')' | ',');
+        if is_delimiter || (after_letter && sign(&text[at..]).is_some()) {
+            return (Kind::Name, at);
+        }
+        after_letter = character.is_alphanumeric() || character == '\'';
+    }
+    (Kind::Name, text.len())
 }
 
 /// The tokens of the sections that are no comments.
@@ -137,7 +136,7 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             }
             _ => word(rest),
         };
-        depth += i64::from(kind == Kind::Open) - i64::from(kind == Kind::Close);
+        depth += kind.nesting();
         tokens.push(Token::new(kind, at, length));
         at += length;
     }
@@ -221,7 +220,9 @@ fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
             return unsupported(cursor.here(), &format!("the strategy {}", quoted(value)));
         }
         ("CONDITIONTYPE", _) => settings.relation = Some(condition_type(value, cursor.advance())?),
-        ("STARTTERM", "FULL" | "UNCONSTRAINED") | ("GOAL", "TERMINATION") => drop(cursor.advance()),
+        ("STARTTERM", "FULL" | "UNCONSTRAINED") | ("GOAL", "TERMINATION") => {
+            cursor.advance();
+        }
         ("FUN", _) => return unsupported(span, "a higher-order signature"),
         _ => return unsupported(span, &format!("the section {}", quoted(name))),
     }
@@ -257,7 +258,8 @@ fn symbol(cursor: &mut Cursor) -> Parsed<()> {
         .ast
         .symbols
         .push(SymbolItem::new(vec![name], profile, Role::Operation));
-    cursor.expect(Kind::Close, "`)`").map(drop)
+    cursor.expect(Kind::Close, "`)`")?;
+    Ok(())
 }
 
 fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
@@ -273,17 +275,19 @@ fn rule(cursor: &mut Cursor) -> Parsed<()> {
     cursor.expect(ARROW, "`->`")?;
     let rhs = term(cursor)?;
     let mut conditions = Vec::new();
-    while cursor.eat(if conditions.is_empty() {
-        Kind::When
-    } else {
-        Kind::Comma
-    }) {
+    let mut separator = Kind::When;
+    while cursor.eat(separator) {
+        separator = Kind::Comma;
         let left = term(cursor)?;
         let Some(Kind::Sign(relation)) = cursor.peek() else {
             return Err(cursor.unexpected("`==`").into());
         };
         cursor.advance();
-        conditions.push((left, relation, term(cursor)?));
+        conditions.push(ConditionItem {
+            left,
+            relation,
+            right: term(cursor)?,
+        });
     }
     cursor.draft.state(Statement {
         purpose: Purpose::Rule,
@@ -298,12 +302,11 @@ fn rule(cursor: &mut Cursor) -> Parsed<()> {
 fn apply(settings: &Settings, draft: &mut Draft) -> Parsed<()> {
     let ast = &mut draft.ast;
     for statement in &mut ast.statements {
-        for (_, relation, _) in statement
-            .conditions
-            .iter_mut()
-            .filter(|(_, sign, _)| *sign == Relation::Equal)
-        {
-            *relation = settings.relation.ok_or_else(|| {
+        for condition in &mut statement.conditions {
+            if condition.relation != Relation::Equal {
+                continue;
+            }
+            condition.relation = settings.relation.ok_or_else(|| {
                 Diagnostic::error(
                     Code::Syntax,
                     statement.span,

@@ -3,7 +3,8 @@
 use super::xml::{Element, Xml};
 use super::{condition_type, declare_used_symbols, theory, unsupported};
 use crate::ast::{
-    Draft, Name, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
+    ConditionItem, Draft, Name, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement,
+    SymbolItem, number,
 };
 use crate::diagnostic::quoted;
 use crate::{Code, Diagnostic, Role, Span, limits};
@@ -60,7 +61,8 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
             },
             "startterm" => match reader.xml.some_child("a kind of start term")? {
                 Element { name: "full", .. } => {
-                    reader.xml.close().and_then(|()| reader.xml.close())?
+                    reader.xml.close()?;
+                    reader.xml.close()?;
                 }
                 other => return unsupported(other.span, "a restriction on start terms"),
             },
@@ -127,7 +129,11 @@ impl Reader<'_> {
         let mut conditions = Vec::new();
         self.each("conditions", |this| {
             this.each("condition", |this| {
-                conditions.push((this.side("lhs")?, Relation::Reduces, this.side("rhs")?));
+                conditions.push(ConditionItem {
+                    left: this.side("lhs")?,
+                    relation: Relation::Reduces,
+                    right: this.side("rhs")?,
+                });
                 this.xml.close()
             })
         })?;
@@ -260,10 +266,8 @@ impl Reader<'_> {
         while let Some(element) = self.xml.child()? {
             match element.name {
                 "theory" => {
-                    item.theory = self
-                        .xml
-                        .text()
-                        .and_then(|(name, span)| theory(&name, span))?
+                    let (name, span) = self.xml.text()?;
+                    item.theory = theory(&name, span)?;
                 }
                 "replacementmap" => return unsupported(element.span, "a replacement map"),
                 _ => return Err(element.misplaced()),
@@ -298,17 +302,9 @@ impl Reader<'_> {
         self.each("type", |this| {
             first_order &= !curried;
             let mut arrows = 0;
-            while this
-                .xml
-                .some_child("a type")
-                .and_then(|element| this.enters_arrow(element, &mut sorts))?
-            {
+            while this.enters_arrow(&mut sorts)? {
                 this.xml.named_child("type")?;
-                if this
-                    .xml
-                    .some_child("a type")
-                    .and_then(|element| this.enters_arrow(element, &mut sorts))?
-                {
+                if this.enters_arrow(&mut sorts)? {
                     first_order = false;
                     this.xml.skip()?;
                 }
@@ -317,7 +313,11 @@ impl Reader<'_> {
                 arrows += 1;
             }
             curried = arrows > 0;
-            (0..=2 * arrows).try_for_each(|_| this.xml.close())
+            // Each arrow has left an `<arrow>` and a `<type>` open, inside the outer `<type>`.
+            for _ in 0..=2 * arrows {
+                this.xml.close()?;
+            }
+            Ok(())
         })?;
         let result = sorts
             .pop()
@@ -340,7 +340,8 @@ impl Reader<'_> {
     }
 
     /// Reads a `<basic>` type into `sorts`, or else returns `true` and stays inside an `<arrow>`.
-    fn enters_arrow(&mut self, element: Element, sorts: &mut Vec<Name>) -> Parsed<bool> {
+    fn enters_arrow(&mut self, sorts: &mut Vec<Name>) -> Parsed<bool> {
+        let element = self.xml.some_child("a type")?;
         match element.name {
             "basic" => sorts.push(self.name()?),
             "arrow" => return Ok(true),
@@ -351,8 +352,8 @@ impl Reader<'_> {
 
     fn finish(self) -> Parsed<()> {
         for statement in &mut self.draft.ast.statements {
-            for (_, relation, _) in &mut statement.conditions {
-                *relation = self.relation.ok_or_else(|| {
+            for condition in &mut statement.conditions {
+                condition.relation = self.relation.ok_or_else(|| {
                     Diagnostic::error(
                         Code::Syntax,
                         statement.span,

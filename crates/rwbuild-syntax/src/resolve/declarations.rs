@@ -1,7 +1,7 @@
-//! Entering a module's own sorts, symbols and variables into its scope.
+//! Entering a module's own sorts, symbols and variables into its table of names.
 
 use super::Resolver;
-use crate::ast::{Discipline, Name, Profile, SymbolItem};
+use crate::ast::{Name, Profile, SymbolItem};
 use crate::diagnostic::quoted;
 use crate::{Code, Declaration, Diagnostic, SortDeclaration, Span, VariableDeclaration, limits};
 use rwbuild_term::{Sort, Symbol, Theory};
@@ -9,14 +9,17 @@ use rwbuild_term::{Sort, Symbol, Theory};
 impl Resolver<'_> {
     pub(super) fn declarations(&mut self) {
         let ast = self.ast;
-        ast.sorts.iter().for_each(|&name| self.declare_sort(name));
+        for &name in &ast.sorts {
+            self.declare_sort(name);
+        }
         self.declare_symbols();
         for item in &ast.variables {
             match item.sort.map_or(Some(Sort::term()), |sort| self.sort(sort)) {
-                Some(sort) => item
-                    .names
-                    .iter()
-                    .for_each(|&name| self.declare_variable(name, sort)),
+                Some(sort) => {
+                    for &name in &item.names {
+                        self.declare_variable(name, sort);
+                    }
+                }
                 None => self.spoil(&item.names),
             }
         }
@@ -33,15 +36,17 @@ impl Resolver<'_> {
             size > limits::SIGNATURE
         };
         if let Some(item) = ast.symbols.iter().find(is_too_much) {
-            ast.symbols.iter().for_each(|item| self.spoil(&item.names));
+            for item in &ast.symbols {
+                self.spoil(&item.names);
+            }
             return self.report(|_| limits::signature_too_large(item.names[0].span));
         }
         for item in &ast.symbols {
             match self.profile(item) {
                 Some((arguments, result)) => {
-                    item.names
-                        .iter()
-                        .for_each(|&name| self.declare_symbol(name, item, &arguments, result));
+                    for &name in &item.names {
+                        self.declare_symbol(name, item, &arguments, result);
+                    }
                 }
                 None => self.spoil(&item.names),
             }
@@ -49,14 +54,14 @@ impl Resolver<'_> {
     }
 
     fn spoil(&mut self, names: &[Name]) {
-        names
-            .iter()
-            .for_each(|name| self.scope.get_mut(name.id).spoilt = true);
+        for name in names {
+            self.names.get_mut(name.id).spoilt = true;
+        }
     }
 
     /// Foreign formats tolerate a declaration that says again what an earlier one said.
     fn repeated(&mut self, name: Name, first: Span, identical: bool) {
-        if !identical || self.ast.discipline == Discipline::Rw {
+        if !identical || !self.ast.settings().allows_repeats {
             self.report(|this| {
                 let message = format!("{} is declared twice", quoted(this.ast.text(name.id)));
                 Diagnostic::error(Code::Duplicate, name.span, message)
@@ -67,11 +72,11 @@ impl Resolver<'_> {
     }
 
     fn declare_sort(&mut self, name: Name) {
-        if let Some((_, first)) = self.scope.get(name.id).own_sort {
+        if let Some((_, first)) = self.names.get(name.id).own_sort {
             return self.repeated(name, first, true);
         }
-        let sort = Sort::new(self.scope.module, self.ast.text(name.id));
-        self.scope.get_mut(name.id).own_sort = Some((sort, name.span));
+        let sort = Sort::new(self.names.module, self.ast.text(name.id));
+        self.names.get_mut(name.id).own_sort = Some((sort, name.span));
         self.module.sorts.push(SortDeclaration {
             sort,
             span: name.span,
@@ -80,13 +85,13 @@ impl Resolver<'_> {
 
     fn declare_symbol(&mut self, name: Name, item: &SymbolItem, arguments: &[Sort], result: Sort) {
         let symbol = Symbol::new(
-            self.scope.module,
+            self.names.module,
             self.ast.text(name.id),
             arguments,
             result,
             item.theory,
         );
-        let own = &mut self.scope.get_mut(name.id).own_symbols;
+        let own = &mut self.names.get_mut(name.id).own_symbols;
         if own.len() >= limits::OVERLOADS {
             self.spoil(&[name]);
             return self.report(|_| limits::too_many_overloads(name.span));
@@ -109,10 +114,10 @@ impl Resolver<'_> {
     }
 
     fn declare_variable(&mut self, name: Name, sort: Sort) {
-        if let Some((old, first)) = self.scope.get(name.id).variable {
+        if let Some((old, first)) = self.names.get(name.id).variable {
             return self.repeated(name, first, old == sort);
         }
-        self.scope.get_mut(name.id).variable = Some((sort, name.span));
+        self.names.get_mut(name.id).variable = Some((sort, name.span));
         self.module.variables.push(VariableDeclaration {
             name: self.ast.text(name.id).into(),
             sort,
@@ -121,7 +126,7 @@ impl Resolver<'_> {
     }
 
     fn sort(&mut self, name: Name) -> Option<Sort> {
-        let mut candidates = self.scope.sorts(name);
+        let mut candidates = self.names.sorts(name);
         let found = (candidates.next(), candidates.next());
         drop(candidates);
         match found {
@@ -132,7 +137,7 @@ impl Resolver<'_> {
             (None, _) if name.module.is_none() && self.ast.text(name.id) == "Term" => {
                 return Some(Sort::term());
             }
-            (None, _) if self.scope.get(name.id).spoilt => {}
+            (None, _) if self.names.get(name.id).spoilt => {}
             (None, _) => self.report(|this| this.unknown_sort(name)),
             (Some(_), Some(_)) => self.report(|this| this.ambiguous_sort(name)),
         }
@@ -155,22 +160,18 @@ impl Resolver<'_> {
                 (arguments.into_iter().collect::<Option<_>>()?, result?)
             }
         };
-        let binary_over = if let [left, right] = arguments[..] {
-            (left == right).then_some(left)
-        } else {
-            None
+        let binary_over = match arguments[..] {
+            [left, right] if left == right => Some(left),
+            _ => None,
         };
-        let complaint = match item.theory {
-            Theory::Ac if binary_over != Some(result) => {
-                "an AC symbol needs two arguments of the sort of its result"
-            }
-            Theory::Commutative if binary_over.is_none() => {
-                "a commutative symbol needs two arguments of one sort"
-            }
-            _ if item.fixity.is_some() && arguments.len() != 2 => {
-                "an infix symbol needs two arguments"
-            }
-            _ => return Some((arguments, result)),
+        let complaint = if item.theory == Theory::Ac && binary_over != Some(result) {
+            "an AC symbol needs two arguments of the sort of its result"
+        } else if item.theory == Theory::Commutative && binary_over.is_none() {
+            "a commutative symbol needs two arguments of one sort"
+        } else if item.fixity.is_some() && arguments.len() != 2 {
+            "an infix symbol needs two arguments"
+        } else {
+            return Some((arguments, result));
         };
         self.report(|_| {
             Diagnostic::error(Code::Attribute, span, complaint)

@@ -5,6 +5,7 @@ use super::Resolver;
 use super::mistakes::{arguments, list};
 use crate::ast::{Name, Profile, Reference};
 use crate::diagnostic::quoted;
+use crate::dialect::Wanted;
 use crate::module::is_unsorted;
 use crate::{Advice, Code, Diagnostic, Hint, Span, spell_in_hint};
 use rustc_hash::FxHashSet;
@@ -81,7 +82,7 @@ impl Resolver<'_> {
     fn has_profile(&self, symbol: Symbol, profile: &Profile) -> bool {
         let names = |&name: &Name, sort: Sort| {
             self.ast.text(name.id) == sort.name()
-                && (name.module.is_none() || self.scope.sorts(name).any(|s| s == sort))
+                && (name.module.is_none() || self.names.sorts(name).any(|s| s == sort))
         };
         match profile {
             Profile::Arity(arity) => symbol.arity() == *arity && is_unsorted(symbol),
@@ -98,7 +99,7 @@ impl Resolver<'_> {
 
     fn referent(&mut self, reference: &Reference) -> Option<Symbol> {
         let name = reference.name;
-        let named: Vec<Symbol> = self.scope.symbols(name).map(|found| found.symbol).collect();
+        let named: Vec<Symbol> = self.names.symbols(name).map(|found| found.symbol).collect();
         let mut fitting = named.clone();
         fitting.retain(|&symbol| {
             reference
@@ -110,13 +111,13 @@ impl Resolver<'_> {
         if let [symbol] = fitting[..] {
             return Some(symbol);
         }
-        if self.scope.get(name.id).spoilt {
+        if self.names.get(name.id).spoilt {
             return None;
         }
         self.report(|this| {
             let written = this.written(name);
             let namesakes = this
-                .scope
+                .names
                 .symbols(Name {
                     module: None,
                     ..name
@@ -132,12 +133,12 @@ impl Resolver<'_> {
                 )
             };
             match (&named[..], reference.arity) {
-                ([], _) if this.scope.variable(name).is_some() => {
+                ([], _) if this.names.variable(name).is_some() => {
                     Diagnostic::error(Code::Hint, name.span, format!("{written} is a variable"))
                         .with_help("hints are about constructors and operations")
                 }
-                ([], _) => this.unknown_name(name, false),
-                _ if !fitting.is_empty() => Diagnostic::error(
+                ([], _) => this.unknown_name(name, Wanted::Symbol),
+                ([_, ..], _) if !fitting.is_empty() => Diagnostic::error(
                     Code::Ambiguous,
                     name.span,
                     format!("{written} is ambiguous here"),
@@ -195,7 +196,10 @@ fn subtracts(advice: &Advice) -> bool {
 }
 
 fn multiplies(advice: &Advice) -> bool {
-    matches!(advice, Advice::Polynomial { monomials, .. } if monomials.iter().any(|(_, factors)| factors.len() > 1))
+    let Advice::Polynomial { monomials, .. } = advice else {
+        return false;
+    };
+    monomials.iter().any(|(_, factors)| factors.len() > 1)
 }
 
 fn contradiction(hint: &Hint, earlier: &[Hint]) -> Option<Diagnostic> {
@@ -215,11 +219,11 @@ fn contradiction(hint: &Hint, earlier: &[Hint]) -> Option<Diagnostic> {
             ))
             .with_help("a precedence has no cycle; remove one of the hints")
         };
+        if left == right && is_strict {
+            let error = error("no symbol is greater than itself".into());
+            return Some(error.with_help("relate two different symbols"));
+        }
         return match (descent(earlier, right, left), descent(earlier, left, right)) {
-            _ if left == right && is_strict => Some(
-                error("no symbol is greater than itself".into())
-                    .with_help("relate two different symbols"),
-            ),
             (Some(was_strict), _) if was_strict || is_strict => {
                 Some(known(right, left, was_strict))
             }

@@ -91,10 +91,10 @@ impl Resolver<'_> {
 
     fn is_infix(&mut self, name: Name) -> bool {
         let found = self
-            .scope
+            .names
             .symbols(name)
             .any(|declaration| declaration.fixity.is_some());
-        if !found && !self.scope.get(name.id).spoilt {
+        if !found && !self.names.get(name.id).spoilt {
             self.report(|this| this.not_infix(name));
         }
         found
@@ -103,7 +103,7 @@ impl Resolver<'_> {
     /// Sorts are known only once the shape is, so all declarations of an operator have to agree.
     fn fixity(&mut self, name: Name) -> Option<Fixity> {
         let mut fixities = self
-            .scope
+            .names
             .symbols(name)
             .filter_map(|declaration| declaration.fixity);
         let first = fixities.next()?;

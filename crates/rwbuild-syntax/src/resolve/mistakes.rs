@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use super::infix::{Call, Form};
-use super::overloading::{Reading, Workspace, admits};
-use crate::ast::{Discipline, Name};
+use super::overloading::{Reading, Terms, admits};
+use crate::ast::Name;
 use crate::diagnostic::quoted;
+use crate::dialect::Wanted;
 use crate::{Code, Diagnostic, closest, spell, spell_module, spell_qualified};
 use rwbuild_term::{OrderedSet, Sort, Symbol};
 
@@ -83,16 +84,10 @@ impl Resolver<'_> {
 
     /// Adds the likeliest remedy for a name that is not visible. `homes` are the visible modules
     /// that declare it.
-    fn remedy(
-        &self,
-        error: Diagnostic,
-        name: Name,
-        homes: &[&str],
-        as_sort: bool,
-        otherwise: String,
-    ) -> Diagnostic {
+    fn remedy(&self, error: Diagnostic, name: Name, homes: &[&str], wanted: Wanted) -> Diagnostic {
         let text = self.ast.text(name.id);
-        let imports = self.scope.imports;
+        let otherwise = (self.ast.settings().unknown_name_help)(text, wanted);
+        let imports = self.names.imports;
         let instead = |error: Diagnostic, meant: String| {
             error
                 .with_help(format!("did you mean {}?", quoted(&meant)))
@@ -104,9 +99,8 @@ impl Resolver<'_> {
         if self.diagnostics.len() >= SUGGESTIONS {
             return error.with_help(otherwise);
         }
-        if let Some(module) = imports
-            .provider(text)
-            .filter(|_| self.ast.discipline == Discipline::Rw)
+        if self.ast.settings().suggests_imports
+            && let Some(module) = imports.provider(text)
         {
             let item = format!("import {}", spell_module(&module));
             let help = format!("the module {} declares it; add `{item}`", quoted(&module));
@@ -114,37 +108,17 @@ impl Resolver<'_> {
                 .with_help(help)
                 .with_replacement(Default::default(), item + "\n");
         }
-        let mut near = imports.names();
+        let mut near: Vec<&str> = imports.names();
         near.retain(|&other| closest(text, [other]).is_some());
-        near.retain(|other| {
-            if as_sort {
-                !imports.sorts(other).is_empty()
-            } else {
-                !imports.symbols(other).is_empty()
-            }
-        });
-        let own: Vec<&str> = if as_sort {
-            self.module
-                .sorts
-                .iter()
-                .map(|declaration| declaration.sort.name())
-                .collect()
+        if wanted == Wanted::Sort {
+            near.retain(|other| !imports.sorts(other).is_empty());
+            near.extend(self.module.sorts.iter().map(|own| own.sort.name()));
         } else {
-            let variables = self
-                .module
-                .variables
-                .iter()
-                .map(|variable| variable.name.as_str());
-            variables
-                .chain(
-                    self.module
-                        .symbols
-                        .iter()
-                        .map(|declaration| declaration.symbol.name()),
-                )
-                .collect()
-        };
-        match closest(text, own.into_iter().chain(near)) {
+            near.retain(|other| !imports.symbols(other).is_empty());
+            near.extend(self.module.variables.iter().map(|own| own.name.as_str()));
+            near.extend(self.module.symbols.iter().map(|own| own.symbol.name()));
+        }
+        match closest(text, near) {
             Some(meant) => instead(error, spell(meant).into()),
             None => error.with_help(otherwise),
         }
@@ -157,61 +131,40 @@ impl Resolver<'_> {
             format!("unknown sort {}", self.written(name)),
         );
         let homes: Vec<&str> = self
-            .scope
+            .names
             .sorts(Name {
                 module: None,
                 ..name
             })
             .map(Sort::module)
             .collect();
-        let otherwise = match self.ast.discipline {
-            Discipline::Rw => format!(
-                "declare it with `sort {}`, or import it",
-                spell(self.ast.text(name.id))
-            ),
-            Discipline::Rec => "declare it under `SORTS`, or import the file that does".into(),
-            Discipline::Flat => "declare it".into(),
-        };
-        self.remedy(error, name, &homes, true, otherwise)
+        self.remedy(error, name, &homes, Wanted::Sort)
     }
 
-    pub(super) fn unknown_name(&self, name: Name, may_be_variable: bool) -> Diagnostic {
-        let text = self.ast.text(name.id);
+    pub(super) fn unknown_name(&self, name: Name, wanted: Wanted) -> Diagnostic {
         let error = Diagnostic::error(
             Code::UnknownName,
             name.span,
             format!("unknown name {}", self.written(name)),
         );
-        let homes: Vec<&str> = (self
-            .scope
-            .symbols(Name {
+        let mut homes = Vec::new();
+        if name.module.is_some() {
+            let unqualified = Name {
                 module: None,
                 ..name
-            })
-            .map(|found| found.symbol.module()))
-        .filter(|_| name.module.is_some())
-        .collect();
-        let otherwise = match (self.ast.discipline, may_be_variable) {
-            (Discipline::Rw, _) if text.contains("->") => "put spaces around `->`",
-            (Discipline::Rw, false) if matches!(text, "#" | "--" | "/*") => {
-                "a comment starts with `//`"
-            }
-            (Discipline::Rw, true) if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                "numbers are not built in: declare it with `ctor`, or write it with constructors, as in `s(s(0))`"
-            }
-            (Discipline::Rw, true) => "declare it with `var`, `ctor` or `op`, or import it",
-            (Discipline::Rw, false) => "declare it with `op` or `ctor`, or import it",
-            (Discipline::Rec, _) => {
-                "declare it under `CONS`, `OPNS` or `VARS`, or import the file that does"
-            }
-            (Discipline::Flat, _) => "declare it in the signature",
-        };
-        self.remedy(error, name, &homes, false, otherwise.into())
+            };
+            homes.extend(
+                self.names
+                    .symbols(unqualified)
+                    .map(|found| found.symbol.module()),
+            );
+        }
+        self.remedy(error, name, &homes, wanted)
     }
 
     pub(super) fn ambiguous_sort(&self, name: Name) -> Diagnostic {
         let candidates = self
-            .scope
+            .names
             .sorts(name)
             .map(|sort| spell_qualified(sort.module(), sort.name()));
         Diagnostic::error(
@@ -240,16 +193,11 @@ impl Resolver<'_> {
     }
 
     /// Why no declaration fits `call`, whose arguments are the calls `operands`.
-    pub(super) fn no_reading(
-        &self,
-        call: &Call,
-        operands: &[usize],
-        space: &Workspace,
-    ) -> Diagnostic {
+    pub(super) fn no_reading(&self, call: &Call, operands: &[usize], terms: &Terms) -> Diagnostic {
         let name = call.name;
         let written = self.written(call.name);
         let usable = self
-            .scope
+            .names
             .symbols(name)
             .filter(|found| call.form == Form::Prefix || found.fixity.is_some());
         let declared: Vec<Symbol> = usable.map(|found| found.symbol).collect();
@@ -261,13 +209,14 @@ impl Resolver<'_> {
         let profiles =
             |symbols: &[Symbol]| list("it is declared as", symbols.iter().copied().map(profile));
         match (&declared[..], &same_arity[..]) {
-            ([], _) if self.scope.variable(name).is_some() => Diagnostic::error(
+            ([], _) if self.names.variable(name).is_some() => Diagnostic::error(
                 Code::Arity,
                 name.span,
                 format!("{written} is a variable, and takes no arguments"),
             )
             .with_help("rules are first-order: only declared symbols can be applied"),
-            ([], _) => self.unknown_name(name, call.arity == 0),
+            ([], _) if call.arity == 0 => self.unknown_name(name, Wanted::SymbolOrVariable),
+            ([], _) => self.unknown_name(name, Wanted::Symbol),
             (_, []) => {
                 let arities: OrderedSet<usize> =
                     declared.iter().map(|symbol| symbol.arity()).collect();
@@ -282,16 +231,16 @@ impl Resolver<'_> {
             (_, [symbol]) => {
                 let mut places = operands.iter().zip(symbol.argument_sorts()).enumerate();
                 let (index, (&at, &sort)) = (places
-                    .find(|(_, (at, sort))| !admits(space.readings(**at), **sort)))
+                    .find(|(_, (at, sort))| !admits(terms.readings(**at), **sort)))
                 .expect("the symbol would fit otherwise");
                 let wanted = [Reading::Variable(Some(sort))];
-                let found = space.readings(at);
+                let found = terms.readings(at);
                 let message = format!(
                     "argument {} of {written} must have sort {}",
                     index + 1,
                     sorts(&wanted, found)
                 );
-                let error = Diagnostic::error(Code::SortMismatch, space.calls[at].span, message)
+                let error = Diagnostic::error(Code::SortMismatch, terms.calls[at].span, message)
                     .with_label(format!("this has sort {}", sorts(found, &wanted)));
                 match found {
                     [Reading::Variable(Some(own))] if *own == Sort::term() => error.with_help(
@@ -303,30 +252,32 @@ impl Resolver<'_> {
             _ => {
                 let message =
                     format!("no declaration of {written} fits the sorts of these arguments");
-                let error = Diagnostic::error(Code::SortMismatch, name.span, message)
+                let mut error = Diagnostic::error(Code::SortMismatch, name.span, message)
                     .with_help(profiles(&same_arity));
                 let known = operands
                     .iter()
-                    .filter(|&&at| !space.readings(at).is_empty())
+                    .filter(|&&at| !terms.readings(at).is_empty())
                     .take(LISTED);
-                known.fold(error, |error, &at| {
-                    error.with_secondary(space.calls[at].span, sorts(space.readings(at), &[]))
-                })
+                for &at in known {
+                    error =
+                        error.with_secondary(terms.calls[at].span, sorts(terms.readings(at), &[]));
+                }
+                error
             }
         }
     }
 
-    pub(super) fn unequal_sides(&self, space: &Workspace, left: usize, right: usize) -> Diagnostic {
-        let lefts = space.readings(left);
-        let rights = space.readings(right);
+    pub(super) fn unequal_sides(&self, terms: &Terms, left: usize, right: usize) -> Diagnostic {
+        let lefts = terms.readings(left);
+        let rights = terms.readings(right);
         Diagnostic::error(
             Code::SortMismatch,
-            space.calls[right].span,
+            terms.calls[right].span,
             "the two sides have different sorts",
         )
         .with_label(format!("this has sort {}", sorts(rights, lefts)))
         .with_secondary(
-            space.calls[left].span,
+            terms.calls[left].span,
             format!("this has sort {}", sorts(lefts, rights)),
         )
         .with_help("change one side, or the sort that its symbol or variable is declared with")
@@ -347,7 +298,7 @@ impl Resolver<'_> {
 
     pub(super) fn not_infix(&self, name: Name) -> Diagnostic {
         let help = if self
-            .scope
+            .names
             .symbols(name)
             .any(|found| found.symbol.arity() == 2)
         {
@@ -355,10 +306,10 @@ impl Resolver<'_> {
                 "write `{}(x, y)`, or declare it with an attribute such as `[infixl 6]`",
                 spell(self.ast.text(name.id))
             )
-        } else if self.scope.symbols(name).next().is_some() || self.scope.variable(name).is_some() {
+        } else if self.names.symbols(name).next().is_some() || self.names.variable(name).is_some() {
             "a comma, a bracket or an operator may be missing before it".into()
         } else {
-            return self.unknown_name(name, false);
+            return self.unknown_name(name, Wanted::Symbol);
         };
         let message = format!(
             "{} stands between two terms, but is not infix",
@@ -369,7 +320,7 @@ impl Resolver<'_> {
 
     pub(super) fn conflicting_fixities(&self, name: Name) -> Diagnostic {
         let candidates = self
-            .scope
+            .names
             .symbols(name)
             .filter(|found| found.fixity.is_some());
         let message = format!(

@@ -4,13 +4,13 @@ mod declarations;
 mod hints;
 mod infix;
 mod mistakes;
+mod names;
 mod overloading;
-mod scope;
 mod statements;
 
 use crate::diagnostic::Diagnostics;
 use crate::{Ast, Diagnostic, Imports, Module, Span, VariableDeclaration};
-use scope::Scope;
+use names::NameTable;
 
 /// Resolves the tree of the module `name`. The parser's diagnostics are not repeated.
 pub fn resolve(ast: &Ast, name: &str, imports: &dyn Imports) -> (Module, Vec<Diagnostic>) {
@@ -26,7 +26,7 @@ pub(crate) fn resolve_with(
 ) -> (Module, Vec<Diagnostic>) {
     let mut resolver = Resolver {
         ast,
-        scope: Scope::new(ast, name, imports),
+        names: NameTable::new(ast, name, imports),
         module: Module::default(),
         diagnostics: Diagnostics::default(),
     };
@@ -36,7 +36,7 @@ pub(crate) fn resolve_with(
     for variable in variables {
         if let Some(id) = ast.find(&variable.name) {
             resolver
-                .scope
+                .names
                 .get_mut(id)
                 .variable
                 .get_or_insert((variable.sort, Span::default()));
@@ -49,7 +49,7 @@ pub(crate) fn resolve_with(
 
 struct Resolver<'a> {
     ast: &'a Ast,
-    scope: Scope<'a>,
+    names: NameTable<'a>,
     module: Module,
     diagnostics: Diagnostics,
 }

@@ -39,7 +39,7 @@ pub(super) fn admits(readings: &[Reading], sort: Sort) -> bool {
 
 /// The terms of one statement, in postfix order. The buffers serve one statement after another.
 #[derive(Default)]
-pub(super) struct Workspace {
+pub(super) struct Terms {
     pub(super) calls: Vec<Call>,
     /// For each call, its range of `readings`.
     ranges: Vec<Range<usize>>,
@@ -48,7 +48,7 @@ pub(super) struct Workspace {
     demands: Vec<Sort>,
 }
 
-impl Workspace {
+impl Terms {
     pub(super) fn clear(&mut self) {
         self.calls.clear();
         self.ranges.clear();
@@ -61,18 +61,18 @@ impl Workspace {
 }
 
 impl Resolver<'_> {
-    /// Appends two terms of one sort to `space`. Returns whether each of their calls is left with
+    /// Appends two terms of one sort to `terms`. Returns whether each of their calls is left with
     /// exactly one reading.
-    pub(super) fn sides(&mut self, left: &Nodes, right: &Nodes, space: &mut Workspace) -> bool {
-        let first = space.calls.len();
-        let left_is_sound = self.upwards(left, space);
-        let left = space.calls.len() - 1;
-        if !(self.upwards(right, space) && left_is_sound) {
+    pub(super) fn sides(&mut self, left: &Nodes, right: &Nodes, terms: &mut Terms) -> bool {
+        let first = terms.calls.len();
+        let left_is_sound = self.upwards(left, terms);
+        let left = terms.calls.len() - 1;
+        if !(self.upwards(right, terms) && left_is_sound) {
             return false;
         }
-        let right = space.calls.len() - 1;
-        let lefts = space.readings(left);
-        let rights = space.readings(right);
+        let right = terms.calls.len() - 1;
+        let lefts = terms.readings(left);
+        let rights = terms.readings(right);
         let mut common = (lefts
             .iter()
             .chain(rights)
@@ -84,80 +84,82 @@ impl Resolver<'_> {
                 let fitting =
                     |reading: &Reading| reading.sort().is_none_or(|sort| admits(rights, sort));
                 let candidates: Vec<Reading> = lefts.iter().copied().filter(fitting).collect();
-                self.report(|this| this.ambiguous(&space.calls[left], &candidates));
+                self.report(|this| this.ambiguous(&terms.calls[left], &candidates));
                 return false;
             }
             None if lefts[0].sort().is_none() => Sort::term(),
             None => {
-                self.report(|this| this.unequal_sides(space, left, right));
+                self.report(|this| this.unequal_sides(terms, left, right));
                 return false;
             }
         };
-        self.downwards(first, sort, space)
+        self.downwards(first, sort, terms)
     }
 
-    fn upwards(&mut self, nodes: &Nodes, space: &mut Workspace) -> bool {
-        let first = space.calls.len();
-        if !self.associate(nodes.clone(), &mut space.calls) {
-            space.ranges.resize(space.calls.len(), 0..0);
+    fn upwards(&mut self, nodes: &Nodes, terms: &mut Terms) -> bool {
+        let first = terms.calls.len();
+        if !self.associate(nodes.clone(), &mut terms.calls) {
+            terms.ranges.resize(terms.calls.len(), 0..0);
             return false;
         }
         let mut sound = true;
-        space.operands.clear();
-        for index in first..space.calls.len() {
-            let call = space.calls[index];
-            let start = space.readings.len();
-            let arguments = space.operands.len() - call.arity;
+        terms.operands.clear();
+        for index in first..terms.calls.len() {
+            let call = terms.calls[index];
+            let start = terms.readings.len();
+            let arguments = terms.operands.len() - call.arity;
             if call.form == Form::Variable {
-                space.readings.push(Reading::Variable(None));
+                terms.readings.push(Reading::Variable(None));
             } else {
-                self.gather(&call, arguments, space);
+                self.gather(&call, arguments, terms);
             }
-            if space.readings.len() - start > limits::OVERLOADS {
+            if terms.readings.len() - start > limits::OVERLOADS {
                 self.report(|_| limits::too_many_overloads(call.name.span));
-                space.readings.truncate(start);
-            } else if space.readings.len() == start && !self.scope.get(call.name.id).spoilt {
-                self.report(|this| this.no_reading(&call, &space.operands[arguments..], space));
+                terms.readings.truncate(start);
+            } else if terms.readings.len() == start && !self.names.get(call.name.id).spoilt {
+                self.report(|this| this.no_reading(&call, &terms.operands[arguments..], terms));
             }
-            sound &= space.readings.len() > start;
-            space.ranges.push(start..space.readings.len());
-            space.operands.truncate(arguments);
-            space.operands.push(index);
+            sound &= terms.readings.len() > start;
+            terms.ranges.push(start..terms.readings.len());
+            terms.operands.truncate(arguments);
+            terms.operands.push(index);
         }
         sound
     }
 
     /// Appends the readings of `call`, whose arguments are the operands from `arguments` on.
-    fn gather(&self, call: &Call, arguments: usize, space: &mut Workspace) {
-        if let Some(sort) = self.scope.variable(call.name).filter(|_| call.arity == 0) {
-            space.readings.push(Reading::Variable(Some(sort)));
+    fn gather(&self, call: &Call, arguments: usize, terms: &mut Terms) {
+        if call.arity == 0
+            && let Some(sort) = self.names.variable(call.name)
+        {
+            terms.readings.push(Reading::Variable(Some(sort)));
         }
-        for declaration in self.scope.symbols(call.name) {
+        for declaration in self.names.symbols(call.name) {
             let sorts = declaration.symbol.argument_sorts();
             if sorts.len() == call.arity
                 && (call.form == Form::Prefix || declaration.fixity.is_some())
-                && space.operands[arguments..]
+                && terms.operands[arguments..]
                     .iter()
                     .zip(sorts)
-                    .all(|(&at, &sort)| admits(space.readings(at), sort))
+                    .all(|(&at, &sort)| admits(terms.readings(at), sort))
             {
-                space.readings.push(Reading::Symbol(declaration.symbol));
+                terms.readings.push(Reading::Symbol(declaration.symbol));
             }
         }
     }
 
     /// Narrows the calls from `first` on, which make two terms of `sort`, to one reading each.
-    fn downwards(&mut self, first: usize, sort: Sort, space: &mut Workspace) -> bool {
-        space.demands.clear();
-        space.demands.extend([sort, sort]);
-        for index in (first..space.calls.len()).rev() {
-            let demand = space
+    fn downwards(&mut self, first: usize, sort: Sort, terms: &mut Terms) -> bool {
+        terms.demands.clear();
+        terms.demands.extend([sort, sort]);
+        for index in (first..terms.calls.len()).rev() {
+            let demand = terms
                 .demands
                 .pop()
                 .expect("each call is a side or an argument");
-            let mut fitting = space.ranges[index]
+            let mut fitting = terms.ranges[index]
                 .clone()
-                .filter(|&at| admits(&space.readings[at..=at], demand));
+                .filter(|&at| admits(&terms.readings[at..=at], demand));
             let chosen = fitting
                 .next()
                 .expect("the upward pass left a reading of this sort");
@@ -165,14 +167,14 @@ impl Resolver<'_> {
                 let candidates: Vec<_> = [chosen, second]
                     .into_iter()
                     .chain(fitting)
-                    .map(|at| space.readings[at])
+                    .map(|at| terms.readings[at])
                     .collect();
-                self.report(|this| this.ambiguous(&space.calls[index], &candidates));
+                self.report(|this| this.ambiguous(&terms.calls[index], &candidates));
                 return false;
             }
-            space.ranges[index] = chosen..chosen + 1;
-            match &mut space.readings[chosen] {
-                Reading::Symbol(symbol) => space.demands.extend(symbol.argument_sorts()),
+            terms.ranges[index] = chosen..chosen + 1;
+            match &mut terms.readings[chosen] {
+                Reading::Symbol(symbol) => terms.demands.extend(symbol.argument_sorts()),
                 Reading::Variable(sort) => *sort = Some(demand),
             }
         }

@@ -1,9 +1,10 @@
 //! Building rules from resolved names, and checking that they are rules.
 
 use super::Resolver;
-use super::overloading::{Reading, Workspace};
-use crate::ast::{Discipline, NameId, Purpose, Statement};
+use super::overloading::{Reading, Terms};
+use crate::ast::{NameId, Purpose, Statement};
 use crate::diagnostic::quoted;
+use crate::dialect::Wanted;
 use crate::{Code, Diagnostic, SourceRule, Span, limits, spell};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{
@@ -18,18 +19,18 @@ impl Resolver<'_> {
     pub(super) fn statements(&mut self) {
         let extensible = self.extensible();
         let mut extended = OrderedSet::default();
-        let mut space = Workspace::default();
+        let mut terms = Terms::default();
         let mut variables = Variables::default();
         self.module.rules.reserve(self.ast.statements.len());
         for statement in &self.ast.statements {
             if self.diagnostics.is_full() {
                 break;
             }
-            let Some(source) = self.statement(statement, &mut space, &mut variables) else {
+            let Some(source) = self.statement(statement, &mut terms, &mut variables) else {
                 continue;
             };
             match statement.purpose {
-                Purpose::Rule if self.ast.discipline == Discipline::Flat => {
+                Purpose::Rule if self.ast.settings().allows_ill_formed_rules => {
                     self.module.rules.push(source)
                 }
                 Purpose::Rule => {
@@ -37,7 +38,9 @@ impl Resolver<'_> {
                         continue;
                     };
                     if self.binds_its_variables(&source) {
-                        extended.extend((root.module() != self.scope.module).then_some(root));
+                        if root.module() != self.names.module {
+                            extended.insert(root);
+                        }
                         self.module.rules.push(source);
                     }
                 }
@@ -55,11 +58,11 @@ impl Resolver<'_> {
         let mut symbols = FxHashSet::default();
         for &name in &self.ast.extended {
             let named = self
-                .scope
+                .names
                 .symbols(name)
                 .map(|declaration| declaration.symbol);
             let (own, imported): (Vec<_>, Vec<_>) =
-                named.partition(|symbol| symbol.module() == self.scope.module);
+                named.partition(|symbol| symbol.module() == self.names.module);
             if imported.is_empty() && !own.is_empty() {
                 self.report(|this| {
                     let message = format!(
@@ -69,8 +72,8 @@ impl Resolver<'_> {
                     Diagnostic::error(Code::Extend, name.span, message)
                         .with_help("only imported symbols need `extend`")
                 });
-            } else if imported.is_empty() && !self.scope.get(name.id).spoilt {
-                self.report(|this| this.unknown_name(name, false));
+            } else if imported.is_empty() && !self.names.get(name.id).spoilt {
+                self.report(|this| this.unknown_name(name, Wanted::Symbol));
             }
             symbols.extend(imported);
         }
@@ -80,57 +83,54 @@ impl Resolver<'_> {
     fn statement(
         &mut self,
         statement: &Statement,
-        space: &mut Workspace,
+        terms: &mut Terms,
         variables: &mut Variables,
     ) -> Option<SourceRule> {
-        space.clear();
+        terms.clear();
         variables.clear();
-        let mut sound = self.sides(&statement.lhs, &statement.rhs, space);
-        let sides = space.calls.len();
-        for (left, _, right) in &statement.conditions {
-            sound &= self.sides(left, right, space);
+        let mut sound = self.sides(&statement.lhs, &statement.rhs, terms);
+        let sides = terms.calls.len();
+        for condition in &statement.conditions {
+            sound &= self.sides(&condition.left, &condition.right, terms);
         }
         if !sound {
             return None;
         }
         // The last place at which exactly one term is complete is the end of the left side.
-        let heights = space.calls[..sides].iter().scan(0, |height, call| {
-            *height = *height + 1 - call.arity;
-            Some(*height)
-        });
-        let lhs_end = heights
-            .enumerate()
-            .filter(|&(_, height)| height == 1)
-            .last()?
-            .0
-            + 1;
-        let order = [0..lhs_end, sides..space.calls.len(), lhs_end..sides];
-        let mut terms = Vec::new();
-        for calls in order.clone() {
-            self.build(calls, space, variables, &mut terms)?;
+        let mut complete_terms = 0;
+        let mut lhs_end = 0;
+        for (index, call) in terms.calls[..sides].iter().enumerate() {
+            complete_terms = complete_terms + 1 - call.arity;
+            if complete_terms == 1 {
+                lhs_end = index + 1;
+            }
         }
-        let mut terms = terms.into_iter();
-        let lhs = terms.next()?;
-        let conditions = (statement.conditions.iter())
-            .map(|&(_, relation, _)| {
-                Some(Condition {
-                    left: terms.next()?,
-                    relation,
-                    right: terms.next()?,
-                })
-            })
-            .collect::<Option<_>>()?;
-        let mut sites = Vec::with_capacity(space.calls.len());
+        let order = [0..lhs_end, sides..terms.calls.len(), lhs_end..sides];
+        let mut built = Vec::new();
+        for calls in order.clone() {
+            self.build(calls, terms, variables, &mut built)?;
+        }
+        let mut built = built.into_iter();
+        let lhs = built.next()?;
+        let mut conditions = Vec::with_capacity(statement.conditions.len());
+        for item in &statement.conditions {
+            conditions.push(Condition {
+                left: built.next()?,
+                relation: item.relation,
+                right: built.next()?,
+            });
+        }
+        let mut sites = Vec::with_capacity(terms.calls.len());
         sites.extend(
             order
                 .into_iter()
                 .flatten()
-                .map(|index| space.calls[index].site()),
+                .map(|index| terms.calls[index].site()),
         );
         Some(SourceRule {
             rule: ConditionalRule {
                 lhs,
-                rhs: terms.next()?,
+                rhs: built.next()?,
                 conditions,
             },
             variables: variables
@@ -142,19 +142,19 @@ impl Resolver<'_> {
         })
     }
 
-    /// Pushes the terms that `calls` spell on `terms`.
+    /// Pushes the terms that `calls` spell on `built`.
     fn build(
         &mut self,
         calls: Range<usize>,
-        space: &Workspace,
+        terms: &Terms,
         variables: &mut Variables,
-        terms: &mut Vec<Term>,
+        built: &mut Vec<Term>,
     ) -> Option<()> {
         for index in calls {
-            let call = &space.calls[index];
-            let term = match space.readings(index)[0] {
+            let call = &terms.calls[index];
+            let term = match terms.readings(index)[0] {
                 Reading::Symbol(symbol) => {
-                    Term::app(symbol, terms.drain(terms.len() - call.arity..))
+                    Term::app(symbol, built.drain(built.len() - call.arity..))
                 }
                 Reading::Variable(sort) => {
                     let (number, earlier) = variables.insert_full(call.name.id, sort);
@@ -175,7 +175,7 @@ impl Resolver<'_> {
                 self.report(|_| limits::too_deep(call.name.span));
                 return None;
             }
-            terms.push(term);
+            built.push(term);
         }
         Some(())
     }
@@ -184,13 +184,15 @@ impl Resolver<'_> {
     fn root(&mut self, source: &SourceRule, extensible: &FxHashSet<Symbol>) -> Option<Symbol> {
         let Some(root) = source.rule.lhs.root() else {
             self.report(|_| {
-                Diagnostic::error(Code::VariableLhs, source.lhs_span(), "the left side of a rule cannot be a variable")
-                    .with_help("such a rule would rewrite every term for ever; apply an operation to the variable")
+                let message = "the left side of a rule cannot be a variable";
+                let help = "such a rule would rewrite every term for ever; \
+                    apply an operation to the variable";
+                Diagnostic::error(Code::VariableLhs, source.lhs_span(), message).with_help(help)
             });
             return None;
         };
-        if root.module() == self.scope.module
-            || self.ast.discipline != Discipline::Rw
+        if root.module() == self.names.module
+            || !self.ast.needs_extend()
             || extensible.contains(&root)
         {
             return Some(root);
@@ -216,15 +218,26 @@ impl Resolver<'_> {
         let Some(var) = source.rule.unbound_var() else {
             return true;
         };
-        self.report(|_| {
-            let uses = source.occurrences().filter(|(term, _)| term.as_var() == Some(var));
-            let first_use = uses.last().map_or(source.span, |(_, site)| site.whole);
-            let message = format!("the variable {} has no value here", quoted(&source.variables[var.index()]));
-            let help = if source.rule.conditions.iter().any(|condition| condition.relation != Relation::Reduces) { "`=` and `!=` only compare; a condition `term -> pattern` binds the variables of its pattern" } else { "a variable must occur on the left side, or in the pattern of an earlier condition" };
-            Diagnostic::error(Code::UnboundVariable, first_use, message)
-                .with_secondary(source.lhs_span(), "it does not occur on the left side")
-                .with_help(help)
-        });
+        self.report(|_| unbound_variable(source, var));
         false
     }
+}
+
+fn unbound_variable(source: &SourceRule, var: Var) -> Diagnostic {
+    let uses = source
+        .occurrences()
+        .filter(|(term, _)| term.as_var() == Some(var));
+    let first_use = uses.last().map_or(source.span, |(_, site)| site.whole);
+    let name = quoted(&source.variables[var.index()]);
+    let message = format!("the variable {name} has no value here");
+    let mut conditions = source.rule.conditions.iter();
+    let help = if conditions.any(|condition| condition.relation != Relation::Reduces) {
+        "`=` and `!=` only compare; \
+         a condition `term -> pattern` binds the variables of its pattern"
+    } else {
+        "a variable must occur on the left side, or in the pattern of an earlier condition"
+    };
+    Diagnostic::error(Code::UnboundVariable, first_use, message)
+        .with_secondary(source.lhs_span(), "it does not occur on the left side")
+        .with_help(help)
 }

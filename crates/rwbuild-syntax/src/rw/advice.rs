@@ -3,7 +3,8 @@
 use super::KEYWORDS;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::diagnostic::quoted;
-use crate::{Code, Diagnostic, closest};
+use crate::dialect::Wanted;
+use crate::{Code, Diagnostic, closest, spell};
 use rwbuild_term::Relation;
 
 /// Looks in an item that does not parse for the usual causes, which often lie before the place of
@@ -73,11 +74,16 @@ pub(super) fn advise(error: Diagnostic, text: &str, item: &[Token]) -> Diagnosti
         .rev()
         .find(|token| token.starts_line)
         .unwrap_or(last);
-    match last.kind {
-        Kind::Comma if declares || matches!(word(&item[0]), "import" | "sort" | "extend") => error
+    let lists_names = declares || matches!(word(&item[0]), "import" | "sort" | "extend");
+    if last.kind == Kind::Comma && lists_names {
+        return error
             .with_help("names are separated by spaces")
-            .with_replacement(last.span, " "),
-        _ if error.help.is_some() => error,
+            .with_replacement(last.span, " ");
+    }
+    if error.help.is_some() {
+        return error;
+    }
+    match last.kind {
         Kind::Sign(Relation::Equal)
             if word(&item[0]) == "rule" && error.message.starts_with("expected `->`") =>
         {
@@ -92,16 +98,35 @@ pub(super) fn advise(error: Diagnostic, text: &str, item: &[Token]) -> Diagnosti
             error.with_help("an item needs nothing to end it")
         }
         // A term is wanted after a name only if that name stands in the place of an operator.
-        _ => {
-            match read {
-                [_, .., name] | [_, .., name, _]
-                    if name.kind == Kind::Name && error.message.starts_with("expected a term") =>
-                {
-                    let operator = quoted(word(name));
-                    error.with_help(format!("{operator} is read as an infix operator; arguments go in brackets: `f(x, y)`"))
-                }
-                _ => error,
+        _ => match read {
+            [_, .., name] | [_, .., name, _]
+                if name.kind == Kind::Name && error.message.starts_with("expected a term") =>
+            {
+                let operator = quoted(word(name));
+                error.with_help(format!(
+                    "{operator} is read as an infix operator; arguments go in brackets: `f(x, y)`"
+                ))
             }
-        }
+            _ => error,
+        },
     }
+}
+
+pub(crate) fn unknown_name_help(name: &str, wanted: Wanted) -> String {
+    if wanted == Wanted::Sort {
+        return format!("declare it with `sort {}`, or import it", spell(name));
+    }
+    let help = if name.contains("->") {
+        "put spaces around `->`"
+    } else if wanted == Wanted::Symbol && matches!(name, "#" | "--" | "/*") {
+        "a comment starts with `//`"
+    } else if wanted == Wanted::Symbol {
+        "declare it with `op` or `ctor`, or import it"
+    } else if name.bytes().all(|byte| byte.is_ascii_digit()) {
+        "numbers are not built in: \
+         declare it with `ctor`, or write it with constructors, as in `s(s(0))`"
+    } else {
+        "declare it with `var`, `ctor` or `op`, or import it"
+    };
+    help.into()
 }

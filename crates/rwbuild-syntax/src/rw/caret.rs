@@ -4,15 +4,18 @@
 use super::items::{self, KEYWORDS};
 use super::lexer;
 use super::parser::ATTRIBUTES;
-use crate::Span;
-use crate::ast::{Discipline, Draft};
+use crate::ast::Draft;
 use crate::cursor::{ARROW, Kind, Token};
+use crate::{Dialect, Span};
 
 /// The kind of name that the grammar has room for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
+    /// A keyword or an attribute from this list.
     OneOf(&'static [&'static str]),
+    /// The name of a module to import.
     Module,
+    /// A sort, in a profile or after the variables of a declaration.
     Sort,
     /// A symbol or a variable.
     Term,
@@ -20,19 +23,21 @@ pub enum Expected {
     Nothing,
 }
 
+/// What an editor needs to know of the place where the user types.
 #[derive(Clone, Debug)]
 pub struct Caret {
     /// The name that includes the character before the caret, or else the empty span at the caret.
     pub word: Span,
     /// The module that is written in front of it.
     pub qualifier: Option<String>,
+    /// What may be written in place of `word`.
     pub expected: Expected,
 }
 
 impl Caret {
     /// `offset` must lie between two characters of `text`.
-    pub fn at(text: &str, offset: usize) -> Self {
-        let tokens = lexer::tokens(text, &mut Draft::new(Discipline::Rw));
+    pub fn at(text: &str, offset: usize, dialect: Dialect) -> Self {
+        let tokens = lexer::tokens(text, &mut Draft::new(Some(dialect)));
         let is_name = |token: &&Token| matches!(token.kind, Kind::Name | Kind::Quoted | Kind::When);
         let begun = &tokens[..tokens.partition_point(|token| token.span.range().start < offset)];
         let current = begun
@@ -54,18 +59,19 @@ impl Caret {
             .rsplit('\n')
             .next()
             .is_some_and(|line| line.contains("//"));
-        let expected = if is_comment {
+        let expected = if !dialect.conventions().has_item_keywords {
+            // Only its terms look like those of `.rw`.
+            Expected::Term
+        } else if is_comment {
             Expected::Nothing
         } else {
             expected(text, before, word)
         };
         if expected == Expected::Module {
             for token in before[1..].iter().rev() {
-                word = if token.span.end == word.start {
-                    token.span.to(word)
-                } else {
-                    word
-                };
+                if token.span.end == word.start {
+                    word = token.span.to(word);
+                }
             }
         }
         let qualifier = before.last().filter(|token| token.kind == Kind::Qualifier);
@@ -92,10 +98,10 @@ fn expected(text: &str, before: &[Token], word: Span) -> Expected {
         ARROW | Kind::Comma | Kind::Open | Kind::When | Kind::Colon
     );
     let has = |kind| before.iter().any(|token| token.kind == kind);
+    if text[..word.range().start].ends_with('\n') && !is_unfinished {
+        return Expected::OneOf(&KEYWORDS);
+    }
     match &text[first.span.range()] {
-        _ if text[..word.range().start].ends_with('\n') && !is_unfinished => {
-            Expected::OneOf(&KEYWORDS)
-        }
         "import" => Expected::Module,
         "ctor" | "op" if has(Kind::OpenBracket) => Expected::OneOf(&ATTRIBUTES),
         "ctor" | "op" | "var" if has(Kind::Colon) => Expected::Sort,

@@ -97,20 +97,27 @@ fn chain(cursor: &mut Cursor, items: &mut Vec<HintItem>) -> Parsed<()> {
     let mut left = reference(cursor)?;
     if !matches!(cursor.peek_text(), ">" | "~") {
         let error = cursor.unexpected("`>` or `~`");
-        return Err(Box::new(match (cursor.peek_text(), closest(word, KINDS)) {
-            ("<", _) => error.with_help("write the greater symbol first, as in `hint f > g`"),
-            ("=" | ">=", _) => error
+        let error = if cursor.peek_text() == "<" {
+            error.with_help("write the greater symbol first, as in `hint f > g`")
+        } else if matches!(cursor.peek_text(), "=" | ">=") {
+            error
                 .with_help("`f ~ g` makes two symbols equivalent")
-                .with_replacement(cursor.here(), "~"),
-            (_, Some(meant)) if word.len() > 2 => error
+                .with_replacement(cursor.here(), "~")
+        } else if word.len() > 2
+            && let Some(meant) = closest(word, KINDS)
+        {
+            error
                 .with_help(format!("did you mean `hint {meant}`?"))
-                .with_replacement(start, meant),
-            _ if word.len() > 1 && word.contains(['>', '~']) => error.with_help(format!(
+                .with_replacement(start, meant)
+        } else if word.len() > 1 && word.contains(['>', '~']) {
+            error.with_help(format!(
                 "{} is read as one name; put spaces around the sign in it",
                 quoted(word)
-            )),
-            _ => error,
-        }));
+            ))
+        } else {
+            error
+        };
+        return Err(error.into());
     }
     while let sign @ (">" | "~") = cursor.peek_text() {
         cursor.advance();
@@ -125,7 +132,8 @@ fn chain(cursor: &mut Cursor, items: &mut Vec<HintItem>) -> Parsed<()> {
             advice,
             span: start.to(cursor.previous),
         });
-        (start, left) = (next, right);
+        start = next;
+        left = right;
     }
     Ok(())
 }
@@ -221,7 +229,8 @@ fn interpretation(cursor: &mut Cursor) -> Parsed<Advice<Reference>> {
         .map(|name| &cursor.text[name.span.range()])
         .collect();
 
-    let (mut sum, mut sign) = (OrderedMap::<Vec<usize>, i64>::default(), 1);
+    let mut sum = OrderedMap::<Vec<usize>, i64>::default();
+    let mut sign = 1;
     loop {
         let start = cursor.here();
         let (coefficient, arguments) = monomial(cursor, &parameters)?;
@@ -281,7 +290,8 @@ fn monomial(cursor: &mut Cursor, parameters: &[&str]) -> Parsed<(usize, Vec<usiz
             word.split_at(super::run(word, |character| character.is_ascii_digit()));
         let argument = parameters.iter().position(|&parameter| parameter == name);
         if argument.is_none() && (digits.is_empty() || !name.is_empty()) {
-            let help = "a polynomial is a sum of products of numbers and arguments, as in `2 * x * y + x^2 + 1`";
+            let help = "a polynomial is a sum of products of numbers and arguments, \
+                as in `2 * x * y + x^2 + 1`";
             return Err(cursor
                 .unexpected("a number or the name of an argument")
                 .with_help(help)

@@ -7,6 +7,7 @@ mod items;
 mod lexer;
 mod parser;
 
+pub(crate) use advice::unknown_name_help;
 pub use caret::{Caret, Expected};
 pub(crate) use items::KEYWORDS;
 pub(crate) use lexer::{is_word, run, tokens};

@@ -4,7 +4,8 @@ use super::advice::advise;
 use super::items::{self, KEYWORDS};
 use super::lexer;
 use crate::ast::{
-    Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, VariableItem, number,
+    ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
+    VariableItem, number,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::diagnostic::quoted;
@@ -79,11 +80,8 @@ fn item(cursor: &mut Cursor) -> Parsed<()> {
         "extend" => {
             let first = cursor.name("the name of an imported symbol")?;
             let others = cursor.names()?;
-            cursor
-                .draft
-                .ast
-                .extended
-                .extend([first].into_iter().chain(others));
+            cursor.draft.ast.extended.push(first);
+            cursor.draft.ast.extended.extend(others);
         }
         "rule" => statement(cursor, Purpose::Rule)?,
         "test" => statement(cursor, Purpose::Test)?,
@@ -134,11 +132,13 @@ fn declared_names(cursor: &mut Cursor) -> Parsed<Vec<Name>> {
 pub(super) fn profile(cursor: &mut Cursor) -> Parsed<Profile> {
     let arity = number(cursor.peek_text());
     let sorts = cursor.names()?;
-    Ok(match (&sorts[..], arity) {
-        _ if cursor.eat(ARROW) => Profile::Sorted {
+    if cursor.eat(ARROW) {
+        return Ok(Profile::Sorted {
             result: cursor.name("the sort of the result")?,
             arguments: sorts,
-        },
+        });
+    }
+    Ok(match (&sorts[..], arity) {
         ([_], Some(arity)) => Profile::Arity(arity),
         (&[result], None) => Profile::Sorted {
             arguments: Vec::new(),
@@ -240,13 +240,9 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
     };
     let rhs = term(cursor)?;
     let mut conditions = Vec::new();
-    while purpose == Purpose::Rule
-        && cursor.eat(if conditions.is_empty() {
-            Kind::When
-        } else {
-            Kind::Comma
-        })
-    {
+    let mut separator = Kind::When;
+    while purpose == Purpose::Rule && cursor.eat(separator) {
+        separator = Kind::Comma;
         let left = term(cursor)?;
         let Some(Kind::Sign(relation)) = cursor.peek() else {
             let error = cursor.unexpected("`=`, `!=` or `->`");
@@ -255,7 +251,11 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
                 .into());
         };
         cursor.advance();
-        conditions.push((left, relation, term(cursor)?));
+        conditions.push(ConditionItem {
+            left,
+            relation,
+            right: term(cursor)?,
+        });
     }
     end(cursor)?;
     cursor.draft.state(Statement {

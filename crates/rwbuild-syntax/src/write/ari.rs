@@ -2,15 +2,20 @@
 
 use super::conditions::Conditions;
 use super::names::{Alphabet, Names, spelt_out};
-use super::{Inexpressible, Layout, System};
+use super::{Around, BARE, Inexpressible, Layout, System, Target};
 use crate::module::sorts_of;
 use rwbuild_term::{Symbol, Theory};
 use std::borrow::Cow;
 
 const LAYOUT: Layout = Layout {
-    variable: ["", ""],
-    constant: ["", ""],
-    application: ["(", " ", " ", ")"],
+    variable: BARE,
+    constant: BARE,
+    function: Around {
+        before: "(",
+        after: " ",
+    },
+    between_arguments: " ",
+    after_arguments: ")",
 };
 const ALPHABET: Alphabet = Alphabet {
     legalise,
@@ -54,7 +59,8 @@ fn spell(name: &str) -> Cow<'_, str> {
     }
 }
 
-pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressible> {
+pub(super) fn write(system: &System, target: Target) -> Result<String, Inexpressible> {
+    let sorted = target == Target::SortedAri;
     let names = Names::new(system, &ALPHABET);
     let conditions = Conditions::of(system)?;
     let has_theory = |symbol: Symbol| symbol.theory() != Theory::Free;
@@ -66,6 +72,10 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
         .rules
         .iter()
         .position(|source| !source.rule.conditions.is_empty());
+    let declares_theory = system
+        .symbols
+        .iter()
+        .any(|declaration| has_theory(declaration.symbol));
     let format = match (conditional, equational) {
         (Some(rule), _) | (_, Some(rule)) if sorted => {
             let message =
@@ -80,19 +90,15 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
             "CTRS {}",
             conditions.name().unwrap_or_default().to_lowercase()
         ),
-        _ if sorted => "MSTRS".into(),
-        _ if system
-            .symbols
-            .iter()
-            .any(|declaration| has_theory(declaration.symbol)) =>
-        {
-            "ETRS".into()
-        }
-        _ => "TRS".into(),
+        (None, _) if sorted => "MSTRS".into(),
+        (None, _) if declares_theory => "ETRS".into(),
+        (None, _) => "TRS".into(),
     };
     let mut out = format!("(format {format})\n");
-    for &sort in system.sorts.iter().filter(|_| sorted) {
-        out.extend(["(sort ", names.sort(sort), ")\n"]);
+    if sorted {
+        for &sort in &system.sorts {
+            out.extend(["(sort ", names.sort(sort), ")\n"]);
+        }
     }
     for symbol in system.symbols.iter().map(|declaration| declaration.symbol) {
         let shape = match (sorted, symbol.arity()) {
@@ -123,12 +129,8 @@ pub(super) fn write(system: &System, sorted: bool) -> Result<String, Inexpressib
             show(&source.rule.lhs),
             show(&source.rule.rhs)
         );
-        for [left, right] in source
-            .rule
-            .conditions
-            .iter()
-            .map(|condition| conditions.sides(condition))
-        {
+        for condition in &source.rule.conditions {
+            let [left, right] = conditions.sides(condition);
             out += &format!(" (= {} {})", show(left), show(right));
         }
         out += ")\n";

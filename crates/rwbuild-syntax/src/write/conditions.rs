@@ -40,8 +40,14 @@ impl Conditions {
             c.relation != Relation::Reduces && !this.is_value(&c.left) && !this.is_value(&c.right)
         });
         let not_joined = first(&|c| c.relation == Relation::Reduces && !this.is_value(&c.right));
+        if system
+            .rules
+            .iter()
+            .all(|source| source.rule.conditions.is_empty())
+        {
+            return Ok(this);
+        }
         let relation = match (not_oriented, not_joined) {
-            _ if first(&|_| true).is_none() => None,
             (Some(rule), Some(_)) => {
                 let help = "use `->` in all conditions, or export to Maude";
                 return Err(system.refuse(

@@ -73,21 +73,26 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
         }
     }
     let mut groups: Vec<Group> = components.iter().map(|_| Group::default()).collect();
-    (0..symbols.len()).for_each(|symbol| groups[group_of[symbol]].symbols.push(symbol));
+    for symbol in 0..symbols.len() {
+        groups[group_of[symbol]].symbols.push(symbol);
+    }
     for sort in (0..sorts.len()).filter(|&sort| system.sorts[sort] != Sort::term()) {
         groups[group_of[symbols.len() + sort]].sorts.push(sort);
     }
-    (0..system.rules.len()).for_each(|rule| groups[group_of[root(rule)]].rules.push(rule));
+    for rule in 0..system.rules.len() {
+        groups[group_of[root(rule)]].rules.push(rule);
+    }
     let mut imports: Vec<_> = edges
         .iter()
         .map(|&(from, to)| (group_of[from], group_of[to]))
         .collect();
     imports.sort_unstable();
     imports.dedup();
-    imports
-        .into_iter()
-        .filter(|(from, to)| from != to)
-        .for_each(|(from, to)| groups[from].imports.push(to));
+    for (from, to) in imports {
+        if from != to {
+            groups[from].imports.push(to);
+        }
+    }
     groups
 }
 

@@ -48,17 +48,16 @@ pub(super) fn write(system: &System, title: &str) -> Result<String, Inexpressibl
         "set include BOOL off .\n\nfmod RW-{} is\n",
         spelt_out(&title.replace('.', "_"), '-').to_uppercase()
     );
-    system
-        .sorts
-        .iter()
-        .for_each(|&sort| out.extend(["  sort ", names.sort(sort), " .\n"]));
+
+    for &sort in &system.sorts {
+        out.extend(["  sort ", names.sort(sort), " .\n"]);
+    }
     for declaration in &system.symbols {
         let symbol = declaration.symbol;
         out.extend(["  op ", names.symbol(symbol), " :"]);
-        symbol
-            .argument_sorts()
-            .iter()
-            .for_each(|&sort| out.extend([" ", names.sort(sort)]));
+        for &sort in symbol.argument_sorts() {
+            out.extend([" ", names.sort(sort)]);
+        }
         let attributes = match (declaration.role, symbol.theory()) {
             (Role::Operation, Theory::Free) => "",
             (Role::Operation, Theory::Commutative) => " [comm]",

@@ -76,6 +76,7 @@ impl<'a> System<'a> {
         }
     }
 
+    /// The declarations and rules of a flat problem, under its strategy or else the default.
     pub fn of_problem(problem: &'a Problem) -> Self {
         let strategy = problem.strategy.unwrap_or_default();
         Self::new(
@@ -114,18 +115,25 @@ impl<'a> System<'a> {
     }
 }
 
+/// A format that [`export`] writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
+    /// ARI's `TRS`, `ETRS` or `CTRS`, without sorts.
     Ari,
     /// ARI's `MSTRS`, which keeps sorts and has neither conditions nor theories.
     SortedAri,
+    /// The XML of the Termination Problem Database, without sorts.
     Xtc,
+    /// The plain format of the Workshop on Termination, without sorts.
     Wst,
+    /// A functional module, with the rules as equations.
     Maude,
 }
 
+/// The result of an export.
 #[derive(Clone, Debug)]
 pub struct Written {
+    /// The content of the file.
     pub text: String,
     /// What the format could not keep, for the user to read.
     pub losses: Vec<String>,
@@ -154,8 +162,7 @@ pub fn export(system: &System, title: &str, target: Target) -> Result<Written, I
         );
     }
     let text = match target {
-        Target::Ari => ari::write(system, false)?,
-        Target::SortedAri => ari::write(system, true)?,
+        Target::Ari | Target::SortedAri => ari::write(system, target)?,
         Target::Xtc => xtc::write(system)?,
         Target::Wst => wst::write(system)?,
         Target::Maude => maude::write(system, title)?,
@@ -163,38 +170,59 @@ pub fn export(system: &System, title: &str, target: Target) -> Result<Written, I
     Ok(Written { text, losses })
 }
 
+/// The text before and after a name.
+struct Around {
+    before: &'static str,
+    after: &'static str,
+}
+
+const BARE: Around = Around {
+    before: "",
+    after: "",
+};
+
 /// The text around the parts of a term in prefix form.
 struct Layout {
-    variable: [&'static str; 2],
-    constant: [&'static str; 2],
-    /// Before the symbol, after it, between arguments, and at the end.
-    application: [&'static str; 4],
+    variable: Around,
+    constant: Around,
+    /// A symbol that has arguments.
+    function: Around,
+    between_arguments: &'static str,
+    after_arguments: &'static str,
 }
 
 const BRACKETED: Layout = Layout {
-    variable: ["", ""],
-    constant: ["", ""],
-    application: ["", "(", ", ", ")"],
+    variable: BARE,
+    constant: BARE,
+    function: Around {
+        before: "",
+        after: "(",
+    },
+    between_arguments: ", ",
+    after_arguments: ")",
 };
+
+impl Around {
+    fn write(&self, name: &str, out: &mut String) {
+        out.extend([self.before, name, self.after]);
+    }
+}
 
 impl Layout {
     /// `variables` holds the names of the variables of the rule that `term` is from.
     fn write(&self, term: &Term, names: &Names, variables: &[&str], out: &mut String) {
-        let [start, open, between, close] = self.application;
         match term.view() {
-            View::Var(var) => {
-                out.extend([self.variable[0], variables[var.index()], self.variable[1]])
-            }
-            View::App(symbol, []) => {
-                out.extend([self.constant[0], names.symbol(symbol), self.constant[1]])
-            }
+            View::Var(var) => self.variable.write(variables[var.index()], out),
+            View::App(symbol, []) => self.constant.write(names.symbol(symbol), out),
             View::App(symbol, arguments) => {
-                out.extend([start, names.symbol(symbol)]);
+                self.function.write(names.symbol(symbol), out);
                 for (index, argument) in arguments.iter().enumerate() {
-                    out.push_str(if index == 0 { open } else { between });
+                    if index > 0 {
+                        out.push_str(self.between_arguments);
+                    }
                     rwbuild_term::deep(|| self.write(argument, names, variables, out));
                 }
-                out.push_str(close);
+                out.push_str(self.after_arguments);
             }
         }
     }

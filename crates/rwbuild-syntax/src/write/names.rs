@@ -36,7 +36,11 @@ impl Register {
 
     /// Takes `name`, and returns whether it was free.
     pub(super) fn claim(&mut self, name: &str) -> bool {
-        !self.taken.contains_key(name) && self.taken.insert(name.into(), 1).is_none()
+        if self.taken.contains_key(name) {
+            return false;
+        }
+        self.taken.insert(name.into(), 1);
+        true
     }
 
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
@@ -88,28 +92,25 @@ impl<'a> Names<'a> {
         let symbols = system.symbols.iter().map(|declaration| declaration.symbol);
         let symbol_names = register.assign(symbols.clone().map(Symbol::name), alphabet);
         let mut variables = OrderedMap::default();
-        let mut enter = |source: &'a SourceRule| {
+        let mut by_rule = Vec::new();
+        for &source in &system.rules {
             let sorts = if alphabet.sorted {
                 variable_sorts(source)
             } else {
                 SortContext::default()
             };
-            let key = |(name, var): (&'a String, u32)| {
-                (&**name, sorts.sort_of_var(Var(var)).unwrap_or(Sort::term()))
-            };
-            source
-                .variables
-                .iter()
-                .zip(0..)
-                .map(|entry| variables.insert_full(key(entry), String::new()).0)
-                .collect()
-        };
-        let by_rule = system.rules.iter().map(|source| enter(source)).collect();
+            let mut indices = Vec::new();
+            for (name, number) in source.variables.iter().zip(0..) {
+                let sort = sorts.sort_of_var(Var(number)).unwrap_or(Sort::term());
+                let (index, _) = variables.insert_full((name.as_str(), sort), String::new());
+                indices.push(index);
+            }
+            by_rule.push(indices);
+        }
         let variable_names = register.assign(variables.keys().map(|&(name, _)| name), alphabet);
-        variables
-            .values_mut()
-            .zip(variable_names)
-            .for_each(|(slot, name)| *slot = name);
+        for (slot, name) in variables.values_mut().zip(variable_names) {
+            *slot = name;
+        }
         let sorts = system.sorts.iter().copied().zip(sort_names).collect();
         Self {
             sorts,
@@ -181,14 +182,14 @@ pub(super) fn spelt_out(name: &str, joint: char) -> String {
     let mut parts: Vec<Cow<str>> = Vec::new();
     for piece in name.split_inclusive(|character: char| !character.is_ascii_alphanumeric()) {
         let word = piece.trim_end_matches(|character: char| !character.is_ascii_alphanumeric());
-        parts.extend((!word.is_empty()).then_some(word.into()));
-        parts.extend(
-            piece[word.len()..]
-                .chars()
-                .next()
-                .filter(|sign| !matches!(sign, '_' | ' '))
-                .map(sign_name),
-        );
+        if !word.is_empty() {
+            parts.push(word.into());
+        }
+        if let Some(sign) = piece[word.len()..].chars().next()
+            && !matches!(sign, '_' | ' ')
+        {
+            parts.push(sign_name(sign));
+        }
     }
     if parts.is_empty() {
         "blank".into()

@@ -29,7 +29,9 @@ const WIDTH: usize = 100;
 /// A module, whose name is safe as the stem of a file on any system.
 #[derive(Clone, Debug)]
 pub struct ModuleText {
+    /// In lower case, and unlike that of any other module of the project.
     pub name: String,
+    /// The content of its `.rw` file.
     pub text: String,
 }
 
@@ -39,13 +41,12 @@ pub fn split(system: &System) -> Result<Vec<ModuleText>, Inexpressible> {
     let groups = groups(system);
     let mut register = Register::new('_');
     // Windows keeps these file names for devices.
-    let ports = (0..10).flat_map(|port| [format!("com{port}"), format!("lpt{port}")]);
-    for device in ["con", "prn", "aux", "nul"]
-        .map(String::from)
-        .into_iter()
-        .chain(ports)
-    {
-        register.claim(&device);
+    for device in ["con", "prn", "aux", "nul"] {
+        register.claim(device);
+    }
+    for port in 0..10 {
+        register.claim(&format!("com{port}"));
+        register.claim(&format!("lpt{port}"));
     }
     let titles: Vec<Option<String>> = groups
         .iter()
@@ -111,16 +112,13 @@ fn title(system: &System, group: &Group) -> Option<String> {
             .collect::<Vec<_>>()
             .join("_"),
     };
-    let dashes_join = name.contains(is_word);
-    let mut title = spelt_out(
-        &if dashes_join {
-            name.replace(['-', '.'], "_")
-        } else {
-            name
-        },
-        '_',
-    )
-    .to_lowercase();
+    // In a word, dashes and dots only join its parts.
+    let name = if name.contains(is_word) {
+        name.replace(['-', '.'], "_")
+    } else {
+        name
+    };
+    let mut title = spelt_out(&name, '_').to_lowercase();
     title.truncate(40);
     Some(title)
 }
@@ -136,7 +134,8 @@ impl<'a> Writer<'a> {
         let infix = system
             .symbols
             .iter()
-            .filter_map(|found| found.fixity.and(Some(found.symbol)))
+            .filter(|found| found.fixity.is_some())
+            .map(|found| found.symbol)
             .collect();
         Self {
             system,
@@ -198,14 +197,13 @@ impl<'a> Writer<'a> {
             self.names.symbol(symbol)
         );
         if self.system.is_sorted() {
-            symbol
-                .argument_sorts()
-                .iter()
-                .for_each(|&sort| line.extend([&self.sort(sort), " "]));
-            line.extend([
-                if symbol.arity() > 0 { "-> " } else { "" },
-                &self.sort(symbol.result_sort()),
-            ]);
+            for &sort in symbol.argument_sorts() {
+                line.extend([&self.sort(sort), " "]);
+            }
+            if symbol.arity() > 0 {
+                line += "-> ";
+            }
+            line += &self.sort(symbol.result_sort());
         } else {
             line += &symbol.arity().to_string();
         }

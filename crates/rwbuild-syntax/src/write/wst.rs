@@ -44,11 +44,13 @@ pub(super) fn write(system: &System) -> Result<String, Inexpressible> {
         .map(|name| format!("(CONDITIONTYPE {name})\n"))
         .unwrap_or_default();
     out += "(VAR";
-    names
+    for name in names
         .declared_variables(0..system.rules.len())
         .values()
         .flatten()
-        .for_each(|name| out.extend([" ", name]));
+    {
+        out.extend([" ", name]);
+    }
     out += ")\n";
     let theories =
         system

@@ -2,20 +2,26 @@
 
 use super::conditions::Conditions;
 use super::names::{Alphabet, Names, spelt_out};
-use super::{Inexpressible, Layout, System};
+use super::{Around, Inexpressible, Layout, System};
 use crate::decode::is_blank;
 use rwbuild_term::{Strategy, Theory};
 use std::borrow::Cow;
 
 const LAYOUT: Layout = Layout {
-    variable: ["<var>", "</var>"],
-    constant: ["<funapp><name>", "</name></funapp>"],
-    application: [
-        "<funapp><name>",
-        "</name><arg>",
-        "</arg><arg>",
-        "</arg></funapp>",
-    ],
+    variable: Around {
+        before: "<var>",
+        after: "</var>",
+    },
+    constant: Around {
+        before: "<funapp><name>",
+        after: "</name></funapp>",
+    },
+    function: Around {
+        before: "<funapp><name>",
+        after: "</name><arg>",
+    },
+    between_arguments: "</arg><arg>",
+    after_arguments: "</arg></funapp>",
 };
 const ALPHABET: Alphabet = Alphabet {
     legalise,
@@ -46,12 +52,10 @@ pub(super) fn write(system: &System) -> Result<String, Inexpressible> {
         out += &format!("      <rule>\n        <lhs>{lhs}</lhs>\n        <rhs>{rhs}</rhs>\n");
         if !source.rule.conditions.is_empty() {
             out += "        <conditions>\n";
-            for [lhs, rhs] in source
-                .rule
-                .conditions
-                .iter()
-                .map(|condition| conditions.sides(condition).map(show))
-            {
+            for condition in &source.rule.conditions {
+                let [left, right] = conditions.sides(condition);
+                let lhs = show(left);
+                let rhs = show(right);
                 out +=
                     &format!("          <condition><lhs>{lhs}</lhs><rhs>{rhs}</rhs></condition>\n");
             }
@@ -79,11 +83,9 @@ pub(super) fn write(system: &System) -> Result<String, Inexpressible> {
         }
         out += "    </signature>\n";
     }
-    out.extend(
-        conditions
-            .name()
-            .map(|name| format!("    <conditiontype>{name}</conditiontype>\n")),
-    );
+    if let Some(name) = conditions.name() {
+        out += &format!("    <conditiontype>{name}</conditiontype>\n");
+    }
     let strategy = if system.strategy == Strategy::Innermost {
         "INNERMOST"
     } else {

@@ -76,7 +76,8 @@ fn a_deep_numeral_is_read_and_written_in_every_format() {
     for text in [
         format!("SORTS N CONS z : -> N s : N -> N RULES z -> {numeral}"),
         format!(
-            "let F = signature \"z : 0; s : 1\"; let X = vars \"\"; let R = TRS F X \"z -> {numeral}\";"
+            "let F = signature \"z : 0; s : 1\"; let X = vars \"\"; let R = TRS F X \
+                \"z -> {numeral}\";"
         ),
         format!(
             "op z : 0\nop + : 2 [infixr 1]\nrule z -> z{}",

@@ -17,9 +17,9 @@ fn theories(problem: &Problem) -> Vec<(&str, Theory)> {
 
 #[test]
 fn formats_are_told_by_content() {
-    SAMPLES
-        .iter()
-        .for_each(|&(format, text)| assert_eq!(problem(text).format, format));
+    for (format, text) in SAMPLES {
+        assert_eq!(problem(text).format, format);
+    }
     assert_refused(" \n", 1, "empty");
     assert_refused("\x1b[1m(format TRS)", 1, "invisible character U+001B");
     assert_refused("\nfmod NAT is", 2, "unknown input format");

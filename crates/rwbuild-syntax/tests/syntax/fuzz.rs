@@ -10,9 +10,10 @@ use rwbuild_syntax::{Diagnostic, Format, Span, decode, read_problem};
 use std::time::Instant;
 use std::{env, fs, panic};
 
-const PIECES: &str = "( ) [ ] { } , ; : :: | \" ` ' -> → ->= -><- ->/<- = == != <> // # % (* *) < > </ /> & &lt; &x; <!-- --> \
-    <![CDATA[ ]]> <!DOCTYPE \n \r \t \u{a0} \u{feff} \u{202e} é ∪ 0 1 2 99999999999999999999 x s + . m:: when if and-if \
-    META END-META #include\"a.rec\" :theory :cost AC C Term extend import test hint infix comm <application> <lambda>";
+const PIECES: &str = "( ) [ ] { } , ; : :: | \" ` ' -> → ->= -><- ->/<- = == != <> // # % (* *) \
+    < > </ /> & &lt; &x; <!-- --> <![CDATA[ ]]> <!DOCTYPE \n \r \t \u{a0} \u{feff} \u{202e} é ∪ \
+    0 1 2 99999999999999999999 x s + . m:: when if and-if META END-META #include\"a.rec\" :theory \
+    :cost AC C Term extend import test hint infix comm <application> <lambda>";
 
 fn pick<'a, T>(rng: &mut Rng, items: &'a [T]) -> &'a T {
     &items[rng.usize(..items.len())]
@@ -54,9 +55,11 @@ fn mutate(rng: &mut Rng, pool: &[Vec<u8>], pieces: &[&str]) -> Vec<u8> {
             3 => place.end = bytes.len(),
             // Replacing every occurrence renames a symbol, which keeps the file readable.
             4 | 5 if !place.is_empty() => {
-                let [all, old, new] =
-                    [&bytes[..], &bytes[place], &new[..]].map(String::from_utf8_lossy);
-                bytes = all.replacen(&*old, &new, 40).into_bytes();
+                let old = String::from_utf8_lossy(&bytes[place]);
+                let new = String::from_utf8_lossy(&new);
+                bytes = String::from_utf8_lossy(&bytes)
+                    .replacen(&*old, &new, 40)
+                    .into_bytes();
                 continue;
             }
             _ => {}
@@ -73,40 +76,36 @@ fn exercise(bytes: &[u8], format: Format, detect: bool) -> bool {
     };
     let inside = |span: Span| assert!(text.get(span.range()).is_some(), "{span:?}");
     let check = |diagnostic: &Diagnostic| {
-        diagnostic
-            .secondary
-            .iter()
-            .chain([&diagnostic.primary])
-            .for_each(|label| inside(label.span));
-        diagnostic
-            .replacement
-            .iter()
-            .for_each(|replacement| inside(replacement.span));
+        inside(diagnostic.primary.span);
+        for label in &diagnostic.secondary {
+            inside(label.span);
+        }
+        if let Some(replacement) = &diagnostic.replacement {
+            inside(replacement.span);
+        }
     };
     if format == Format::Rw {
-        modules([
-            (
-                "m",
-                "sort Nat A\nctor s : A -> A\nop + : A A -> A [infixr 2]",
-            ),
-            ("n", &text),
-        ])
-        .1
-        .iter()
-        .for_each(check);
+        let imported = "sort Nat A\nctor s : A -> A\nop + : A A -> A [infixr 2]";
+        let (_, diagnostics) = modules([("m", imported), ("n", &text)]);
+        for diagnostic in &diagnostics {
+            check(diagnostic);
+        }
     }
     match read_problem(&text, (!detect).then_some(format), None) {
         Ok(problem) => {
-            problem.diagnostics.iter().for_each(check);
+            for diagnostic in &problem.diagnostics {
+                check(diagnostic);
+            }
             for source in &problem.rules {
                 assert_eq!(source.rule, source.rule.canonical());
                 assert_eq!(
                     source.occurrences().count(),
                     source.rule.terms().map(|term| term.size()).sum()
                 );
-                source
-                    .occurrences()
-                    .for_each(|(_, site)| [site.whole, site.name].into_iter().for_each(inside));
+                for (_, site) in source.occurrences() {
+                    inside(site.whole);
+                    inside(site.name);
+                }
             }
             assert_exports_preserve(&problem);
             assert_split_preserves(&problem);
@@ -114,7 +113,9 @@ fn exercise(bytes: &[u8], format: Format, detect: bool) -> bool {
         }
         Err(diagnostics) => {
             assert!(diagnostics.iter().any(Diagnostic::is_error));
-            diagnostics.iter().for_each(check);
+            for diagnostic in &diagnostics {
+                check(diagnostic);
+            }
             false
         }
     }
@@ -156,7 +157,9 @@ fn fuzz(
                 if pool.len() >= originals + 500 {
                     pool.swap_remove(rng.usize(originals..pool.len()));
                 }
-                pool.extend((bytes.len() < 5000).then_some(bytes));
+                if bytes.len() < 5000 {
+                    pool.push(bytes);
+                }
             }
             Ok(false) => {}
             Err(_) => {

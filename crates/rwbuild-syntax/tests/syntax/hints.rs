@@ -3,7 +3,8 @@
 use crate::support::modules;
 use rwbuild_syntax::{Advice, Diagnostic, Module, StatusKind, spell_in_hint};
 
-const BASE: &str = "sort N L\nctor z : N\nctor s lex : N -> N\nop > ~ + f : N N -> N\nop + : L L -> L\nop u : 1\nop u : 2";
+const BASE: &str = "sort N L\nctor z : N\nctor s lex : N -> N\nop > ~ + f : N N -> N\n\
+    op + : L L -> L\nop u : 1\nop u : 2";
 
 fn read(text: &str) -> (Module, Vec<Diagnostic>) {
     let (mut modules, diagnostics) =

@@ -4,8 +4,10 @@ use crate::support::{modules, shown};
 use rwbuild_syntax::{Diagnostic, Dialect, Module, parse_module};
 use rwbuild_term::{Relation, Theory};
 
-const NAT: &str = "sort Nat Bool\nctor 0 : Nat\nctor s : Nat -> Nat\nctor true : Bool\nop double : Nat -> Nat
-op + : Nat Nat -> Nat [infixl 6]\nop * : Nat Nat -> Nat [infixl 7]\nop ^ : Nat Nat -> Nat [infixr 7]";
+const NAT: &str = "sort Nat Bool\nctor 0 : Nat\nctor s : Nat -> Nat\nctor true : Bool\n\
+    op double : Nat -> Nat
+op + : Nat Nat -> Nat [infixl 6]\nop * : Nat Nat -> Nat [infixl 7]\n\
+    op ^ : Nat Nat -> Nat [infixr 7]";
 
 fn over_nat(text: &str) -> (Module, Vec<Diagnostic>) {
     let (mut modules, diagnostics) = modules([("lib.nat", NAT), ("user", text)]);
@@ -56,7 +58,8 @@ fn operators_group_by_precedence_and_associativity() {
 #[test]
 fn keywords_are_names_unless_they_start_an_item() {
     let module = sound(
-        "rule sort(var) ->\n  test\nrule\n sort(\nrule ) ->\nsort(op)\nop sort : 1\nctor test rule op : 0\nvar var",
+        "rule sort(var) ->\n  test\nrule\n sort(\nrule ) ->\nsort(op)\nop sort : 1\n\
+            ctor test rule op : 0\nvar var",
     );
     assert_eq!(
         shown(&module.rules),
@@ -128,7 +131,8 @@ fn what_stays_ambiguous_needs_a_qualifier() {
 fn qualifiers_pick_sorts_symbols_and_operators() {
     mistake("sort Bool\nctor c : Bool", "ambiguous", "Bool");
     let module = sound(
-        "sort Bool\nctor c : lib.nat::Bool\nop + : Nat Nat -> Nat [infixl 1]\nrule 0 user::+ 0 -> 0 `lib.nat`::+ 0",
+        "sort Bool\nctor c : lib.nat::Bool\nop + : Nat Nat -> Nat [infixl 1]\n\
+            rule 0 user::+ 0 -> 0 `lib.nat`::+ 0",
     );
     assert_eq!(module.symbols[0].symbol.result_sort().module(), "lib.nat");
     assert_eq!(module.rules[0].rule.rhs.root().unwrap().module(), "lib.nat");
@@ -144,7 +148,8 @@ fn qualifiers_pick_sorts_symbols_and_operators() {
 #[test]
 fn conditions_bind_from_left_to_right() {
     let module = sound(
-        "op f : Nat -> Nat\nvar y x z : Nat\nrule f(x) -> y when x != 0, x -> s(z), f(z) -> y, y = z",
+        "op f : Nat -> Nat\nvar y x z : Nat\n\
+            rule f(x) -> y when x != 0, x -> s(z), f(z) -> y, y = z",
     );
     let source = &module.rules[0];
     assert_eq!(source.variables, ["x", "z", "y"]);
@@ -284,7 +289,8 @@ fn habits_from_other_languages_get_advice() {
 
 #[test]
 fn an_open_bracket_hides_no_later_item() {
-    let text = "op f : Nat -> Nat\nrule f(0) -> s(s(0)\nrule f(s(0)) -> 0)\nrule f(nope) -> 0\nrule f(0) -> 0";
+    let text = "op f : Nat -> Nat\nrule f(0) -> s(s(0)\nrule f(s(0)) -> 0)\n\
+        rule f(nope) -> 0\nrule f(0) -> 0";
     let (module, diagnostics) = over_nat(text);
     assert_eq!(
         diagnostics

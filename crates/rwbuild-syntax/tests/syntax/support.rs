@@ -38,10 +38,8 @@ pub(crate) fn modules<'a>(
 /// Asserts that two lists of rules differ only by a one-to-one renaming of symbols.
 fn assert_isomorphic(old: &[&ConditionalRule], new: &[&ConditionalRule], text: &str) {
     assert_eq!(old.len(), new.len(), "{text}");
-    let (mut forth, mut back) = (
-        OrderedMap::<Symbol, Symbol>::default(),
-        OrderedMap::<Symbol, Symbol>::default(),
-    );
+    let mut forth = OrderedMap::<Symbol, Symbol>::default();
+    let mut back = OrderedMap::<Symbol, Symbol>::default();
     for (old, new) in old.iter().zip(new) {
         assert_eq!(old.conditions.len(), new.conditions.len(), "{text}");
         // An equation with a value on its left may be turned round.
@@ -124,7 +122,9 @@ pub(crate) fn assert_split_preserves(problem: &Problem) -> bool {
         let closure: BTreeSet<usize> = imports
             .flat_map(|index| closures[index].iter().copied().chain([index]))
             .collect();
-        closure.iter().for_each(|&index| library.add(&done[index]));
+        for &index in &closure {
+            library.add(&done[index]);
+        }
         closures.push(closure);
         let (module, names) = resolve(&ast, &file.name, &library);
         assert!(

@@ -162,7 +162,8 @@ fn maude_gets_sorts_theories_and_conditions() {
         "fmod RW-MY-LIST is",
         "  op + : Nat Nat -> Nat [assoc comm] .",
         "  op colon-colon : Nat List -> List [ctor] .",
-        "  ceq +-2(colon-colon(x, l), m) = colon-colon(x, +-2(l, m)) if $compare(x, 0) = $different /\\ s(y) := x /\\ l = nil .",
+        "  ceq +-2(colon-colon(x, l), m) = colon-colon(x, +-2(l, m)) if $compare(x, 0) \
+            = $different /\\ s(y) := x /\\ l = nil .",
     ] {
         assert!(
             text.lines().any(|written| written == line),

@@ -19,19 +19,19 @@ pub(super) struct Meanings {
     imported_symbols: OnceCell<Vec<Declaration>>,
 }
 
-pub(super) struct Scope<'a> {
+pub(super) struct NameTable<'a> {
     ast: &'a Ast,
     pub(super) module: &'a str,
     pub(super) imports: &'a dyn Imports,
     meanings: Vec<Meanings>,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> NameTable<'a> {
     pub(super) fn new(ast: &'a Ast, module: &'a str, imports: &'a dyn Imports) -> Self {
         let mut meanings: Vec<Meanings> = ast.names.iter().map(|_| Meanings::default()).collect();
-        ast.spoilt
-            .iter()
-            .for_each(|id| meanings[id.index()].spoilt = true);
+        for id in &ast.spoilt {
+            meanings[id.index()].spoilt = true;
+        }
         Self {
             ast,
             module,
@@ -64,12 +64,10 @@ impl<'a> Scope<'a> {
         let imported = meanings
             .imported_sorts
             .get_or_init(|| self.imports.sorts(self.ast.text(name.id)));
-        (meanings
-            .own_sort
-            .map(|(sort, _)| sort)
-            .into_iter()
-            .chain(imported.iter().copied()))
-        .filter(move |sort| qualifier.is_none_or(|module| sort.module() == module))
+        let own = meanings.own_sort.map(|(sort, _)| sort);
+        own.into_iter()
+            .chain(imported.iter().copied())
+            .filter(move |sort| qualifier.is_none_or(|module| sort.module() == module))
     }
 
     pub(super) fn symbols(&self, name: Name) -> impl Iterator<Item = &Declaration> {
@@ -83,9 +81,9 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn variable(&self, name: Name) -> Option<Sort> {
-        self.get(name.id)
-            .variable
-            .filter(|_| name.module.is_none())
-            .map(|(sort, _)| sort)
+        if name.module.is_some() {
+            return None;
+        }
+        self.get(name.id).variable.map(|(sort, _)| sort)
     }
 }
