@@ -192,3 +192,28 @@ fn a_deep_numeral_passes_through_every_command() {
         .check("--manifest-path again/Rewrite.toml")
         .expect("exit 0\nbig termination=proved");
 }
+
+#[test]
+fn older_and_sloppy_files_get_their_answer_and_a_warning_where_one_is_due() {
+    let project = Project::empty();
+    let queries = "REC-SPEC Q\nSORTS N\nOPS\n w : -> N\nRULES\n w -> w\nEND-SPEC\nrewrite: w";
+    for (text, expected, remark) in [
+        ("(RULES\n a b -> b a ,\n b b -> a\n)", "YES", "note[format]"),
+        ("(RULES a b -> b b a a)", "NO", "note[format]"),
+        (
+            "(VARIABLES v)\n(RULES f(v) -> f(s(v)))",
+            "YES",
+            "warning[skipped]",
+        ),
+        (
+            "(RULES\n a -> b;\n b -> a;\n)",
+            "YES",
+            "warning[suspicious-name]",
+        ),
+        (queries, "NO", "warning[skipped]"),
+    ] {
+        project.write("flat", text);
+        project.run("prove flat").expect(0, &[remark]);
+        assert_eq!(answer(&project, "flat"), expected, "{text}");
+    }
+}

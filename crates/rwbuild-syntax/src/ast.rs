@@ -3,8 +3,8 @@
 use crate::decode::check_name;
 use crate::diagnostic::Diagnostics;
 use crate::dialect::{FLAT, ResolverSettings};
-use crate::{Advice, Diagnostic, Dialect, Role, Span, limits};
-use rwbuild_term::{Fixity, OrderedSet, Relation, Theory};
+use crate::{Advice, Code, Diagnostic, Dialect, Role, Span, WrittenProfile, limits};
+use rwbuild_term::{Fixity, OrderedSet, Relation, Sort, Theory};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -219,6 +219,29 @@ impl Ast {
             .is_some_and(|index| declared.any(|other| other.id.index() == index))
     }
 
+    /// The profiles under which the file declares a symbol of this name.
+    pub fn profiles(&self, name: &str) -> Vec<WrittenProfile<'_>> {
+        let id = self.find(name);
+        let mut profiles = Vec::new();
+        for item in &self.symbols {
+            if item.arity() > limits::ARITY || !item.names.iter().any(|other| Some(other.id) == id)
+            {
+                continue;
+            }
+            profiles.push(match &item.profile {
+                Profile::Arity(arity) => WrittenProfile {
+                    arguments: vec![Sort::term().name(); *arity],
+                    result: Sort::term().name(),
+                },
+                Profile::Sorted { arguments, result } => WrittenProfile {
+                    arguments: arguments.iter().map(|sort| self.text(sort.id)).collect(),
+                    result: self.text(result.id),
+                },
+            });
+        }
+        profiles
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<NameId> {
         self.names
             .get_index_of(name)
@@ -272,6 +295,10 @@ impl Draft {
 
     pub(crate) fn report(&mut self, diagnostic: impl Into<Box<Diagnostic>>) {
         self.diagnostics.push(*diagnostic.into());
+    }
+
+    pub(crate) fn warn(&mut self, code: Code, span: Span, message: impl Into<String>, help: &str) {
+        self.report(Diagnostic::warning(code, span, message).with_help(help));
     }
 
     pub(crate) fn name(&mut self, text: &str, span: Span) -> Name {

@@ -68,7 +68,8 @@ pub enum Code {
     ForeignRule,
     /// Confluence is disproved: one term has two different results.
     Fork,
-    /// The content of a flat problem shows none of the known formats.
+    /// The content of a flat problem shows no known format. As a note: it is read as string
+    /// rewriting.
     Format,
     /// A REC file has no sections. A warning in a project, and an error as a flat problem.
     Fragment,
@@ -100,6 +101,8 @@ pub enum Code {
     Manifest,
     /// `order` left something out, or stopped early. A note.
     Order,
+    /// The pattern of a `->` condition has a symbol that rules may rewrite. A warning.
+    Pattern,
     /// An editor has opened a file that is in no project, or in one with a broken manifest.
     Project,
     /// The input of `rwbuild lsp` is not framed as the Language Server Protocol demands.
@@ -118,13 +121,16 @@ pub enum Code {
     Split,
     /// A result of `eval` still has a call to which no rule applies. A note.
     Stuck,
+    /// A name is valid, but looks like a slip, such as `b;` or a misspelt heading. A warning.
+    SuspiciousName,
     /// The text does not follow the grammar of its format.
     Syntax,
     /// The two sides of a test evaluate to different results.
     Test,
     /// The time ran out before the search had an answer.
     Timeout,
-    /// A rule uses a variable before anything has given it a value.
+    /// A rule uses a variable before anything has given it a value. A warning in a competition
+    /// format.
     UnboundVariable,
     /// The search found neither a proof nor a counterexample.
     Unknown,
@@ -138,7 +144,7 @@ pub enum Code {
     Unsupported,
     /// `verify` has no certificate for the rules as they are now.
     Unverified,
-    /// The left side of a rule is a variable.
+    /// The left side of a rule is a variable. A warning in a competition format.
     VariableLhs,
     /// `check --watch` cannot follow changes to the files.
     Watch,

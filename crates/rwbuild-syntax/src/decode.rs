@@ -3,6 +3,7 @@
 use crate::{Code, Diagnostic, Span, limits};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Decodes UTF-8, UTF-16, UTF-32, or the encoding that an XML declaration names.
 ///
@@ -77,6 +78,18 @@ fn xml_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
     Encoding::for_label(value.split(['"', '\'']).nth(1)?.as_bytes())
         .filter(|found| found.is_ascii_compatible())
+}
+
+/// The composed form (NFC) of the name of a module or a file. Some file systems store `é` as `e`
+/// and an accent, while keyboards give one character.
+///
+/// The readers leave every name as it is written, so apply this to both sides of a comparison.
+pub fn normalize_name(name: &str) -> Cow<'_, str> {
+    if is_nfc(name) {
+        name.into()
+    } else {
+        Cow::Owned(name.nfc().collect())
+    }
 }
 
 /// White space, and the invisible characters that come along when text is pasted or files are

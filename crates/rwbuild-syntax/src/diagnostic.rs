@@ -177,9 +177,13 @@ impl Diagnostics {
         self.0.len() > limits::DIAGNOSTICS
     }
 
+    /// Warnings leave room for errors.
+    pub(crate) fn has_room_for_warnings(&self) -> bool {
+        self.0.len() < limits::DIAGNOSTICS / 2
+    }
+
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
-        // Warnings leave room for errors.
-        if !diagnostic.is_error() && self.0.len() >= limits::DIAGNOSTICS / 2 {
+        if !diagnostic.is_error() && !self.has_room_for_warnings() {
             return;
         }
         if self.0.len() < limits::DIAGNOSTICS {

@@ -67,6 +67,8 @@ pub(crate) struct ResolverSettings {
     pub(crate) allows_ill_formed_rules: bool,
     /// Whether the remedy for an unknown name may be an `import` item.
     pub(crate) suggests_imports: bool,
+    /// Whether a pattern that rules may rewrite gets a warning. It matters only to evaluation.
+    pub(crate) warns_of_patterns: bool,
     /// The remedy for an unknown name, if nothing like it is declared.
     pub(crate) unknown_name_help: fn(&str, Wanted) -> String,
 }
@@ -102,6 +104,7 @@ const RW: Conventions = Conventions {
         allows_repeats: false,
         allows_ill_formed_rules: false,
         suggests_imports: true,
+        warns_of_patterns: true,
         unknown_name_help: rw::unknown_name_help,
     },
 };
@@ -129,6 +132,7 @@ const REC: Conventions = Conventions {
         allows_repeats: true,
         allows_ill_formed_rules: false,
         suggests_imports: false,
+        warns_of_patterns: true,
         unknown_name_help: rec::unknown_name_help,
     },
 };
@@ -138,6 +142,7 @@ pub(crate) const FLAT: ResolverSettings = ResolverSettings {
     allows_repeats: true,
     allows_ill_formed_rules: true,
     suggests_imports: false,
+    warns_of_patterns: false,
     unknown_name_help: |_, wanted| match wanted {
         Wanted::Sort => "declare it".into(),
         Wanted::Symbol | Wanted::SymbolOrVariable => "declare it in the signature".into(),

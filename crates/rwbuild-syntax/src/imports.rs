@@ -1,7 +1,8 @@
 //! What the resolver needs to know of other modules.
 
 use crate::{Declaration, Module};
-use rwbuild_term::{OrderedMap, Sort};
+use rustc_hash::FxHashSet;
+use rwbuild_term::{OrderedMap, Sort, Symbol};
 
 /// The declarations that a module's imports make visible, without its own. Each name is asked for
 /// at most once as a sort and once as a symbol.
@@ -20,10 +21,55 @@ pub trait Imports {
         None
     }
 
+    /// The same for a symbol: the module whose declaration [fits](Usage::fit) `usage` best.
+    fn provider_for(&self, name: &str, _usage: &Usage) -> Option<String> {
+        self.provider(name)
+    }
+
+    /// Whether an imported module has a rule with this root. It is asked only of constructors in
+    /// the patterns of conditions, for a warning.
+    fn has_rules(&self, _symbol: Symbol) -> bool {
+        false
+    }
+
     /// The module that `written::name` refers to. Inside a dependency, that is `written` with a
     /// prefix.
     fn qualifier(&self, written: &str) -> String {
         written.to_owned()
+    }
+}
+
+/// What the place of an unknown name tells of its profile.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Usage {
+    /// One entry for each argument, with its sort if that is known.
+    pub arguments: Vec<Option<Sort>>,
+    /// The sort that the place demands, if that is known.
+    pub result: Option<Sort>,
+}
+
+/// A profile in a file whose names are not resolved. A bare arity gives the sort `Term`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrittenProfile<'a> {
+    /// The names of the sorts, without their modules.
+    pub arguments: Vec<&'a str>,
+    /// The name of the sort, without its module.
+    pub result: &'a str,
+}
+
+impl Usage {
+    /// How well `profile` suits this use; greater is better. It is 0 for another arity, and else
+    /// one more than the number of known sorts whose names agree.
+    pub fn fit(&self, profile: &WrittenProfile) -> usize {
+        if self.arguments.len() != profile.arguments.len() {
+            return 0;
+        }
+        let known = self.arguments.iter().chain([&self.result]);
+        let written = profile.arguments.iter().chain([&profile.result]);
+        let agreeing = known
+            .zip(written)
+            .filter(|(sort, name)| sort.is_some_and(|sort| sort.name() == **name));
+        1 + agreeing.count()
     }
 }
 
@@ -32,11 +78,18 @@ pub trait Imports {
 pub struct Library {
     sorts: OrderedMap<&'static str, Vec<Sort>>,
     symbols: OrderedMap<&'static str, Vec<Declaration>>,
+    roots: FxHashSet<Symbol>,
 }
 
 impl Library {
     /// Makes the sorts and symbols of `module` visible. Add each module only once.
     pub fn add(&mut self, module: &Module) {
+        self.roots.extend(
+            module
+                .rules
+                .iter()
+                .filter_map(|source| source.rule.lhs.root()),
+        );
         for declaration in &module.sorts {
             self.sorts
                 .entry(declaration.sort.name())
@@ -53,6 +106,9 @@ impl Library {
 }
 
 impl Imports for Library {
+    fn has_rules(&self, symbol: Symbol) -> bool {
+        self.roots.contains(&symbol)
+    }
     fn sorts(&self, name: &str) -> Vec<Sort> {
         self.sorts.get(name).cloned().unwrap_or_default()
     }

@@ -35,11 +35,11 @@ mod write;
 
 pub use ast::{Ast, Import, Items};
 pub use code::Code;
-pub use decode::decode;
+pub use decode::{decode, normalize_name};
 pub use diagnostic::{Diagnostic, Label, Replacement, Severity, Span};
 pub use dialect::{Conventions, Dialect};
 pub use hint::{Advice, Hint, StatusKind, spell_in_hint};
-pub use imports::{Imports, Library};
+pub use imports::{Imports, Library, Usage, WrittenProfile};
 pub use module::{
     Declaration, Module, Role, Site, SortDeclaration, SourceRule, VariableDeclaration,
 };

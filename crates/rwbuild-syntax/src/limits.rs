@@ -19,6 +19,10 @@ pub(crate) const VARIABLES: usize = 100_000;
 pub(crate) const OVERLOADS: usize = 1_000;
 /// Hints in a file; each link of a chain is one.
 pub(crate) const HINTS: usize = 500;
+/// Fragments that one REC file takes in.
+pub(crate) const FRAGMENTS: usize = 1_000;
+/// Fragments between a REC file and one that it takes in.
+pub(crate) const FRAGMENT_NESTING: usize = 16;
 /// Mistakes that one pass over a file reports.
 pub const DIAGNOSTICS: usize = 200;
 
@@ -97,4 +101,14 @@ pub(crate) fn too_many_overloads(span: Span) -> Diagnostic {
         format!("this name has more visible declarations than the limit of {OVERLOADS}"),
     )
     .with_help("write it as `module::name`, or give the symbols different names")
+}
+
+pub(crate) fn too_many_fragments(span: Span) -> Diagnostic {
+    let size = FILE_SIZE >> 20;
+    let message = format!(
+        "this goes beyond the limit of {FRAGMENTS} fragments, \
+         nested {FRAGMENT_NESTING} deep, with {size} MiB in all"
+    );
+    Diagnostic::error(Code::Limit, span, message)
+        .with_help("join some fragments, or divide the file into several modules")
 }

@@ -1,6 +1,6 @@
 //! ARI, the S-expressions of the termination and confluence competitions.
 
-use super::{condition_type, theory, unsupported};
+use super::{condition_type, slips, theory, unsupported};
 use crate::ast::{
     ConditionItem, Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
     number,
@@ -12,7 +12,25 @@ use crate::{Code, Diagnostic, Role, Span, limits};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{Relation, Strategy};
 
+/// The length of the string that `text` starts with, if it is closed. A backslash escapes.
+fn string_length(text: &str) -> Option<usize> {
+    let mut characters = text.char_indices().skip(1);
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '"' => return Some(at + 1),
+            '\\' => {
+                characters.next();
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
 fn tokens(text: &str) -> Parsed<Vec<Token>> {
+    let mut depth = 0;
+    // Only `meta-info` has strings. Elsewhere a quotation mark is part of a name.
+    let mut in_meta_info = false;
     let mut tokens = Vec::new();
     let mut at = 0;
     while let Some(character) = text[at..].chars().next() {
@@ -20,6 +38,12 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
         let (kind, length) = match character {
             '(' => (Some(Kind::Open), 1),
             ')' => (Some(Kind::Close), 1),
+            '"' if in_meta_info => {
+                let length = string_length(rest);
+                // Without an end there is no string, here or later in the entry.
+                in_meta_info = length.is_some();
+                (Some(Kind::Quoted), length.unwrap_or(1))
+            }
             ';' => (None, rest.find('\n').unwrap_or(rest.len())),
             '|' => {
                 let unclosed = || {
@@ -36,7 +60,11 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             }
             _ if is_blank(character) => (None, character.len_utf8()),
             _ => {
-                let end = rest.find(|next| is_blank(next) || matches!(next, '(' | ')' | ';' | '|'));
+                let end = rest.find(|next| {
+                    is_blank(next)
+                        || matches!(next, '(' | ')' | ';' | '|')
+                        || (in_meta_info && next == '"')
+                });
                 let is_keyword = character == ':'
                     && rest[1..].starts_with(|next: char| next.is_ascii_alphabetic());
                 (
@@ -46,6 +74,15 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             }
         };
         if let Some(kind) = kind {
+            let follows_bracket = tokens
+                .last()
+                .is_some_and(|last: &Token| last.kind == Kind::Open);
+            depth += kind.nesting();
+            if depth == 1 && follows_bracket && &rest[..length] == "meta-info" {
+                in_meta_info = true;
+            } else if depth == 0 {
+                in_meta_info = false;
+            }
             tokens.push(Token::new(kind, at, length));
         }
         at += length;
@@ -102,11 +139,13 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
             .into());
     }
     mark_variables(draft);
+    slips::check_undeclared_variables(draft);
     Ok(None)
 }
 
 /// Moves to the bracket that closes the current entry.
 fn skip(cursor: &mut Cursor) {
+    let start = cursor.previous;
     let mut depth = 0;
     while let Some(kind) = cursor
         .peek()
@@ -114,6 +153,15 @@ fn skip(cursor: &mut Cursor) {
     {
         depth += kind.nesting();
         cursor.advance();
+    }
+    let skipped = start.to(cursor.previous);
+    if cursor.text[skipped.range()].contains("(rule ") {
+        cursor.draft.warn(
+            Code::Skipped,
+            start,
+            "this `meta-info` has a rule in it, which is skipped",
+            "if the rule should be read, close every string and bracket before it",
+        );
     }
 }
 

@@ -1,6 +1,6 @@
 //! CiME 2 scripts: `let` commands whose strings hold signatures, variables and rules.
 
-use super::unsupported;
+use super::{slips, unsupported};
 use crate::ast::{
     Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem, number,
 };
@@ -138,6 +138,7 @@ impl<'a> Script<'a> {
         if word == "let" {
             self.by_name.remove(cursor.peek_second());
         }
+        let before = cursor.rest;
         let mut braces = 0;
         while !cursor.rest.is_empty() && (braces > 0 || !cursor.eat(SEMICOLON)) {
             match cursor.peek() {
@@ -151,7 +152,19 @@ impl<'a> Script<'a> {
             }
             cursor.advance();
         }
-        if word != ";" {
+        let skipped = &before[..before.len() - cursor.rest.len()];
+        if skipped.iter().any(|token| token.kind == ARROW) {
+            let message = format!(
+                "the command {} is skipped, with the rules in it",
+                quoted(word)
+            );
+            cursor.draft.warn(
+                Code::Skipped,
+                start,
+                message,
+                "rules are read from `let R = TRS F X \"...\";`, after a `;`",
+            );
+        } else if word != ";" {
             let message = format!("the command {} is skipped", quoted(word));
             cursor.draft.report(Diagnostic::new(
                 Severity::Note,
@@ -316,6 +329,7 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
             }
         }
     }
+    slips::check_hidden_constants(draft);
     Ok(None)
 }
 

@@ -1,6 +1,6 @@
 //! The formats of flat problems, and telling them apart by content.
 
-use super::rec;
+use super::{rec, srs};
 use crate::ast::Parsed;
 use crate::decode::{check_name, is_blank};
 use crate::rw::{KEYWORDS, is_word, run};
@@ -17,6 +17,8 @@ pub enum Format {
     Xtc,
     /// The plain format of the Workshop on Termination and of the Confluence Problems.
     Wst,
+    /// The same workshop's format for string rewriting.
+    Srs,
     /// That of the Rewrite Engines Competition.
     Rec,
     /// A script for CiME 2.
@@ -27,10 +29,11 @@ pub enum Format {
 
 impl Format {
     /// Every format, in the order in which messages list them.
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Ari,
         Self::Xtc,
         Self::Wst,
+        Self::Srs,
         Self::Rec,
         Self::Cime,
         Self::Rw,
@@ -41,6 +44,7 @@ impl Format {
             Self::Ari => "ari",
             Self::Xtc => "xtc",
             Self::Wst => "wst",
+            Self::Srs => "srs",
             Self::Rec => "rec",
             Self::Cime => "cime",
             Self::Rw => "rw",
@@ -65,9 +69,17 @@ impl Format {
             ';' => return Ok(Self::Ari),
             '(' if start.starts_with("(*") => return Ok(Self::Cime),
             '(' => {
-                return Ok(match first_word(&start[1..]).as_str() {
-                    "format" | "meta-info" | "sort" | "fun" | "rule" => Self::Ari,
-                    _ => Self::Wst,
+                let entry = first_word(&start[1..]);
+                if matches!(
+                    entry.as_str(),
+                    "format" | "meta-info" | "sort" | "fun" | "rule"
+                ) {
+                    return Ok(Self::Ari);
+                }
+                return Ok(if srs::is_string_system(text) {
+                    Self::Srs
+                } else {
+                    Self::Wst
                 });
             }
             _ => {}

@@ -5,7 +5,7 @@ use crate::cursor::Token;
 use crate::diagnostic::quoted;
 use crate::{
     Ast, Code, Diagnostic, Dialect, Import, Library, Module, Severity, Span, decode, limits,
-    parse_module, resolve,
+    normalize_name, parse_module, resolve,
 };
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
@@ -13,18 +13,34 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 
-/// How deeply fragments may include each other. It also ends a cycle.
-const NESTING: usize = 16;
-/// How many fragments one file may take in.
-const FRAGMENTS: usize = 1_000;
+/// Why a file is not taken in.
+enum Failure {
+    Unreadable(String),
+    Limit,
+}
 
-/// The text of a `.rec` file of `folder`, whatever the case of its name. No other file can be
-/// reached.
-fn read(folder: &Path, file: &str) -> Result<String, String> {
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        Self::Unreadable(error.to_string())
+    }
+}
+
+fn unreadable<T>(cause: &str) -> Result<T, Failure> {
+    Err(Failure::Unreadable(cause.into()))
+}
+
+/// The form in which file names are compared.
+fn folded(file: &str) -> String {
+    normalize_name(file).to_lowercase()
+}
+
+/// The text of a `.rec` file of `folder`, whatever the case of its name and the form of its
+/// accents. No other file can be reached.
+fn read(folder: &Path, file: &str) -> Result<String, Failure> {
     if Path::new(file).file_name() != Some(OsStr::new(file))
         || Dialect::of_path(file.as_ref()) != Some(Dialect::Rec)
     {
-        return Err("it is not a `.rec` file in the same folder".into());
+        return unreadable("it is not a `.rec` file in the same folder");
     }
     let folder = if folder.as_os_str().is_empty() {
         Path::new(".")
@@ -36,23 +52,22 @@ fn read(folder: &Path, file: &str) -> Result<String, String> {
         let entries = fs::read_dir(folder)
             .ok()?
             .flatten()
-            .filter(|entry| entry.file_name().eq_ignore_ascii_case(file));
+            .filter(|entry| entry.file_name().to_str().map(folded) == Some(folded(file)));
         entries
             .map(|entry| entry.path())
             .filter(|path| path.is_file())
             .min()
     };
-    let path = exact
-        .or_else(in_any_case)
-        .ok_or("there is no such file in the same folder")?;
-    limits::check_size(
-        fs::metadata(&path)
-            .map_err(|error| error.to_string())?
-            .len(),
-    )
-    .map_err(|error| error.message)?;
-    let bytes = fs::read(&path).map_err(|error| error.to_string())?;
-    Ok(decode(&bytes).map_err(|error| error.message)?.into_owned())
+    let Some(path) = exact.or_else(in_any_case) else {
+        return unreadable("there is no such file in the same folder");
+    };
+    if fs::metadata(&path)?.len() > limits::FILE_SIZE {
+        return Err(Failure::Limit);
+    }
+    match decode(&fs::read(&path)?) {
+        Ok(text) => Ok(text.into_owned()),
+        Err(error) => unreadable(&error.message),
+    }
 }
 
 /// Replaces each `#include` inside a section of a REC file by the fragment in `folder` that it
@@ -80,7 +95,11 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<Insertion>) {
     let tokens = rec::tokens(text);
     let mut spliced = String::new();
     let mut copied = 0;
-    let mut budget = FRAGMENTS;
+    let mut splicer = Splicer {
+        folder,
+        budget: limits::FRAGMENTS,
+        open: Vec::new(),
+    };
     let mut insertions = Vec::new();
     for Token { span, .. } in &tokens[rec::first_section(text, &tokens).unwrap_or(tokens.len())..] {
         let Some((file, _)) = rec::included_file(&text[span.range()]) else {
@@ -88,9 +107,13 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<Insertion>) {
         };
         spliced += &text[copied..span.start as usize];
         let start = spliced.len();
-        if inline(file, folder, NESTING, &mut budget, &mut spliced).is_none() {
+        if let Err(failure) = splicer.inline(file, &mut spliced) {
+            splicer.open.clear();
             spliced.truncate(start);
             spliced += &text[span.range()];
+            if matches!(failure, Failure::Limit) {
+                spliced += rec::BEYOND_LIMIT;
+            }
         }
         insertions.push(Insertion {
             directive: *span,
@@ -101,32 +124,49 @@ fn splice<'a>(text: &'a str, folder: &Path) -> (Cow<'a, str>, Vec<Insertion>) {
     ((spliced + &text[copied..]).into(), insertions)
 }
 
-fn inline(
-    file: &str,
-    folder: &Path,
-    nesting: usize,
-    budget: &mut usize,
-    out: &mut String,
-) -> Option<()> {
-    *budget = budget.checked_sub(1)?;
-    let text = read(folder, file).ok()?;
-    if limits::check_size((out.len() + text.len()) as u64).is_err() {
-        *budget = 0;
-        return None;
-    }
-    let mut previous = 0;
-    for Token { span, .. } in rec::tokens(&text) {
-        if span.start > previous || previous == 0 {
-            out.push(' ');
+struct Splicer<'a> {
+    folder: &'a Path,
+    /// How many more fragments may be taken in.
+    budget: usize,
+    /// The fragments that are being taken in, from the outside in.
+    open: Vec<String>,
+}
+
+impl Splicer<'_> {
+    fn inline(&mut self, file: &str, out: &mut String) -> Result<(), Failure> {
+        if self.open.contains(&folded(file)) {
+            return unreadable("it includes itself");
         }
-        match rec::included_file(&text[span.range()]) {
-            Some((inner, _)) => inline(inner, folder, nesting.checked_sub(1)?, budget, out)?,
-            None => *out += &text[span.range()],
+        if self.budget == 0 || self.open.len() > limits::FRAGMENT_NESTING {
+            return Err(Failure::Limit);
         }
-        previous = span.end;
+        self.budget -= 1;
+        let text = read(self.folder, file)?;
+        if (out.len() + text.len()) as u64 > limits::FILE_SIZE {
+            self.budget = 0;
+            return Err(Failure::Limit);
+        }
+        self.open.push(folded(file));
+        let mut previous = 0;
+        for Token { span, .. } in rec::tokens(&text) {
+            if span.start > previous || previous == 0 {
+                out.push(' ');
+            }
+            let token = &text[span.range()];
+            if let Some((inner, _)) = rec::included_file(token) {
+                self.inline(inner, out)?;
+            } else if rec::is_script(token) {
+                // Its lines would move those after it, and only the warning needs it.
+                *out += "META END-META";
+            } else {
+                *out += token;
+            }
+            previous = span.end;
+        }
+        out.push(' ');
+        self.open.pop();
+        Ok(())
     }
-    out.push(' ');
-    Some(())
 }
 
 /// The span in the original text for one in the spliced text. Whatever is in a fragment maps to its
@@ -266,15 +306,19 @@ pub(super) fn flatten(
                 stack.push(file);
                 continue;
             }
-            (Some(false), _) => Err("the imports form a cycle".into()),
-            (None, None) => Err("this input has no folder to look in".into()),
+            (Some(false), _) => unreadable("the imports form a cycle"),
+            (None, None) => unreadable("this input has no folder to look in"),
             (None, Some(folder)) => read(folder, &format!("{name}.rec")),
         };
         let imported = text.map(|text| Loading::new(&name, &text, folder, Some(file.place(span))));
-        if let Err(cause) = &imported {
+        if let Err(failure) = &imported {
+            let (code, cause) = match failure {
+                Failure::Unreadable(cause) => (Code::Import, cause.as_str()),
+                Failure::Limit => (Code::Limit, "it is larger than the limit on a file"),
+            };
             let message = format!("cannot import {}: {cause}", quoted(&format!("{name}.rec")));
             file.diagnostics
-                .push(Diagnostic::error(Code::Import, span, message));
+                .push(Diagnostic::error(code, span, message));
         }
         finished.insert(name, false);
         stack.push(file);

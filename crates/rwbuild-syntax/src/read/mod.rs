@@ -5,6 +5,9 @@ mod cime;
 mod format;
 mod include;
 pub(crate) mod rec;
+mod rec_advice;
+mod slips;
+mod srs;
 mod wst;
 mod xml;
 mod xtc;
@@ -95,6 +98,7 @@ pub fn read_problem(
     folder: Option<&Path>,
 ) -> Result<Problem, Vec<Diagnostic>> {
     limits::check_size(text.len() as u64).map_err(|error| vec![*error])?;
+    let is_detected = format.is_none();
     let format = match format {
         Some(format) => format,
         None => Format::detect(text).map_err(|error| vec![*error])?,
@@ -103,6 +107,7 @@ pub fn read_problem(
         Format::Ari => ari::parse,
         Format::Xtc => xtc::parse,
         Format::Wst => wst::parse,
+        Format::Srs => srs::parse,
         Format::Cime => cime::parse,
         Format::Rec => {
             return include::flatten(text, folder)
@@ -115,6 +120,10 @@ pub fn read_problem(
         draft.report(error);
         None
     });
+    slips::check_names(&mut draft);
+    if is_detected && format == Format::Srs {
+        srs::announce(&mut draft);
+    }
     let (ast, notes) = draft.finish();
     let mut diagnostics = without_errors(notes)?;
     let (mut module, notes) = resolve(&ast, "", &Library::default());
@@ -215,6 +224,15 @@ fn unsupported<T>(span: Span, feature: &str) -> Parsed<T> {
         with conditions and AC or commutative symbols, \
         under full or innermost rewriting";
     Err(error.with_help(help).into())
+}
+
+/// Stores the value of a setting that a file should give once.
+fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, span: Span, draft: &mut Draft) {
+    if setting.as_ref().is_some_and(|earlier| *earlier != value) {
+        let message = "this overrides a different value earlier in the file";
+        draft.warn(Code::Skipped, span, message, "keep one of the two");
+    }
+    *setting = Some(value);
 }
 
 fn theory(name: &str, span: Span) -> Parsed<Theory> {

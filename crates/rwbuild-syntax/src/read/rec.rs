@@ -1,7 +1,8 @@
 //! The language of the Rewrite Engines Competition, in its current dialect and that of 2017.
 
+use super::rec_advice::{advise, warn_of_lost_heading, warn_of_lost_includes};
 use crate::ast::{
-    ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
+    ConditionItem, Draft, Name, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
     VariableItem,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
@@ -9,10 +10,19 @@ use crate::decode::{check_name, is_blank};
 use crate::diagnostic::quoted;
 use crate::dialect::Wanted;
 use crate::rw::{is_word, run};
-use crate::{Code, Diagnostic, Import, Role, Span};
+use crate::{Code, Diagnostic, Import, Role, Span, limits};
+use rustc_hash::FxHashSet;
 use rwbuild_term::Relation;
 
-const SECTIONS: [&str; 6] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL"];
+pub(super) const SECTIONS: [&str; 6] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL"];
+
+/// Splicing puts this after an `#include` that a limit stopped. The parser sees only text.
+pub(super) const BEYOND_LIMIT: &str = " (beyond the limit)";
+
+/// A script that generates more terms, from its first word to its last.
+pub(super) fn is_script(token: &str) -> bool {
+    token.starts_with("META") && token.ends_with("END-META")
+}
 
 pub(super) fn is_heading(word: &str) -> bool {
     SECTIONS.contains(&word) || matches!(word, "REC-SPEC" | "END-SPEC")
@@ -83,7 +93,7 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
             _ if is_word(character) => match &rest[..word_length(rest)] {
                 // A script that generates more terms. It is never run.
                 "META" if may_skip_meta => match rest.find("END-META") {
-                    Some(end) => (None, end + "END-META".len()),
+                    Some(end) => (Some(Kind::Other), end + "END-META".len()),
                     None => {
                         may_skip_meta = false;
                         (Some(Kind::Other), "META".len())
@@ -128,7 +138,21 @@ pub(super) fn first_section(text: &str, tokens: &[Token]) -> Option<usize> {
 }
 
 pub(crate) fn parse(text: &str, draft: &mut Draft) {
-    let tokens = tokens(text);
+    let mut tokens = tokens(text);
+    tokens.retain(|token| {
+        let is_skipped = token.kind == Kind::Other && is_script(&text[token.span.range()]);
+        if is_skipped {
+            let start = token.span.range().start;
+            draft.warn(
+                Code::Skipped,
+                Span::new(start, start + "META".len()),
+                "this `META` script is skipped",
+                "scripts are never run; list the terms that it would print under `EVAL`",
+            );
+        }
+        !is_skipped
+    });
+    warn_of_lost_includes(text, draft);
     if let Some(first) = tokens.first().filter(|token| token.kind != Kind::Other)
         && !tokens
             .iter()
@@ -146,6 +170,7 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
     let cursor = &mut Cursor::new(text, &tokens, draft);
     let mut section = None;
     let mut unclosed = None;
+    let mut has_old_heading = false;
     while !cursor.rest.is_empty() && !cursor.draft.diagnostics.is_full() {
         let word = cursor.peek_text();
         let before = cursor.rest.len();
@@ -157,11 +182,14 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
             ("END-SPEC", _) => {
                 unclosed = None;
                 cursor.advance();
-                if !cursor.rest.is_empty() {
-                    let error = cursor.unexpected("nothing after `END-SPEC`");
-                    cursor.draft.report(error);
-                }
+                after_the_end(cursor);
                 break;
+            }
+            ("OPS", _) if is_old_heading(cursor.rest, section) => {
+                has_old_heading = true;
+                section = Some("OPNS");
+                cursor.advance();
+                continue;
             }
             (word, _) if SECTIONS.contains(&word) => {
                 section = Some(word);
@@ -174,7 +202,16 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
                 .unexpected("a section such as `SORTS` or `RULES`")
                 .into()),
         };
-        if let Err(error) = outcome {
+        if let Err(mut error) = outcome {
+            if matches!(section, Some("RULES" | "EVAL")) {
+                *error = advise(
+                    *error,
+                    text,
+                    &tokens,
+                    tokens.len() - before,
+                    &cursor.draft.ast,
+                );
+            }
             cursor.draft.report(error);
             cursor.draft.ast.declares_all &= matches!(section, Some("RULES" | "EVAL"));
             recover(cursor, before, section);
@@ -184,6 +221,83 @@ pub(crate) fn parse(text: &str, draft: &mut Draft) {
         let error = Diagnostic::error(Code::Syntax, span, "this specification has no `END-SPEC`");
         draft.report(error.with_help("add it, unless the file was cut short"));
     }
+    if has_old_heading {
+        infer_constructors(draft);
+    }
+}
+
+/// Whether the `OPS` that `tokens` start with is the older heading for symbols, and not a name.
+fn is_old_heading(tokens: &[Token], section: Option<&str>) -> bool {
+    let [_, next, ..] = tokens else {
+        return false;
+    };
+    let after_names = tokens[1..]
+        .iter()
+        .take(limits::OVERLOADS)
+        .find(|token| token.kind != Kind::Name);
+    let starts_declaration =
+        next.kind == Kind::Name && after_names.is_some_and(|token| token.kind == Kind::Colon);
+    starts_declaration && (next.starts_line || matches!(section, None | Some("SORTS")))
+}
+
+/// Files with `OPS` and no `CONS` list all symbols together. Those without rules are constructors.
+fn infer_constructors(draft: &mut Draft) {
+    let ast = &mut draft.ast;
+    if ast
+        .symbols
+        .iter()
+        .any(|item| item.role == Role::Constructor)
+    {
+        return;
+    }
+    let mut defined = FxHashSet::default();
+    for statement in &ast.statements {
+        if statement.purpose == Purpose::Rule
+            && let Node::Apply { name, .. } = ast.nodes[statement.lhs.end - 1]
+        {
+            defined.insert(name.id);
+        }
+    }
+    for item in std::mem::take(&mut ast.symbols) {
+        let (operations, constructors): (Vec<Name>, Vec<Name>) = item
+            .names
+            .iter()
+            .partition(|name| defined.contains(&name.id));
+        for (names, role) in [
+            (constructors, Role::Constructor),
+            (operations, Role::Operation),
+        ] {
+            if !names.is_empty() {
+                ast.symbols
+                    .push(SymbolItem::new(names, item.profile.clone(), role));
+            }
+        }
+    }
+}
+
+/// Older files put queries after `END-SPEC`. A heading there means that rules would be lost.
+fn after_the_end(cursor: &mut Cursor) {
+    let Some(last) = cursor.rest.last() else {
+        return;
+    };
+    if cursor
+        .rest
+        .iter()
+        .any(|token| is_heading(&cursor.text[token.span.range()]))
+    {
+        let error = cursor.unexpected("nothing after `END-SPEC`");
+        cursor
+            .draft
+            .report(error.with_help("give each specification a file of its own"));
+        return;
+    }
+    let span = cursor.here().to(last.span);
+    cursor.draft.warn(
+        Code::Skipped,
+        span,
+        "the text after `END-SPEC` is skipped",
+        "terms to evaluate go under `EVAL`, and rules under `RULES`, before `END-SPEC`",
+    );
 }
 
 /// Skips to the next line, at least one token past the `before` that were left when the entry
@@ -251,6 +365,9 @@ fn include(cursor: &mut Cursor, in_section: bool) -> Parsed<()> {
     let (file, _) = included_file(cursor.peek_text())
         .ok_or_else(|| cursor.unexpected("`#include \"file.rec\"`"))?;
     let span = cursor.advance();
+    if cursor.text[span.range().end..].starts_with(BEYOND_LIMIT) {
+        return Err(limits::too_many_fragments(span).into());
+    }
     match file.strip_suffix(".rec") {
         Some(stem) if !in_section => import(cursor.draft, stem, span),
         _ => Err(Diagnostic::error(
@@ -272,6 +389,7 @@ fn entry(cursor: &mut Cursor, section: &str) -> Parsed<()> {
             cursor.draft.ast.sorts.push(name);
         }
         "CONS" | "OPNS" | "VARS" => {
+            warn_of_lost_heading(cursor);
             let mut names = vec![cursor.plain_name("a name")?];
             names.extend(cursor.names()?);
             let ids: Vec<_> = names.iter().map(|name| name.id).collect();

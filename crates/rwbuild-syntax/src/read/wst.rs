@@ -1,6 +1,6 @@
 //! The plain format of the Workshop on Termination, with the additions of the Confluence Problems.
 
-use super::{condition_type, declare_used_symbols, theory, unsupported};
+use super::{condition_type, declare_used_symbols, set_once, slips, theory, unsupported};
 use crate::ast::{
     ConditionItem, Draft, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
     number,
@@ -42,33 +42,119 @@ fn heading(text: &str) -> Option<&str> {
     )
 }
 
-/// The length of the comment that `text` starts with. Its brackets need not match, unless that
-/// hides a section.
-fn comment_length(text: &str) -> Option<usize> {
-    let mut depth = 0_i64;
+/// A section that is not read.
+struct Comment {
+    length: usize,
+    /// Just past the bracket that matches its first.
+    closed_at: Option<usize>,
+    /// The number of brackets that it leaves open; negative if it closes too many.
+    depth: i64,
+    /// The first bracket in it that would otherwise start a section.
+    hidden_section: Option<usize>,
+}
+
+/// The comment that `text` starts with. Its brackets need not match, so it runs up to the next
+/// section.
+fn comment(text: &str) -> Comment {
+    let mut comment = Comment {
+        length: text.len(),
+        closed_at: None,
+        depth: 0,
+        hidden_section: None,
+    };
     let mut starts_line = false;
-    let mut hides_section = false;
     for (at, character) in text.char_indices() {
         if character == '(' && at > 0 {
             let is_section = heading(&text[at..]).is_some_and(|word| SECTIONS.contains(&word));
-            if depth <= 0 && (is_section || starts_line) {
-                return Some(at);
+            let follows_directly = || {
+                comment
+                    .closed_at
+                    .is_some_and(|end| text[end..at].chars().rev().all(is_blank))
+            };
+            if comment.depth <= 0 && (is_section || starts_line || follows_directly()) {
+                comment.length = at;
+                break;
             }
-            hides_section |= is_section;
+            if is_section {
+                comment.hidden_section.get_or_insert(at);
+            }
         }
         match character {
-            '(' => depth += 1,
-            ')' => depth -= 1,
+            '(' => comment.depth += 1,
+            ')' => comment.depth -= 1,
             _ => {}
+        }
+        if comment.depth == 0 {
+            comment.closed_at.get_or_insert(at + 1);
         }
         starts_line = character == '\n' || (starts_line && is_blank(character));
     }
-    (depth <= 0 || !hides_section).then_some(text.len())
+    comment
+}
+
+/// Returns the end of the section `name` at `start`, which is none of the [`SECTIONS`]. Whatever
+/// may not be meant as a comment gets a warning.
+fn skip_section(text: &str, start: usize, name: &str, draft: &mut Draft) -> Parsed<usize> {
+    let bracket = |offset: usize| Span::new(start + offset, start + offset + 1);
+    if let Some(meant) = closest(name, SECTIONS[..6].iter().copied()) {
+        let error = Diagnostic::error(
+            Code::Syntax,
+            bracket(0),
+            format!("unknown section {}", quoted(name)),
+        );
+        return Err(error
+            .with_help(format!("write `{meant}`, or `COMMENT` if it is one"))
+            .into());
+    }
+    if !name.eq_ignore_ascii_case("COMMENT") {
+        let capitals = name.to_ascii_uppercase();
+        let meant = SECTIONS
+            .iter()
+            .find(|section| capitals.starts_with(**section));
+        let help = match meant {
+            Some(meant) => format!("write `{meant}`, or `COMMENT` if it is one"),
+            None => "if it is a comment, start it with `(COMMENT`".to_owned(),
+        };
+        let message = format!("the unknown section {} is skipped", quoted(name));
+        draft.warn(Code::Skipped, bracket(0), message, &help);
+    }
+    let comment = comment(&text[start..]);
+    let end = start + comment.length;
+    if let Some(offset) = comment.hidden_section {
+        let help = "balance the brackets in it";
+        if comment.depth > 0 {
+            let message = "this comment is never closed, and hides a section";
+            return Err(Diagnostic::error(Code::Syntax, bracket(0), message)
+                .with_help(help)
+                .into());
+        }
+        let message = "this section is inside a comment, so it is skipped";
+        draft.warn(
+            Code::Skipped,
+            bracket(offset),
+            message,
+            "if it should be read, close the comment before it",
+        );
+    }
+    let after = comment.closed_at.map_or(end, |offset| start + offset);
+    let tail = text[after..end].trim_start_matches(is_blank);
+    // A surplus of closing brackets shows that the comment was meant to go on, as after `1)`.
+    if !tail.is_empty() && (comment.depth >= 0 || tail.contains("->")) {
+        let first = end - tail.len();
+        let span = Span::new(first, first + tail.trim_end_matches(is_blank).len());
+        draft.warn(
+            Code::Skipped,
+            span,
+            "this text is in no section, so it is skipped",
+            "move it into `(RULES ...)` or `(COMMENT ...)`",
+        );
+    }
+    Ok(end)
 }
 
 /// The kind and length of the sign or name that `text` starts with. Signs need no spaces around
 /// them.
-fn word(text: &str) -> (Kind, usize) {
+pub(super) fn word(text: &str) -> (Kind, usize) {
     const SIGNS: [(&str, Kind); 5] = [
         ("-><-", Kind::Sign(Relation::Joinable)),
         ("->=", Kind::Other),
@@ -95,8 +181,13 @@ fn word(text: &str) -> (Kind, usize) {
     (Kind::Name, text.len())
 }
 
-/// The tokens of the sections that are no comments.
-fn tokens(text: &str) -> Parsed<Vec<Token>> {
+/// The tokens of the sections that are no comments. `word` reads all but brackets and commas.
+pub(super) fn tokens(
+    text: &str,
+    word: fn(&str) -> (Kind, usize),
+    draft: &mut Draft,
+) -> Parsed<Vec<Token>> {
+    let mut starts_line = true;
     let mut tokens = Vec::new();
     let mut at = 0;
     let mut depth = 0_i64;
@@ -105,25 +196,7 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
         if depth == 0
             && let Some(name) = heading(rest).filter(|name| !SECTIONS.contains(name))
         {
-            let span = Span::new(at, at + 1);
-            if let Some(meant) = closest(name, SECTIONS[..6].iter().copied()) {
-                let error = Diagnostic::error(
-                    Code::Syntax,
-                    span,
-                    format!("unknown section {}", quoted(name)),
-                );
-                return Err(error
-                    .with_help(format!("write `{meant}`, or `COMMENT` if it is one"))
-                    .into());
-            }
-            at += comment_length(rest).ok_or_else(|| {
-                Diagnostic::error(
-                    Code::Syntax,
-                    span,
-                    "this comment is never closed, and hides a section",
-                )
-                .with_help("balance the brackets in it")
-            })?;
+            at = skip_section(text, at, name, draft)?;
             continue;
         }
         let (kind, length) = match character {
@@ -131,13 +204,20 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             ')' => (Kind::Close, 1),
             ',' => (Kind::Comma, 1),
             _ if is_blank(character) => {
+                starts_line |= character == '\n';
                 at += character.len_utf8();
                 continue;
             }
             _ => word(rest),
         };
         depth += kind.nesting();
-        tokens.push(Token::new(kind, at, length));
+        let span = Span::new(at, at + length);
+        tokens.push(Token {
+            kind,
+            starts_line,
+            span,
+        });
+        starts_line = false;
         at += length;
     }
     Ok(tokens)
@@ -154,12 +234,24 @@ struct Settings {
 }
 
 pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
-    let tokens = tokens(text)?;
-    let cursor = &mut Cursor::new(text, &tokens, draft);
+    let tokens = tokens(text, word, draft)?;
+    sections(text, &tokens, draft, &rules)
+}
+
+/// Reads what stands in a `RULES` section.
+type ReadRules<'a> = &'a dyn Fn(&mut Cursor) -> Parsed<()>;
+
+pub(super) fn sections(
+    text: &str,
+    tokens: &[Token],
+    draft: &mut Draft,
+    rules: ReadRules,
+) -> Parsed<Option<Strategy>> {
+    let cursor = &mut Cursor::new(text, tokens, draft);
     let mut settings = Settings::default();
     while !cursor.rest.is_empty() {
         let open = cursor.expect(Kind::Open, "a section such as `(VAR ...)` or `(RULES ...)`")?;
-        section(cursor, &mut settings)?;
+        section(cursor, &mut settings, rules)?;
         cursor
             .expect(Kind::Close, "`)`")
             .map_err(|error| error.with_secondary(open, "to close this section"))?;
@@ -173,22 +265,24 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
         .into());
     }
     apply(&settings, draft)?;
+    slips::check_hidden_constants(draft);
     Ok(settings.strategy)
 }
 
-fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
+fn section(cursor: &mut Cursor, settings: &mut Settings, rules: ReadRules) -> Parsed<()> {
     let name = cursor.peek_text();
     let span = cursor.advance();
     let value = cursor.peek_text();
     match (name, value) {
-        ("VAR", _) => settings
-            .variables
-            .extend(cursor.names()?.iter().map(|name| name.id)),
+        ("VAR", _) => {
+            for name in cursor.names()? {
+                slips::check_declared_variable(name, cursor.draft);
+                settings.variables.insert(name.id);
+            }
+        }
         ("RULES", _) => {
             settings.has_rules = true;
-            while cursor.at_name() {
-                rule(cursor)?;
-            }
+            rules(cursor)?;
         }
         ("SIG", _) => {
             while cursor.eat(Kind::Open) {
@@ -206,12 +300,17 @@ fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
             }
         }
         ("STRATEGY", "INNERMOST" | "FULL") => {
-            settings.strategy = Some(if value == "FULL" {
+            let strategy = if value == "FULL" {
                 Strategy::Full
             } else {
                 Strategy::Innermost
-            });
-            cursor.advance();
+            };
+            set_once(
+                &mut settings.strategy,
+                strategy,
+                cursor.advance(),
+                cursor.draft,
+            );
         }
         ("STRATEGY", "CONTEXTSENSITIVE") | ("REPLACEMENT-MAP", _) => {
             return unsupported(span, "a replacement map");
@@ -219,7 +318,15 @@ fn section(cursor: &mut Cursor, settings: &mut Settings) -> Parsed<()> {
         ("STRATEGY", _) => {
             return unsupported(cursor.here(), &format!("the strategy {}", quoted(value)));
         }
-        ("CONDITIONTYPE", _) => settings.relation = Some(condition_type(value, cursor.advance())?),
+        ("CONDITIONTYPE", _) => {
+            let relation = condition_type(value, cursor.advance())?;
+            set_once(
+                &mut settings.relation,
+                relation,
+                cursor.previous,
+                cursor.draft,
+            );
+        }
         ("STARTTERM", "FULL" | "UNCONSTRAINED") | ("GOAL", "TERMINATION") => {
             cursor.advance();
         }
@@ -266,11 +373,22 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
     cursor.term(|_| Operator::None)
 }
 
+pub(super) fn rules(cursor: &mut Cursor) -> Parsed<()> {
+    while cursor.at_name() {
+        rule(cursor)?;
+    }
+    Ok(())
+}
+
 fn rule(cursor: &mut Cursor) -> Parsed<()> {
     let start = cursor.here();
     let lhs = term(cursor)?;
     if cursor.peek() == Some(Kind::Other) {
         return unsupported(cursor.here(), "a relative rule (`->=`)");
+    }
+    if cursor.at_name() {
+        let help = "arguments go in brackets, as in `f(x, y)`, and nothing ends a rule";
+        return Err(cursor.unexpected("`->`").with_help(help).into());
     }
     cursor.expect(ARROW, "`->`")?;
     let rhs = term(cursor)?;
@@ -346,6 +464,7 @@ fn apply(settings: &Settings, draft: &mut Draft) -> Parsed<()> {
         }
     }
     if !sorted {
+        slips::check_undeclared_constants(draft, &settings.variables);
         declare_used_symbols(draft);
     }
     Ok(())

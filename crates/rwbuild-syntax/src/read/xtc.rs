@@ -1,7 +1,7 @@
 //! XTC, the XML format of the Termination Problem Database, which Lambdapi also writes.
 
 use super::xml::{Element, Xml};
-use super::{condition_type, declare_used_symbols, theory, unsupported};
+use super::{condition_type, declare_used_symbols, set_once, theory, unsupported};
 use crate::ast::{
     ConditionItem, Draft, Name, NameId, Node, Nodes, Parsed, Profile, Purpose, Statement,
     SymbolItem, number,
@@ -52,13 +52,15 @@ pub(super) fn parse(text: &str, draft: &mut Draft) -> Parsed<Option<Strategy>> {
     let mut strategy = None;
     while let Some(element) = reader.xml.child()? {
         match element.name {
-            "strategy" => match reader.xml.text()? {
-                (name, _) if name == "FULL" => strategy = Some(Strategy::Full),
-                (name, _) if name == "INNERMOST" => strategy = Some(Strategy::Innermost),
-                (name, span) => {
-                    return unsupported(span, &format!("the strategy {}", quoted(&name)));
-                }
-            },
+            "strategy" => {
+                let (name, span) = reader.xml.text()?;
+                let value = match &*name {
+                    "FULL" => Strategy::Full,
+                    "INNERMOST" => Strategy::Innermost,
+                    _ => return unsupported(span, &format!("the strategy {}", quoted(&name))),
+                };
+                set_once(&mut strategy, value, span, reader.draft);
+            }
             "startterm" => match reader.xml.some_child("a kind of start term")? {
                 Element { name: "full", .. } => {
                     reader.xml.close()?;
@@ -90,7 +92,12 @@ impl Reader<'_> {
                 "comment" => self.xml.skip()?,
                 "conditiontype" => {
                     let (name, span) = self.xml.text()?;
-                    self.relation = Some(condition_type(&name, span)?);
+                    set_once(
+                        &mut self.relation,
+                        condition_type(&name, span)?,
+                        span,
+                        self.draft,
+                    );
                 }
                 _ => return Err(element.misplaced()),
             }
@@ -364,7 +371,11 @@ impl Reader<'_> {
             }
         }
         let Some(typed) = self.typed else {
+            let listed = self.draft.ast.symbols.len();
             declare_used_symbols(self.draft);
+            if listed > 0 {
+                warn_of_unlisted(self.draft, listed);
+            }
             return Ok(());
         };
         for node in &self.draft.ast.nodes {
@@ -383,5 +394,22 @@ impl Reader<'_> {
             );
         }
         Ok(())
+    }
+}
+
+/// The first `listed` symbols are those of the signature, and the others only occur in rules.
+fn warn_of_unlisted(draft: &mut Draft, listed: usize) {
+    for index in listed..draft.ast.symbols.len() {
+        let name = draft.ast.symbols[index].names[0];
+        let message = format!(
+            "{} is not in the signature, so it is read as a new symbol",
+            quoted(draft.ast.text(name.id))
+        );
+        draft.warn(
+            Code::SuspiciousName,
+            name.span,
+            message,
+            "correct the name, or add a `<funcsym>` for it",
+        );
     }
 }

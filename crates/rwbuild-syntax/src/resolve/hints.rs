@@ -5,7 +5,7 @@ use super::Resolver;
 use super::mistakes::{arguments, list};
 use crate::ast::{Name, Profile, Reference};
 use crate::diagnostic::quoted;
-use crate::dialect::Wanted;
+
 use crate::module::is_unsorted;
 use crate::{Advice, Code, Diagnostic, Hint, Span, spell_in_hint};
 use rustc_hash::FxHashSet;
@@ -137,7 +137,7 @@ impl Resolver<'_> {
                     Diagnostic::error(Code::Hint, name.span, format!("{written} is a variable"))
                         .with_help("hints are about constructors and operations")
                 }
-                ([], _) => this.unknown_name(name, Wanted::Symbol),
+                ([], _) => this.unknown_symbol(name),
                 ([_, ..], _) if !fitting.is_empty() => Diagnostic::error(
                     Code::Ambiguous,
                     name.span,

@@ -95,7 +95,11 @@ impl Resolver<'_> {
             .symbols(name)
             .any(|declaration| declaration.fixity.is_some());
         if !found && !self.names.get(name.id).spoilt {
-            self.report(|this| this.not_infix(name));
+            if self.names.is_unknown(name) {
+                self.unknown.push(name);
+            } else {
+                self.report(|this| this.not_infix(name));
+            }
         }
         found
     }

@@ -6,7 +6,7 @@ use super::overloading::{Reading, Terms, admits};
 use crate::ast::Name;
 use crate::diagnostic::quoted;
 use crate::dialect::Wanted;
-use crate::{Code, Diagnostic, closest, spell, spell_module, spell_qualified};
+use crate::{Code, Diagnostic, Usage, closest, spell, spell_module, spell_qualified};
 use rwbuild_term::{OrderedSet, Sort, Symbol};
 
 /// Looking for a near name reads all visible ones, so only this many mistakes of a file get a
@@ -84,7 +84,14 @@ impl Resolver<'_> {
 
     /// Adds the likeliest remedy for a name that is not visible. `homes` are the visible modules
     /// that declare it.
-    fn remedy(&self, error: Diagnostic, name: Name, homes: &[&str], wanted: Wanted) -> Diagnostic {
+    fn remedy(
+        &self,
+        error: Diagnostic,
+        name: Name,
+        homes: &[&str],
+        wanted: Wanted,
+        usage: &dyn Fn() -> Option<Usage>,
+    ) -> Diagnostic {
         let text = self.ast.text(name.id);
         let otherwise = (self.ast.settings().unknown_name_help)(text, wanted);
         let imports = self.names.imports;
@@ -99,8 +106,12 @@ impl Resolver<'_> {
         if self.diagnostics.len() >= SUGGESTIONS {
             return error.with_help(otherwise);
         }
+        let provider = || match usage() {
+            Some(usage) => imports.provider_for(text, &usage),
+            None => imports.provider(text),
+        };
         if self.ast.settings().suggests_imports
-            && let Some(module) = imports.provider(text)
+            && let Some(module) = provider()
         {
             let item = format!("import {}", spell_module(&module));
             let help = format!("the module {} declares it; add `{item}`", quoted(&module));
@@ -138,10 +149,21 @@ impl Resolver<'_> {
             })
             .map(Sort::module)
             .collect();
-        self.remedy(error, name, &homes, Wanted::Sort)
+        self.remedy(error, name, &homes, Wanted::Sort, &|| None)
     }
 
-    pub(super) fn unknown_name(&self, name: Name, wanted: Wanted) -> Diagnostic {
+    /// For a name that stands alone, as in `extend` or a hint.
+    pub(super) fn unknown_symbol(&self, name: Name) -> Diagnostic {
+        self.unknown_in_term(name, Wanted::Symbol, &|| None)
+    }
+
+    /// `usage` is worked out only if an import is to be suggested.
+    pub(super) fn unknown_in_term(
+        &self,
+        name: Name,
+        wanted: Wanted,
+        usage: &dyn Fn() -> Option<Usage>,
+    ) -> Diagnostic {
         let error = Diagnostic::error(
             Code::UnknownName,
             name.span,
@@ -159,7 +181,7 @@ impl Resolver<'_> {
                     .map(|found| found.symbol.module()),
             );
         }
-        self.remedy(error, name, &homes, wanted)
+        self.remedy(error, name, &homes, wanted, usage)
     }
 
     pub(super) fn ambiguous_sort(&self, name: Name) -> Diagnostic {
@@ -209,14 +231,12 @@ impl Resolver<'_> {
         let profiles =
             |symbols: &[Symbol]| list("it is declared as", symbols.iter().copied().map(profile));
         match (&declared[..], &same_arity[..]) {
-            ([], _) if self.names.variable(name).is_some() => Diagnostic::error(
+            ([], _) => Diagnostic::error(
                 Code::Arity,
                 name.span,
                 format!("{written} is a variable, and takes no arguments"),
             )
             .with_help("rules are first-order: only declared symbols can be applied"),
-            ([], _) if call.arity == 0 => self.unknown_name(name, Wanted::SymbolOrVariable),
-            ([], _) => self.unknown_name(name, Wanted::Symbol),
             (_, []) => {
                 let arities: OrderedSet<usize> =
                     declared.iter().map(|symbol| symbol.arity()).collect();
@@ -306,10 +326,8 @@ impl Resolver<'_> {
                 "write `{}(x, y)`, or declare it with an attribute such as `[infixl 6]`",
                 spell(self.ast.text(name.id))
             )
-        } else if self.names.symbols(name).next().is_some() || self.names.variable(name).is_some() {
-            "a comma, a bracket or an operator may be missing before it".into()
         } else {
-            return self.unknown_name(name, Wanted::Symbol);
+            "a comma, a bracket or an operator may be missing before it".into()
         };
         let message = format!(
             "{} stands between two terms, but is not infix",

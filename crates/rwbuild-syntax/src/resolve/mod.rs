@@ -6,8 +6,11 @@ mod infix;
 mod mistakes;
 mod names;
 mod overloading;
+mod patterns;
 mod statements;
+mod usage;
 
+use crate::ast::Name;
 use crate::diagnostic::Diagnostics;
 use crate::{Ast, Diagnostic, Imports, Module, Span, VariableDeclaration};
 use names::NameTable;
@@ -29,6 +32,7 @@ pub(crate) fn resolve_with(
         names: NameTable::new(ast, name, imports),
         module: Module::default(),
         diagnostics: Diagnostics::default(),
+        unknown: Vec::new(),
     };
     resolver.declarations();
     resolver.module.declares_all =
@@ -43,6 +47,7 @@ pub(crate) fn resolve_with(
         }
     }
     resolver.statements();
+    resolver.patterns();
     resolver.hints();
     (resolver.module, resolver.diagnostics.finish())
 }
@@ -52,6 +57,9 @@ struct Resolver<'a> {
     names: NameTable<'a>,
     module: Module,
     diagnostics: Diagnostics,
+    /// The unknown names in the terms at hand. They are reported once both sides are read, since
+    /// the sorts around them decide the remedy.
+    unknown: Vec<Name>,
 }
 
 impl Resolver<'_> {

@@ -80,6 +80,11 @@ impl<'a> NameTable<'a> {
             .filter(move |found| qualifier.is_none_or(|module| found.symbol.module() == module))
     }
 
+    /// Whether the name stands for no symbol and no variable.
+    pub(super) fn is_unknown(&self, name: Name) -> bool {
+        self.symbols(name).next().is_none() && self.variable(name).is_none()
+    }
+
     pub(super) fn variable(&self, name: Name) -> Option<Sort> {
         if name.module.is_some() {
             return None;

@@ -67,7 +67,9 @@ impl Resolver<'_> {
         let first = terms.calls.len();
         let left_is_sound = self.upwards(left, terms);
         let left = terms.calls.len() - 1;
-        if !(self.upwards(right, terms) && left_is_sound) {
+        let right_is_sound = self.upwards(right, terms);
+        self.report_unknown(&terms.calls[first..]);
+        if !(left_is_sound && right_is_sound) {
             return false;
         }
         let right = terms.calls.len() - 1;
@@ -117,7 +119,11 @@ impl Resolver<'_> {
                 self.report(|_| limits::too_many_overloads(call.name.span));
                 terms.readings.truncate(start);
             } else if terms.readings.len() == start && !self.names.get(call.name.id).spoilt {
-                self.report(|this| this.no_reading(&call, &terms.operands[arguments..], terms));
+                if self.names.is_unknown(call.name) {
+                    self.unknown.push(call.name);
+                } else {
+                    self.report(|this| this.no_reading(&call, &terms.operands[arguments..], terms));
+                }
             }
             sound &= terms.readings.len() > start;
             terms.ranges.push(start..terms.readings.len());

@@ -4,12 +4,14 @@ use super::Resolver;
 use super::overloading::{Reading, Terms};
 use crate::ast::{NameId, Purpose, Statement};
 use crate::diagnostic::quoted;
-use crate::dialect::Wanted;
+
 use crate::{Code, Diagnostic, SourceRule, Span, limits, spell};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{
-    Condition, ConditionalRule, OrderedMap, OrderedSet, Relation, Sort, Symbol, Term, Var,
+    Condition, ConditionalRule, Fixity, Notation, OrderedMap, OrderedSet, Relation, Sort, Symbol,
+    Term, Var,
 };
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The variables of a statement, in the order of their numbers.
@@ -31,7 +33,10 @@ impl Resolver<'_> {
             };
             match statement.purpose {
                 Purpose::Rule if self.ast.settings().allows_ill_formed_rules => {
-                    self.module.rules.push(source)
+                    if !source.rule.is_well_formed() && self.diagnostics.has_room_for_warnings() {
+                        self.report(|_| ill_formed(&source));
+                    }
+                    self.module.rules.push(source);
                 }
                 Purpose::Rule => {
                     let Some(root) = self.root(&source, &extensible) else {
@@ -73,7 +78,7 @@ impl Resolver<'_> {
                         .with_help("only imported symbols need `extend`")
                 });
             } else if imported.is_empty() && !self.names.get(name.id).spoilt {
-                self.report(|this| this.unknown_name(name, Wanted::Symbol));
+                self.report(|this| this.unknown_symbol(name));
             }
             symbols.extend(imported);
         }
@@ -224,10 +229,6 @@ impl Resolver<'_> {
 }
 
 fn unbound_variable(source: &SourceRule, var: Var) -> Diagnostic {
-    let uses = source
-        .occurrences()
-        .filter(|(term, _)| term.as_var() == Some(var));
-    let first_use = uses.last().map_or(source.span, |(_, site)| site.whole);
     let name = quoted(&source.variables[var.index()]);
     let message = format!("the variable {name} has no value here");
     let mut conditions = source.rule.conditions.iter();
@@ -237,7 +238,48 @@ fn unbound_variable(source: &SourceRule, var: Var) -> Diagnostic {
     } else {
         "a variable must occur on the left side, or in the pattern of an earlier condition"
     };
-    Diagnostic::error(Code::UnboundVariable, first_use, message)
+    Diagnostic::error(Code::UnboundVariable, first_use(source, var), message)
         .with_secondary(source.lhs_span(), "it does not occur on the left side")
         .with_help(help)
+}
+
+fn first_use(source: &SourceRule, var: Var) -> Span {
+    let uses = source
+        .occurrences()
+        .filter(|(term, _)| term.as_var() == Some(var));
+    uses.last().map_or(source.span, |(_, site)| site.whole)
+}
+
+/// The warning for a rule that a flat problem may have, and a module may not.
+fn ill_formed(source: &SourceRule) -> Diagnostic {
+    let rule = quoted(&source.rule.show(&AsWritten(&source.variables)).to_string());
+    if let Some(var) = source.rule.lhs.as_var() {
+        let name = quoted(&source.variables[var.index()]);
+        let message = format!("the left side of the rule {rule} is the variable {name}");
+        return Diagnostic::warning(Code::VariableLhs, source.lhs_span(), message)
+            .with_help("it matches every term; if a constant is meant, declare it as one");
+    }
+    let var = source.rule.unbound_var().expect("the rule is ill-formed");
+    let name = quoted(&source.variables[var.index()]);
+    let message = format!("the variable {name} is unbound in the rule {rule}");
+    Diagnostic::warning(Code::UnboundVariable, first_use(source, var), message)
+        .with_label("nothing has given it a value, so it can stand for any term")
+        .with_help("use it on the left side; if a constant is meant, declare it as one")
+}
+
+/// Prefix form, with the names that the file gives to the variables.
+struct AsWritten<'a>(&'a [String]);
+
+impl Notation for AsWritten<'_> {
+    fn fixity(&self, _symbol: Symbol) -> Option<Fixity> {
+        None
+    }
+
+    fn name(&self, symbol: Symbol) -> Cow<'_, str> {
+        symbol.name().into()
+    }
+
+    fn variable(&self, var: Var) -> Cow<'_, str> {
+        self.0[var.index()].as_str().into()
+    }
 }

@@ -1,7 +1,7 @@
 //! Remedies for syntax errors in `.rw`, from the habits that people bring from other languages.
 
 use super::KEYWORDS;
-use crate::cursor::{ARROW, Kind, Token};
+use crate::cursor::{ARROW, Cursor, Kind, Token};
 use crate::diagnostic::quoted;
 use crate::dialect::Wanted;
 use crate::{Code, Diagnostic, closest, spell};
@@ -129,4 +129,31 @@ pub(crate) fn unknown_name_help(name: &str, wanted: Wanted) -> String {
         "declare it with `var`, `ctor` or `op`, or import it"
     };
     help.into()
+}
+
+/// A list of sorts or variables takes in whatever follows it, be that a full stop, a comment of
+/// another language or an item with a misspelt keyword.
+pub(super) fn warn_of_strays(cursor: &mut Cursor, noun: &str) {
+    let listed = cursor
+        .rest
+        .iter()
+        .take_while(|token| token.kind != Kind::Colon);
+    for token in listed.skip(1) {
+        let word = &cursor.text[token.span.range()];
+        let help = if matches!(word, ";" | ".") {
+            "an item needs nothing to end it".to_owned()
+        } else if matches!(word, "#" | "%" | "--" | "---" | "***" | "/*") {
+            "a comment starts with `//`".to_owned()
+        } else if cursor.text[..token.span.range().start].ends_with('\n')
+            && let Some(meant) = closest(word, KEYWORDS)
+        {
+            format!("did you mean `{meant}`? If not, indent the line")
+        } else {
+            continue;
+        };
+        let message = format!("this declares a {noun} named {}", quoted(word));
+        cursor
+            .draft
+            .warn(Code::SuspiciousName, token.span, message, &help);
+    }
 }

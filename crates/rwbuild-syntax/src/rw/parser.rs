@@ -1,6 +1,6 @@
 //! The grammar of `.rw` items.
 
-use super::advice::advise;
+use super::advice::{advise, warn_of_strays};
 use super::items::{self, KEYWORDS};
 use super::lexer;
 use crate::ast::{
@@ -58,12 +58,14 @@ fn item(cursor: &mut Cursor) -> Parsed<()> {
     match keyword {
         "import" => imports(cursor)?,
         "sort" => {
+            warn_of_strays(cursor, "sort");
             let names = declared_names(cursor)?;
             cursor.draft.ast.sorts.extend(names);
         }
         "ctor" => symbols(cursor, Role::Constructor)?,
         "op" => symbols(cursor, Role::Operation)?,
         "var" => {
+            warn_of_strays(cursor, "variable");
             let names = declared_names(cursor)?;
             let sort = if cursor.eat(Kind::Colon) {
                 Some(cursor.name("a sort")?)

@@ -13,9 +13,11 @@ const ALPHABET: Alphabet = Alphabet {
     sorted: true,
 };
 
-const KEYWORDS: &str = "ceq class cmb cq crl eq endfm endm endfth endth ex extending fmod gb generated-by if inc including is \
-    mb mod msg msgs op ops pr protecting rl sort sorts subsort subsorts to var vars owise otherwise nonexec label metadata \
-    print variant narrowing Universal";
+/// The words that Maude's lexer or its grammar of statements keeps for itself inside a module.
+const KEYWORDS: &str = "ceq class cmb cq crl csd eq endfm endm endfth endom endoth endsm endsth \
+    endth ex extending fmod from gb generated-by if inc including is label mb metadata mod msg \
+    msgs narrowing nonexec op ops otherwise owise pr print protecting rl sd sort sorts strat \
+    strategy strats subclass subclasses subsort subsorts to Universal var variant vars";
 
 /// Everything is written in prefix form, so that no grouping is left to Maude's parser.
 fn legalise(name: &str) -> Cow<'_, str> {
@@ -24,7 +26,7 @@ fn legalise(name: &str) -> Cow<'_, str> {
             .bytes()
             .all(|byte| byte.is_ascii_alphanumeric() || b"'-?!".contains(&byte));
     let is_sign = [
-        "+", "-", "*", "/", "++", "^", "#", "%", "@", "&", "&&", "<=", ">=", "==",
+        "+", "-", "*", "/", "++", "^", "#", "%", "&", "&&", "<=", ">=", "==",
     ]
     .contains(&name);
     let legal: Cow<str> = if is_word || is_sign {

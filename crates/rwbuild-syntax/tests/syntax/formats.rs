@@ -343,3 +343,87 @@ fn cime_reads_one_system_with_its_imports() {
     );
     assert_refused(&text.replace("{Base}", "{Lost}"), 6, "defined above");
 }
+
+#[test]
+fn a_string_in_meta_info_may_hold_any_sign() {
+    for comment in [
+        "see Ex. 1; from [1]",
+        "1) a | b",
+        r#"M\"uller; (ed."#,
+        "two\nlines;",
+    ] {
+        let text = format!(
+            "(meta-info (comment \"{comment}\"))\n(format TRS)\n(fun \" 1)\n(rule (\" x) x)"
+        );
+        let read = problem(&text);
+        assert_eq!(shown(&read.rules), ["\"(x) -> x"]);
+        assert_eq!(read.diagnostics, []);
+    }
+    assert_eq!(
+        problem("(meta-info 5\" disk) (format TRS) (fun a 0) (rule a a)")
+            .rules
+            .len(),
+        1
+    );
+}
+
+#[test]
+fn rec_has_an_older_heading_for_all_symbols() {
+    let read = problem("SORTS\n N\nOPS\n z : -> N\n id : N -> N\nVARS\n X : N\nRULES\n id(X) -> z");
+    let roles: Vec<_> = read
+        .symbols
+        .iter()
+        .map(|found| (found.symbol.name(), found.role))
+        .collect();
+    assert_eq!(roles, [("z", Role::Constructor), ("id", Role::Operation)]);
+    assert_eq!(read.diagnostics, []);
+
+    let as_a_name = problem("SORTS\n OPS\nCONS\n OPS b : -> OPS\nRULES\n OPS -> b");
+    assert_eq!(shown(&as_a_name.rules), ["OPS -> b"]);
+}
+
+#[test]
+fn rec_suggests_the_brackets_around_arguments() {
+    let start = "SORTS N\nCONS z : -> N\nOPNS h : N -> N\n g : N N -> N\nVARS X : N\nRULES\n";
+    for (rule, remedy) in [
+        ("h z -> z", "write `h(z)`"),
+        ("g X h(z) -> z", "write `g(X, h(z))`"),
+        ("h(h X) -> z", "write `h(X)`"),
+        ("h(X) -> h z", "write `h(z)`"),
+        ("h h z -> z", "arguments go in brackets, as in"),
+    ] {
+        assert_refused(&format!("{start}{rule}"), 7, remedy);
+    }
+}
+
+#[test]
+fn the_limits_on_fragments_have_the_code_of_limits() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    for level in 0..20 {
+        write(
+            &format!("f{level}.rec"),
+            &format!("#include \"f{}.rec\"", level + 1),
+        );
+    }
+    write("f20.rec", "");
+    write("self.rec", "#include \"SELF.rec\"");
+    write("cafe\u{301}.rec", "");
+    let codes = |directives: &str| {
+        let text = format!("RULES\n{directives}");
+        let (_, in_a_project) = parse_module(&splice_fragments(&text, folder.path()), Dialect::Rec);
+        let as_a_problem = read_problem(&text, None, Some(folder.path()))
+            .err()
+            .unwrap_or_default();
+        assert_eq!(in_a_project.len(), as_a_problem.len());
+        in_a_project
+            .iter()
+            .map(|one| one.code.name())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(codes("#include \"f0.rec\""), ["limit"]);
+    assert_eq!(codes(&"#include \"f20.rec\"\n".repeat(1001)), ["limit"]);
+    assert_eq!(codes("#include \"self.rec\""), ["include"]);
+    assert_eq!(codes("#include \"absent.rec\""), ["include"]);
+    assert!(codes("#include \"f10.rec\"\n#include \"caf\u{e9}.rec\"").is_empty());
+}

@@ -6,5 +6,8 @@ mod formats;
 mod fuzz;
 mod hints;
 mod language;
+mod slips;
+mod strings;
+mod suggestions;
 mod support;
 mod writing;

@@ -1,13 +1,13 @@
 //! What several tests need.
 
 use rwbuild_syntax::{
-    Diagnostic, Dialect, Format, Library, Module, Problem, SourceRule, System, Target, export,
-    parse_module, read_problem, resolve, split,
+    Code, Diagnostic, Dialect, Format, Library, Module, Problem, SourceRule, System, Target,
+    export, parse_module, read_problem, resolve, split,
 };
 use rwbuild_term::{ConditionalRule, OrderedMap, Relation, Symbol, Term, Theory};
 use std::collections::BTreeSet;
 
-pub(crate) const SAMPLES: [(Format, &str); 8] = [
+pub(crate) const SAMPLES: [(Format, &str); 9] = [
     (Format::Ari, include_str!("samples/sum.ari")),
     (Format::Ari, include_str!("samples/sorted.ari")),
     (Format::Wst, include_str!("samples/sum.trs")),
@@ -16,6 +16,7 @@ pub(crate) const SAMPLES: [(Format, &str); 8] = [
     (Format::Rec, include_str!("samples/sum.rec")),
     (Format::Cime, include_str!("samples/sum.cim2")),
     (Format::Rw, include_str!("samples/sum.rw")),
+    (Format::Srs, include_str!("samples/swap.srs")),
 ];
 
 /// Resolves named `.rw` texts in order, each seeing all before it.
@@ -127,8 +128,11 @@ pub(crate) fn assert_split_preserves(problem: &Problem) -> bool {
         }
         closures.push(closure);
         let (module, names) = resolve(&ast, &file.name, &library);
+        // These two are about the system itself, and not about how it is written.
+        let is_inherited =
+            |one: &Diagnostic| matches!(one.code, Code::Pattern | Code::SuspiciousName);
         assert!(
-            syntax.is_empty() && names.is_empty(),
+            syntax.iter().chain(&names).all(is_inherited),
             "{syntax:?} {names:?}\n{}",
             file.text
         );

@@ -198,3 +198,16 @@ fn split_groups_constructors_by_use_and_operations_by_recursion() {
         1
     );
 }
+
+#[test]
+fn maude_gets_no_name_that_it_reserves() {
+    let read = problem(
+        "sort from strategy\nctor @ : from\nop f : strategy -> from\nvar to : strategy\nrule f(to) -> @",
+    );
+    let text = export(&System::of_problem(&read), "m", Target::Maude)
+        .unwrap()
+        .text;
+    for line in ["sort from' .", "vars to' : strategy' .", "eq f(to') = at ."] {
+        assert!(text.contains(line), "{line}\n{text}");
+    }
+}
