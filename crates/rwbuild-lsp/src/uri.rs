@@ -25,7 +25,7 @@ fn file_of(uri: &str) -> Option<PathBuf> {
     let path = match host {
         "" | "localhost" if cfg!(windows) => path.strip_prefix('/')?.replace('/', "\\"),
         "" | "localhost" => path.into_owned(),
-        _ if cfg!(windows) => format!(r"\\{host}{}", path.replace('/', "\\")),
+        server if cfg!(windows) => format!(r"\\{server}{}", path.replace('/', "\\")),
         _ => return None,
     };
     Some(PathBuf::from(path)).filter(|path| path.is_absolute())

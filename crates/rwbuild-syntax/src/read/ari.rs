@@ -58,7 +58,7 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
                     rest[1..].find('|').ok_or_else(unclosed)? + 2,
                 )
             }
-            _ if is_blank(character) => (None, character.len_utf8()),
+            blank if is_blank(blank) => (None, character.len_utf8()),
             _ => {
                 let end = rest.find(|next| {
                     is_blank(next)

@@ -61,7 +61,7 @@ fn tokens(text: &str) -> Parsed<Vec<Token>> {
             ';' => (Some(SEMICOLON), 1),
             '"' => (Some(QUOTE), 1),
             '-' if rest.starts_with("->") => (Some(ARROW), 2),
-            _ if is_blank(character) => (None, character.len_utf8()),
+            blank if is_blank(blank) => (None, character.len_utf8()),
             _ => {
                 let ends = |&(at, next): &(usize, char)| {
                     is_word(next) != is_word(character)

@@ -89,8 +89,8 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
             ')' => (Some(Kind::Close), 1),
             ',' | ';' => (Some(Kind::Comma), 1),
             ':' => (Some(Kind::Colon), 1),
-            _ if is_blank(character) => (None, character.len_utf8()),
-            _ if is_word(character) => match &rest[..word_length(rest)] {
+            blank if is_blank(blank) => (None, character.len_utf8()),
+            letter if is_word(letter) => match &rest[..word_length(rest)] {
                 // A script that generates more terms. It is never run.
                 "META" if may_skip_meta => match rest.find("END-META") {
                     Some(end) => (Some(Kind::Other), end + "END-META".len()),

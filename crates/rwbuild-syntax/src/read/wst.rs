@@ -203,7 +203,7 @@ pub(super) fn tokens(
             '(' => (Kind::Open, 1),
             ')' => (Kind::Close, 1),
             ',' => (Kind::Comma, 1),
-            _ if is_blank(character) => {
+            blank if is_blank(blank) => {
                 starts_line |= character == '\n';
                 at += character.len_utf8();
                 continue;

@@ -64,7 +64,7 @@ pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
     while let Some(character) = text[at..].chars().next() {
         let rest = &text[at..];
         let (kind, length) = match character {
-            _ if is_blank(character) => {
+            blank if is_blank(blank) => {
                 starts_line |= character == '\n';
                 at += character.len_utf8();
                 continue;
