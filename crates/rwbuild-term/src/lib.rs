@@ -16,6 +16,7 @@ mod overlap;
 mod rule;
 mod sort;
 mod stop;
+mod strategy;
 mod substitution;
 mod symbol;
 mod term;

@@ -1,7 +1,7 @@
 //! What to do next. Tasks wait in lanes, each of which gets its share of the work, so that neither
 //! the search for loops nor a speculation can hold up the main line of the proof.
 
-use crate::tree::GoalId;
+use crate::tree::NodeId;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -19,16 +19,16 @@ const PRICES: [u64; 3] = [2, 3, 4];
 /// triples.
 const EARLY_LOOPS: u64 = 20_000;
 
-/// One stage of the strategy on one goal. Within a lane the least task comes first.
+/// One stage of the strategy on one node. Within a lane the least task comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Task {
     /// The stage's place in the strategy, unless it has been moved forward or is being tried again.
     pub(crate) turn: usize,
-    /// How often the stage has run out of work on this goal.
+    /// How often the stage has run out of work on this node.
     pub(crate) round: u32,
     pub(crate) stage: usize,
-    pub(crate) goal: GoalId,
-    /// The stage that has been moved forward for this goal.
+    pub(crate) node: NodeId,
+    /// The stage that has been moved forward for this node.
     pub(crate) favourite: Option<usize>,
 }
 

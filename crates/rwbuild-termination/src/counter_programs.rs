@@ -1,7 +1,6 @@
 //! Ranks and recurrent families have no CPF form, so no outside checker sees them. Instead, they
 //! are tried on random counter programs, which are also run on integers.
 
-use crate::budget::Budget;
 use crate::order::ranking;
 use crate::technique::Context;
 use crate::{Hints, recurrence};
@@ -9,7 +8,7 @@ use rwbuild_kernel::termination::processor::Step;
 use rwbuild_kernel::termination::refutation::Refutation;
 use rwbuild_kernel::termination::{Obligation, RuleScope};
 use rwbuild_term::testing::rules;
-use rwbuild_term::{Stop, Strategy, Term};
+use rwbuild_term::{Meter, Stop, Strategy, Term};
 
 const LIBRARY: &str = "le(0, y) -> yes; le(s(x), 0) -> no; le(s(x), s(y)) -> le(x, y); not(yes) -> no; not(no) -> yes;
     and(yes, x) -> x; and(no, x) -> no; or(no, x) -> x; or(yes, x) -> yes; p(0) -> 0; p(s(x)) -> x;
@@ -86,28 +85,29 @@ fn diverges(program: &[Move]) -> bool {
 
 fn is_ranked(text: &str) -> bool {
     let rules = rules(text);
-    let stop = Stop::default();
+    let unlimited = &Meter::new(u64::MAX);
     let families = Obligation::System {
         rules: &rules,
         strategy: Strategy::Innermost,
     }
-    .problems(RuleScope::Closed)
+    .problems_within(RuleScope::Closed, unlimited)
     .unwrap();
     let mut open: Vec<_> = families
         .into_iter()
-        .flat_map(|family| family.problems)
+        .flat_map(|family| family.into_problems())
         .collect();
     open.retain(|problem| problem.pairs()[0].caller().name() == "f");
     while let Some(problem) = open.pop() {
-        let Ok(ranking) = ranking::find(&problem, 1, &Budget::new(50_000, [&stop, &stop])) else {
+        let Ok(ranking) = ranking::find(&problem, 1, &Meter::new(50_000)) else {
             return false;
         };
         open.extend(
             problem
-                .apply(&Step::Ranking(ranking))
+                .apply(&Step::Ranking(ranking), unlimited)
                 .expect("the kernel agrees with the encoding")
-                .rest
-                .problems,
+                .rest()
+                .problems()
+                .to_vec(),
         );
     }
     true
@@ -122,20 +122,22 @@ fn refuted_from(text: &str) -> Option<State> {
         rules: &rules,
         strategy: Strategy::Full,
     };
-    let mut context = Context::new(&obligation, RuleScope::Closed, &hints);
+    let mut context = Context::new(&obligation, RuleScope::Closed, &hints, &stop);
     let mut problems = context
-        .start()?
+        .start()
+        .ok()?
         .into_iter()
-        .flat_map(|family| family.problems);
+        .flat_map(|family| family.into_problems());
     let problem = problems.find(|problem| problem.pairs()[0].caller().name() == "f")?;
-    let found = recurrence::find(&context, &problem, &Budget::new(10_000, [&stop, &stop]));
+    let found = recurrence::find(&context, &problem, &Meter::new(10_000));
     let Ok(Refutation::Recurrence(claim)) = found else {
         return None;
     };
     let start = claim
-        .check(&rules, Strategy::Full)
+        .check(&rules, Strategy::Full, &context.kernel_meter())
         .expect("the search has checked it")
-        .start;
+        .start()
+        .clone();
     let number = |numeral: &Term| numeral.size() as u64 - 1;
     Some((
         start.args()[0].to_string() == "yes",

@@ -1,13 +1,13 @@
 //! Hints: parts of an order that the user suggests. The search completes them, and the kernel
 //! checks the result as it does any other.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::order::{self, Shape, Template};
 use crate::precedence;
 use crate::precedence::Relation;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::order::{Order, Polynomial, Status};
-use rwbuild_term::{ConditionalRule, Rule, Stop, Symbol};
+use rwbuild_term::{Meter, Symbol};
 use serde::{Deserialize, Serialize};
 
 /// `left > right`, or `left ~ right`.
@@ -104,7 +104,7 @@ impl Hints {
                 .any(|relation| relation.left == unmarked || relation.right == unmarked)
     }
 
-    fn polynomial_template(&self) -> Template {
+    pub(crate) fn polynomial_template(&self) -> Template {
         let subtracts = self
             .polynomials
             .iter()
@@ -121,47 +121,18 @@ impl Hints {
     }
 
     /// An order that agrees with the hints and removes a pair.
-    pub(crate) fn complete(&self, problem: &Problem, budget: &Budget) -> Attempt<Order> {
+    pub(crate) fn complete(&self, problem: &Problem, meter: &Meter) -> Attempt<Order> {
         let mut result = Err(Failure::Inapplicable);
         if !self.polynomials.is_empty() {
-            result = order::for_pairs(problem, &self.polynomial_template(), self, budget);
+            result = order::for_pairs(problem, &self.polynomial_template(), self, meter);
         }
         if result.is_err()
             && (!self.precedences.is_empty() || !self.statuses.is_empty() || self.least.is_some())
         {
-            result = order::for_pairs(problem, &Template::Path { is_full: true }, self, budget)
-                .or_else(|_| precedence::for_pairs(problem, self, budget))
-                .or_else(|_| order::ac_path::find(problem, self, budget));
+            result = order::for_pairs(problem, &Template::Path { is_full: true }, self, meter)
+                .or_else(|_| precedence::for_pairs(problem, self, meter))
+                .or_else(|_| order::ac_path::find(problem, self, meter));
         }
         result
-    }
-
-    /// The index of the first rule that grows in every order that agrees with the hints and fits
-    /// the rules before it.
-    ///
-    /// Only rules with a hinted symbol count, and what the hints leave open is chosen in their
-    /// favour.
-    pub fn misfit(&self, rules: &[ConditionalRule]) -> Option<usize> {
-        let stop = Stop::default();
-        let budget = &Budget::new(WORK, [&stop, &stop]);
-        let about = |is_hinted: &dyn Fn(Symbol) -> bool| -> (Vec<usize>, Vec<Rule>) {
-            let plain = rules
-                .iter()
-                .map(|rule| Rule::new(rule.lhs.clone(), rule.rhs.clone()))
-                .enumerate();
-            plain
-                .filter(|(_, rule)| rule.is_well_formed() && rule.symbols().any(is_hinted))
-                .unzip()
-        };
-        let (indices, interpreted) = about(&|symbol| self.polynomial(symbol).is_some());
-        if let Ok(Some(misfit)) =
-            order::first_misfit(&interpreted, &self.polynomial_template(), self, budget)
-        {
-            return Some(indices[misfit]);
-        }
-        let (indices, ranked) = about(&|symbol| self.ranks(symbol));
-        let misfit = order::first_misfit(&ranked, &Template::Path { is_full: true }, self, budget)
-            .ok()??;
-        (!precedence::may_orient(&ranked, self, budget)).then(|| indices[misfit])
     }
 }

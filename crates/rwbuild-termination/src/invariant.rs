@@ -1,7 +1,7 @@
 //! Finds a tree automaton whose terms rewrite only to one another and have no normal form among
 //! them.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit};
 use crate::technique::Context;
 use rustc_hash::FxHashMap;
@@ -9,7 +9,9 @@ use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::refutation::{
     Invariant, Matches, Patterns, Refutation, Transition,
 };
-use rwbuild_term::{OrderedMap, OrderedSet, Rule, Sort, Symbol, Term, Theory, Var, View, tuples};
+use rwbuild_term::{
+    Meter, OrderedMap, OrderedSet, Rule, Sort, Symbol, Term, Theory, Var, View, tuples,
+};
 
 const RULE_LIMIT: usize = 16;
 const SIZE_LIMIT: usize = 40;
@@ -30,8 +32,8 @@ struct Automaton<'a> {
 }
 
 impl<'a> Automaton<'a> {
-    fn new(symbols: &OrderedSet<Symbol>, states: usize, budget: &'a Budget<'a>) -> Attempt<Self> {
-        let mut circuit = Circuit::new(budget);
+    fn new(symbols: &OrderedSet<Symbol>, states: usize, meter: &'a Meter<'a>) -> Attempt<Self> {
+        let mut circuit = Circuit::new(meter);
         let row = |p| {
             (0..states)
                 .map(|q| {
@@ -281,7 +283,7 @@ pub(crate) fn find(
     context: &Context,
     problem: &Problem,
     states: usize,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Attempt<Refutation> {
     let origins = problem
         .pairs()
@@ -293,7 +295,7 @@ pub(crate) fn find(
     let mut symbols = roots.clone();
     let mut rules = Vec::new();
     let mut next = 0;
-    budget.spend(context.visible_rules().len() as u64)?;
+    meter.spend(context.visible_rules().len() as u64)?;
     while let Some(&symbol) = symbols.get_index(next) {
         for rule in context
             .visible_rules()
@@ -316,7 +318,7 @@ pub(crate) fn find(
         next += 1;
     }
 
-    let mut automaton = Automaton::new(&symbols, states, budget)?;
+    let mut automaton = Automaton::new(&symbols, states, meter)?;
     automaton.require_inhabited();
     automaton.require_reducible(&symbols, &Patterns::new(rules.iter().map(|rule| &rule.lhs)))?;
     rules
@@ -330,6 +332,6 @@ pub(crate) fn find(
         start: start(&transitions, &roots).ok_or(Failure::Inapplicable)?,
         transitions,
     };
-    invariant.check(context.visible_rules())?;
+    invariant.check(context.visible_rules(), &context.kernel_meter())?;
     Ok(Refutation::Invariant(invariant))
 }

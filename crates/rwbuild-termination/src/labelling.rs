@@ -1,10 +1,10 @@
 //! Finds a model of the rules with two values, for semantic labelling.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit};
 use rwbuild_kernel::termination::processor::Model;
-use rwbuild_kernel::termination::{Evaluation, Problem, RuleScope};
-use rwbuild_term::{OrderedMap, Rule, Symbol, Term, View, deep};
+use rwbuild_kernel::termination::{Problem, RuleScope};
+use rwbuild_term::{Meter, OrderedMap, Rule, Symbol, Term, View, deep};
 
 /// Labelling multiplies a rule by two for each of its variables.
 const SIZE_LIMIT: usize = 3000;
@@ -32,7 +32,7 @@ fn evaluate(c: &mut Circuit, tables: &Tables, term: &Term, assignment: usize) ->
 }
 
 /// A model that tells the arguments of the two sides of some pair apart. `seed` picks one of many.
-pub(crate) fn model(problem: &Problem, seed: u64, budget: &Budget) -> Attempt<Model> {
+pub(crate) fn model(problem: &Problem, seed: u64, meter: &Meter) -> Attempt<Model> {
     let rules = problem.rules().rules();
     let pairs = problem.pairs().iter().map(|pair| &pair.rule);
     let all: Vec<&Rule> = rules.iter().chain(pairs.clone()).collect();
@@ -46,12 +46,12 @@ pub(crate) fn model(problem: &Problem, seed: u64, budget: &Budget) -> Attempt<Mo
             <= SIZE_LIMIT;
     if !is_small
         || problem.scope() != RuleScope::Closed
-        || problem.evaluation() != Evaluation::Full
+        || !problem.evaluation().arguments_terminate_fully()
         || problem.has_axioms()
     {
         return Err(Failure::Inapplicable);
     }
-    let c = &mut Circuit::new(budget);
+    let c = &mut Circuit::new(meter);
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut tables = Tables::default();
     for symbol in all

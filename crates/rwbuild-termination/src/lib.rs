@@ -20,12 +20,13 @@
 //! assert!(matches!(check(&obligation, &certificate), Ok(TerminationVerdict::Closed(_))));
 //! ```
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
 mod agenda;
-mod budget;
 #[cfg(test)]
 mod counter_programs;
+mod failure;
+mod full_rewriting;
 mod hints;
 mod invariant;
 mod labelling;
@@ -46,19 +47,19 @@ mod technique;
 mod tree;
 
 pub use hints::{Hints, Precedence};
-pub use misfit::{Misfit, misfits};
-pub use outcome::{Call, OpenCycle, Outcome};
-pub use precedence::{Orientation, minimal_precedences};
-pub use replay::replay;
+pub use misfit::{Fault, HintKind, Misfit, misfits};
+pub use outcome::{Call, Limit, OpenCycle, Outcome};
+pub use precedence::{Orientation, PRECEDENCE_WORK, minimal_precedences};
+pub use replay::{replay, replay_if_confluent, replay_within};
 
-use rwbuild_kernel::termination::refutation::Refutation;
-use rwbuild_kernel::termination::{Evidence, Obligation, RuleScope, TerminationCertificate};
+use rwbuild_kernel::termination::{Obligation, RuleScope};
 use rwbuild_term::{Effort, Stop};
+use schedule::Search;
 use strategy::Plan;
 use technique::Context;
 
 /// Changes whenever the search may settle an obligation that it used to leave open.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// Which rules a search may rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,47 +81,40 @@ pub fn search(
     effort: Effort,
     stop: &Stop,
 ) -> Outcome {
-    let within = |scope, plan| run(Context::new(obligation, scope, hints), plan, 1, stop);
-    if reach == Reach::Closed || matches!(obligation, Obligation::System { .. }) {
-        return within(RuleScope::Closed, Plan::at(effort));
-    }
+    let within =
+        |scope, plan| Search::new(Context::new(obligation, scope, hints, stop), plan).finish(1);
+    let is_system = matches!(obligation, Obligation::System { .. });
     // Most components are settled without following their calls down the hierarchy.
-    match hints
-        .is_empty()
-        .then(|| within(RuleScope::Near, Plan::structural()))
-    {
-        None | Some(Outcome::Open(_)) => within(RuleScope::Reachable, Plan::at(effort)),
-        Some(settled) => settled,
+    if reach == Reach::Portable && !is_system && hints.is_empty() {
+        let outcome = within(RuleScope::Near, Plan::structural());
+        if !matches!(outcome, Outcome::Open(_)) {
+            return outcome;
+        }
     }
+    let is_closed = reach == Reach::Closed || is_system;
+    let scope = if is_closed {
+        RuleScope::Closed
+    } else {
+        RuleScope::Reachable
+    };
+    let outcome = within(scope, Plan::at(effort));
+    // For a component such a proof is portable, so a closed search need not look for it again.
+    let may_set_strategy_aside =
+        obligation.strategy().needs_normal_arguments() && (is_system || !is_closed);
+    if matches!(outcome, Outcome::Open(_)) && may_set_strategy_aside {
+        return full_rewriting::search(obligation, hints, effort, stop).unwrap_or(outcome);
+    }
+    outcome
 }
 
 /// Searches on `jobs` threads until it has an answer, has tried everything, or is stopped.
 pub fn solve(obligation: &Obligation, hints: &Hints, jobs: usize, stop: &Stop) -> Outcome {
-    run(
-        Context::new(obligation, RuleScope::Closed, hints),
-        Plan::unbounded(),
-        jobs,
-        stop,
-    )
-}
-
-fn run(context: Context, plan: Plan, jobs: usize, stop: &Stop) -> Outcome {
-    let Context {
-        obligation, scope, ..
-    } = context;
-    if let Obligation::System { rules, .. } = obligation
-        && let Some(rule) = rules
-            .iter()
-            .find(|rule| rule.conditions.is_empty() && !rule.is_well_formed())
-    {
-        let evidence = Evidence::Nontermination(Refutation::IllFormed(rule.canonical()));
-        let certificate = TerminationCertificate { scope, evidence };
-        let is_accepted = rwbuild_kernel::termination::check(obligation, &certificate).is_ok();
-        return if is_accepted {
-            Outcome::Found(certificate)
-        } else {
-            Outcome::Open(Vec::new())
-        };
+    let context = Context::new(obligation, RuleScope::Closed, hints, stop);
+    let search = Search::new(context, Plan::unbounded());
+    match *obligation {
+        Obligation::System { rules, strategy } if strategy.needs_normal_arguments() => {
+            full_rewriting::solve_beside(&search, rules, hints, jobs, stop)
+        }
+        _ => search.finish(jobs),
     }
-    schedule::run(context, plan, jobs, stop)
 }

@@ -1,18 +1,52 @@
 //! What a search comes back with.
 
-use rwbuild_kernel::termination::{Problem, TerminationCertificate};
+use crate::sat::{GATE_LIMIT, LITERAL_LIMIT};
+use rwbuild_kernel::termination::processor::COMPOSITION_LIMIT;
+use rwbuild_kernel::termination::{CHECK_WORK, PAIR_SIZE_LIMIT, Problem, TerminationCertificate};
 use rwbuild_term::{ConditionalRule, OrderedSet, Term};
 use serde::{Deserialize, Serialize};
 
+/// How a search has ended.
 #[derive(Clone, Debug)]
 pub enum Outcome {
     /// A proof or a counterexample, for the kernel to check.
     Found(TerminationCertificate),
-    /// The effort is spent. The cycles come smallest first; there are none if the rules are too
-    /// large to begin on.
+    /// The effort is spent. The cycles come smallest first. If the rules are too large to begin
+    /// on, there is one, which has no calls and names the limit.
     Open(Vec<OpenCycle>),
     /// Cancelled or out of time, which says nothing about the obligation.
     Stopped,
+}
+
+/// A bound that kept the search from trying all that it would have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Limit {
+    /// On the total size of the dependency pairs.
+    PairSize,
+    /// On the kernel's work for one step.
+    CheckWork,
+    /// On the gates of one formula for the solver.
+    Gates,
+    /// On the literals in the clauses of one formula.
+    Literals,
+    /// On the compositions of size-change graphs.
+    Compositions,
+    /// On the work of the search, which went into merely stating the constraints of a large problem.
+    Work,
+}
+
+impl Limit {
+    /// The bound, unless the effort sets it.
+    pub fn bound(self) -> Option<u64> {
+        match self {
+            Self::PairSize => Some(PAIR_SIZE_LIMIT as u64),
+            Self::CheckWork => Some(CHECK_WORK),
+            Self::Gates => Some(GATE_LIMIT),
+            Self::Literals => Some(LITERAL_LIMIT),
+            Self::Compositions => Some(COMPOSITION_LIMIT as u64),
+            Self::Work => None,
+        }
+    }
 }
 
 /// A call in a rule.
@@ -27,11 +61,21 @@ pub struct Call {
 /// Calls that may lead to one another for ever, for all that the search could show.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OpenCycle {
+    /// Each once, in the order of the problem's pairs.
     pub calls: Vec<Call>,
+    /// The limits that techniques ran into on this cycle.
+    pub limits: Vec<Limit>,
 }
 
 impl OpenCycle {
-    pub(crate) fn of(problem: &Problem) -> Self {
+    pub(crate) fn beyond(limit: Limit) -> Self {
+        Self {
+            calls: Vec::new(),
+            limits: vec![limit],
+        }
+    }
+
+    pub(crate) fn of(problem: &Problem, limits: &[Limit]) -> Self {
         let origins = problem
             .pairs()
             .iter()
@@ -56,6 +100,7 @@ impl OpenCycle {
         });
         Self {
             calls: calls.collect::<OrderedSet<Call>>().into_iter().collect(),
+            limits: limits.to_vec(),
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Transformations of a whole system, each followed by removing what rules can be removed.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::order::{self, Shape, Template};
+use crate::technique::Context;
 use crate::tree::Fragment;
+use rwbuild_kernel::termination::Obligation;
 use rwbuild_kernel::termination::system::{System, Transformation};
-use rwbuild_kernel::termination::{Evaluation, Obligation};
-use rwbuild_term::{OrderedMap, Symbol, Term};
+use rwbuild_term::{Meter, OrderedMap, Symbol, Term};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Preprocessing {
@@ -28,7 +29,9 @@ fn application_symbol(system: &System) -> Option<Symbol> {
 }
 
 impl Preprocessing {
-    pub(crate) fn attempt(self, obligation: &Obligation, budget: &Budget) -> Attempt<Fragment> {
+    pub(crate) fn attempt(self, context: &Context, meter: &Meter) -> Attempt<Fragment> {
+        let obligation = context.obligation;
+        let kernel_meter = &context.kernel_meter();
         if !matches!(obligation, Obligation::System { .. }) {
             return Err(Failure::Inapplicable);
         }
@@ -37,21 +40,26 @@ impl Preprocessing {
             Self::Uncurry => {
                 Transformation::Uncurry(application_symbol(&system).ok_or(Failure::Inapplicable)?)
             }
-            Self::Reverse if system.evaluation() == Evaluation::Full => Transformation::Reverse,
+            Self::Reverse if system.evaluation().arguments_terminate_fully() => {
+                Transformation::Reverse
+            }
             Self::Reverse => return Err(Failure::Inapplicable),
         };
-        let mut system = system.transform(&first)?;
+        let mut system = system.transform(&first, kernel_meter)?;
         let mut transformations = vec![first];
         let template = Template::Polynomial {
             shape: Shape::Linear,
             coefficient_bits: 1,
             constant_bits: 2,
         };
-        while let Ok(order) = order::for_system(&system, &template, budget) {
+        while let Ok(order) = order::for_system(&system, &template, meter) {
             let removal = Transformation::RuleRemoval(order);
-            system = system.transform(&removal)?;
+            system = system.transform(&removal, kernel_meter)?;
             transformations.push(removal);
         }
-        Ok(Fragment::of_families(transformations, system.problems()?))
+        Ok(Fragment::of_families(
+            transformations,
+            system.problems(kernel_meter)?,
+        ))
     }
 }

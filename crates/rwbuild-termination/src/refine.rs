@@ -1,12 +1,13 @@
 //! Chooses pair transformations. They can go on for ever, so each pair and its descendants get only
 //! a few.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
+use crate::technique::Context;
 use crate::tree::{Entry, Fragment};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::processor::{Effect, Refinement, Step};
-use rwbuild_kernel::termination::{Evaluation, Problem, RuleScope};
-use rwbuild_term::{Rule, Term};
+use rwbuild_kernel::termination::{Problem, RuleScope};
+use rwbuild_term::{Meter, Rule, Term};
 
 /// A transformation may not leave more pairs than this.
 const PAIR_LIMIT: usize = 100;
@@ -14,15 +15,16 @@ const SIZE_LIMIT: usize = 150;
 
 /// Transformations that are worth making whatever follows: those after which fewer pairs lie on
 /// cycles, and rewriting that makes a pair smaller.
-pub(crate) fn simplify(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
+pub(crate) fn simplify(context: &Context, problem: &Problem, meter: &Meter) -> Attempt<Fragment> {
     for (index, refinement) in candidates(problem)? {
         let pair = &problem.pairs()[index].rule;
-        let Some((step, effect)) = try_refinement(problem, index, refinement, budget)? else {
+        let Some((step, effect)) = try_refinement(context, problem, index, refinement, meter)?
+        else {
             continue;
         };
         let left: usize = effect
-            .rest
-            .problems
+            .rest()
+            .problems()
             .iter()
             .map(|rest| rest.pairs().len())
             .sum();
@@ -32,9 +34,9 @@ pub(crate) fn simplify(problem: &Problem, budget: &Budget) -> Attempt<Fragment> 
                 refinement: Refinement::Rewrite(_),
                 ..
             }
-        ) && effect.added_pairs[0].rule.size() < pair.size();
+        ) && effect.added_pairs()[0].rule.size() < pair.size();
         if left < problem.pairs().len() || shrinks {
-            return Ok(Fragment::of_step(step, effect));
+            return Ok(Fragment::of_step(step, &effect));
         }
     }
     Err(Failure::Inapplicable)
@@ -55,7 +57,7 @@ fn kind(refinement: &Refinement) -> usize {
 }
 
 /// Transforms every pair as far as its allowance goes.
-pub(crate) fn refine(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
+pub(crate) fn refine(context: &Context, problem: &Problem, meter: &Meter) -> Attempt<Fragment> {
     let mut histories: FxHashMap<Rule, History> = FxHashMap::default();
     let mut fragment = Fragment::default();
     let mut pending = vec![problem.clone()];
@@ -72,20 +74,17 @@ pub(crate) fn refine(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
         let found = allowed.find_map(|(index, refinement)| {
             let mut history = history(index);
             history[kind(&refinement)] += 1;
-            try_refinement(&problem, index, refinement, budget)
+            try_refinement(context, &problem, index, refinement, meter)
                 .ok()
                 .flatten()
                 .map(|found| (found, history))
         });
         match found {
             Some(((step, effect), history)) => {
-                histories.extend(
-                    effect
-                        .added_pairs
-                        .into_iter()
-                        .map(|pair| (pair.rule, history)),
-                );
-                pending.extend(effect.rest.problems.into_iter().rev());
+                for pair in effect.added_pairs() {
+                    histories.insert(pair.rule.clone(), history);
+                }
+                pending.extend(effect.rest().problems().iter().rev().cloned());
                 fragment.entries.push(Entry::Step(step));
             }
             None => fragment.entries.push(Entry::Hole(problem)),
@@ -99,25 +98,30 @@ pub(crate) fn refine(problem: &Problem, budget: &Budget) -> Attempt<Fragment> {
 }
 
 fn try_refinement(
+    context: &Context,
     problem: &Problem,
     index: usize,
     refinement: Refinement,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Attempt<Option<(Step, Effect)>> {
     let count = problem.pairs().len();
-    budget.spend(5 + count as u64)?;
-    let Ok((new, _)) = problem.refinements(index, &refinement) else {
+    meter.spend(5 + count as u64)?;
+    let kernel_meter = &context.kernel_meter();
+    let Ok(new) = problem.refinements(index, &refinement, kernel_meter) else {
         return Ok(None);
     };
     if count + new.len() > PAIR_LIMIT || new.iter().any(|pair| pair.size() > SIZE_LIMIT) {
         return Ok(None);
     }
-    budget.spend(((count + new.len()) * (count + 20) / 4) as u64)?;
+    meter.spend(((count + new.len()) * (count + 20) / 4) as u64)?;
     let step = Step::Refine {
         pair: problem.pairs()[index].rule.clone(),
         refinement,
     };
-    Ok(problem.apply(&step).ok().map(|effect| (step, effect)))
+    Ok(problem
+        .apply(&step, kernel_meter)
+        .ok()
+        .map(|effect| (step, effect)))
 }
 
 /// What might apply to which pair, the least costly kind first.
@@ -137,7 +141,7 @@ fn candidates(problem: &Problem) -> Attempt<Vec<(usize, Refinement)>> {
         .filter(|(_, pair)| pair.rule.size() <= SIZE_LIMIT)
     {
         let rhs = &pair.rule.rhs;
-        if problem.evaluation() == Evaluation::Innermost {
+        if problem.evaluation().has_normal_arguments() {
             let is_innermost = |term: &Term| {
                 rules.is_redex(term) && term.args().iter().all(|arg| rules.is_normal(arg))
             };

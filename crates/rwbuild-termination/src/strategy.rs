@@ -10,18 +10,20 @@ use crate::order::Template::{
 };
 use crate::preprocess::Preprocessing::{Reverse, Uncurry};
 use crate::technique::Technique::{self, *};
+use crate::tree::Node;
 use rwbuild_term::Effort;
 
 pub(crate) struct Stage {
     pub(crate) technique: Technique,
     pub(crate) work: u64,
-    /// The most speculative reductions that may lie above a goal for this stage to be spent on it.
+    /// The most speculative reductions that may lie above a problem for this stage to be spent on it.
     speculation: u8,
 }
 
 impl Stage {
-    pub(crate) fn suits(&self, is_root: bool, speculation: u8) -> bool {
-        is_root == matches!(self.technique, Preprocess(_)) && speculation <= self.speculation
+    pub(crate) fn suits(&self, node: &Node) -> bool {
+        let is_root = node.problem.is_none();
+        is_root == matches!(self.technique, Preprocess(_)) && node.speculation <= self.speculation
     }
 }
 
@@ -53,7 +55,7 @@ const ANY: u8 = u8::MAX;
 /// Without hints, these stages need no rules beyond those of the symbols in the pairs.
 const STRUCTURAL: usize = 3;
 
-/// From this stage on, the order that reduced a goal is tried first on what is left of it.
+/// From this stage on, the order that reduced a problem is tried first on what is left of it.
 pub(crate) const FAVOURITE_TURN: usize = 6;
 
 #[rustfmt::skip]
@@ -115,7 +117,7 @@ static STAGES: &[Stage] = &[
 
 pub(crate) struct Plan {
     pub(crate) stages: &'static [Stage],
-    /// For all stages and goals together.
+    /// For all stages and problems together.
     pub(crate) work: u64,
     /// How often a stage that runs out of work is tried again with more: one for proofs, and one
     /// for loops.

@@ -1,9 +1,13 @@
 //! Finds an argument of each marked symbol for the subterm criterion, by backtracking.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::processor::{Projection, SizeChangeArc, size_change_arcs};
-use rwbuild_term::{OrderedSet, Symbol, deep};
+use rwbuild_term::{Meter, OrderedSet, Symbol, deep};
+
+/// The first choice for each symbol after this many is free, so that a cycle of any length can be
+/// followed once.
+const CHARGED_SYMBOLS: usize = 1000;
 
 /// A pair, as a constraint on the choices for two symbols.
 struct Constraint {
@@ -18,7 +22,9 @@ struct Choices<'a> {
     /// Each is listed under the later of its two symbols.
     constraints: Vec<Vec<Constraint>>,
     chosen: Vec<usize>,
-    budget: &'a Budget<'a>,
+    /// The most symbols that have had a choice at once.
+    deepest: usize,
+    meter: &'a Meter<'a>,
 }
 
 impl Choices<'_> {
@@ -27,7 +33,13 @@ impl Choices<'_> {
         let Some(symbol) = self.symbols.get_index(next) else {
             return Ok(has_strict);
         };
-        self.budget.spend(1)?;
+        if 0 < next && next <= self.deepest {
+            self.meter
+                .spend(1 + self.constraints[next].len() as u64 / 256)?;
+        } else if next < CHARGED_SYMBOLS {
+            self.meter.spend(1)?;
+        }
+        self.deepest = self.deepest.max(next);
         let mut options = Vec::new();
         for argument in 0..symbol.arity() {
             let choice = |symbol: usize| self.chosen.get(symbol).copied().unwrap_or(argument);
@@ -38,13 +50,10 @@ impl Choices<'_> {
                     .find(|arc| arc.from == choice(c.caller) && arc.to == choice(c.callee))?;
                 Some(usize::from(arc.is_strict && !c.is_axiom))
             };
-            options.extend(
-                self.constraints[next]
-                    .iter()
-                    .map(strictness)
-                    .sum::<Option<usize>>()
-                    .map(|n| (n, argument)),
-            );
+            let strict: Option<usize> = self.constraints[next].iter().map(strictness).sum();
+            if let Some(strict) = strict {
+                options.push((strict, argument));
+            }
         }
         options.sort_by_key(|&(strict, _)| std::cmp::Reverse(strict));
         for (strict, argument) in options {
@@ -58,21 +67,17 @@ impl Choices<'_> {
     }
 }
 
-pub(crate) fn simple_projection(problem: &Problem, budget: &Budget) -> Attempt<Projection> {
+pub(crate) fn simple_projection(problem: &Problem, meter: &Meter) -> Attempt<Projection> {
     // Following the calls puts each symbol next to one that constrains it.
-    let (mut pairs, mut next): (OrderedSet<usize>, _) = ([0].into_iter().collect(), 0);
-    while let Some(&index) = pairs.get_index(next) {
-        pairs.extend(problem.successors(index));
-        next += 1;
-    }
-    let symbols: OrderedSet<Symbol> = pairs
-        .iter()
-        .map(|&index| problem.pairs()[index].caller())
+    let symbols: OrderedSet<Symbol> = problem
+        .breadth_first()
+        .into_iter()
+        .map(|index| problem.pairs()[index].caller())
         .collect();
     let mut constraints: Vec<Vec<Constraint>> = symbols.iter().map(|_| Vec::new()).collect();
     for pair in problem.pairs() {
-        let [caller, callee] =
-            [pair.caller(), pair.callee()].map(|f| symbols.get_index_of(&f).expect("on a cycle"));
+        let caller = symbols.get_index_of(&pair.caller()).expect("on a cycle");
+        let callee = symbols.get_index_of(&pair.callee()).expect("on a cycle");
         let arcs = size_change_arcs(&pair.rule);
         if arcs.is_empty() {
             return Err(Failure::Inapplicable);
@@ -88,7 +93,8 @@ pub(crate) fn simple_projection(problem: &Problem, budget: &Budget) -> Attempt<P
         symbols,
         constraints,
         chosen: Vec::new(),
-        budget,
+        deepest: 0,
+        meter,
     };
     if !choices.complete(false)? {
         return Err(Failure::Inapplicable);

@@ -1,11 +1,11 @@
-//! The proof under construction: a tree of goals, each with the alternative ways of reducing it
+//! The proof under construction: a tree of problems, each with the alternative ways of reducing it
 //! found so far.
 
+use crate::{Limit, OpenCycle};
 use rwbuild_kernel::termination::processor::{Effect, Step};
 use rwbuild_kernel::termination::system::Transformation;
 use rwbuild_kernel::termination::{Decomposition, Evidence, Problem};
 use rwbuild_term::Stop;
-use std::sync::Arc;
 
 /// Steps in the order of a certificate, with holes for the problems that are still open.
 #[derive(Default)]
@@ -20,8 +20,8 @@ pub(crate) enum Entry<Hole> {
 }
 
 impl Fragment {
-    pub(crate) fn of_step(step: Step, effect: Effect) -> Self {
-        let holes = effect.rest.problems.into_iter().map(Entry::Hole);
+    pub(crate) fn of_step(step: Step, effect: &Effect) -> Self {
+        let holes = effect.rest().problems().iter().cloned().map(Entry::Hole);
         Self {
             transformations: Vec::new(),
             entries: [Entry::Step(step)].into_iter().chain(holes).collect(),
@@ -36,7 +36,7 @@ impl Fragment {
             transformations,
             entries: families
                 .into_iter()
-                .flat_map(|f| f.problems)
+                .flat_map(|family| family.into_problems())
                 .map(Entry::Hole)
                 .collect(),
         }
@@ -44,141 +44,146 @@ impl Fragment {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct GoalId(usize);
+pub(crate) struct NodeId(usize);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    /// The node's other techniques and alternatives are abandoned for it.
+    Lossless,
+    /// It may or may not help, and is pursued beside the node itself.
+    Speculative,
+}
 
 struct Alternative {
     transformations: Vec<Transformation>,
-    entries: Vec<Entry<GoalId>>,
+    entries: Vec<Entry<NodeId>>,
     open_holes: usize,
 }
 
-pub(crate) struct Goal {
+/// Something to prove.
+#[derive(Default)]
+pub(crate) struct Node {
     /// None for the root, which is the obligation itself.
-    pub(crate) problem: Option<Arc<Problem>>,
-    /// How many speculative reductions lie above it. Giving up on such a goal does not mean giving
+    pub(crate) problem: Option<Problem>,
+    /// How many speculative reductions lie above it. Giving up on such a node does not mean giving
     /// up on the proof.
     pub(crate) speculation: u8,
-    /// Cancelled once no further technique is wanted on this goal.
+    /// Cancelled once no further technique is wanted on this node.
     pub(crate) done: Stop,
-    parent: Option<(GoalId, usize)>,
+    parent: Option<(NodeId, usize)>,
     alternatives: Vec<Alternative>,
     solution: Option<usize>,
     is_reduced: bool,
+    limits: Vec<Limit>,
 }
 
 pub(crate) struct Tree {
-    goals: Vec<Goal>,
+    nodes: Vec<Node>,
+}
+
+impl Default for Tree {
+    fn default() -> Self {
+        Self {
+            nodes: vec![Node::default()],
+        }
+    }
 }
 
 impl Tree {
-    pub(crate) const ROOT: GoalId = GoalId(0);
+    pub(crate) const ROOT: NodeId = NodeId(0);
 
-    pub(crate) fn new() -> Self {
-        let mut tree = Self { goals: Vec::new() };
-        tree.add(None, 0, None);
-        tree
+    pub(crate) fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
     }
 
-    pub(crate) fn goal(&self, id: GoalId) -> &Goal {
-        &self.goals[id.0]
+    pub(crate) fn note_limit(&mut self, id: NodeId, limit: Limit) {
+        let limits = &mut self.nodes[id.0].limits;
+        if !limits.contains(&limit) {
+            limits.push(limit);
+        }
     }
 
-    fn add(
-        &mut self,
-        problem: Option<Arc<Problem>>,
-        speculation: u8,
-        parent: Option<(GoalId, usize)>,
-    ) -> GoalId {
-        let done = Stop::default();
-        let alternatives = Vec::new();
-        self.goals.push(Goal {
-            problem,
-            speculation,
-            done,
-            parent,
-            alternatives,
-            solution: None,
-            is_reduced: false,
-        });
-        GoalId(self.goals.len() - 1)
-    }
-
-    /// Records a way to reduce a goal, and returns the new goals. Unless it is speculative, the
-    /// goal's other techniques and alternatives are abandoned for it.
+    /// Records a way to reduce a node, and returns the new nodes.
     pub(crate) fn reduce(
         &mut self,
-        id: GoalId,
+        id: NodeId,
         fragment: Fragment,
-        is_speculative: bool,
-    ) -> Vec<GoalId> {
-        if !is_speculative && id != Self::ROOT {
+        reduction: Reduction,
+    ) -> Vec<NodeId> {
+        if reduction == Reduction::Lossless && id != Self::ROOT {
             self.abandon(id);
-            self.goals[id.0].is_reduced = true;
+            self.nodes[id.0].is_reduced = true;
         }
-        let index = self.goal(id).alternatives.len();
-        let speculation = self.goal(id).speculation + u8::from(is_speculative);
+        let index = self.node(id).alternatives.len();
+        let speculation = self.node(id).speculation + u8::from(reduction == Reduction::Speculative);
         let mut children = Vec::new();
-        let mut place = |entry| match entry {
-            Entry::Step(step) => Entry::Step(step),
-            Entry::Hole(problem) => {
-                children.push(self.add(Some(Arc::new(problem)), speculation, Some((id, index))));
-                Entry::Hole(children[children.len() - 1])
+        let mut entries = Vec::new();
+        for entry in fragment.entries {
+            match entry {
+                Entry::Step(step) => entries.push(Entry::Step(step)),
+                Entry::Hole(problem) => {
+                    let child = NodeId(self.nodes.len());
+                    self.nodes.push(Node {
+                        problem: Some(problem),
+                        speculation,
+                        parent: Some((id, index)),
+                        ..Node::default()
+                    });
+                    children.push(child);
+                    entries.push(Entry::Hole(child));
+                }
             }
-        };
-        let entries = fragment.entries.into_iter().map(&mut place).collect();
-        let alternative = Alternative {
+        }
+        self.nodes[id.0].alternatives.push(Alternative {
             transformations: fragment.transformations,
             entries,
             open_holes: children.len(),
-        };
-        self.goals[id.0].alternatives.push(alternative);
+        });
         self.propagate(id, index);
         children
     }
 
-    fn propagate(&mut self, mut id: GoalId, mut index: usize) {
-        while self.goal(id).alternatives[index].open_holes == 0 && self.goal(id).solution.is_none()
+    fn propagate(&mut self, mut id: NodeId, mut index: usize) {
+        while self.node(id).alternatives[index].open_holes == 0 && self.node(id).solution.is_none()
         {
             self.abandon(id);
-            self.goals[id.0].solution = Some(index);
-            let Some(parent) = self.goal(id).parent else {
+            self.nodes[id.0].solution = Some(index);
+            let Some(parent) = self.node(id).parent else {
                 return;
             };
             (id, index) = parent;
-            self.goals[id.0].alternatives[index].open_holes -= 1;
+            self.nodes[id.0].alternatives[index].open_holes -= 1;
         }
     }
 
-    /// Cancels the work on a goal and on everything below it.
-    pub(crate) fn abandon(&self, id: GoalId) {
+    /// Cancels the work on a node and on everything below it.
+    pub(crate) fn abandon(&self, id: NodeId) {
         let mut pending = vec![id];
-        while let Some(goal) = pending.pop().map(|id| self.goal(id)) {
-            if goal.solution.is_none() {
-                goal.done.cancel();
-                let entries = goal
+        while let Some(node) = pending.pop().map(|id| self.node(id)) {
+            if node.solution.is_none() {
+                node.done.cancel();
+                let entries = node
                     .alternatives
                     .iter()
                     .flat_map(|alternative| &alternative.entries);
-                pending.extend(entries.filter_map(|entry| {
+                for entry in entries {
                     if let Entry::Hole(child) = entry {
-                        Some(*child)
-                    } else {
-                        None
+                        pending.push(*child);
                     }
-                }));
+                }
             }
         }
     }
 
     pub(crate) fn is_solved(&self) -> bool {
-        self.goal(Self::ROOT).solution.is_some()
+        self.node(Self::ROOT).solution.is_some()
     }
 
     pub(crate) fn evidence(&self) -> Option<Evidence> {
-        let solution = |id: GoalId| {
-            self.goal(id)
+        let solution = |id: NodeId| {
+            self.node(id)
                 .solution
-                .map(|index| &self.goal(id).alternatives[index])
+                .map(|index| &self.node(id).alternatives[index])
         };
         let root = solution(Self::ROOT)?;
         let mut steps = Vec::new();
@@ -196,12 +201,13 @@ impl Tree {
     }
 
     /// The problems that stand between the tree and a proof.
-    pub(crate) fn open_problems(&self) -> impl Iterator<Item = &Problem> {
+    pub(crate) fn open_cycles(&self) -> Vec<OpenCycle> {
         let is_open =
-            |goal: &&Goal| goal.speculation == 0 && goal.solution.is_none() && !goal.is_reduced;
-        self.goals
+            |node: &&Node| node.speculation == 0 && node.solution.is_none() && !node.is_reduced;
+        self.nodes
             .iter()
             .filter(is_open)
-            .filter_map(|goal| goal.problem.as_deref())
+            .filter_map(|node| Some(OpenCycle::of(node.problem.as_ref()?, &node.limits)))
+            .collect()
     }
 }

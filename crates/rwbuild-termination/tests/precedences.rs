@@ -206,29 +206,67 @@ fn a_partial_hint_is_completed_and_tried_first() {
     assert!(matches!(step, Step::ReductionPair(Order::Path(_))));
 }
 
+/// The rules of `text` that the hints fail on, by their index, and how.
+fn faults(text: &str, hints: Hints) -> Vec<(usize, Fault)> {
+    let rules = rules(text);
+    let obligation = Obligation::System {
+        rules: &rules,
+        strategy: Strategy::Full,
+    };
+    let index = |misfit: &Misfit| rules.iter().position(|rule| *rule == misfit.rule).unwrap();
+    let found = misfits(&[(obligation, hints)], &Stop::default());
+    found
+        .iter()
+        .map(|misfit| (index(misfit), misfit.fault))
+        .collect()
+}
+
+fn interpreting(entries: &[(&str, &[u32], i64)]) -> Hints {
+    let entry = |&(name, factors, constant): &(&str, &[u32], i64)| {
+        (
+            symbol(name, factors.len()),
+            Polynomial::linear(factors.iter().copied(), constant),
+        )
+    };
+    Hints {
+        polynomials: entries.iter().map(entry).collect(),
+        ..Hints::default()
+    }
+}
+
+#[test]
+fn only_a_rule_with_a_recursive_call_is_blamed_for_it() {
+    let text = "f(x) -> x | g(x) = no; f(x) -> f(k(x)) | g(x) = yes; g(x) -> x; k(x) -> s(x)";
+    assert_eq!(
+        faults(text, interpreting(&[("f", &[1], 0)])),
+        [(1, Fault::CallIsNotSmaller)]
+    );
+}
+
+#[test]
+fn a_rule_that_fits_on_its_own_is_not_said_to_grow() {
+    let text = "f(s(x)) -> f(g(x)); f(g(x)) -> f(s(s(x))); f(x) -> f(x)";
+    let found = faults(text, interpreting(&[("f", &[1], 0), ("s", &[1], 1)]));
+    assert_eq!(found, [(1, Fault::Clashes)]);
+}
+
 #[test]
 fn a_wrong_hint_names_its_rule_and_does_no_harm() {
     let text = "t(x, 0) -> 0; t(x, s(y)) -> p(t(x, y), x)";
-    assert_eq!(above(("t", 2), ("p", 2)).misfit(&rules(text)), None);
-    assert_eq!(above(("p", 2), ("t", 2)).misfit(&rules(text)), Some(1));
+    assert_eq!(faults(text, above(("t", 2), ("p", 2))), []);
+    assert_eq!(faults(text, above(("p", 2), ("t", 2))), [(1, Fault::Grows)]);
     first_step(text, &above(("p", 2), ("t", 2)));
-    let growing = Hints {
-        polynomials: vec![
-            (symbol("g", 1), Polynomial::linear([1], 1)),
-            (symbol("f", 1), Polynomial::linear([1], 0)),
-        ],
-        ..Hints::default()
-    };
+    let growing = interpreting(&[("g", &[1], 1), ("f", &[1], 0)]);
     assert_eq!(
-        growing.misfit(&rules("g(x) -> f(x); f(x) -> g(x)")),
-        Some(1)
+        faults("g(x) -> f(x); f(x) -> g(x)", growing),
+        [(1, Fault::Grows)]
     );
 }
 
 #[test]
 fn every_suggested_precedence_is_a_hint_that_fits() {
     for hints in alternatives(DE_MORGAN) {
-        assert_eq!(hints.misfit(&rules(DE_MORGAN)), None);
+        assert_eq!(faults(DE_MORGAN, hints), []);
     }
 }
 

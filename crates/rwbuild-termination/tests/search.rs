@@ -4,8 +4,8 @@
 use rwbuild_kernel::termination::{Obligation, TerminationCertificate, TerminationVerdict, check};
 use rwbuild_term::Strategy::{self, Full, Innermost};
 use rwbuild_term::testing::rules;
-use rwbuild_term::{Effort, Stop};
-use rwbuild_termination::{Hints, Outcome, Reach, replay, search, solve};
+use rwbuild_term::{Effort, Meter, Stop};
+use rwbuild_termination::{Hints, Outcome, Reach, replay_within, search, solve};
 
 fn outcome(text: &str, strategy: Strategy, effort: Effort) -> Outcome {
     search(
@@ -153,7 +153,8 @@ fn an_old_certificate_is_replayed_only_where_it_still_fits() {
             rules: &rules(text),
             strategy: Full,
         };
-        replay(&obligation, &old).map(|new| check(&obligation, &new).is_ok())
+        replay_within(&obligation, &old, &Meter::new(u64::MAX))
+            .map(|new| check(&obligation, &new).is_ok())
     };
     assert_eq!(
         replayed(&format!("{DIVISION}; m(0, s(y)) -> 0; {MINUS}")),

@@ -2,10 +2,16 @@
 //! rest.
 
 use crate::termination::problem::Setting;
-use crate::termination::usable::Site;
+use crate::termination::usable::{Parent, Site};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Rule, Symbol, Term, Unifier, Var, View, deep};
 use smallvec::SmallVec;
+
+/// The sites met so far, and the symbols whose rules are not to be listed at them.
+struct Listing<'a> {
+    sites: Vec<Site>,
+    is_skipped: &'a dyn Fn(Symbol) -> bool,
+}
 
 /// Caps the right side of one rule or pair: `tcap` for full rewriting, `icap` for innermost.
 pub(crate) struct Capper<'a> {
@@ -27,15 +33,18 @@ impl<'a> Capper<'a> {
 
     /// Every reduct of an instance of `term` is an instance of the result.
     pub(crate) fn cap(&mut self, term: &Term) -> Term {
-        self.visit(term, None, &mut None)
+        self.visit(term, None, None)
     }
 
     /// The subterms of `term` that are no variables, each with the rules that may come to apply at
-    /// it.
-    pub(crate) fn sites(&mut self, term: &Term) -> Vec<Site> {
-        let mut sites = Some(Vec::new());
-        self.visit(term, None, &mut sites);
-        sites.unwrap_or_default()
+    /// it, unless its root `is_skipped`.
+    pub(crate) fn sites(&mut self, term: &Term, is_skipped: &dyn Fn(Symbol) -> bool) -> Vec<Site> {
+        let mut listing = Listing {
+            sites: Vec::new(),
+            is_skipped,
+        };
+        self.visit(term, None, Some(&mut listing));
+        listing.sites
     }
 
     fn fresh_var(&mut self) -> Term {
@@ -46,44 +55,47 @@ impl<'a> Capper<'a> {
     fn visit(
         &mut self,
         term: &Term,
-        parent: Option<(usize, Symbol, usize)>,
-        sites: &mut Option<Vec<Site>>,
+        parent: Option<Parent>,
+        mut listing: Option<&mut Listing>,
     ) -> Term {
         let View::App(symbol, args) = term.view() else {
             // Unless it is a normal form, a variable's instance may reduce in another way at each
             // occurrence.
-            return if self.setting.is_innermost() {
+            return if self.setting.has_normal_arguments() {
                 term.clone()
             } else {
                 self.fresh_var()
             };
         };
-        let site = sites.as_mut().map_or(0, |sites| {
-            sites.push(Site {
+        let mut site = 0;
+        if let Some(listing) = &mut listing {
+            site = listing.sites.len();
+            listing.sites.push(Site {
                 parent,
                 rules: SmallVec::new(),
             });
-            sites.len() - 1
-        });
-        let capped = deep(|| {
-            Term::app(
+        }
+        let visit_argument = |(argument, term)| {
+            let parent = Parent {
+                site,
                 symbol,
-                args.iter()
-                    .enumerate()
-                    .map(|(i, arg)| self.visit(arg, Some((site, symbol, i)), sites)),
-            )
-        });
+                argument,
+            };
+            self.visit(term, Some(parent), listing.as_deref_mut())
+        };
+        let capped = deep(|| Term::app(symbol, args.iter().enumerate().map(visit_argument)));
         let rules = &self.setting.rules;
         let mut applicable = rules
-            .indices_of(symbol)
-            .filter(|&index| self.may_apply(&rules.rules()[index], &capped));
-        let is_stable = match sites {
-            Some(sites) => {
-                sites[site].rules.extend(applicable);
-                sites[site].rules.is_empty()
+            .may_unify(&capped)
+            .filter(|&index| self.may_apply(&rules.all()[index], &capped));
+        let is_stable = match listing {
+            Some(listing) if !(listing.is_skipped)(symbol) => {
+                listing.sites[site].rules.extend(&mut applicable);
+                listing.sites[site].rules.is_empty()
             }
-            None => applicable.next().is_none(),
+            _ => applicable.next().is_none(),
         };
+        drop(applicable);
         if is_stable { capped } else { self.fresh_var() }
     }
 

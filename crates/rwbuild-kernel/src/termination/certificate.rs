@@ -9,7 +9,7 @@ use crate::termination::system::Transformation;
 use serde::{Deserialize, Serialize};
 
 /// The rules that a certificate may look at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum RuleScope {
     /// Those of the symbols that occur in the component's dependency pairs. Its cost does not grow
     /// with the hierarchy.
@@ -18,6 +18,20 @@ pub enum RuleScope {
     Reachable,
     /// All rules, and the knowledge that there are no others.
     Closed,
+    /// The reachable rules, and the knowledge that all visible rules are locally confluent. An
+    /// importer can confirm that from the rules that it adds.
+    LocallyConfluent,
+}
+
+/// A proof that a component or a flat system terminates under full rewriting.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FullProof {
+    /// For a component, the closed scope has the rules that the whole certificate is about.
+    pub scope: RuleScope,
+    /// As in [`Evidence::Termination`].
+    pub transformations: Vec<Transformation>,
+    /// As in [`Evidence::Termination`].
+    pub steps: Vec<Step>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,13 +48,18 @@ pub enum Evidence {
         /// One step for each problem that arises, depth first.
         steps: Vec<Step>,
     },
+    /// A computation that never ends.
     Nontermination(Refutation),
+    /// A proof that is about full rewriting, although the strategy allows fewer steps. A flat system
+    /// has one part. A component has one for each component that it leads to, callees first, and
+    /// its own last.
+    FullTermination(Vec<FullProof>),
 }
 
 impl TerminationCertificate {
     /// Whether it speaks of one exact set of rules, so that it is valid under a key that covers
     /// them all, and no other.
     pub fn is_closed(&self) -> bool {
-        self.scope == RuleScope::Closed
+        matches!(self.scope, RuleScope::Closed | RuleScope::LocallyConfluent)
     }
 }

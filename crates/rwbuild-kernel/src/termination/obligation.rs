@@ -1,14 +1,14 @@
 //! What is to be proved, and the rules that a proof of it may see.
 
 use crate::rejection::{Checked, require};
-use crate::termination::RuleScope;
 use crate::termination::pair::dependency_pairs;
-use crate::termination::problem::{Decomposition, Evaluation, Problem};
+use crate::termination::problem::{Decomposition, Problem};
 use crate::termination::system::System;
 use crate::termination::unravel::{Unravelled, unravel};
-use crate::{Definitions, reachable_symbols};
+use crate::termination::{Evaluation, RuleScope};
+use crate::{Definitions, Table, components, reachable_symbols};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{ConditionalRule, OrderedSet, Strategy, Symbol, Theory, Trs};
+use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Strategy, Symbol, Trs};
 
 #[derive(Clone, Copy)]
 pub enum Obligation<'a> {
@@ -88,22 +88,38 @@ impl Obligation<'_> {
         let unravelled = unravel(&rules, &|symbol| defined.contains(&symbol));
         Ok(System::new(
             unravelled,
-            evaluation(self.strategy(), rules.iter()),
+            Evaluation::of(self.strategy(), rules.iter()),
         ))
+    }
+
+    /// The rules that a component leads to, and their components, callees first. They are what
+    /// [`Evidence::FullTermination`](super::Evidence::FullTermination) is about.
+    pub fn reachable_components(&self) -> Checked<(Table, Vec<Vec<Symbol>>)> {
+        let rules = self.visible_rules(RuleScope::Reachable);
+        let defined: Vec<Symbol> = rules.iter().filter_map(|rule| rule.lhs.root()).collect();
+        let table = Table::new(rules)?;
+        let components = components(&defined, &table);
+        Ok((table, components))
     }
 
     /// The problems that the steps of a certificate in `scope` start from.
     pub fn problems(&self, scope: RuleScope) -> Checked<Vec<Decomposition>> {
+        self.problems_within(scope, &Meter::new(super::CHECK_WORK))
+    }
+
+    /// The same on a meter of the caller's.
+    pub fn problems_within(&self, scope: RuleScope, meter: &Meter) -> Checked<Vec<Decomposition>> {
         let Self::Component {
-            symbols,
             definitions,
             strategy,
+            ..
         } = *self
         else {
-            return self.system()?.problems();
+            return self.system()?.problems(meter);
         };
         let is_defined = |symbol| !definitions.rules_of(symbol).is_empty();
         let own = self.own_rules();
+        meter.spend(own.len() as u64)?;
         require(
             own.iter().all(ConditionalRule::is_well_formed),
             "every rule binds its variables",
@@ -129,38 +145,21 @@ impl Obligation<'_> {
         };
         let visible = match scope {
             RuleScope::Near => of(in_pairs().collect()),
-            RuleScope::Reachable => of(reachable_symbols(in_pairs(), definitions)),
+            RuleScope::Reachable | RuleScope::LocallyConfluent => {
+                of(reachable_symbols(in_pairs(), definitions))
+            }
             RuleScope::Closed => definitions.all_rules(),
         };
         require(
             visible.iter().all(ConditionalRule::is_well_formed),
             "every rule binds its variables",
         )?;
-        debug_assert!(
-            own.iter()
-                .all(|rule| rule.lhs.root().is_some_and(|root| symbols.contains(&root)))
-        );
+        meter.spend(visible.len() as u64)?;
         let rules: Trs = unravel(&visible, &is_defined)
             .into_iter()
             .map(|Unravelled { rule, .. }| rule)
             .collect();
-        let evaluation = evaluation(strategy, own.iter().chain(&visible));
-        Problem::initial(families, &rules, scope, evaluation)
-    }
-}
-
-/// Unravelling and axioms both turn normal forms into redexes, so with either nothing is assumed of
-/// innermost steps.
-fn evaluation<'a>(
-    strategy: Strategy,
-    mut rules: impl Iterator<Item = &'a ConditionalRule>,
-) -> Evaluation {
-    let is_plain = |rule: &ConditionalRule| {
-        rule.conditions.is_empty() && rule.symbols().all(|f| f.theory() == Theory::Free)
-    };
-    match strategy {
-        Strategy::Full => Evaluation::Full,
-        Strategy::Innermost if rules.all(is_plain) => Evaluation::Innermost,
-        Strategy::Innermost => Evaluation::Unspecified,
+        let evaluation = Evaluation::of(strategy, own.iter().chain(&visible));
+        Problem::initial(families, rules, scope, evaluation, meter)
     }
 }

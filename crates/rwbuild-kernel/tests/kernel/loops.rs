@@ -97,15 +97,18 @@ fn a_loop_must_be_well_sorted() {
         )
     };
     let rules = std::slice::from_ref(&rule);
-    assert!(from(term("x")).check(rules, Full).is_ok());
-    assert_rejected(from(Term::constant(c)).check(rules, Full), "well-sorted");
+    assert!(from(term("x")).check(rules, Full, &unlimited()).is_ok());
+    assert_rejected(
+        from(Term::constant(c)).check(rules, Full, &unlimited()),
+        "well-sorted",
+    );
     let instance = [(Var(0), Term::constant(c))].into_iter().collect();
     assert_rejected(
         Loop {
             instance,
             ..from(term("x"))
         }
-        .check(rules, Full),
+        .check(rules, Full, &unlimited()),
         "well-sorted",
     );
 }

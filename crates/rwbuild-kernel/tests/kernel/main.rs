@@ -3,8 +3,11 @@
 
 mod completeness;
 mod confluence;
+mod full_rewriting;
+mod growth;
 mod induction;
 mod invariants;
+mod local_confluence;
 mod loops;
 mod order_laws;
 mod orders;
@@ -22,7 +25,11 @@ use rwbuild_kernel::termination::system::Transformation;
 use rwbuild_kernel::termination::*;
 use rwbuild_kernel::*;
 use rwbuild_term::testing::{rules, symbol};
-use rwbuild_term::{ConditionalRule, Strategy, Symbol};
+use rwbuild_term::{ConditionalRule, Meter, Strategy, Symbol};
+
+fn unlimited() -> Meter<'static> {
+    Meter::new(u64::MAX)
+}
 
 fn verdict(
     text: &str,
@@ -79,9 +86,9 @@ fn problem(text: &str, strategy: Strategy, caller: &str) -> Problem {
         rules: &rules(text),
         strategy,
     }
-    .problems(RuleScope::Closed)
+    .problems_within(RuleScope::Closed, &unlimited())
     .unwrap();
-    let mut problems = families.into_iter().flat_map(|family| family.problems);
+    let mut problems = families.into_iter().flat_map(Decomposition::into_problems);
     problems
         .find(|problem| problem.pairs()[0].caller().name() == caller)
         .expect("a cycle")

@@ -129,23 +129,30 @@ fn a_reduction_pair_orients_the_axioms() {
 fn removing_rules_needs_a_strictly_monotone_order() {
     let looping = problem("f(a) -> f(b); b -> a", Full, "f");
     let blind = linear(&[("f♯", &[0], 0), ("b", &[], 1)]);
-    assert_rejected(looping.apply(&Step::RuleRemoval(blind)), "monotone");
+    assert_rejected(
+        looping.apply(&Step::RuleRemoval(blind), &unlimited()),
+        "monotone",
+    );
     let only_usable = looping
-        .apply(&Step::RuleRemoval(linear(&[])))
+        .apply(&Step::RuleRemoval(linear(&[])), &unlimited())
         .unwrap()
-        .rest
-        .problems
+        .rest()
+        .problems()
+        .to_vec()
         .remove(0);
     assert_eq!(
-        only_usable.apply(&Step::RuleRemoval(linear(&[]))).err(),
+        only_usable
+            .apply(&Step::RuleRemoval(linear(&[])), &unlimited())
+            .err(),
         Some(Rejection::NoProgress)
     );
     assert_rejected(
-        looping.apply(&Step::RuleRemoval(linear(&[("a", &[], 1)]))),
+        looping.apply(&Step::RuleRemoval(linear(&[("a", &[], 1)])), &unlimited()),
         "b -> a",
     );
     assert_rejected(
-        problem("f(~(a, b)) -> f(~(b, a))", Full, "f").apply(&Step::RuleRemoval(linear(&[]))),
+        problem("f(~(a, b)) -> f(~(b, a))", Full, "f")
+            .apply(&Step::RuleRemoval(linear(&[])), &unlimited()),
         "axioms",
     );
     let toyama = problem(
@@ -153,7 +160,10 @@ fn removing_rules_needs_a_strictly_monotone_order() {
         Full,
         "f",
     );
-    assert_rejected(toyama.apply(&Step::RuleRemoval(linear(&[]))), "never grows");
+    assert_rejected(
+        toyama.apply(&Step::RuleRemoval(linear(&[])), &unlimited()),
+        "never grows",
+    );
 }
 
 #[test]
@@ -163,10 +173,10 @@ fn a_rule_that_consumes_what_nothing_produces_is_removed() {
         Full,
         "f",
     )
-    .apply(&Step::RuleRemoval(linear(&[])));
+    .apply(&Step::RuleRemoval(linear(&[])), &unlimited());
     assert_eq!(
-        effect.unwrap().remaining_rules,
-        Some(vec![rule("g(x) -> x")])
+        effect.unwrap().remaining_rules(),
+        Some(&[rule("g(x) -> x")][..])
     );
 }
 
@@ -223,12 +233,15 @@ fn refined(
     refinement: Refinement,
 ) -> Result<Vec<String>, Rejection> {
     let problem = problem(text, strategy, "f");
-    let effect = problem.apply(&Step::Refine {
-        pair: problem.pairs()[0].rule.clone(),
-        refinement,
-    })?;
+    let effect = problem.apply(
+        &Step::Refine {
+            pair: problem.pairs()[0].rule.clone(),
+            refinement,
+        },
+        &unlimited(),
+    )?;
     Ok(effect
-        .added_pairs
+        .added_pairs()
         .iter()
         .map(|pair| pair.rule.to_string().replace('♯', ""))
         .collect())
@@ -262,7 +275,7 @@ fn narrowing_lists_every_first_step_when_one_is_needed() {
         refinement: Refinement::Instantiate,
     };
     assert_rejected(
-        problem("f(x) -> f(x)", Full, "f").apply(&absent),
+        problem("f(x) -> f(x)", Full, "f").apply(&absent, &unlimited()),
         "not in the problem",
     );
 }
@@ -335,7 +348,7 @@ fn ground_calls_are_followed_through_all_their_reducts() {
             Full,
             "f"
         )
-        .apply(&Step::RightGround)
+        .apply(&Step::RightGround, &unlimited())
         .err(),
         Some(Rejection::TooLarge)
     );
@@ -345,8 +358,8 @@ fn ground_calls_are_followed_through_all_their_reducts() {
 fn only_rules_that_cannot_interfere_are_dropped() {
     let dropped = |text: &str| {
         problem(text, Full, "f")
-            .apply(&Step::DropUnrelated)
-            .map(|effect| effect.remaining_rules)
+            .apply(&Step::DropUnrelated, &unlimited())
+            .map(|effect| effect.remaining_rules().map(<[_]>::to_vec))
     };
     assert_eq!(dropped("f(x) -> f(s(x)); a -> b; a -> c"), Ok(Some(vec![])));
     for choice in ["g(x, y) -> x; g(x, y) -> y", "c -> d; d -> 0; c -> 1"] {
@@ -364,7 +377,7 @@ fn only_rules_that_cannot_interfere_are_dropped() {
         Err(Rejection::NoProgress)
     );
     assert_rejected(
-        problem("f(x) -> f(x); a -> b", Innermost, "f").apply(&Step::DropUnrelated),
+        problem("f(x) -> f(x); a -> b", Innermost, "f").apply(&Step::DropUnrelated, &unlimited()),
         "plain rewriting",
     );
     let library = Library::new("f(s(x)) -> f(x); a -> b");
@@ -388,37 +401,41 @@ fn labelling_needs_a_model() {
     };
     let rules = "f(g(x)) -> f(x)";
     let labelled = problem(rules, Full, "f")
-        .apply(&label(&[1, 1], &[1, 0]))
+        .apply(&label(&[1, 1], &[1, 0]), &unlimited())
         .unwrap()
-        .added_pairs;
+        .added_pairs()
+        .to_vec();
     let labelled: Vec<String> = labelled.iter().map(|pair| pair.rule.to_string()).collect();
     assert_eq!(
         labelled,
         ["f♯.1(g.0(x)) -> f♯.0(x)", "f♯.0(g.1(x)) -> f♯.1(x)"]
     );
     assert_rejected(
-        problem(rules, Full, "f").apply(&label(&[0, 1], &[0, 0])),
+        problem(rules, Full, "f").apply(&label(&[0, 1], &[0, 0]), &unlimited()),
         "same value",
     );
     let swapping = problem("h(x, y) -> h(y, x)", Full, "h");
     let with_size = |size| {
-        swapping.apply(&Step::Label(Model {
-            size,
-            tables: Default::default(),
-        }))
+        swapping.apply(
+            &Step::Label(Model {
+                size,
+                tables: Default::default(),
+            }),
+            &unlimited(),
+        )
     };
-    assert_eq!(with_size(2).unwrap().added_pairs.len(), 4);
+    assert_eq!(with_size(2).unwrap().added_pairs().len(), 4);
     assert_rejected(with_size(0), "each tuple");
     assert_rejected(
-        problem(rules, Full, "f").apply(&label(&[1, 2], &[0, 0])),
+        problem(rules, Full, "f").apply(&label(&[1, 2], &[0, 0]), &unlimited()),
         "each tuple",
     );
     assert_rejected(
-        problem(rules, Full, "f").apply(&label(&[1], &[0, 0])),
+        problem(rules, Full, "f").apply(&label(&[1], &[0, 0]), &unlimited()),
         "each tuple",
     );
     assert_rejected(
-        problem("f(x) -> f(x)", Innermost, "f").apply(&label(&[0, 0], &[0, 0])),
+        problem("f(x) -> f(x)", Innermost, "f").apply(&label(&[0, 0], &[0, 0]), &unlimited()),
         "full rewriting",
     );
     let library = Library::new("f(s(x)) -> f(x)");

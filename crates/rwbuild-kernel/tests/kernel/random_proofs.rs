@@ -140,17 +140,19 @@ fn random_step(rng: &mut Rng, problem: &Problem) -> Step {
 
 /// The steps that the kernel accepted, if they leave no problem.
 fn random_proof(rng: &mut Rng, obligation: &Obligation) -> Option<Vec<Step>> {
-    let families = obligation.problems(RuleScope::Closed).unwrap();
-    let mut open = Vec::from_iter(families.into_iter().flat_map(|family| family.problems));
+    let families = obligation
+        .problems_within(RuleScope::Closed, &unlimited())
+        .unwrap();
+    let mut open = Vec::from_iter(families.into_iter().flat_map(Decomposition::into_problems));
     let mut steps = Vec::new();
     for _ in 0..30 {
         let Some(problem) = open.last().filter(|problem| problem.pairs().len() < 12) else {
             break;
         };
         let step = random_step(rng, problem);
-        if let Ok(effect) = problem.apply(&step) {
+        if let Ok(effect) = problem.apply(&step, &unlimited()) {
             open.pop();
-            open.extend(effect.rest.problems);
+            open.extend(effect.rest().problems().to_vec());
             steps.push(step);
         }
     }

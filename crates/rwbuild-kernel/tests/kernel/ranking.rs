@@ -29,9 +29,10 @@ fn ranking(outcome: &str, margin: i64) -> Ranking {
 /// The number of cycles that are left.
 fn rank(rules: &str, strategy: Strategy, ranking: Ranking) -> Result<usize, Rejection> {
     Ok(problem(&format!("{rules}; {GREATER}"), strategy, "f")
-        .apply(&Step::Ranking(ranking))?
-        .rest
-        .problems
+        .apply(&Step::Ranking(ranking), &unlimited())?
+        .rest()
+        .problems()
+        .to_vec()
         .len())
 }
 

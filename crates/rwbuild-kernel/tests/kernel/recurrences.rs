@@ -74,7 +74,7 @@ fn counting() -> Recurrence {
 fn refute(text: &str, change: impl FnOnce(&mut Recurrence)) -> Result<Beginning, Rejection> {
     let mut claim = counting();
     change(&mut claim);
-    claim.check(&rules(text), Strategy::Full)
+    claim.check(&rules(text), Strategy::Full, &unlimited())
 }
 
 fn changed(change: impl FnOnce(&mut Recurrence)) -> Result<Beginning, Rejection> {
@@ -83,9 +83,11 @@ fn changed(change: impl FnOnce(&mut Recurrence)) -> Result<Beginning, Rejection>
 
 #[test]
 fn the_least_member_is_followed_through_the_lemmas() {
-    let Beginning { start, steps } = changed(|_| ()).unwrap();
-    let results: Vec<Term> = steps.into_iter().map(|step| step.result).collect();
-    assert_eq!(start, term("f(yes, s(0), s(0))"));
+    let beginning = changed(|_| ()).unwrap();
+    let start = beginning.start();
+    let steps = beginning.steps();
+    let results: Vec<Term> = steps.iter().map(|step| step.result.clone()).collect();
+    assert_eq!(*start, term("f(yes, s(0), s(0))"));
     assert_eq!(
         results,
         ["le(s(0), s(0))", "le(0, 0)", "yes"]
@@ -217,7 +219,11 @@ fn the_family_recurs_after_at_least_one_step() {
     };
     assert_rejected(changed(idle), "begins with a step");
     assert_rejected(
-        counting().check(&rules(&[ROUND, STEP, END].join(";")), Strategy::Innermost),
+        counting().check(
+            &rules(&[ROUND, STEP, END].join(";")),
+            Strategy::Innermost,
+            &unlimited(),
+        ),
         "full rewriting",
     );
 }
@@ -252,7 +258,7 @@ fn the_members_are_ground_well_sorted_and_in_scope() {
     ));
     for base in [foreign, term("0♯")] {
         assert_rejected(
-            from(base).check(&rules(text), Strategy::Full),
+            from(base).check(&rules(text), Strategy::Full, &unlimited()),
             "well-sorted",
         );
     }

@@ -182,12 +182,12 @@ fn axioms_open_edges_and_extend_rules() {
         rules: &rules("+(a, b) -> c; +(c, b) -> d"),
         strategy: Strategy::Full,
     }
-    .problems(RuleScope::Closed);
+    .problems_within(RuleScope::Closed, &unlimited());
     assert_eq!(
         families
             .unwrap()
             .iter()
-            .map(|family| family.problems.len())
+            .map(|family| family.problems().len())
             .collect::<Vec<_>>(),
         [0, 1]
     );

@@ -81,7 +81,7 @@ fn uncurrying_joins_only_applications_and_only_up_to_the_arity() {
     .system()
     .unwrap();
     let uncurried = system
-        .transform(&Transformation::Uncurry(symbol("ap", 2)))
+        .transform(&Transformation::Uncurry(symbol("ap", 2)), &unlimited())
         .unwrap();
     let mut written: Vec<String> = uncurried.rules().map(ToString::to_string).collect();
     written.sort();

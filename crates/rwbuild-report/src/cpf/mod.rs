@@ -94,7 +94,7 @@ impl Input {
             .flat_map(Rule::symbols)
             .filter(|f| f.theory() != Theory::Free)
             .collect();
-        if !theories.is_empty() && strategy == Strategy::Innermost {
+        if !theories.is_empty() && !strategy.allows_every_step() {
             return Err(NoCpfForm("innermost rewriting modulo axioms"));
         }
         Ok(Self {
@@ -161,7 +161,7 @@ impl Input {
                     xml.element("Csymbols", |xml| {
                         self.theories.iter().for_each(|&symbol| xml.symbol(symbol))
                     });
-                } else if self.strategy == Strategy::Innermost {
+                } else if self.strategy.needs_normal_arguments() {
                     xml.element("strategy", |xml| xml.empty("innermost"));
                 }
             },

@@ -3,7 +3,7 @@
 use super::xml::Xml;
 use super::{NoCpfForm, Version, Written};
 use rwbuild_kernel::termination::processor::{Projection, Refinement, Step, size_change_arcs};
-use rwbuild_kernel::termination::{Decomposition, Evaluation, Group, GroupKind, Inference, Pair};
+use rwbuild_kernel::termination::{Decomposition, Group, GroupKind, Inference, Pair};
 use rwbuild_term::{OrderedMap, OrderedSet, Rule};
 
 /// Each cycle that is written takes its proof from here.
@@ -52,7 +52,7 @@ impl Xml {
     pub(super) fn confirm(&self, groups: &[Group]) -> Written {
         let places = groups.iter().enumerate();
         let place: OrderedMap<&Rule, usize> = places
-            .flat_map(|(index, group)| rules_of(&group.pairs).map(move |pair| (pair, index)))
+            .flat_map(|(index, group)| rules_of(group.pairs()).map(move |pair| (pair, index)))
             .collect();
         let leads_back = place.iter().any(|(&pair, &from)| {
             let mut targets = self
@@ -61,7 +61,8 @@ impl Xml {
                 .into_iter()
                 .flatten()
                 .filter_map(|next| place.get(next));
-            targets.any(|&to| to < from || (to == from && groups[from].kind == GroupKind::Acyclic))
+            targets
+                .any(|&to| to < from || (to == from && groups[from].kind() == GroupKind::Acyclic))
         });
         if leads_back {
             Err(NoCpfForm("a refined dependency graph beside axioms"))
@@ -72,11 +73,11 @@ impl Xml {
 
     pub(super) fn group(&mut self, group: &Group, inferences: &mut Inferences) -> Written {
         self.element("component", |xml| {
-            xml.rules("dps", rules_of(&group.pairs));
+            xml.rules("dps", rules_of(group.pairs()));
             if xml.version == Version::Two {
-                xml.text("realScc", group.kind != GroupKind::Acyclic);
+                xml.text("realScc", group.kind() != GroupKind::Acyclic);
             }
-            match group.kind {
+            match group.kind() {
                 GroupKind::Acyclic => Ok(()),
                 GroupKind::Axioms => xml.nothing_left(),
                 GroupKind::Cycle => xml.inference(inferences),
@@ -89,15 +90,10 @@ impl Xml {
         rest: &Decomposition,
         inferences: &mut Inferences,
     ) -> Written {
-        self.confirm(&rest.groups)?;
-        match &rest.groups[..] {
+        self.confirm(rest.groups())?;
+        match rest.groups() {
             [] => self.nothing_left(),
-            [
-                Group {
-                    kind: GroupKind::Cycle,
-                    ..
-                },
-            ] => self.inference(inferences),
+            [group] if group.kind() == GroupKind::Cycle => self.inference(inferences),
             groups => self.graph(|xml| {
                 groups
                     .iter()
@@ -110,18 +106,16 @@ impl Xml {
         let inference = inferences
             .next()
             .expect("a checked proof has a step for each cycle");
-        let Inference {
-            problem,
-            step,
-            effect,
-        } = inference;
-        let removed: OrderedSet<&Rule> = rules_of(&effect.removed_pairs).collect();
+        let problem = inference.problem();
+        let step = inference.step();
+        let effect = inference.effect();
+        let removed: OrderedSet<&Rule> = rules_of(effect.removed_pairs()).collect();
         let pairs = |xml: &mut Self| {
             xml.change("dps", rules_of(problem.pairs()), |pair| {
                 removed.contains(pair)
             })
         };
-        let involved = rules_of(problem.pairs()).chain(&effect.usable_rules);
+        let involved = rules_of(problem.pairs()).chain(effect.usable_rules());
         let (plain, modulo_axioms) = match step {
             Step::Subterm(_) => ("subtermProc", Some("acSubtermProc")),
             Step::SizeChange => {
@@ -167,13 +161,13 @@ impl Xml {
                 Step::ReductionPair(order) | Step::RuleRemoval(order) => {
                     xml.order(order, involved)?;
                     pairs(xml);
-                    if let Some(remaining) = &effect.remaining_rules {
+                    if let Some(remaining) = effect.remaining_rules() {
                         let remaining: OrderedSet<&Rule> = remaining.iter().collect();
-                        xml.change("trs", &effect.usable_rules, |rule| {
+                        xml.change("trs", effect.usable_rules(), |rule| {
                             !remaining.contains(rule)
                         });
                     }
-                    xml.rules("usableRules", &effect.usable_rules);
+                    xml.rules("usableRules", effect.usable_rules());
                 }
                 Step::SwitchToInnermost => {
                     let claim = if xml.version == Version::Two {
@@ -186,12 +180,12 @@ impl Xml {
                 Step::Refine { pair, refinement } => xml.refinement(inference, pair, refinement),
                 Step::Label(model) => {
                     xml.model(model, problem.rules().rules().iter().chain(involved));
-                    xml.rules("dps", rules_of(&effect.added_pairs));
-                    xml.rules("trs", effect.remaining_rules.iter().flatten());
+                    xml.rules("dps", rules_of(effect.added_pairs()));
+                    xml.rules("trs", effect.remaining_rules().unwrap_or_default());
                 }
                 _ => {}
             }
-            xml.decomposition(&effect.rest, inferences)
+            xml.decomposition(effect.rest(), inferences)
         })
     }
 
@@ -229,41 +223,35 @@ impl Xml {
         Ok(())
     }
 
-    fn refinement(
-        &mut self,
-        Inference {
-            problem, effect, ..
-        }: &Inference,
-        pair: &Rule,
-        refinement: &Refinement,
-    ) {
+    fn refinement(&mut self, inference: &Inference, pair: &Rule, refinement: &Refinement) {
+        let effect = inference.effect();
         self.rule(pair);
         match refinement {
             Refinement::Narrow(position) => {
                 self.positions("positionInTerm", position);
-                self.rules("narrowings", rules_of(&effect.added_pairs));
+                self.rules("narrowings", rules_of(effect.added_pairs()));
             }
             Refinement::Rewrite(position) => {
                 let redex = pair.rhs.at(position);
-                let new = &effect.added_pairs[0].rule;
+                let new = &effect.added_pairs()[0].rule;
                 let applies = |rule: &&Rule| {
                     redex.and_then(|redex| rule.contract(redex)).as_ref() == new.rhs.at(position)
                 };
                 let applied = effect
-                    .usable_rules
+                    .usable_rules()
                     .iter()
                     .find(applies)
                     .expect("the kernel applied a usable rule");
                 self.rewrite_step(position, applied, &new.rhs);
                 self.rule(new);
-                self.rules("usableRules", &effect.usable_rules);
+                self.rules("usableRules", effect.usable_rules());
             }
             Refinement::Instantiate | Refinement::InstantiateForward => {
-                self.rules("instantiations", rules_of(&effect.added_pairs));
+                self.rules("instantiations", rules_of(effect.added_pairs()));
                 if *refinement == Refinement::InstantiateForward
-                    && problem.evaluation() == Evaluation::Innermost
+                    && inference.problem().evaluation().has_normal_arguments()
                 {
-                    self.rules("usableRules", &effect.usable_rules);
+                    self.rules("usableRules", effect.usable_rules());
                 }
             }
         }

@@ -4,7 +4,7 @@ use super::xml::Xml;
 use super::{Input, NoCpfForm, Written};
 use rwbuild_kernel::termination::Counterexample;
 use rwbuild_kernel::termination::refutation::{CheckedLoop, Invariant, Transition, Witness};
-use rwbuild_term::{Rule, Strategy, Symbol, Term, Variant};
+use rwbuild_term::{Rule, Symbol, Term, Variant};
 
 impl Xml {
     pub(super) fn refutation(&mut self, input: &Input, counterexample: &Counterexample) -> Written {
@@ -13,17 +13,17 @@ impl Xml {
         }
         let proof = "trsNonterminationProof";
         match counterexample.witness() {
-            Witness::IllFormed(_) => {
+            Witness::IllFormed { .. } => {
                 self.element(proof, |xml| xml.empty("variableConditionViolated"))
             }
             Witness::Loop(found) => self.element(proof, |xml| xml.looping(found)),
-            Witness::Invariant(..) if input.strategy == Strategy::Innermost => {
+            Witness::Invariant { .. } if !input.strategy.allows_every_step() => {
                 return Err(NoCpfForm("a regular invariant under innermost rewriting"));
             }
             Witness::Invariant(invariant, _) => {
                 self.element(proof, |xml| xml.invariant(input, invariant))
             }
-            Witness::Recurrence(_) => return Err(NoCpfForm("a recurrent family")),
+            Witness::Recurrence { .. } => return Err(NoCpfForm("a recurrent family")),
         }
         Ok(())
     }

@@ -5,11 +5,23 @@ use super::pairs::{Inferences, rules_of};
 use super::xml::Xml;
 use super::{Input, NoCpfForm, Version, Written};
 use rwbuild_kernel::termination::system::{System, Transformation, Uncurrying};
-use rwbuild_kernel::termination::{Decomposition, Group, GroupKind, Obligation, TerminationProof};
+use rwbuild_kernel::termination::{
+    CHECK_WORK, Decomposition, Group, GroupKind, Obligation, TerminationProof,
+};
 use rwbuild_kernel::{Table, components};
-use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Rule, Symbol, ac};
+use rwbuild_term::{ConditionalRule, Meter, OrderedMap, OrderedSet, Rule, Symbol, ac};
 
 const UNCHECKED: NoCpfForm = NoCpfForm("a system too large to take apart");
+
+/// CeTA would take the steps of such a proof to be about the strategy of the input.
+fn require_own_strategy(proof: &TerminationProof) -> Written {
+    match proof.callees_under_full_rewriting() {
+        Some(_) => Err(NoCpfForm(
+            "full termination in place of innermost termination",
+        )),
+        None => Ok(()),
+    }
+}
 
 fn successors(graph: &Decomposition) -> Written<OrderedMap<Rule, Vec<Rule>>> {
     let pairs: Vec<&Rule> = graph.pairs().map(|pair| &pair.rule).collect();
@@ -39,6 +51,7 @@ impl Xml {
     }
 
     pub(super) fn system_proof(&mut self, input: &Input, proof: &TerminationProof) -> Written {
+        require_own_strategy(proof)?;
         match proof.system() {
             Some(system) => self.transformed(system, proof.transformations(), proof),
             None => self.modular_proof(input, &[proof]),
@@ -158,7 +171,9 @@ impl Xml {
         }
         .system()
         .map_err(|_| UNCHECKED)?;
-        let families = system.problems().map_err(|_| UNCHECKED)?;
+        let families = system
+            .problems(&Meter::new(CHECK_WORK))
+            .map_err(|_| UNCHECKED)?;
         let defined: Vec<Symbol> = input
             .rules
             .iter()
@@ -174,6 +189,7 @@ impl Xml {
 
         let mut own: Vec<Option<(&TerminationProof, Inferences)>> = vec![None; hierarchy.len()];
         for &proof in proofs {
+            require_own_strategy(proof)?;
             let pair = proof
                 .families()
                 .iter()
@@ -190,10 +206,9 @@ impl Xml {
                 xml.successors = successors(&families[family])?;
             }
             let mut whole: Vec<Vec<&Group>> = vec![Vec::new(); hierarchy.len()];
-            families[family]
-                .groups
-                .iter()
-                .for_each(|group| whole[rank[&group.pairs[0].caller()]].push(group));
+            for group in families[family].groups() {
+                whole[rank[&group.pairs()[0].caller()]].push(group);
+            }
             xml.graph(|xml| {
                 own.iter_mut()
                     .zip(whole)
@@ -215,18 +230,18 @@ impl Xml {
             let groups = proof
                 .families()
                 .get(family)
-                .map_or(&[][..], |family| &family.groups);
+                .map_or(&[][..], |family| family.groups());
             self.confirm(groups)?;
             for group in groups {
                 self.group(group, inferences)?;
-                proved.extend(rules_of(&group.pairs));
+                proved.extend(rules_of(group.pairs()));
             }
         }
         for group in whole
             .iter()
-            .filter(|group| !proved.contains(&group.pairs[0].rule))
+            .filter(|group| !proved.contains(&group.pairs()[0].rule))
         {
-            if group.kind == GroupKind::Cycle {
+            if group.kind() == GroupKind::Cycle {
                 return Err(NoCpfForm("a component that has no proof"));
             }
             self.group(group, &mut [].iter())?;

@@ -15,18 +15,18 @@ pub(crate) fn explain(proof: &TerminationProof, notation: &dyn Notation) -> Stri
         text: String::new(),
         pairs: OrderedSet::default(),
     };
-    let mut before = proof.system();
-    for (transformation, after) in proof.transformations() {
-        writer.transformation(transformation, before.unwrap_or(after), after);
-        before = Some(after);
+    if let Some(callees) = proof.callees_under_full_rewriting() {
+        writer.paragraph(
+            "These rules and all that they lead to terminate in any order of evaluation.",
+        );
+        for callee in callees
+            .iter()
+            .filter(|callee| !callee.inferences().is_empty())
+        {
+            writer.proof(callee);
+        }
     }
-    for (index, family) in proof.families().iter().enumerate() {
-        writer.family(family, index > 0);
-    }
-    proof
-        .inferences()
-        .iter()
-        .for_each(|inference| writer.inference(inference));
+    writer.proof(proof);
     writer.text
 }
 
@@ -38,6 +38,20 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    fn proof(&mut self, proof: &TerminationProof) {
+        let mut before = proof.system();
+        for (transformation, after) in proof.transformations() {
+            self.transformation(transformation, before.unwrap_or(after), after);
+            before = Some(after);
+        }
+        for (index, family) in proof.families().iter().enumerate() {
+            self.family(family, index > 0);
+        }
+        for inference in proof.inferences() {
+            self.inference(inference);
+        }
+    }
+
     fn line(&mut self, indent: usize, text: impl AsRef<str>) {
         self.text
             .extend(["  ".repeat(indent).as_str(), text.as_ref(), "\n"]);
@@ -121,7 +135,7 @@ impl Writer<'_> {
             self.paragraph(
                 "A rule for an AC symbol also applies to a part of a sum, which gives these pairs:",
             );
-        } else if family.groups.is_empty() {
+        } else if family.groups().is_empty() {
             return self.paragraph(
                 "No rule calls a function that is defined along with it, so there is no recursion.",
             );
@@ -151,10 +165,10 @@ impl Writer<'_> {
 
     fn cycles(&mut self, indent: usize, rest: &Decomposition, if_none: &str) {
         let cycles = rest
-            .groups
+            .groups()
             .iter()
-            .filter(|group| group.kind == GroupKind::Cycle);
-        let cycles: Vec<String> = cycles.map(|group| self.numbers(&group.pairs)).collect();
+            .filter(|group| group.kind() == GroupKind::Cycle);
+        let cycles: Vec<String> = cycles.map(|group| self.numbers(group.pairs())).collect();
         match cycles.len() {
             0 => self.line(indent, if_none),
             1 => self.line(indent, format!("That leaves the cycle {}.", cycles[0])),
@@ -165,22 +179,18 @@ impl Writer<'_> {
         }
     }
 
-    fn inference(
-        &mut self,
-        Inference {
-            problem,
-            step,
-            effect,
-        }: &Inference,
-    ) {
+    fn inference(&mut self, inference: &Inference) {
+        let problem = inference.problem();
+        let step = inference.step();
+        let effect = inference.effect();
         let cycle = self.numbers(problem.pairs());
-        let removed = self.numbers(&effect.removed_pairs);
+        let removed = self.numbers(effect.removed_pairs());
         self.paragraph(format!("Cycle {cycle}: {}.", technique(step)));
         let involved = problem
             .pairs()
             .iter()
             .map(|pair| &pair.rule)
-            .chain(&effect.usable_rules);
+            .chain(effect.usable_rules());
         match step {
             Step::Subterm(projection) => {
                 self.projection(projection);
@@ -192,12 +202,12 @@ impl Writer<'_> {
             }
             Step::ReductionPair(order) | Step::RuleRemoval(order) => {
                 self.order(order, involved);
-                self.rules("The arguments are evaluated with these rules, none of which grows:", &effect.usable_rules);
+                self.rules("The arguments are evaluated with these rules, none of which grows:", effect.usable_rules());
                 if !removed.is_empty() {
                     self.line(1, format!("No call grows, so {removed} cannot be repeated for ever."));
                 }
-                match &effect.remaining_rules {
-                    Some(rules) if rules.is_empty() => self.line(1, "No rule can be applied again and again."),
+                match effect.remaining_rules() {
+                    Some([]) => self.line(1, "No rule can be applied again and again."),
                     Some(rules) => self.rules("Only these rules can be applied again and again:", rules),
                     None => {}
                 }
@@ -208,12 +218,12 @@ impl Writer<'_> {
                     "The rules are locally confluent and overlap no call, so arguments may be evaluated first.",
                 );
             }
-            Step::Refine { .. } if effect.added_pairs.is_empty() => {
+            Step::Refine { .. } if effect.added_pairs().is_empty() => {
                 self.line(1, format!("{removed} cannot be continued."))
             }
             Step::Refine { .. } => {
                 self.line(1, format!("{removed} can only be continued as one of:"));
-                self.list(2, &effect.added_pairs);
+                self.list(2, effect.added_pairs());
             }
             Step::DropUnrelated => {
                 self.line(1, "Rules are dropped whose results neither these calls nor the other rules can look into.")
@@ -223,15 +233,15 @@ impl Writer<'_> {
                 self.table(heading, &model.tables.keys().copied().collect(), |f| format!("{:?}", model.tables[&f]));
                 self.rules(
                     "Each symbol is labelled with the values of its arguments:",
-                    effect.remaining_rules.iter().flatten(),
+                    effect.remaining_rules().unwrap_or_default(),
                 );
                 self.line(1, "The calls become:");
-                self.list(2, &effect.added_pairs);
+                self.list(2, effect.added_pairs());
             }
-            Step::Ranking(ranking) => self.ranking(ranking, problem.pairs(), &effect.usable_rules),
+            Step::Ranking(ranking) => self.ranking(ranking, problem.pairs(), effect.usable_rules()),
             Step::RightGround => self.line(1, "Each call has finitely many reducts, and none leads back to it."),
         }
-        self.cycles(1, &effect.rest, "No cycle is left.");
+        self.cycles(1, effect.rest(), "No cycle is left.");
     }
 
     fn projection(&mut self, projection: &Projection) {

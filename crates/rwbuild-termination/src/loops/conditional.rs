@@ -2,12 +2,16 @@
 //!
 //! The unravelled loop only suggests where to start. From there the rules are applied as written,
 //! with their conditions evaluated.
+//!
+//! This is a rewriter of its own because a loop's certificate needs the derivation of each
+//! condition, which the kernel's rewriter does not record.
 
-use crate::budget::{Attempt, Budget};
+use crate::failure::Attempt;
+use crate::technique::Context;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_kernel::termination::refutation::{Action, Derivation, Loop, RewriteStep};
 use rwbuild_term::{
-    ConditionalRule, OrderedSet, Position, Relation, Sort, SortContext, Strategy, Substitution,
+    ConditionalRule, Meter, OrderedSet, Position, Relation, Sort, SortContext, Substitution,
     Symbol, Term, Var, deep,
 };
 use std::collections::VecDeque;
@@ -15,16 +19,17 @@ use std::collections::VecDeque;
 /// Bounds on one attempt: the terms visited, and the steps for evaluating all conditions.
 const TERM_LIMIT: usize = 150;
 const FUEL: usize = 1500;
+/// The steps from one position, which a function with very many conditional rules could exceed.
+const STEP_LIMIT: usize = 200;
+const LEMMA_LIMIT: usize = 20_000;
 const SIZE_LIMIT: usize = 400;
 const NESTING_LIMIT: usize = 24;
 const GUESSES: u64 = 6;
+/// The most entries that repeating the likely constructors adds to their list.
+const REPEATED_LIMIT: usize = 100_000;
 
-pub(super) fn realise(
-    hint: &Loop,
-    rules: &[ConditionalRule],
-    strategy: Strategy,
-    budget: &Budget,
-) -> Attempt<Option<Loop>> {
+pub(super) fn realise(hint: &Loop, context: &Context, meter: &Meter) -> Attempt<Option<Loop>> {
+    let rules = context.visible_rules();
     if hint
         .start
         .symbols()
@@ -52,7 +57,8 @@ pub(super) fn realise(
         .flat_map(|rule| &rule.conditions)
         .flat_map(|condition| condition.right.symbols())
         .collect();
-    let candidates = tested.repeat(symbols.len()).into_iter().chain(symbols);
+    let repeats = symbols.len().min(REPEATED_LIMIT / tested.len().max(1));
+    let candidates = tested.repeat(repeats).into_iter().chain(symbols);
     let constructors: Vec<Symbol> = candidates
         .filter(|symbol| !by_root.contains_key(symbol))
         .collect();
@@ -71,7 +77,7 @@ pub(super) fn realise(
             if start.size() > SIZE_LIMIT || !tried.insert(start.clone()) {
                 continue;
             }
-            let mut evaluator = Evaluator {
+            let mut explorer = Explorer {
                 rules: &by_root,
                 lemmas: Vec::new(),
                 fuel: FUEL,
@@ -79,20 +85,19 @@ pub(super) fn realise(
                 work: 0,
             };
             let mut checks = 0;
-            let found = evaluator.explore(&start, hint.steps.len(), |mut claim| {
+            let found = explorer.explore(&start, hint.steps.len(), |mut claim| {
                 (0..GUESSES).find_map(|attempt| {
                     claim.instance = values(&claim.start, |_| attempt > 0, &constructors, &mut rng);
                     checks += 1;
-                    claim.check(rules, strategy).is_ok().then(|| claim.clone())
+                    super::is_accepted(&claim, context).then(|| claim.clone())
                 })
             });
             if found.is_some() {
                 return Ok(found);
             }
-            budget.spend(
-                (20 + 2 * (FUEL - evaluator.fuel)
-                    + evaluator.work
-                    + checks * (10 + rules.len() / 8)) as u64,
+            meter.spend(
+                (20 + 2 * (FUEL - explorer.fuel) + explorer.work + checks * (10 + rules.len() / 8))
+                    as u64,
             )?;
         }
     }
@@ -134,7 +139,7 @@ fn values(
     .collect()
 }
 
-struct Evaluator<'a> {
+struct Explorer<'a> {
     rules: &'a FxHashMap<Symbol, Vec<&'a ConditionalRule>>,
     lemmas: Vec<Derivation>,
     fuel: usize,
@@ -143,7 +148,7 @@ struct Evaluator<'a> {
     work: usize,
 }
 
-impl Evaluator<'_> {
+impl Explorer<'_> {
     /// Offers `accept` the derivations of at most `length` steps that lead to a term with an
     /// instance of `start`.
     fn explore(
@@ -232,6 +237,9 @@ impl Evaluator<'_> {
             let Some(mut matcher) = Substitution::matching(&rule.lhs, redex) else {
                 continue;
             };
+            if found.len() >= STEP_LIMIT {
+                break;
+            }
             let mut step = RewriteStep::plain(rule.clone(), position.clone());
             for (index, condition) in rule.conditions.iter().enumerate() {
                 let sides: Vec<Term> = condition
@@ -288,7 +296,7 @@ impl Evaluator<'_> {
         start: &Term,
         is_reached: &dyn Fn(&Term) -> bool,
     ) -> Option<(usize, Term)> {
-        if self.nesting == NESTING_LIMIT {
+        if self.nesting == NESTING_LIMIT || self.lemmas.len() >= LEMMA_LIMIT {
             return None;
         }
         self.nesting += 1;
@@ -310,12 +318,13 @@ impl Evaluator<'_> {
             term = result;
         }
         self.nesting -= 1;
-        (self.fuel > 0 && term.size() <= SIZE_LIMIT).then(|| {
-            self.lemmas.push(Derivation {
-                start: start.clone(),
-                steps,
-            });
-            (self.lemmas.len() - 1, term)
-        })
+        if self.fuel == 0 || term.size() > SIZE_LIMIT {
+            return None;
+        }
+        self.lemmas.push(Derivation {
+            start: start.clone(),
+            steps,
+        });
+        Some((self.lemmas.len() - 1, term))
     }
 }

@@ -5,11 +5,13 @@ mod modulo;
 mod semi_unify;
 mod unfold;
 
-use crate::budget::{Attempt, Budget};
+use crate::failure::Attempt;
 use crate::technique::Context;
 use rwbuild_kernel::termination::refutation::{Loop, Refutation, RewriteStep};
-use rwbuild_kernel::termination::{Evaluation, Origin, Problem};
-use rwbuild_term::{ConditionalRule, OrderedSet, Position, Rule, Strategy, Symbol, Term, Trs, ac};
+use rwbuild_kernel::termination::{
+    Evidence, Origin, Problem, TerminationCertificate, check_within,
+};
+use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Position, Rule, Symbol, Term, Trs, ac};
 use unfold::{Candidate, Move, Unfolder};
 
 /// Keeps the search for immediate loops linear.
@@ -29,6 +31,32 @@ pub(crate) struct Unfolding {
     pub(crate) step_cost: u32,
 }
 
+fn is_accepted(claim: &Loop, context: &Context) -> bool {
+    let strategy = context.obligation.strategy();
+    claim
+        .check(context.visible_rules(), strategy, &context.kernel_meter())
+        .is_ok()
+}
+
+/// An unconditional rule that does not bind its variables, if the kernel takes it for a loop.
+pub(crate) fn ill_formed(context: &Context) -> Option<Refutation> {
+    let mut rules = context.visible_rules().iter();
+    let rule = rules.find(|rule| rule.conditions.is_empty() && !rule.is_well_formed())?;
+    let refutation = Refutation::IllFormed(rule.clone());
+    let certificate = TerminationCertificate {
+        scope: context.scope,
+        evidence: Evidence::Nontermination(refutation.clone()),
+    };
+    check_within(
+        context.obligation,
+        &certificate,
+        None,
+        &context.kernel_meter(),
+    )
+    .ok()?;
+    Some(refutation)
+}
+
 /// A rule that contains an instance of its own left side. This needs no dependency graph, so any
 /// size will do.
 pub(crate) fn immediate(context: &Context) -> Option<Refutation> {
@@ -45,13 +73,11 @@ pub(crate) fn immediate(context: &Context) -> Option<Refutation> {
                 position,
                 substitution,
             );
-            claim
-                .check(context.visible_rules(), context.obligation.strategy())
-                .is_ok()
-                .then_some(claim)
+            is_accepted(&claim, context).then_some(claim)
         })
     };
     own.iter()
+        .take_while(|_| !context.stop.is_stopped())
         .filter(|rule| rule.conditions.is_empty())
         .find_map(loops)
         .map(|claim| Refutation::Loop(Box::new(claim)))
@@ -62,7 +88,7 @@ pub(crate) fn find(
     context: &Context,
     problem: &Problem,
     unfolding: &Unfolding,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Attempt<Refutation> {
     let origins: OrderedSet<&Origin> = problem
         .pairs()
@@ -77,16 +103,17 @@ pub(crate) fn find(
 
     let strategy = context.obligation.strategy();
     // A transformed pair may have lost calls, and the problem the rules for them.
+    let written: OrderedSet<&Rule> = pairs.iter().collect();
     let is_as_written = problem
         .pairs()
         .iter()
-        .all(|pair| pair.is_axiom() || pairs.contains(&pair.rule));
+        .all(|pair| pair.is_axiom() || written.contains(&pair.rule));
     let all = if is_as_written {
         problem.rules()
     } else {
         context.initial_problem().unwrap_or(problem).rules()
     };
-    budget.spend(all.rules().len() as u64 / 4)?;
+    meter.spend(all.rules().len() as u64 / 4)?;
     let is_axiom = |rule: &Rule| {
         rule.lhs
             .root()
@@ -96,33 +123,33 @@ pub(crate) fn find(
         |rule: &&Rule| !is_axiom(rule) || origins.iter().any(|origin| origin.rule == **rule);
     // Innermost chains use only the rules that their calls lead to; others may use any on what a
     // variable stands for.
-    let rules: Vec<Rule> = match problem.evaluation() {
-        Evaluation::Innermost => called_rules(all, &pairs),
-        _ => all.rules().iter().filter(is_wanted).cloned().collect(),
+    let rules: Vec<Rule> = if problem.evaluation().has_normal_arguments() {
+        called_rules(all, &pairs)
+    } else {
+        all.rules().iter().filter(is_wanted).cloned().collect()
     };
 
     if problem.has_axioms() && unfolding.direction == Direction::Backward {
         let first: Vec<&Rule> = origins.iter().map(|origin| &origin.rule).collect();
-        let found = modulo::search(&first, &rules, budget, |claim| {
-            claim.check(context.visible_rules(), strategy).is_ok()
-        });
+        let found = modulo::search(&first, &rules, meter, |claim| is_accepted(claim, context));
         return found.map(|claim| Refutation::Loop(Box::new(claim)));
     }
-    let normal_forms = (strategy == Strategy::Innermost)
+    let normal_forms = strategy
+        .needs_normal_arguments()
         .then(|| context.initial_problem().unwrap_or(problem).rules());
-    Unfolder::new(&pairs, &rules, unfolding, normal_forms).search(budget, |candidate| {
+    Unfolder::new(&pairs, &rules, unfolding, normal_forms).search(meter, |candidate| {
         let claim = assemble(candidate, &origins, &rules);
         let visible = context.visible_rules();
-        budget.spend(20 + visible.len() as u64 / 4)?;
+        meter.spend(20 + visible.len() as u64 / 4)?;
         let is_unravelled = |step: &RewriteStep| {
             step.rule
                 .symbols()
                 .any(|symbol| !symbol.variants().is_empty())
         };
         let claim = if claim.steps.iter().any(is_unravelled) {
-            conditional::realise(&claim, visible, strategy, budget)?
+            conditional::realise(&claim, context, meter)?
         } else {
-            Some(claim).filter(|claim| claim.check(visible, strategy).is_ok())
+            is_accepted(&claim, context).then_some(claim)
         };
         Ok(claim.map(|claim| Refutation::Loop(Box::new(claim))))
     })

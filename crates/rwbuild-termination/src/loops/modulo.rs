@@ -1,9 +1,9 @@
 //! Loops modulo AC, by narrowing whole right sides with AC unification.
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use rustc_hash::FxHashSet;
 use rwbuild_kernel::termination::refutation::{Loop, RewriteStep};
-use rwbuild_term::{Position, Renaming, Rule, Substitution, Term, Var, ac};
+use rwbuild_term::{Meter, Position, Renaming, Rule, Substitution, Term, Var, ac};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -104,7 +104,7 @@ impl State {
 pub(super) fn search(
     first: &[&Rule],
     rules: &[Rule],
-    budget: &Budget,
+    meter: &Meter,
     accept: impl Fn(&Loop) -> bool,
 ) -> Attempt<Loop> {
     let mut states = Vec::<State>::new();
@@ -127,7 +127,7 @@ pub(super) fn search(
             if let Some(found) = state.closed(&mut fuel).filter(&accept) {
                 return Ok(found);
             }
-            budget.spend((FUEL - fuel) as u64)?;
+            meter.spend((FUEL - fuel) as u64)?;
             queue.push(Reverse((
                 state.sides.size() + state.steps.len(),
                 states.len(),
@@ -150,7 +150,7 @@ pub(super) fn search(
                     let unifiers =
                         ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &mut fuel)
                             .unwrap_or_default();
-                    budget.spend(
+                    meter.spend(
                         (FUEL - fuel
                             + unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4)
                             as u64,

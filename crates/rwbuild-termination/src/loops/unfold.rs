@@ -7,10 +7,10 @@
 
 use super::semi_unify::semi_unify;
 use super::{Direction, Unfolding};
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{
-    Position, Rule, Sort, Substitution, Symbol, Term, TooLarge, Trs, Unifier, View,
+    Meter, Position, Rule, Sort, Substitution, Symbol, Term, TooLarge, Trs, Unifier, View,
 };
 use smallvec::SmallVec;
 use std::cmp::Reverse;
@@ -111,7 +111,7 @@ impl<'a> Unfolder<'a> {
     /// Offers each loop to `accept`, until that takes one.
     pub(super) fn search<T>(
         &self,
-        budget: &Budget,
+        meter: &Meter,
         mut accept: impl FnMut(Candidate) -> Attempt<Option<T>>,
     ) -> Attempt<T> {
         let mut states = Vec::<State>::new();
@@ -126,7 +126,7 @@ impl<'a> Unfolder<'a> {
         let mut new: Vec<State> = self.pairs.iter().enumerate().map(start).collect();
         loop {
             for state in new.drain(..) {
-                budget.spend(1 + state.sides.size() as u64 / 7)?;
+                meter.spend(1 + state.sides.size() as u64 / 7)?;
                 if !seen.insert(state.sides.clone()) {
                     continue;
                 }
@@ -143,7 +143,7 @@ impl<'a> Unfolder<'a> {
             else {
                 return Err(Failure::Inapplicable);
             };
-            budget.spend(2 + (self.pairs.len() + states[next].sides.size()) as u64 / 8)?;
+            meter.spend(2 + (self.pairs.len() + states[next].sides.size()) as u64 / 8)?;
             self.expand(&states[next], next, &mut new);
         }
     }

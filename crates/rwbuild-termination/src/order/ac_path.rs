@@ -1,25 +1,21 @@
 //! Finds an AC-compatible path order by local search. Its embeddings would make a SAT encoding very
 //! large.
 
-use super::{Constraints, pairs_and_usable_rules};
+use super::constraints_of;
 use crate::Hints;
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::precedence::Relation;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::order::{AcPathOrder, Comparison, Order, Status, identified};
-use rwbuild_term::{OrderedSet, Rule, Symbol, Theory};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol, Theory};
 
 /// The rules that do not fit the order; with none, whether some pair decreases.
-fn faults<'a>(
-    problem: &'a Problem,
-    order: &AcPathOrder,
-    budget: &Budget,
-) -> Attempt<Vec<&'a Rule>> {
+fn faults<'a>(problem: &'a Problem, order: &AcPathOrder, meter: &Meter) -> Attempt<Vec<&'a Rule>> {
     let order = Order::AcPath(order.clone());
     let order = order.validated()?;
     let mut faults = Vec::new();
     let mut decreases = false;
-    let usable = problem.usable_rules(&|symbol, index| order.regards(symbol, index));
+    let usable = problem.usable_rules(&|symbol, index| order.regards(symbol, index), meter)?;
     let usable = usable
         .into_iter()
         .map(|index| (&problem.rules().rules()[index], false));
@@ -29,7 +25,7 @@ fn faults<'a>(
         .map(|pair| (&pair.rule, !pair.is_axiom()))
         .chain(usable)
     {
-        budget.spend(1 + rule.size() as u64)?;
+        meter.spend(1 + rule.size() as u64)?;
         let comparison = order
             .compare(&rule.lhs, &rule.rhs)
             .unwrap_or(Comparison::Unknown);
@@ -81,11 +77,11 @@ fn follow(order: &mut AcPathOrder, hints: &Hints, relation: &Relation) {
     }
 }
 
-pub(crate) fn find(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt<Order> {
+pub(crate) fn find(problem: &Problem, hints: &Hints, meter: &Meter) -> Attempt<Order> {
     if !problem.has_axioms() {
         return Err(Failure::Inapplicable);
     }
-    let wanted = Constraints::new(pairs_and_usable_rules(problem).1, false, budget)?;
+    let wanted = constraints_of(problem, meter)?;
     // A symbol is met before those that it calls, which is close to the precedence that is wanted.
     let mut symbols: Vec<Symbol> = wanted
         .symbols
@@ -103,7 +99,7 @@ pub(crate) fn find(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt
     let mut rng = fastrand::Rng::with_seed(0);
     let relation = Relation::of(&hints.precedences);
     follow(&mut order, hints, &relation);
-    let mut current = faults(problem, &order, budget)?;
+    let mut current = faults(problem, &order, meter)?;
     while let Some(fault) = rng.choice(&current) {
         let mut changed = order.clone();
         let symbol = identified(
@@ -121,7 +117,7 @@ pub(crate) fn find(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt
                 .insert(rng.usize(..=changed.precedence.len()), symbol);
         }
         follow(&mut changed, hints, &relation);
-        let new = faults(problem, &changed, budget)?;
+        let new = faults(problem, &changed, meter)?;
         // An occasional step for the worse leads out of a local minimum.
         if new.len() <= current.len() || rng.u8(..20) == 0 {
             (order, current) = (changed, new);

@@ -1,7 +1,7 @@
 //! Matrix interpretations with unknown entries, over any semiring that can be put into a circuit.
 
 use super::{Constraints, Encoding, Orientation};
-use crate::budget::{Attempt, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::order::{self as kernel, LinearMap, Order};

@@ -3,7 +3,7 @@
 
 use super::path::Weights;
 use super::{Constraints, Encoding, Orientation};
-use crate::budget::{Attempt, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::order::{self as kernel, Affine, Order};

@@ -16,13 +16,13 @@ pub(crate) use max::MaxAt;
 pub(crate) use polynomial::Shape;
 
 use crate::Hints;
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::order::Order;
 use rwbuild_kernel::termination::system::System;
-use rwbuild_term::{OrderedSet, Rule, Symbol, Term};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol, Term};
 
 /// A family of orders with unknown parameters.
 #[derive(Clone, Copy, Debug)]
@@ -85,13 +85,21 @@ struct Constraints<'a> {
 }
 
 impl<'a> Constraints<'a> {
-    fn new(rules: Vec<&'a Rule>, is_monotone: bool, budget: &Budget) -> Attempt<Self> {
-        budget.spend(rules.iter().map(|rule| rule.size() as u64).sum::<u64>() / 4)?;
+    fn new(rules: Vec<&'a Rule>, meter: &Meter) -> Attempt<Self> {
+        meter.spend(rules.iter().map(|rule| rule.size() as u64).sum::<u64>() / 4)?;
         Ok(Self {
             symbols: rules.iter().flat_map(|rule| rule.symbols()).collect(),
             rules,
-            is_monotone,
+            is_monotone: false,
             hints: Hints::default(),
+        })
+    }
+
+    /// For an order that has to be strictly monotone.
+    fn monotone(rules: Vec<&'a Rule>, meter: &Meter) -> Attempt<Self> {
+        Ok(Self {
+            is_monotone: true,
+            ..Self::new(rules, meter)?
         })
     }
 
@@ -122,14 +130,14 @@ trait Encoding {
 struct Instance<'a> {
     circuit: Circuit<'a>,
     encoding: Box<dyn Encoding>,
-    budget: &'a Budget<'a>,
+    meter: &'a Meter<'a>,
     /// One of these must hold for the order to achieve anything.
     goals: Vec<Lit>,
 }
 
 impl<'a> Instance<'a> {
-    fn new(template: &Template, wanted: &Constraints, budget: &'a Budget<'a>) -> Attempt<Self> {
-        let mut circuit = Circuit::new(budget);
+    fn new(template: &Template, wanted: &Constraints, meter: &'a Meter<'a>) -> Attempt<Self> {
+        let mut circuit = Circuit::new(meter);
         let c = &mut circuit;
         let encoding: Box<dyn Encoding> = match *template {
             Template::Polynomial {
@@ -195,7 +203,7 @@ impl<'a> Instance<'a> {
         Ok(Self {
             circuit,
             encoding,
-            budget,
+            meter,
             goals: Vec::new(),
         })
     }
@@ -217,17 +225,17 @@ impl<'a> Instance<'a> {
 
     fn solve(mut self) -> Attempt<Order> {
         self.circuit.require(self.goals.clone());
-        Self::maximise(&mut self.circuit, self.goals, self.budget)?;
+        Self::maximise(&mut self.circuit, self.goals, self.meter)?;
         Ok(self.encoding.decode(&self.circuit))
     }
 
     /// Finds a model, and then meets as many more goals as come cheaply: each saves a round through
     /// the strategy.
-    fn maximise(circuit: &mut Circuit, mut goals: Vec<Lit>, budget: &Budget) -> Attempt<()> {
+    fn maximise(circuit: &mut Circuit, mut goals: Vec<Lit>, meter: &Meter) -> Attempt<()> {
         if !circuit.solve()? {
             return Err(Failure::Inapplicable);
         }
-        budget.tighten(budget.spent());
+        meter.tighten(meter.spent());
         loop {
             let (met, unmet): (Vec<Lit>, Vec<Lit>) =
                 goals.iter().partition(|&&goal| circuit.value(goal));
@@ -249,30 +257,31 @@ fn usable_under(
     encoding: &dyn Encoding,
     rule: &Rule,
     condition: Lit,
-) -> Vec<(usize, Lit)> {
+) -> Attempt<Vec<(usize, Lit)>> {
     let mut regarded = Vec::new();
     let mut usable = Vec::new();
-    for site in problem.sites(rule) {
-        let here = site.parent.map_or(condition, |(parent, symbol, index)| {
-            let argument = encoding.regards(circuit, symbol, index);
-            circuit.and(regarded[parent], argument)
+    for site in problem.sites(rule, circuit.meter())? {
+        let here = site.parent.map_or(condition, |parent| {
+            let argument = encoding.regards(circuit, parent.symbol, parent.argument);
+            circuit.and(regarded[parent.site], argument)
         });
         regarded.push(here);
         usable.extend(site.rules.into_iter().map(|index| (index, here)));
     }
-    usable
+    Ok(usable)
 }
 
-fn pairs_and_usable_rules(problem: &Problem) -> (Vec<usize>, Vec<&Rule>) {
-    let usable = problem.usable_rules(&|_, _| true);
+/// The problem's pairs, and then the rules at the indices `usable`.
+fn pairs_and_rules<'a>(problem: &'a Problem, usable: &[usize]) -> Vec<&'a Rule> {
+    let pairs = problem.pairs().iter().map(|pair| &pair.rule);
     let rules = usable.iter().map(|&index| &problem.rules().rules()[index]);
-    let all = problem
-        .pairs()
-        .iter()
-        .map(|pair| &pair.rule)
-        .chain(rules)
-        .collect();
-    (usable, all)
+    pairs.chain(rules).collect()
+}
+
+/// The constraints of an order that need not be monotone.
+fn constraints_of<'a>(problem: &'a Problem, meter: &Meter) -> Attempt<Constraints<'a>> {
+    let usable = problem.usable_rules(&|_, _| true, meter)?;
+    Constraints::new(pairs_and_rules(problem, &usable), meter)
 }
 
 /// An order in which some pair decreases, and no pair or rule that is usable under the order's own
@@ -281,53 +290,52 @@ pub(crate) fn for_pairs(
     problem: &Problem,
     template: &Template,
     hints: &Hints,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Attempt<Order> {
-    let (usable, all) = pairs_and_usable_rules(problem);
+    let usable = problem.usable_rules(&|_, _| true, meter)?;
+    let all = pairs_and_rules(problem, &usable);
     let mut instance = Instance::new(
         template,
         &Constraints {
             hints: hints.clone(),
-            ..Constraints::new(all, false, budget)?
+            ..Constraints::new(all, meter)?
         },
-        budget,
+        meter,
     )?;
     let is_usable: FxHashMap<usize, Lit> = usable
         .iter()
         .map(|&index| (index, instance.circuit.variable()))
         .collect();
-    let spread = |instance: &mut Instance, rule: &Rule, condition: Lit| {
+    let spread = |instance: &mut Instance, rule: &Rule, condition: Lit| -> Attempt<()> {
         let Instance {
             circuit, encoding, ..
         } = instance;
-        for (index, here) in usable_under(problem, circuit, &**encoding, rule, condition) {
+        for (index, here) in usable_under(problem, circuit, &**encoding, rule, condition)? {
             circuit.require([!here, is_usable[&index]]);
         }
+        Ok(())
     };
     for pair in problem.pairs() {
         let strict = instance.orient(&pair.rule, Lit::TRUE)?;
         instance.goals.extend((!pair.is_axiom()).then_some(strict));
-        spread(&mut instance, &pair.rule, Lit::TRUE);
+        spread(&mut instance, &pair.rule, Lit::TRUE)?;
     }
     for index in usable {
         let rule = &problem.rules().rules()[index];
         instance.orient(rule, is_usable[&index])?;
-        spread(&mut instance, rule, is_usable[&index]);
+        spread(&mut instance, rule, is_usable[&index])?;
     }
     instance.solve()
 }
 
 /// A strictly monotone order that removes a pair or a rule from the problem.
-pub(crate) fn for_rules(problem: &Problem, template: &Template, budget: &Budget) -> Attempt<Order> {
+pub(crate) fn for_rules(problem: &Problem, template: &Template, meter: &Meter) -> Attempt<Order> {
     if problem.has_axioms() {
         return Err(Failure::Inapplicable);
     }
-    let (usable, all) = pairs_and_usable_rules(problem);
-    let mut instance = Instance::new(
-        template,
-        &Constraints::new(all.clone(), true, budget)?,
-        budget,
-    )?;
+    let usable = problem.usable_rules(&|_, _| true, meter)?;
+    let all = pairs_and_rules(problem, &usable);
+    let mut instance = Instance::new(template, &Constraints::monotone(all.clone(), meter)?, meter)?;
     all.iter().try_for_each(|rule| instance.aim_at(rule))?;
     let produced: OrderedSet<Symbol> = all.iter().flat_map(|rule| rule.rhs.symbols()).collect();
     let consumes = all
@@ -336,22 +344,19 @@ pub(crate) fn for_rules(problem: &Problem, template: &Template, budget: &Budget)
         .any(|symbol| !produced.contains(&symbol));
     // Being rid of the rules that are not usable may allow the switch to innermost.
     let has_unusable_rules = usable.len() < problem.rules().rules().len();
-    if consumes
-        || (has_unusable_rules
-            && problem.evaluation() == rwbuild_kernel::termination::Evaluation::Full)
-    {
+    if consumes || (has_unusable_rules && problem.evaluation().arguments_terminate_fully()) {
         instance.goals.push(Lit::TRUE);
     }
     instance.solve()
 }
 
 /// A strictly monotone order that removes a rule from the system.
-pub(crate) fn for_system(system: &System, template: &Template, budget: &Budget) -> Attempt<Order> {
+pub(crate) fn for_system(system: &System, template: &Template, meter: &Meter) -> Attempt<Order> {
     let axioms = system.axioms();
     let mut instance = Instance::new(
         template,
-        &Constraints::new(system.rules().chain(&axioms).collect(), true, budget)?,
-        budget,
+        &Constraints::monotone(system.rules().chain(&axioms).collect(), meter)?,
+        meter,
     )?;
     system.rules().try_for_each(|rule| instance.aim_at(rule))?;
     axioms
@@ -360,19 +365,36 @@ pub(crate) fn for_system(system: &System, template: &Template, budget: &Budget) 
     instance.solve()
 }
 
+/// Whether some order that agrees with the hints makes `rule` decrease.
+pub(crate) fn may_decrease(
+    rule: &Rule,
+    template: &Template,
+    hints: &Hints,
+    meter: &Meter,
+) -> Attempt<bool> {
+    let wanted = Constraints {
+        hints: hints.clone(),
+        ..Constraints::new(vec![rule], meter)?
+    };
+    let mut instance = Instance::new(template, &wanted, meter)?;
+    let strict = instance.orient(rule, Lit::TRUE)?;
+    instance.circuit.require([strict]);
+    instance.circuit.solve()
+}
+
 /// The index of the first rule that grows in every order that agrees with the hints and fits the
 /// rules before it.
 pub(crate) fn first_misfit(
     rules: &[Rule],
     template: &Template,
     hints: &Hints,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Attempt<Option<usize>> {
     let wanted = Constraints {
         hints: hints.clone(),
-        ..Constraints::new(rules.iter().collect(), false, budget)?
+        ..Constraints::new(rules.iter().collect(), meter)?
     };
-    let mut instance = Instance::new(template, &wanted, budget)?;
+    let mut instance = Instance::new(template, &wanted, meter)?;
     for (index, rule) in rules.iter().enumerate() {
         instance.orient(rule, Lit::TRUE)?;
         if !instance.circuit.solve()? {

@@ -4,7 +4,7 @@
 use super::polynomial::{Polynomials, Shape};
 use super::{Constraints, Encoding, Orientation};
 use crate::Hints;
-use crate::budget::Attempt;
+use crate::failure::Attempt;
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::order::{Maxima, Order, PathOrder, Ranked, Status, semantic_root};

@@ -1,7 +1,7 @@
 //! Polynomial interpretations with unknown coefficients.
 
 use super::{Constraints, Encoding, Orientation};
-use crate::budget::{Attempt, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::order::{self as kernel, Monomial, Order};

@@ -2,11 +2,11 @@
 //! symbols.
 
 use super::{Constraints, Instance, Orientation, multiset};
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit};
+use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::processor::Projection;
-use rwbuild_kernel::termination::{Evaluation, Problem};
-use rwbuild_term::{OrderedMap, Rule, Symbol, Term};
+use rwbuild_term::{Meter, OrderedMap, OrderedSet, Rule, Symbol, Term};
 
 /// For each symbol that may be projected, whether each argument is picked.
 type Unknown = OrderedMap<Symbol, Vec<Lit>>;
@@ -34,13 +34,8 @@ fn parts<'t>(c: &mut Circuit, unknown: &Unknown, term: &'t Term) -> (Vec<&'t Ter
     parts.into_iter().unzip()
 }
 
-fn compare(
-    c: &mut Circuit,
-    unknown: &Unknown,
-    rule: &Rule,
-    budget: &Budget,
-) -> Attempt<Orientation> {
-    budget.spend((rule.lhs.size() * rule.rhs.size()) as u64 / 4)?;
+fn compare(c: &mut Circuit, unknown: &Unknown, rule: &Rule, meter: &Meter) -> Attempt<Orientation> {
+    meter.spend((rule.lhs.size() * rule.rhs.size()) as u64 / 4)?;
     let (ss, left) = parts(c, unknown, &rule.lhs);
     let (ts, right) = parts(c, unknown, &rule.rhs);
     let by_subterm = |s: &Term, t| Orientation {
@@ -54,38 +49,38 @@ fn compare(
     Ok(multiset::compare(c, &left, &right, &table))
 }
 
-pub(crate) fn find(problem: &Problem, budget: &Budget) -> Attempt<Projection> {
-    if problem.evaluation() != Evaluation::Full {
+pub(crate) fn find(problem: &Problem, meter: &Meter) -> Attempt<Projection> {
+    if !problem.evaluation().arguments_terminate_fully() {
         return Err(Failure::Inapplicable);
     }
     let wanted = Constraints::new(
         problem.pairs().iter().map(|pair| &pair.rule).collect(),
-        false,
-        budget,
+        meter,
     )?;
-    let c = &mut Circuit::new(budget);
+    let c = &mut Circuit::new(meter);
     let unknown: Unknown = wanted
         .symbols
         .iter()
         .map(|&symbol| (symbol, c.variables(symbol.arity())))
         .collect();
+    let callers: OrderedSet<Symbol> = problem.pairs().iter().map(|pair| pair.caller()).collect();
     for (&symbol, picked) in &unknown {
-        if problem.pairs().iter().any(|pair| pair.caller() == symbol) {
+        if callers.contains(&symbol) {
             c.require(picked.iter().copied());
         }
         for rule in problem.rules().rules_of(symbol) {
-            let holds = compare(c, &unknown, rule, budget)?.weak;
+            let holds = compare(c, &unknown, rule, meter)?.weak;
             picked.iter().for_each(|&lit| c.require([!lit, holds]));
         }
     }
     let mut goals = Vec::new();
     for pair in problem.pairs() {
-        let Orientation { weak, strict } = compare(c, &unknown, &pair.rule, budget)?;
+        let Orientation { weak, strict } = compare(c, &unknown, &pair.rule, meter)?;
         c.require([weak]);
         goals.extend((!pair.is_axiom()).then_some(strict));
     }
     c.require(goals.clone());
-    Instance::maximise(c, goals, budget)?;
+    Instance::maximise(c, goals, meter)?;
     let picked = |lits: &[Lit]| -> Vec<usize> {
         (0..lits.len())
             .filter(|&index| c.value(lits[index]))

@@ -1,13 +1,16 @@
 //! Finds sizes, lemmas about tests, and a rank for each pair, all at once.
 
 use super::polynomial::{Polynomials, Shape};
-use super::{Constraints, Encoding, Instance, pairs_and_usable_rules};
-use crate::budget::{Attempt, Budget, Failure};
+use super::{Encoding, Instance, constraints_of};
+use crate::failure::{Attempt, Failure};
 use crate::sat::{Circuit, Lit, Natural};
+use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::processor::{Case, Lemma, Linear, Ranking};
-use rwbuild_kernel::termination::{Evaluation, Problem};
-use rwbuild_term::{OrderedMap, Rule, Symbol, Term, Var};
+use rwbuild_term::{Meter, OrderedMap, Rule, Symbol, Term, Var};
 use std::collections::BTreeMap;
+
+/// Each edge of the graph gets constraints of its own.
+const EDGE_LIMIT: usize = 100_000;
 
 /// Coefficients are minus one, zero or one. Each of the pairs holds what is added, then what is
 /// subtracted.
@@ -91,7 +94,7 @@ impl Ranker<'_> {
 
     /// If `condition` holds, the rules that evaluate the right side are relied on in this
     /// `direction`.
-    fn rely(&mut self, condition: Lit, direction: usize, rule: &Rule) {
+    fn rely(&mut self, condition: Lit, direction: usize, rule: &Rule) -> Attempt<()> {
         let Self {
             problem,
             circuit,
@@ -99,12 +102,13 @@ impl Ranker<'_> {
             relied_on,
             ..
         } = self;
-        for (index, is_usable) in super::usable_under(problem, circuit, sizes, rule, condition) {
+        for (index, is_usable) in super::usable_under(problem, circuit, sizes, rule, condition)? {
             let directions = relied_on
                 .entry(index)
                 .or_insert_with(|| [circuit.variable(), circuit.variable()]);
             circuit.require([!is_usable, directions[direction]]);
         }
+        Ok(())
     }
 
     fn rely_on_arguments(
@@ -113,7 +117,7 @@ impl Ranker<'_> {
         function: &UnknownLinear,
         term: &Term,
         case: &Case,
-    ) {
+    ) -> Attempt<()> {
         for (signs, arg) in function.coefficients.iter().zip(term.args()) {
             for (direction, &sign) in signs.iter().enumerate() {
                 let condition = self.circuit.and(condition, sign);
@@ -121,9 +125,10 @@ impl Ranker<'_> {
                     condition,
                     direction,
                     &Rule::new(case.rule.lhs.clone(), arg.clone()),
-                );
+                )?;
             }
         }
+        Ok(())
     }
 
     /// Whether `sum` is bounded from below under the guards, is at least zero, and is greater than
@@ -145,7 +150,7 @@ impl Ranker<'_> {
             let is_used = self.circuit.variable();
             self.circuit.require([!is_used, is_claimed]);
             self.add(&mut sum, is_used, true, &bound, &guard.call)?;
-            self.rely_on_arguments(is_claimed, &bound, &guard.call, case);
+            self.rely_on_arguments(is_claimed, &bound, &guard.call, case)?;
         }
         let c = &mut self.circuit;
         let [plus, minus] = sum.remove(&None).unwrap_or_default();
@@ -172,7 +177,7 @@ impl Ranker<'_> {
             self.add(&mut rank, Lit::TRUE, false, &ranks[index], &case.rule.lhs)?;
             is_bounded.push(self.lower_bound(rank.clone(), &case)?[0]);
             self.add(&mut rank, Lit::TRUE, true, &ranks[next], &case.rule.rhs)?;
-            self.rely_on_arguments(Lit::TRUE, &ranks[next], &case.rule.rhs, &case);
+            self.rely_on_arguments(Lit::TRUE, &ranks[next], &case.rule.rhs, &case)?;
             let [_, weak, strict] = self.lower_bound(rank, &case)?;
             self.circuit.require([weak]);
             lowers.push(strict);
@@ -202,7 +207,7 @@ impl Ranker<'_> {
                     .compare(&mut self.circuit, &oriented.lhs, &oriented.rhs)?
                     .weak;
                 self.circuit.require([!directions[direction], holds]);
-                self.rely(directions[direction], direction, rule);
+                self.rely(directions[direction], direction, rule)?;
             }
             next += 1;
         }
@@ -210,13 +215,13 @@ impl Ranker<'_> {
     }
 }
 
-pub(crate) fn find(problem: &Problem, coefficient_bits: u8, budget: &Budget) -> Attempt<Ranking> {
-    if problem.evaluation() != Evaluation::Innermost {
+pub(crate) fn find(problem: &Problem, coefficient_bits: u8, meter: &Meter) -> Attempt<Ranking> {
+    if !problem.evaluation().has_normal_arguments() || problem.edge_count() > EDGE_LIMIT {
         return Err(Failure::Inapplicable);
     }
-    let mut wanted = Constraints::new(pairs_and_usable_rules(problem).1, false, budget)?;
+    let mut wanted = constraints_of(problem, meter)?;
     wanted.symbols.retain(|symbol| !symbol.is_tuple_symbol());
-    let mut circuit = Circuit::new(budget);
+    let mut circuit = Circuit::new(meter);
     let sizes = Polynomials::new(
         &mut circuit,
         &wanted,
@@ -253,7 +258,7 @@ pub(crate) fn find(problem: &Problem, coefficient_bits: u8, budget: &Budget) -> 
     } = ranker;
     circuit.require(lowers.clone());
     circuit.require(is_bounded.clone());
-    Instance::maximise(&mut circuit, [lowers, is_bounded].concat(), budget)?;
+    Instance::maximise(&mut circuit, [lowers, is_bounded].concat(), meter)?;
 
     let claimed = lemmas
         .iter()

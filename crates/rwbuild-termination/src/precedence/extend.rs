@@ -4,11 +4,15 @@
 //! with "greater" shows whether any extension can succeed, and which questions matter.
 
 use super::relation::Relation;
-use crate::budget::{Attempt, Budget};
+use crate::failure::Attempt;
 use crate::hints::Precedence;
+use rwbuild_kernel::termination::CHECK_WORK;
 use rwbuild_kernel::termination::order::{Comparison, DecompositionOrder};
-use rwbuild_term::{OrderedSet, Rule, Symbol};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol};
 use std::cell::RefCell;
+
+/// Up to this product of the sizes of a rule's sides, the product stands for a comparison's work.
+const SMALL_RULE: usize = 2500;
 
 type Question = (Symbol, Symbol);
 
@@ -17,14 +21,20 @@ pub(super) struct Extender<'a> {
     pub(super) order: &'a DecompositionOrder,
     pub(super) rule: &'a Rule,
     pub(super) wanted: Comparison,
-    pub(super) budget: &'a Budget<'a>,
+    pub(super) meter: &'a Meter<'a>,
 }
 
 impl Extender<'_> {
     /// Whether the rule is oriented if `assume` answers the open questions.
     fn holds(&self, relation: &Relation, assume: &dyn Fn(Question) -> bool) -> Attempt<bool> {
-        self.budget
-            .spend(1 + (self.rule.lhs.size() * self.rule.rhs.size()) as u64)?;
+        let product = self.rule.lhs.size().saturating_mul(self.rule.rhs.size());
+        self.meter.spend(1 + product as u64 + relation.bulk())?;
+        let uncounted = Meter::new(CHECK_WORK);
+        let meter = if product <= SMALL_RULE {
+            &uncounted
+        } else {
+            self.meter
+        };
         let precedence = |f, g| {
             relation
                 .compare(f, g)
@@ -32,7 +42,7 @@ impl Extender<'_> {
         };
         Ok(self
             .order
-            .compare_under(&precedence, &self.rule.lhs, &self.rule.rhs)?
+            .compare_under(&precedence, &self.rule.lhs, &self.rule.rhs, meter)?
             >= self.wanted)
     }
 

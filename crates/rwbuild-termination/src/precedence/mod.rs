@@ -3,26 +3,30 @@
 mod extend;
 mod relation;
 
-use crate::budget::{Attempt, Budget, Failure};
-use crate::hints::{Hints, Precedence};
+use crate::failure::{Attempt, Failure};
+use crate::hints::Hints;
 use extend::Extender;
 pub(crate) use relation::Relation;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::order::{Comparison, DecompositionOrder, Order, Ranked, Status};
-use rwbuild_term::{OrderedSet, Rule, Stop, Symbol, Theory, ac};
+use rwbuild_term::{Meter, OrderedSet, Rule, Stop, Symbol, Theory, ac};
 
 /// The most precedences that are kept after each rule; the smallest ones.
 const WIDTH: usize = 64;
 /// The most rules that are moved to the front.
 const HARD_RULES: usize = 16;
-const WORK: u64 = 20_000_000;
+/// The most work for [`minimal_precedences`].
+pub const PRECEDENCE_WORK: u64 = 20_000_000;
 
+/// What [`minimal_precedences`] has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Orientation {
     /// Each alternative has a minimal precedence, with the statuses and least constant that it
     /// needs. The list is complete for those unless `is_partial`.
     Oriented {
+        /// Never empty; the smallest first.
         alternatives: Vec<Hints>,
+        /// Whether some precedences were dropped along the way.
         is_partial: bool,
     },
     /// The indices of rules that no precedence orients together, although one does if any of them
@@ -34,8 +38,8 @@ pub enum Orientation {
 
 /// The minimal precedences under which every rule decreases.
 pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
-    let budget = &Budget::new(WORK, [stop, stop]);
-    let mut goals: Vec<Goal> = rules
+    let meter = &Meter::new(PRECEDENCE_WORK).until(stop);
+    let mut goals: Vec<Demand> = rules
         .iter()
         .map(|rule| (rule, Comparison::Greater))
         .collect();
@@ -48,17 +52,17 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
         .flat_map(ac::equations);
     let axioms: Vec<Rule> = axioms.collect();
     let index = |rule: &Rule| rules.iter().position(|other| other == rule);
-    let solve = |goals: &[Goal]| {
+    let solve = |goals: &[Demand]| {
         let weak = axioms.iter().filter(|axiom| {
             goals
                 .iter()
                 .any(|(rule, _)| rule.symbols().any(|f| Some(f) == axiom.lhs.root()))
         });
-        let all: Vec<Goal> = weak
+        let all: Vec<Demand> = weak
             .map(|axiom| (axiom, Comparison::AtLeast))
             .chain(goals.iter().copied())
             .collect();
-        orient(&all, &Hints::default(), budget)
+        orient(&all, &Hints::default(), meter)
             .map_err(|stuck| (stuck.is_certain, all[stuck.at].0.clone()))
     };
     let mut result = solve(&goals);
@@ -97,8 +101,8 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
                 is_partial,
             }
         }
-        Err((false, rule)) => Orientation::GaveUp(index(&rule).unwrap_or(0)),
-        Err((true, rule)) => {
+        Err(Obstacle::Unknown(rule)) => Orientation::GaveUp(index(&rule).unwrap_or(0)),
+        Err(Obstacle::Conflict(rule)) => {
             goals.truncate(
                 goals
                     .iter()
@@ -109,6 +113,9 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
                 let without = [&goals[..candidate], &goals[candidate + 1..]].concat();
                 if matches!(solve(&without), Err((true, _))) {
                     goals = without;
+                } else if meter.spend(0).is_err() {
+                    // The conflict is real, but not yet known to be minimal.
+                    return Orientation::GaveUp(index(&rule).unwrap_or(0));
                 }
             }
             let mut conflict: Vec<usize> =
@@ -120,7 +127,7 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
 }
 
 /// An order that extends the hints, in which the pairs decrease and the usable rules do not grow.
-pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, budget: &Budget) -> Attempt<Order> {
+pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, meter: &Meter) -> Attempt<Order> {
     // Marks would only add symbols to relate: an order for the rules serves their pairs as it is.
     let unmark = |symbol: Symbol| symbol.unmarked().unwrap_or(symbol);
     let pairs: Vec<Rule> = problem
@@ -129,20 +136,20 @@ pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, budget: &Budget) -> At
         .map(|pair| pair.rule.map(|side| side.map_symbols(&mut { unmark })))
         .collect();
     let usable = problem
-        .usable_rules(&|_, _| true)
+        .usable_rules(&|_, _| true, meter)?
         .into_iter()
         .map(|index| (&problem.rules().rules()[index], Comparison::AtLeast));
     let wanted = problem
         .pairs()
         .iter()
         .map(|pair| Comparison::new(true, !pair.is_axiom()));
-    let mut goals: Vec<Goal> = pairs.iter().zip(wanted).chain(usable).collect();
+    let mut goals: Vec<Demand> = pairs.iter().zip(wanted).chain(usable).collect();
     goals.sort_by_key(|(rule, _)| rule.rhs.size());
     let Solution {
         mut order,
         relations,
         ..
-    } = orient(&goals, hints, budget).map_err(|_| Failure::Inapplicable)?;
+    } = orient(&goals, hints, meter).map_err(|_| Failure::Inapplicable)?;
 
     let symbols: OrderedSet<Symbol> = goals.iter().flat_map(|(rule, _)| rule.symbols()).collect();
     for (&symbol, precedence) in symbols.iter().zip(relations[0].levels(&symbols)) {
@@ -171,15 +178,15 @@ pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, budget: &Budget) -> At
 }
 
 /// False if no extension of the hints keeps all the rules from growing.
-pub(crate) fn may_orient(rules: &[Rule], hints: &Hints, budget: &Budget) -> bool {
-    let goals: Vec<Goal> = rules
+pub(crate) fn may_orient(rules: &[Rule], hints: &Hints, meter: &Meter) -> bool {
+    let goals: Vec<Demand> = rules
         .iter()
         .map(|rule| (rule, Comparison::AtLeast))
         .collect();
-    !orient(&goals, hints, budget).is_err_and(|stuck| stuck.is_certain)
+    !orient(&goals, hints, meter).is_err_and(|stuck| stuck.is_certain)
 }
 
-type Goal<'a> = (&'a Rule, Comparison);
+type Demand<'a> = (&'a Rule, Comparison);
 
 struct Solution {
     order: DecompositionOrder,
@@ -196,7 +203,7 @@ struct Stuck {
 
 /// Statuses and the least constant do not only add to the order, so they are tried from outside: a
 /// failure suggests changing those of the symbols in the rules so far.
-fn orient(goals: &[Goal], hints: &Hints, budget: &Budget) -> Result<Solution, Stuck> {
+fn orient(goals: &[Demand], hints: &Hints, meter: &Meter) -> Result<Solution, Stuck> {
     let start = hints
         .precedences
         .iter()
@@ -231,7 +238,7 @@ fn orient(goals: &[Goal], hints: &Hints, budget: &Budget) -> Result<Solution, St
     };
     while let Some(order) = orders.get(next).cloned() {
         next += 1;
-        let stuck = match fold(goals, &order, &start, budget) {
+        let stuck = match fold(goals, &order, &start, meter) {
             Ok((relations, is_partial)) => {
                 return Ok(Solution {
                     order,
@@ -246,7 +253,7 @@ fn orient(goals: &[Goal], hints: &Hints, budget: &Budget) -> Result<Solution, St
             at: furthest.at.max(stuck.at),
             is_certain: furthest.is_certain && stuck.is_certain,
         };
-        if budget.spend(0).is_err() {
+        if meter.spend(0).is_err() {
             return Err(Stuck {
                 is_certain: false,
                 ..furthest
@@ -295,12 +302,53 @@ fn variations(
     }))
 }
 
+/// The best of the relations that extend no other one; one more than [`WIDTH`] if there are more.
+fn minimal(
+    relations: Vec<Relation>,
+    defined: &OrderedSet<Symbol>,
+    meter: &Meter,
+) -> Attempt<Vec<Relation>> {
+    // People expect constructors at the bottom, and equivalences are harder to read and to extend.
+    let mut ranked = Vec::new();
+    for relation in relations {
+        charge(&relation, meter)?;
+        let rank = (
+            relation.count(&|upper| !defined.contains(&upper)),
+            relation.count(&|_| true),
+            relation.has_equivalence(),
+        );
+        ranked.push((rank, relation));
+    }
+    ranked.sort_by_key(|(rank, _)| *rank);
+    let mut kept: Vec<Relation> = Vec::new();
+    'relations: for (_, relation) in ranked {
+        for smaller in &kept {
+            charge(smaller, meter)?;
+            if relation.extends(smaller) {
+                continue 'relations;
+            }
+        }
+        kept.push(relation);
+        if kept.len() > WIDTH {
+            break;
+        }
+    }
+    Ok(kept)
+}
+
+fn charge(relation: &Relation, meter: &Meter) -> Attempt<()> {
+    if relation.bulk() > 0 {
+        meter.spend(relation.bulk())?;
+    }
+    Ok(())
+}
+
 /// The minimal precedences, and whether some were dropped.
 fn fold(
-    goals: &[Goal],
+    goals: &[Demand],
     order: &DecompositionOrder,
     start: &Relation,
-    budget: &Budget,
+    meter: &Meter,
 ) -> Result<(Vec<Relation>, bool), Stuck> {
     let mut relations = vec![start.clone()];
     let mut is_partial = false;
@@ -313,37 +361,20 @@ fn fold(
             order,
             rule,
             wanted,
-            budget,
+            meter,
         };
-        let extended: Attempt<Vec<Vec<Relation>>> = relations
-            .iter()
-            .map(|relation| extender.extensions(relation))
-            .collect();
-        let mut extended = extended
-            .map_err(|_| Stuck {
-                at,
-                is_certain: false,
-            })?
-            .concat();
-        // People expect constructors at the bottom, and equivalences are harder to read and to
-        // extend.
-        extended.sort_by_cached_key(|relation| {
-            let has_equivalence = relation
-                .generators()
-                .iter()
-                .any(|p: &Precedence| !p.is_strict);
-            (
-                relation.count(&|upper| !defined.contains(&upper)),
-                relation.count(&|_| true),
-                has_equivalence,
-            )
-        });
-        relations.clear();
-        for relation in extended {
-            if !relations.iter().any(|smaller| relation.extends(smaller)) {
-                is_partial |= relations.len() == WIDTH;
-                relations.extend((relations.len() < WIDTH).then_some(relation));
-            }
+        let uncertain = |_: Failure| Stuck {
+            at,
+            is_certain: false,
+        };
+        let mut extended = Vec::new();
+        for relation in &relations {
+            extended.extend(extender.extensions(relation).map_err(uncertain)?);
+        }
+        relations = minimal(extended, &defined, meter).map_err(uncertain)?;
+        if relations.len() > WIDTH {
+            relations.truncate(WIDTH);
+            is_partial = true;
         }
         if relations.is_empty() {
             return Err(Stuck {

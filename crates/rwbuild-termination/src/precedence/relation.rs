@@ -2,8 +2,11 @@
 
 use crate::hints::Precedence;
 use rwbuild_kernel::termination::order::Comparison;
-use rwbuild_term::{OrderedSet, Symbol};
+use rwbuild_term::{OrderedMap, OrderedSet, Symbol};
 use std::collections::BTreeSet;
+
+/// Up to this many pairs, the work on a relation is small beside a comparison of terms.
+const SMALL: usize = 64;
 
 /// The pairs `f >= g` of different symbols. `f > g` holds if the converse is absent, and then has
 /// to stay so.
@@ -32,6 +35,15 @@ impl Relation {
         let forward = self.at_least(f, g);
         let backward = self.at_least(g, f);
         (forward || backward).then(|| Comparison::new(forward, !backward))
+    }
+
+    /// The work of one pass over it, if that is worth counting.
+    pub(super) fn bulk(&self) -> u64 {
+        self.0.len().saturating_sub(SMALL) as u64 / 4
+    }
+
+    pub(super) fn has_equivalence(&self) -> bool {
+        self.0.iter().any(|&(f, g)| self.at_least(g, f))
     }
 
     /// The number of pairs whose upper symbol counts.
@@ -88,7 +100,15 @@ impl Relation {
     /// Few relations that say the same: each symbol against the first of its class, and
     /// neighbouring classes.
     pub(crate) fn generators(&self) -> Vec<Precedence> {
-        let symbols: BTreeSet<Symbol> = self.0.iter().flat_map(|&(f, g)| [f, g]).collect();
+        // Only a symbol that is above another can lie between two.
+        let uppers: OrderedSet<Symbol> = self.0.iter().map(|&(f, _)| f).collect();
+        let mut below: OrderedMap<Symbol, Vec<Symbol>> = OrderedMap::default();
+        for &(f, g) in &self.0 {
+            let below = below.entry(f).or_default();
+            if uppers.contains(&g) {
+                below.push(g);
+            }
+        }
         let later: BTreeSet<Symbol> = self
             .0
             .iter()
@@ -101,7 +121,7 @@ impl Relation {
             if is_above(f, g) {
                 is_first(f)
                     && is_first(g)
-                    && !symbols.iter().any(|&h| is_above(f, h) && is_above(h, g))
+                    && !below[&f].iter().any(|&h| is_above(f, h) && is_above(h, g))
             } else {
                 is_first(f)
             }

@@ -1,7 +1,7 @@
 //! Reading terms as families of towers: taking them apart, matching them, and guessing one from two
 //! members.
 
-use crate::budget::Attempt;
+use crate::failure::Attempt;
 use rwbuild_kernel::termination::refutation::{Count, Counts, Generator, PARAMETERS, Towers};
 use rwbuild_term::{OrderedSet, Sort, Substitution, Symbol, Term, Trs, Var, View, deep};
 

@@ -3,17 +3,17 @@
 //! Small ground calls are run, and one that does not end is made a family by letting its towers
 //! grow. That family is then run as a whole, to see whether it leads to an instance of itself.
 
-mod evaluator;
 mod family;
+mod runner;
 
-use crate::budget::{Attempt, Budget, Failure};
+use crate::failure::{Attempt, Failure};
 use crate::technique::Context;
-use evaluator::Evaluator;
 use family::Families;
+use runner::FamilyRunner;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::refutation::{Count, Generator, Refutation, Towers};
 use rwbuild_term::{
-    ConditionalRule, OrderedSet, SortContext, Strategy, Substitution, Term, Trs, Var, tuples_by_sum,
+    ConditionalRule, Meter, OrderedSet, SortContext, Substitution, Term, Trs, Var, tuples_by_sum,
 };
 
 const RULE_LIMIT: usize = 100;
@@ -93,12 +93,10 @@ fn families_around(call: &Term, families: &mut Families) -> Vec<Term> {
         .collect()
 }
 
-pub(crate) fn find(context: &Context, problem: &Problem, budget: &Budget) -> Attempt<Refutation> {
+pub(crate) fn find(context: &Context, problem: &Problem, meter: &Meter) -> Attempt<Refutation> {
+    let strategy = context.obligation.strategy();
     let visible = context.visible_rules();
-    if context.obligation.strategy() != Strategy::Full
-        || problem.has_axioms()
-        || visible.len() > RULE_LIMIT
-    {
+    if !strategy.allows_every_step() || problem.has_axioms() || visible.len() > RULE_LIMIT {
         return Err(Failure::Inapplicable);
     }
     let rules: Trs = visible
@@ -114,20 +112,22 @@ pub(crate) fn find(context: &Context, problem: &Problem, budget: &Budget) -> Att
         .filter(|origin| rules.contains(&origin.rule))
         .map(|origin| &origin.rule.lhs)
         .collect();
-    let mut evaluator = Evaluator::new(&rules, Families::new(generators.clone()), budget);
+    let mut runner = FamilyRunner::new(&rules, Families::new(generators.clone()), meter);
     let mut tried = OrderedSet::default();
     for (pattern, call) in patterns
         .into_iter()
         .flat_map(|lhs| calls(lhs, &generators).map(move |call| (lhs, call)))
     {
-        for visit in evaluator.endless_visits(&call, pattern)? {
-            for start in families_around(&visit, &mut evaluator.families) {
+        for visit in runner.endless_visits(&call, pattern)? {
+            for start in families_around(&visit, &mut runner.families) {
                 if !tried.insert(start.clone()) {
                     continue;
                 }
-                let claim = evaluator.recurrence(&start)?;
-                if let Some(claim) =
-                    claim.filter(|claim| claim.check(visible, Strategy::Full).is_ok())
+                let claim = runner.recurrence(&start)?;
+                if let Some(claim) = claim
+                    && claim
+                        .check(visible, strategy, &context.kernel_meter())
+                        .is_ok()
                 {
                     return Ok(Refutation::Recurrence(Box::new(claim)));
                 }

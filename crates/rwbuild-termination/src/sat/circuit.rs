@@ -1,8 +1,10 @@
 //! Boolean gates. Constants are folded and equal gates are shared before any clause is made.
 
 use super::solver::{Lit, Solver};
-use crate::budget::{Attempt, Budget};
+use crate::Limit;
+use crate::failure::{Attempt, Failure};
 use rustc_hash::FxHashMap;
+use rwbuild_term::Meter;
 use smallvec::SmallVec;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -13,35 +15,43 @@ enum Gate {
 }
 
 /// Bounds the memory of one instance.
-const GATE_LIMIT: u64 = 1_500_000;
+pub(crate) const GATE_LIMIT: u64 = 1_500_000;
 
 pub(crate) struct Circuit<'a> {
     solver: Solver<'a>,
     gates: FxHashMap<Gate, Lit>,
-    budget: &'a Budget<'a>,
+    meter: &'a Meter<'a>,
     variables: u64,
     charged: u64,
 }
 
 impl<'a> Circuit<'a> {
-    pub(crate) fn new(budget: &'a Budget<'a>) -> Self {
+    pub(crate) fn new(meter: &'a Meter<'a>) -> Self {
         Self {
-            solver: Solver::new(budget),
+            solver: Solver::new(meter),
             gates: FxHashMap::default(),
-            budget,
+            meter,
             variables: 0,
             charged: 0,
         }
     }
 
-    /// Charges the budget for the gates made since the last call. Encodings call it once for each
+    /// Charges the meter for the gates made since the last call. Encodings call it once for each
     /// term.
     pub(crate) fn checkpoint(&mut self) -> Attempt<()> {
         if self.variables > GATE_LIMIT {
-            return Err(crate::budget::Failure::Inapplicable);
+            return Err(Failure::TooLarge(Limit::Gates));
         }
-        self.budget
-            .spend(1 + self.variables - std::mem::replace(&mut self.charged, self.variables))
+        if self.solver.is_full() {
+            return Err(Failure::TooLarge(Limit::Literals));
+        }
+        let new = self.variables - self.charged;
+        self.charged = self.variables;
+        Ok(self.meter.spend(1 + new)?)
+    }
+
+    pub(crate) fn meter(&self) -> &'a Meter<'a> {
+        self.meter
     }
 
     pub(crate) fn solve(&mut self) -> Attempt<bool> {
@@ -69,9 +79,12 @@ impl<'a> Circuit<'a> {
 
     pub(crate) fn require_at_most_one(&mut self, unless: Lit, lits: &[Lit]) {
         for (index, &first) in lits.iter().enumerate() {
-            lits[..index]
-                .iter()
-                .for_each(|&second| self.require([unless, !first, !second]));
+            if self.solver.is_full() {
+                return;
+            }
+            for &second in &lits[..index] {
+                self.require([unless, !first, !second]);
+            }
         }
     }
 

@@ -4,6 +4,6 @@ mod circuit;
 mod natural;
 mod solver;
 
-pub(crate) use circuit::Circuit;
+pub(crate) use circuit::{Circuit, GATE_LIMIT};
 pub(crate) use natural::Natural;
-pub(crate) use solver::Lit;
+pub(crate) use solver::{LITERAL_LIMIT, Lit};

@@ -161,15 +161,13 @@ impl Circuit<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Budget;
-    use rwbuild_term::Stop;
+    use rwbuild_term::Meter;
 
     #[test]
     fn arithmetic_agrees_with_the_integers_and_forbids_overflow() {
-        let stop = Stop::default();
         for (x, y) in (0..8).flat_map(|x| (0..8).map(move |y| (x, y))) {
-            let budget = Budget::new(u64::MAX, [&stop, &stop]);
-            let circuit = &mut Circuit::new(&budget);
+            let meter = Meter::new(u64::MAX);
+            let circuit = &mut Circuit::new(&meter);
             let a = circuit.natural(3);
             let b = circuit.natural(3);
             let results = [

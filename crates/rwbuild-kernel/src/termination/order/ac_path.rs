@@ -4,7 +4,7 @@ use super::{Comparison, ReductionPair, Status, compare_multisets};
 use crate::Rejection;
 use crate::rejection::{Checked, well_formed};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{Symbol, Term, Theory, Var, Variant, View, ac, deep};
+use rwbuild_term::{Meter, Symbol, Term, Theory, Var, Variant, View, ac, deep};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -32,6 +32,7 @@ const COMPARISON_LIMIT: usize = 20_000;
 
 struct Comparer<'a> {
     order: &'a AcPathOrder,
+    meter: &'a Meter<'a>,
     /// The symbol that each filtered symbol comes from.
     originals: FxHashMap<Symbol, Symbol>,
     known: FxHashMap<(Term, Term), bool>,
@@ -118,37 +119,47 @@ impl Comparer<'_> {
         if self.known.len() > COMPARISON_LIMIT {
             return Err(Rejection::TooLarge);
         }
-        let ss = flat_arguments(s);
-        let ts = flat_arguments(t);
-        let result = deep(|| match () {
-            () if s == t => Ok(false),
-            () if self.some_at_least(ss.iter().copied(), t)? => Ok(true),
-            () if f != g => Ok(self.rank(f) > self.rank(g) && self.exceeds_all(s, ts.into_iter())?),
-            () if f.theory() == Theory::Ac => self.greater_sum(f, (s, &ss), (t, &ts)),
-            () if matches!(
-                self.order.statuses.get(&self.original(f)),
-                Some(Status::Lexicographic(_))
-            ) =>
-            {
-                let Some((first, second)) = ss.iter().zip(&ts).find(|(s, t)| s != t) else {
-                    return Ok(false);
-                };
-                Ok(self.greater(first, second)? && self.exceeds_all(s, ts.iter().copied())?)
-            }
-            () => Ok(self.multisets(ss, ts)? == Comparison::Greater),
-        })?;
+        self.meter.spend((s.size() + t.size()) as u64)?;
+        let result = s != t && deep(|| self.greater_application((f, s), (g, t)))?;
         self.known.insert((s.clone(), t.clone()), result);
         Ok(result)
+    }
+
+    /// The same for two different terms, each with its root.
+    fn greater_application(
+        &mut self,
+        (f, s): (Symbol, &Term),
+        (g, t): (Symbol, &Term),
+    ) -> Checked<bool> {
+        let ss = flat_arguments(s);
+        let ts = flat_arguments(t);
+        if self.some_at_least(ss.iter().copied(), t)? {
+            return Ok(true);
+        }
+        if f != g {
+            return Ok(self.rank(f) > self.rank(g) && self.exceeds_all(s, ts.into_iter())?);
+        }
+        if f.theory() == Theory::Ac {
+            return self.greater_sum(f, (s, &ss), (t, &ts));
+        }
+        let status = self.order.statuses.get(&self.original(f));
+        if !matches!(status, Some(Status::Lexicographic(_))) {
+            return Ok(self.multisets(ss, ts)? == Comparison::Greater);
+        }
+        let Some((first, second)) = ss.iter().zip(&ts).find(|(s, t)| s != t) else {
+            return Ok(false);
+        };
+        Ok(self.greater(first, second)? && self.exceeds_all(s, ts.iter().copied())?)
     }
 
     /// The sums in which one operand whose root is below `f` is replaced by one of its arguments.
     fn embeddings(&self, f: Symbol, operands: &[&Term]) -> Vec<Term> {
         let mut sums = Vec::new();
         for (index, operand) in operands.iter().enumerate() {
-            for argument in flat_arguments(operand)
-                .into_iter()
-                .filter(|_| self.is_small(f, operand))
-            {
+            if !self.is_small(f, operand) {
+                continue;
+            }
+            for argument in flat_arguments(operand) {
                 let parts = operands
                     .iter()
                     .enumerate()
@@ -173,17 +184,16 @@ impl Comparer<'_> {
         if self.some_at_least(self.embeddings(f, ss).iter(), t)? {
             return Ok(true);
         }
-        let not_small = [ss, ts].map(|terms| {
-            terms
-                .iter()
-                .copied()
-                .filter(|term| !self.is_small(f, term))
-                .collect::<Vec<_>>()
-        });
-        let [our_big, their_big] = not_small
-            .clone()
-            .map(|terms| terms.into_iter().filter(|term| !term.is_var()).collect());
-        let [ours, theirs] = not_small;
+        let mut ours = ss.to_vec();
+        let mut theirs = ts.to_vec();
+        ours.retain(|term| !self.is_small(f, term));
+        theirs.retain(|term| !self.is_small(f, term));
+        let our_big = ours.iter().copied().filter(|term| !term.is_var()).collect();
+        let their_big = theirs
+            .iter()
+            .copied()
+            .filter(|term| !term.is_var())
+            .collect();
         if self.multisets(ours, theirs)? == Comparison::Unknown
             || !self.exceeds_all(s, self.embeddings(f, ts).iter())?
         {
@@ -236,13 +246,15 @@ impl ReductionPair for AcPathOrder {
         Ok(())
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
         let mut comparer = Comparer {
             order: self,
+            meter,
             originals: FxHashMap::default(),
             known: FxHashMap::default(),
         };
-        let [left, right] = [left, right].map(|term| ac::normalize(&comparer.filter(term)));
+        let left = ac::normalize(&comparer.filter(left));
+        let right = ac::normalize(&comparer.filter(right));
         comparer.compare(&left, &right)
     }
 

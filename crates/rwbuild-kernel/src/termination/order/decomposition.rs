@@ -9,7 +9,7 @@ use super::{Comparison, Ranked, ReductionPair, Status, compare_multisets};
 use crate::Rejection;
 use crate::rejection::{Checked, well_formed};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{Symbol, Term, Var, View};
+use rwbuild_term::{Meter, Symbol, Term, Var, View};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -39,6 +39,7 @@ const COMPARISON_LIMIT: usize = 200_000;
 
 struct Comparer<'a> {
     order: &'a DecompositionOrder,
+    meter: &'a Meter<'a>,
     precedence: &'a dyn Fn(Symbol, Symbol) -> Comparison,
     /// The nodes of each path met so far, and the variable that it ends in.
     paths: Vec<(Vec<Node<'a>>, Option<Var>)>,
@@ -101,10 +102,10 @@ impl<'a> Comparer<'a> {
     }
 
     fn terms(&mut self, s: &'a Term, t: &'a Term) -> Checked<Comparison> {
-        if let Some(known) = (s == t)
-            .then_some(Comparison::AtLeast)
-            .or(self.terms.get(&(s, t)).copied())
-        {
+        if s == t {
+            return Ok(Comparison::AtLeast);
+        }
+        if let Some(&known) = self.terms.get(&(s, t)) {
             return Ok(known);
         }
         let ours = self.paths_of(s);
@@ -141,7 +142,9 @@ impl<'a> Comparer<'a> {
         (p, i): (Stretch, usize),
         (q, j): (Stretch, usize),
     ) -> Checked<Comparison> {
-        let [(s, s_index), (t, t_index)] = [self.paths[p.path].0[i], self.paths[q.path].0[j]];
+        self.meter.spend(1)?;
+        let (s, s_index) = self.paths[p.path].0[i];
+        let (t, t_index) = self.paths[q.path].0[j];
         let (Some(f), Some(g)) = (s.root(), t.root()) else {
             return Ok(Comparison::Unknown);
         };
@@ -208,18 +211,19 @@ impl DecompositionOrder {
         precedence: &dyn Fn(Symbol, Symbol) -> Comparison,
         left: &Term,
         right: &Term,
+        meter: &Meter,
     ) -> Checked<Comparison> {
         if left.size().max(right.size()) > SIZE_LIMIT {
             return Err(Rejection::TooLarge);
         }
-        let (paths, paths_of, terms, stretches) = Default::default();
         Comparer {
             order: self,
+            meter,
             precedence,
-            paths,
-            paths_of,
-            terms,
-            stretches,
+            paths: Vec::new(),
+            paths_of: FxHashMap::default(),
+            terms: FxHashMap::default(),
+            stretches: FxHashMap::default(),
         }
         .terms(left, right)
     }
@@ -239,7 +243,7 @@ impl ReductionPair for DecompositionOrder {
         )
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
         let level = |symbol| {
             self.symbols
                 .get(&symbol)
@@ -249,6 +253,7 @@ impl ReductionPair for DecompositionOrder {
             &|f, g| Comparison::new(level(f) >= level(g), level(f) > level(g)),
             left,
             right,
+            meter,
         )
     }
 

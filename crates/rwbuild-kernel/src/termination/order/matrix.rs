@@ -3,7 +3,7 @@
 
 use super::{Comparison, ReductionPair, checked};
 use crate::rejection::{Checked, well_formed};
-use rwbuild_term::{Symbol, Term, Var, View, deep};
+use rwbuild_term::{Meter, Symbol, Term, Var, View, deep};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -110,7 +110,7 @@ impl<T: Semiring> Matrices<T> {
         Ok(())
     }
 
-    fn evaluate(&self, term: &Term) -> Checked<Value<T>> {
+    fn evaluate(&self, term: &Term, meter: &Meter) -> Checked<Value<T>> {
         let (map, args) = match term.view() {
             View::Var(var) => {
                 return Ok(Value::from([
@@ -127,7 +127,8 @@ impl<T: Semiring> Matrices<T> {
             .zip(args)
             .filter(|(matrix, _)| !is_zero(matrix))
         {
-            for (key, factor) in deep(|| self.evaluate(arg))? {
+            for (key, factor) in deep(|| self.evaluate(arg, meter))? {
+                meter.spend(1 + factor.len() as u64 / 8)?;
                 self.add_product(
                     value
                         .entry(key)
@@ -167,9 +168,9 @@ impl<T: Semiring> ReductionPair for Matrices<T> {
         Ok(())
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
-        let left = self.evaluate(left)?;
-        let right = self.evaluate(right)?;
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
+        let left = self.evaluate(left, meter)?;
+        let right = self.evaluate(right, meter)?;
         let entries = || {
             let ours = |key, index| {
                 left.get(key)

@@ -3,7 +3,7 @@
 use super::{Comparison, ReductionPair, checked};
 use crate::Rejection;
 use crate::rejection::{Checked, well_formed};
-use rwbuild_term::{Symbol, Term, View, deep};
+use rwbuild_term::{Meter, Symbol, Term, View, deep};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -87,7 +87,7 @@ impl Maxima {
         self.0.get(&symbol).map_or_else(sum, |pieces| pieces.into())
     }
 
-    fn evaluate(&self, term: &Term) -> Checked<Vec<Affine>> {
+    fn evaluate(&self, term: &Term, meter: &Meter) -> Checked<Vec<Affine>> {
         let (symbol, args) = match term.view() {
             View::Var(var) => {
                 let coefficients = (0..=var.0).map(|index| u64::from(index == var.0)).collect();
@@ -100,7 +100,7 @@ impl Maxima {
         };
         let argument = |(index, arg)| {
             if self.regards(symbol, index) {
-                deep(|| self.evaluate(arg))
+                deep(|| self.evaluate(arg, meter))
             } else {
                 Ok(Vec::new())
             }
@@ -123,13 +123,15 @@ impl Maxima {
                 .filter(|(factor, _)| **factor > 0)
             {
                 for sum in std::mem::take(&mut sums) {
-                    choices
-                        .iter()
-                        .try_for_each(|choice| include(&mut sums, sum.plus(factor, choice)?))?;
+                    for choice in choices {
+                        meter.spend(1 + sums.len() as u64 / 16)?;
+                        include(&mut sums, sum.plus(factor, choice)?)?;
+                    }
                 }
             }
-            sums.into_iter()
-                .try_for_each(|sum| include(&mut maximum, sum))?;
+            for sum in sums {
+                include(&mut maximum, sum)?;
+            }
         }
         Ok(maximum)
     }
@@ -149,8 +151,8 @@ impl ReductionPair for Maxima {
         )
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
-        let left = self.evaluate(left)?;
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
+        let left = self.evaluate(left, meter)?;
         let covered = |piece: &Affine| {
             left.iter()
                 .map(|ours| ours.compare(piece))
@@ -158,7 +160,7 @@ impl ReductionPair for Maxima {
                 .unwrap_or(Comparison::Unknown)
         };
         Ok(self
-            .evaluate(right)?
+            .evaluate(right, meter)?
             .iter()
             .map(covered)
             .min()

@@ -21,7 +21,8 @@ pub use polynomial::{Monomial, Polynomial, Polynomials};
 
 use crate::Rejection;
 use crate::rejection::{Checked, require};
-use rwbuild_term::{Rule, Symbol, Term};
+use crate::termination::CHECK_WORK;
+use rwbuild_term::{Meter, Rule, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,7 +68,8 @@ pub(crate) trait ReductionPair {
     /// Checks what makes the parameters a reduction pair. The other methods may rely on it.
     fn validate(&self) -> Checked;
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison>;
+    /// The caller has charged `meter` for one pass over the terms.
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison>;
 
     /// False only if the argument has no influence on how a term compares.
     fn regards(&self, symbol: Symbol, index: usize) -> bool;
@@ -97,7 +99,7 @@ impl Order {
 
 impl Validated<'_> {
     pub fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
-        self.0.compare(left, right)
+        self.0.compare(left, right, &Meter::new(CHECK_WORK))
     }
 
     pub fn regards(&self, symbol: Symbol, index: usize) -> bool {
@@ -109,10 +111,21 @@ impl Validated<'_> {
     }
 
     /// For each rule, whether it decreases strictly. It is an error if one may grow.
-    pub(crate) fn orient<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Checked<Vec<bool>> {
-        rules
-            .map(|rule| self.compare(&rule.lhs, &rule.rhs)?.strictness(rule))
-            .collect()
+    pub(crate) fn orient<'r>(
+        &self,
+        rules: impl Iterator<Item = &'r Rule>,
+        meter: &Meter,
+    ) -> Checked<Vec<bool>> {
+        let mut is_strict = Vec::new();
+        for rule in rules {
+            meter.spend(rule.size() as u64)?;
+            is_strict.push(
+                self.0
+                    .compare(&rule.lhs, &rule.rhs, meter)?
+                    .strictness(rule)?,
+            );
+        }
+        Ok(is_strict)
     }
 
     pub(crate) fn require_monotone<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Checked {

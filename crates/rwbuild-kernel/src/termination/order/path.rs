@@ -10,7 +10,7 @@ use super::{Affine, Comparison, Maxima, Polynomials, ReductionPair, compare_mult
 use crate::Rejection;
 use crate::rejection::{Checked, well_formed};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{Symbol, Term, View, deep};
+use rwbuild_term::{Meter, Symbol, Term, View, deep};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -100,11 +100,13 @@ const COMPARISON_LIMIT: usize = 2_000_000;
 
 struct Comparer<'a> {
     order: &'a PathOrder,
+    meter: &'a Meter<'a>,
     known: FxHashMap<(&'a Term, &'a Term), Comparison>,
 }
 
 impl<'a> Comparer<'a> {
     fn compare(&mut self, left: &'a Term, right: &'a Term) -> Checked<Comparison> {
+        self.meter.spend(1)?;
         let key = (self.order.collapse(left), self.order.collapse(right));
         if key.0 == key.1 {
             return Ok(Comparison::AtLeast);
@@ -115,11 +117,10 @@ impl<'a> Comparer<'a> {
         if self.known.len() > COMPARISON_LIMIT {
             return Err(Rejection::TooLarge);
         }
-        let by_weight = self
-            .order
-            .weights
-            .as_ref()
-            .map_or(Ok(Comparison::AtLeast), |w| w.compare(key.0, key.1))?;
+        let by_weight = match &self.order.weights {
+            Some(weights) => weights.compare(key.0, key.1, self.meter)?,
+            None => Comparison::AtLeast,
+        };
         let result = if by_weight == Comparison::AtLeast {
             deep(|| self.by_path(key.0, key.1))?
         } else {
@@ -155,13 +156,10 @@ impl<'a> Comparer<'a> {
         let ts = counted(&g, ts);
         let by_precedence =
             Comparison::new(f.precedence >= g.precedence, f.precedence > g.precedence);
-        let by_value = self
-            .order
-            .semantics
-            .as_ref()
-            .map_or(Ok(Comparison::AtLeast), |s| {
-                s.compare(&mark(left), &mark(right))
-            })?;
+        let by_value = match &self.order.semantics {
+            Some(semantics) => semantics.compare(&mark(left), &mark(right), self.meter)?,
+            None => Comparison::AtLeast,
+        };
         let by_root = if by_value == Comparison::AtLeast {
             by_precedence
         } else {
@@ -175,8 +173,10 @@ impl<'a> Comparer<'a> {
                 return Ok(Comparison::Unknown);
             }
         }
+        if by_root == Comparison::Greater {
+            return Ok(Comparison::Greater);
+        }
         match (&f.status, &g.status) {
-            _ if by_root == Comparison::Greater => Ok(Comparison::Greater),
             (Status::Lexicographic(_), Status::Lexicographic(_)) => {
                 self.lexicographically(&ss, &ts)
             }
@@ -251,19 +251,16 @@ impl ReductionPair for PathOrder {
         )
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
         // Only terms whose values do not grow compare the same way in every context.
-        if self
-            .semantics
-            .as_ref()
-            .map(|semantics| semantics.compare(left, right))
-            .transpose()?
-            == Some(Comparison::Unknown)
+        if let Some(semantics) = &self.semantics
+            && semantics.compare(left, right, meter)? == Comparison::Unknown
         {
             return Ok(Comparison::Unknown);
         }
         Comparer {
             order: self,
+            meter,
             known: FxHashMap::default(),
         }
         .compare(left, right)

@@ -6,7 +6,7 @@
 use super::{Comparison, ReductionPair, checked};
 use crate::Rejection;
 use crate::rejection::{Checked, well_formed};
-use rwbuild_term::{Symbol, Term, Var, View, deep};
+use rwbuild_term::{Meter, Symbol, Term, Var, View, deep};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -99,14 +99,14 @@ impl Polynomials {
         )
     }
 
-    fn evaluate(&self, term: &Term, bound: Bound) -> Checked<Value> {
+    fn evaluate(&self, term: &Term, bound: Bound, meter: &Meter) -> Checked<Value> {
         let (symbol, args) = match term.view() {
             View::Var(var) => return Ok(Value::from([(smallvec::smallvec![var], 1)])),
             View::App(symbol, args) => (symbol, args),
         };
         let argument = |(index, arg)| {
             if self.regards(symbol, index) {
-                deep(|| self.evaluate(arg, bound))
+                deep(|| self.evaluate(arg, bound, meter))
             } else {
                 Ok(Value::new())
             }
@@ -123,14 +123,14 @@ impl Polynomials {
             arguments,
         } in &polynomial.monomials
         {
-            let product = arguments
-                .iter()
-                .try_fold(constant((*coefficient).into()), |p, &i| {
-                    multiply(&p, &args[i])
-                })?;
-            product
-                .into_iter()
-                .try_for_each(|(vars, coefficient)| add_to(&mut sum, vars, coefficient))?;
+            let mut product = constant((*coefficient).into());
+            for &index in arguments {
+                meter.spend((product.len() * args[index].len()) as u64)?;
+                product = multiply(&product, &args[index])?;
+            }
+            for (vars, coefficient) in product {
+                add_to(&mut sum, vars, coefficient)?;
+            }
         }
         sum.retain(|vars, coefficient| vars.is_empty() || *coefficient != 0);
         // Cutting off at zero is exact for a constant. Otherwise the value lies between the sum
@@ -162,9 +162,9 @@ impl ReductionPair for Polynomials {
         )
     }
 
-    fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
-        let mut difference = self.evaluate(left, Bound::Lower)?;
-        for (vars, coefficient) in self.evaluate(right, Bound::Upper)? {
+    fn compare(&self, left: &Term, right: &Term, meter: &Meter) -> Checked<Comparison> {
+        let mut difference = self.evaluate(left, Bound::Lower, meter)?;
+        for (vars, coefficient) in self.evaluate(right, Bound::Upper, meter)? {
             add_to(&mut difference, vars, checked(coefficient.checked_neg())?)?;
         }
         let margin = difference.get(&SmallVec::new()).copied().unwrap_or(0);

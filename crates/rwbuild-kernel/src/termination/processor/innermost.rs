@@ -6,53 +6,44 @@
 
 use super::Effect;
 use crate::rejection::{Checked, require};
-use crate::termination::{Decomposition, Evaluation, Problem, RuleScope};
-use rwbuild_term::{Term, Trs, critical_pairs};
+use crate::termination::overlaps::{all_overlaps, are_joined};
+use crate::termination::problem::Setting;
+use crate::termination::{Decomposition, Problem, RuleScope};
+use rwbuild_term::Meter;
 
-/// Work allowed for joining one critical pair.
-const JOIN_FUEL: usize = 2000;
-
-fn is_locally_confluent(rules: &Trs) -> bool {
-    let normal_form = |term: &Term| rules.normalize(term, &mut { JOIN_FUEL });
-    let is_joined = |(left, right): &(Term, Term)| {
-        left == right || normal_form(left).is_some_and(|left| Some(left) == normal_form(right))
-    };
-    rules
-        .rules()
-        .iter()
-        .all(|rule| critical_pairs(rule, rules).is_ok_and(|pairs| pairs.iter().all(is_joined)))
+fn is_locally_confluent(setting: &Setting, meter: &Meter) -> Checked<bool> {
+    // The certificate's scope is checked before any of its steps.
+    if setting.scope == RuleScope::LocallyConfluent {
+        return Ok(true);
+    }
+    if let Some(&known) = setting.is_locally_confluent.get() {
+        return Ok(known);
+    }
+    let is_joined = are_joined(setting.rules.all(), &*setting.rules, meter)?;
+    Ok(*setting.is_locally_confluent.get_or_init(|| is_joined))
 }
 
-pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
+pub(super) fn apply(problem: &Problem, meter: &Meter) -> Checked<Effect> {
     let setting = &problem.setting;
-    let rules = problem.rules();
     require(
-        setting.scope == RuleScope::Closed,
+        matches!(
+            setting.scope,
+            RuleScope::Closed | RuleScope::LocallyConfluent
+        ),
         "the switch to innermost needs to know all rules",
     )?;
     require(
-        setting.evaluation == Evaluation::Full && !setting.has_axioms,
+        setting.evaluation.arguments_terminate_fully() && !setting.has_axioms,
         "the switch starts from plain rewriting",
     )?;
-    for pair in &problem.pairs {
-        require(
-            critical_pairs(&pair.rule, rules)?.is_empty(),
-            "no rule overlaps a pair",
-        )?;
+    for pair in problem.pairs() {
+        let has_no_overlap = all_overlaps(&pair.rule, &*setting.rules, meter, |_, _| false)?;
+        require(has_no_overlap, "no rule overlaps a pair")?;
     }
     require(
-        *setting
-            .is_locally_confluent
-            .get_or_init(|| is_locally_confluent(rules)),
+        is_locally_confluent(setting, meter)?,
         "the rules are locally confluent",
     )?;
-    let innermost = setting.changed(
-        setting.rules.clone(),
-        RuleScope::Closed,
-        Evaluation::Innermost,
-    );
-    Ok(Effect::leaving(Decomposition::of(
-        problem.pairs.clone(),
-        &innermost,
-    )?))
+    let rest = Decomposition::of(problem.pairs.to_vec(), &setting.innermost(), meter)?;
+    Ok(Effect::leaving(rest))
 }

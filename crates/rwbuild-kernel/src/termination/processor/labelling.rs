@@ -5,11 +5,10 @@
 use super::Effect;
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
-use crate::termination::{Decomposition, Evaluation, Pair, Problem, RuleScope};
-use rwbuild_term::{OrderedMap, Rule, Symbol, Term, Variant, View, deep};
+use crate::termination::{Decomposition, Pair, Problem, RuleScope};
+use rwbuild_term::{Meter, OrderedMap, Rule, Symbol, Term, Variant, View, deep};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 /// An algebra over the numbers below `size`. A symbol that is not listed has the value zero.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,13 +70,13 @@ impl Model {
     }
 }
 
-pub(super) fn apply(problem: &Problem, model: &Model) -> Checked<Effect> {
+pub(super) fn apply(problem: &Problem, model: &Model, meter: &Meter) -> Checked<Effect> {
     require(
         problem.scope() == RuleScope::Closed && !problem.has_axioms(),
         "labelling needs to know all rules",
     )?;
     require(
-        problem.evaluation() == Evaluation::Full,
+        problem.evaluation().arguments_terminate_fully(),
         "labelling needs full rewriting",
     )?;
     let fits = |(symbol, table): (&Symbol, &Vec<u32>)| {
@@ -92,13 +91,10 @@ pub(super) fn apply(problem: &Problem, model: &Model) -> Checked<Effect> {
     let mut room = SIZE_LIMIT;
     let mut pairs = OrderedMap::default();
     let mut rules = Vec::new();
-    for pair in &problem.pairs {
-        pairs.extend(
-            model
-                .label_rule(&pair.rule, &mut room)?
-                .into_iter()
-                .map(|rule| (rule, pair.origin.clone())),
-        );
+    for pair in problem.pairs() {
+        for rule in model.label_rule(&pair.rule, &mut room)? {
+            pairs.insert(rule, pair.origin.clone());
+        }
     }
     for rule in problem.rules().rules() {
         rules.extend(model.label_rule(rule, &mut room)?);
@@ -107,15 +103,11 @@ pub(super) fn apply(problem: &Problem, model: &Model) -> Checked<Effect> {
         .into_iter()
         .map(|(rule, origin)| Pair { rule, origin })
         .collect();
-    let setting = problem.setting.changed(
-        Arc::new(rules.into_iter().collect()),
-        RuleScope::Closed,
-        Evaluation::Full,
-    );
-    let rest = Decomposition::of(added_pairs.clone(), &setting)?;
-    let remaining_rules = Some(setting.rules.rules().to_vec());
+    let setting = problem.setting.closed_under(rules);
+    let rest = Decomposition::of(added_pairs.clone(), &setting, meter)?;
+    let remaining_rules = Some(setting.rules.all().to_vec());
     Ok(Effect {
-        removed_pairs: problem.pairs.clone(),
+        removed_pairs: problem.pairs.to_vec(),
         added_pairs,
         remaining_rules,
         ..Effect::leaving(rest)

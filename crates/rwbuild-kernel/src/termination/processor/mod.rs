@@ -15,7 +15,7 @@ mod unrelated;
 pub use guard::{Case, Guard};
 pub use labelling::Model;
 pub use ranking::{Lemma, Linear, Ranking};
-pub use size_change::{Arc as SizeChangeArc, arcs as size_change_arcs};
+pub use size_change::{Arc as SizeChangeArc, COMPOSITION_LIMIT, arcs as size_change_arcs};
 pub use subterm::Projection;
 pub use transform::Refinement;
 
@@ -23,7 +23,7 @@ use crate::Rejection;
 use crate::rejection::Checked;
 use crate::termination::order::Order;
 use crate::termination::{Decomposition, Pair, Problem};
-use rwbuild_term::Rule;
+use rwbuild_term::{Meter, Rule};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,16 +54,39 @@ pub enum Step {
 /// What a step did to a problem.
 #[derive(Clone, Debug)]
 pub struct Effect {
-    pub removed_pairs: Vec<Pair>,
-    pub added_pairs: Vec<Pair>,
-    /// The rules that the step had to examine.
-    pub usable_rules: Vec<Rule>,
-    /// The rules that are left, if the step changed them.
-    pub remaining_rules: Option<Vec<Rule>>,
-    pub rest: Decomposition,
+    removed_pairs: Vec<Pair>,
+    added_pairs: Vec<Pair>,
+    usable_rules: Vec<Rule>,
+    remaining_rules: Option<Vec<Rule>>,
+    rest: Decomposition,
 }
 
 impl Effect {
+    /// The pairs that the step removed or replaced.
+    pub fn removed_pairs(&self) -> &[Pair] {
+        &self.removed_pairs
+    }
+
+    /// The pairs that take the place of the removed ones.
+    pub fn added_pairs(&self) -> &[Pair] {
+        &self.added_pairs
+    }
+
+    /// The rules that the step had to examine.
+    pub fn usable_rules(&self) -> &[Rule] {
+        &self.usable_rules
+    }
+
+    /// The rules that are left, if the step changed them.
+    pub fn remaining_rules(&self) -> Option<&[Rule]> {
+        self.remaining_rules.as_deref()
+    }
+
+    /// What is still to be shown finite.
+    pub fn rest(&self) -> &Decomposition {
+        &self.rest
+    }
+
     fn leaving(rest: Decomposition) -> Self {
         Self {
             removed_pairs: Vec::new(),
@@ -88,7 +111,7 @@ impl Effect {
 
     fn solving(problem: &Problem) -> Self {
         Self {
-            removed_pairs: problem.pairs.clone(),
+            removed_pairs: problem.pairs.to_vec(),
             ..Self::leaving(Decomposition::empty())
         }
     }
@@ -105,18 +128,20 @@ pub(crate) fn flagged<T: Clone>(items: &[T], flags: &[bool], wanted: bool) -> Ve
 }
 
 impl Problem {
-    pub fn apply(&self, step: &Step) -> Result<Effect, Rejection> {
+    /// Checks the conditions of `step`, and works out what it achieves.
+    pub fn apply(&self, step: &Step, meter: &Meter) -> Result<Effect, Rejection> {
+        meter.spend(self.graph.size() as u64)?;
         match step {
-            Step::Subterm(projection) => subterm::apply(self, projection),
-            Step::SizeChange => size_change::apply(self),
-            Step::ReductionPair(order) => reduction_pair::remove_pairs(self, order),
-            Step::RuleRemoval(order) => reduction_pair::remove_rules(self, order),
-            Step::SwitchToInnermost => innermost::apply(self),
-            Step::Refine { pair, refinement } => transform::apply(self, pair, refinement),
-            Step::RightGround => right_ground::apply(self),
-            Step::DropUnrelated => unrelated::apply(self),
-            Step::Ranking(ranking) => ranking::apply(self, ranking),
-            Step::Label(model) => labelling::apply(self, model),
+            Step::Subterm(projection) => subterm::apply(self, projection, meter),
+            Step::SizeChange => size_change::apply(self, meter),
+            Step::ReductionPair(order) => reduction_pair::remove_pairs(self, order, meter),
+            Step::RuleRemoval(order) => reduction_pair::remove_rules(self, order, meter),
+            Step::SwitchToInnermost => innermost::apply(self, meter),
+            Step::Refine { pair, refinement } => transform::apply(self, pair, refinement, meter),
+            Step::RightGround => right_ground::apply(self, meter),
+            Step::DropUnrelated => unrelated::apply(self, meter),
+            Step::Ranking(ranking) => ranking::apply(self, ranking, meter),
+            Step::Label(model) => labelling::apply(self, model, meter),
         }
     }
 }

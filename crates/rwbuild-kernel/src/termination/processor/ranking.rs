@@ -9,9 +9,10 @@
 use super::{Case, Effect};
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
-use crate::termination::order::{Polynomials, checked};
-use crate::termination::{Decomposition, Evaluation, Problem};
-use rwbuild_term::{OrderedSet, Rule, Symbol, Term, Var, View};
+use crate::termination::digraph::Digraph;
+use crate::termination::order::{Order, Polynomials, checked};
+use crate::termination::{Decomposition, Problem};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol, Term, Var, View};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -46,14 +47,22 @@ type Sum = BTreeMap<Option<Var>, i64>;
 struct Checker<'a> {
     problem: &'a Problem,
     ranking: &'a Ranking,
+    meter: &'a Meter<'a>,
     /// The rules that must not increase sizes, and those that must not decrease them.
     relied_on: [OrderedSet<usize>; 2],
+}
+
+/// What the ranks show of one edge of the graph.
+struct Edge {
+    lowers_rank: bool,
+    is_bounded: bool,
 }
 
 impl Checker<'_> {
     fn add_size(&self, sum: &mut Sum, factor: i64, term: &Term) -> Checked {
         let mut pending = vec![(factor, term)];
         while let Some((factor, term)) = pending.pop() {
+            self.meter.spend(1)?;
             let (key, amount) = match term.view() {
                 View::Var(var) => (Some(var), 1),
                 View::App(symbol, args) => {
@@ -122,10 +131,10 @@ impl Checker<'_> {
         {
             // Guards may have variables of their own, which the rule's must not be confused with.
             let context = Rule::new(context.lhs.clone(), arg.clone());
-            let usable = self
-                .problem
-                .setting
-                .usable_rules([(&context, arg)].into_iter(), &regards);
+            let usable =
+                self.problem
+                    .setting
+                    .usable_rules(vec![(&context, arg)], &regards, self.meter)?;
             self.relied_on[usize::from(coefficient < 0)].extend(usable);
         }
         Ok(())
@@ -178,8 +187,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Whether the edge lowers the rank, and whether the rank is bounded at it.
-    fn edge(&mut self, index: usize, next: usize) -> Checked<[bool; 2]> {
+    fn edge(&mut self, index: usize, next: usize) -> Checked<Edge> {
+        self.meter.spend(1)?;
         let mut lowers = true;
         let mut is_bounded = true;
         let ranks = &self.ranking.ranks;
@@ -192,7 +201,10 @@ impl Checker<'_> {
             require(margin >= Some(0), "no call raises the rank")?;
             lowers &= margin > Some(0);
         }
-        Ok([lowers, is_bounded])
+        Ok(Edge {
+            lowers_rank: lowers,
+            is_bounded,
+        })
     }
 
     fn usable_rules(&self) -> Checked<Vec<Rule>> {
@@ -215,17 +227,18 @@ impl Checker<'_> {
     }
 }
 
-pub(super) fn apply(problem: &Problem, ranking: &Ranking) -> Checked<Effect> {
+pub(super) fn apply(problem: &Problem, ranking: &Ranking, meter: &Meter) -> Checked<Effect> {
+    problem.require_listable_edges()?;
     problem.require_reachable_rules()?;
     require(
-        problem.evaluation() == Evaluation::Innermost,
+        problem.evaluation().has_normal_arguments(),
         "ranking needs innermost evaluation",
     )?;
     well_formed(
         ranking.ranks.len() == problem.pairs.len(),
         "there is a rank for each pair",
     )?;
-    crate::termination::order::Order::Polynomial(ranking.sizes.clone()).validated()?;
+    Order::Polynomial(ranking.sizes.clone()).validated()?;
     well_formed(
         ranking
             .sizes
@@ -238,46 +251,51 @@ pub(super) fn apply(problem: &Problem, ranking: &Ranking) -> Checked<Effect> {
     let mut checker = Checker {
         problem,
         ranking,
+        meter,
         relied_on: Default::default(),
     };
-    ranking
-        .lemmas
-        .iter()
-        .try_for_each(|lemma| checker.lemma(lemma))?;
-    let mut graphs = [problem.clone(), problem.clone()];
-    for (index, successors) in problem.successors.iter().enumerate() {
-        for &next in successors {
-            for (graph, is_removed) in graphs.iter_mut().zip(checker.edge(index, next as usize)?) {
-                graph.successors[index].retain(|&other| other != next || !is_removed);
+    for lemma in &ranking.lemmas {
+        checker.lemma(lemma)?;
+    }
+    // An infinite chain ends up in one of these two graphs.
+    let mut level = vec![Vec::new(); problem.pairs.len()];
+    let mut unbounded = level.clone();
+    for index in 0..problem.pairs.len() {
+        for &next in problem.graph.successors(index) {
+            let edge = checker.edge(index, next as usize)?;
+            if !edge.lowers_rank {
+                level[index].push(next);
+            }
+            if !edge.is_bounded {
+                unbounded[index].push(next);
             }
         }
     }
     let usable_rules = checker.usable_rules()?;
-    if graphs
-        .iter()
-        .any(|graph| graph.successors == problem.successors)
-    {
+    let keeps_all =
+        |lists: &[Vec<u32>]| lists.iter().map(Vec::len).sum::<usize>() == problem.edge_count();
+    if keeps_all(&level) || keeps_all(&unbounded) {
         return Err(Rejection::NoProgress);
     }
-    let [lower, bound] = &graphs;
-    let includes = |a: &Problem, b: &Problem| {
-        a.successors
-            .iter()
-            .zip(&b.successors)
-            .all(|(a, b)| b.iter().all(|e| a.contains(e)))
+    let includes = |larger: &[Vec<u32>], smaller: &[Vec<u32>]| {
+        let mut lists = larger.iter().zip(smaller);
+        lists.all(|(all, some)| some.iter().all(|next| all.binary_search(next).is_ok()))
     };
-    let needed = match (includes(lower, bound), includes(bound, lower)) {
-        (true, _) => &graphs[..1],
-        (_, true) => &graphs[1..],
-        _ => &graphs[..],
+    let needed = if includes(&level, &unbounded) {
+        vec![level]
+    } else if includes(&unbounded, &level) {
+        vec![unbounded]
+    } else {
+        vec![level, unbounded]
     };
     let mut rest = Decomposition::empty();
-    for Decomposition {
-        groups, problems, ..
-    } in needed.iter().map(Problem::split)
-    {
-        rest.groups.extend(groups);
-        rest.problems.extend(problems);
+    for lists in needed {
+        let graph = Digraph::of_lists(lists);
+        rest.append(Decomposition::along(
+            &graph,
+            &problem.pairs,
+            &problem.setting,
+        ));
     }
     Ok(Effect {
         usable_rules,

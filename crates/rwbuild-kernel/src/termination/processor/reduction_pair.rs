@@ -7,8 +7,7 @@ use crate::rejection::{Checked, require};
 use crate::termination::order::Order;
 use crate::termination::{Decomposition, Problem, RuleScope};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{Rule, Symbol};
-use std::sync::Arc;
+use rwbuild_term::{Meter, Rule, Symbol};
 
 fn rules_at(problem: &Problem, indices: Vec<usize>) -> Vec<Rule> {
     indices
@@ -17,15 +16,15 @@ fn rules_at(problem: &Problem, indices: Vec<usize>) -> Vec<Rule> {
         .collect()
 }
 
-pub(super) fn remove_pairs(problem: &Problem, order: &Order) -> Checked<Effect> {
+pub(super) fn remove_pairs(problem: &Problem, order: &Order, meter: &Meter) -> Checked<Effect> {
     problem.require_reachable_rules()?;
     let order = order.validated()?;
-    let strict = order.orient(problem.pairs.iter().map(|pair| &pair.rule))?;
+    let strict = order.orient(problem.pairs.iter().map(|pair| &pair.rule), meter)?;
     let usable_rules = rules_at(
         problem,
-        problem.usable_rules(&|symbol, index| order.regards(symbol, index)),
+        problem.usable_rules(&|symbol, index| order.regards(symbol, index), meter)?,
     );
-    order.orient(usable_rules.iter())?;
+    order.orient(usable_rules.iter(), meter)?;
     Ok(Effect {
         usable_rules,
         ..Effect::removing(problem, &strict)?
@@ -35,14 +34,14 @@ pub(super) fn remove_pairs(problem: &Problem, order: &Order) -> Checked<Effect> 
 /// A step with a rule that is not usable counts as a strict decrease, and so does one that consumes
 /// a symbol that no right side produces. An infinite chain ends up using only the other rules, so
 /// what remains is closed, whatever the problem's scope was.
-pub(super) fn remove_rules(problem: &Problem, order: &Order) -> Checked<Effect> {
+pub(super) fn remove_rules(problem: &Problem, order: &Order, meter: &Meter) -> Checked<Effect> {
     problem.require_reachable_rules()?;
     require(
         !problem.has_axioms(),
         "rules are removed from a problem only if it has no axioms",
     )?;
     let order = order.validated()?;
-    let usable_rules = rules_at(problem, problem.usable_rules(&|_, _| true));
+    let usable_rules = rules_at(problem, problem.usable_rules(&|_, _| true, meter)?);
     let pairs = || problem.pairs.iter().map(|pair| &pair.rule);
     order.require_monotone(pairs().chain(&usable_rules))?;
     let produced: FxHashSet<Symbol> = pairs()
@@ -50,15 +49,11 @@ pub(super) fn remove_rules(problem: &Problem, order: &Order) -> Checked<Effect> 
         .flat_map(|rule| rule.rhs.symbols())
         .collect();
     let decreasing = |rules: Vec<&Rule>| -> Checked<Vec<bool>> {
-        let consumes = rules
-            .iter()
-            .map(|rule| rule.lhs.symbols().any(|symbol| !produced.contains(&symbol)));
-        Ok(order
-            .orient(rules.iter().copied())?
-            .into_iter()
-            .zip(consumes)
-            .map(|(a, b)| a || b)
-            .collect())
+        let mut decreases = order.orient(rules.iter().copied(), meter)?;
+        for (decreases, rule) in decreases.iter_mut().zip(rules) {
+            *decreases |= rule.lhs.symbols().any(|symbol| !produced.contains(&symbol));
+        }
+        Ok(decreases)
     };
     let strict_pairs = decreasing(pairs().collect())?;
     let remaining = flagged(
@@ -74,11 +69,12 @@ pub(super) fn remove_rules(problem: &Problem, order: &Order) -> Checked<Effect> 
     {
         return Err(Rejection::NoProgress);
     }
-    let rules = Arc::new(remaining.iter().cloned().collect());
-    let setting = problem
-        .setting
-        .changed(rules, RuleScope::Closed, problem.evaluation());
-    let rest = Decomposition::of(flagged(&problem.pairs, &strict_pairs, false), &setting)?;
+    let setting = problem.setting.closed_under(remaining.iter().cloned());
+    let rest = Decomposition::of(
+        flagged(&problem.pairs, &strict_pairs, false),
+        &setting,
+        meter,
+    )?;
     Ok(Effect {
         removed_pairs,
         usable_rules,

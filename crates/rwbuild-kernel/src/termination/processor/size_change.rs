@@ -3,9 +3,9 @@
 use super::Effect;
 use crate::Rejection;
 use crate::rejection::{Checked, require};
-use crate::termination::Problem;
+use crate::termination::{Pair, Problem};
 use rustc_hash::FxHashMap;
-use rwbuild_term::{OrderedSet, Rule, Symbol};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol};
 
 /// Argument `to` of the callee is a subterm of argument `from` of the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,23 +71,23 @@ impl Graph {
     }
 }
 
-/// The closure can be exponential in the arities.
-const COMPOSITION_LIMIT: usize = 200_000;
+/// The most graphs that are composed. The closure can be exponential in the arities.
+pub const COMPOSITION_LIMIT: usize = 200_000;
 
-pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
-    let graph = |pair: &crate::termination::Pair| Graph {
+pub(super) fn apply(problem: &Problem, meter: &Meter) -> Checked<Effect> {
+    let graph = |pair: &Pair| Graph {
         caller: pair.caller(),
         callee: pair.callee(),
         arcs: arcs(&pair.rule),
     };
     let mut closure: OrderedSet<Graph> = problem.pairs.iter().map(graph).collect();
     let mut by_caller: FxHashMap<Symbol, Vec<Graph>> = FxHashMap::default();
-    closure.iter().for_each(|graph| {
+    for graph in &closure {
         by_caller
             .entry(graph.caller)
             .or_default()
-            .push(graph.clone())
-    });
+            .push(graph.clone());
+    }
 
     let mut next = 0;
     let mut compositions = 0;
@@ -101,7 +101,10 @@ pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
         if compositions > COMPOSITION_LIMIT {
             return Err(Rejection::TooLarge);
         }
-        closure.extend(calls.iter().map(|call| path.then(call)));
+        for call in calls {
+            meter.spend(1 + (path.arcs.len() * call.arcs.len() / 16) as u64)?;
+            closure.insert(path.then(call));
+        }
         next += 1;
     }
     Ok(Effect::solving(problem))

@@ -6,9 +6,9 @@
 use super::Effect;
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
+use crate::termination::Problem;
 use crate::termination::order::{Comparison, compare_multisets};
-use crate::termination::{Evaluation, Problem};
-use rwbuild_term::{Rule, Symbol, Term};
+use rwbuild_term::{Meter, Rule, Symbol, Term};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -45,8 +45,12 @@ impl Projection {
     }
 
     /// Whether the rule decreases strictly. It is an error if it may grow.
-    pub(crate) fn orients(&self, rule: &Rule) -> Checked<bool> {
-        let by_subterm = |s: &&Term, t: &&Term| Ok(Comparison::new(s.contains(t), s != t));
+    pub(crate) fn orients(&self, rule: &Rule, meter: &Meter) -> Checked<bool> {
+        meter.spend(1)?;
+        let by_subterm = |s: &&Term, t: &&Term| {
+            meter.spend(1 + s.size() as u64 / 16)?;
+            Ok(Comparison::new(s.contains(t), s != t))
+        };
         compare_multisets(
             self.project(&rule.lhs)?,
             self.project(&rule.rhs)?,
@@ -56,7 +60,7 @@ impl Projection {
     }
 }
 
-pub(super) fn apply(problem: &Problem, projection: &Projection) -> Checked<Effect> {
+pub(super) fn apply(problem: &Problem, projection: &Projection, meter: &Meter) -> Checked<Effect> {
     for (symbol, positions) in &projection.0 {
         let exist = !positions.is_empty() && positions.iter().all(|&index| index < symbol.arity());
         well_formed(
@@ -76,24 +80,20 @@ pub(super) fn apply(problem: &Problem, projection: &Projection) -> Checked<Effec
     if !projection.is_simple() {
         problem.require_reachable_rules()?;
         require(
-            problem.evaluation() == Evaluation::Full,
+            problem.evaluation().arguments_terminate_fully(),
             "a multiprojection needs full rewriting",
         )?;
-        usable_rules.extend(
-            projection
-                .0
-                .keys()
-                .flat_map(|&symbol| problem.rules().rules_of(symbol))
-                .cloned(),
-        );
-        usable_rules
-            .iter()
-            .try_for_each(|rule| projection.orients(rule).map(drop))?;
+        for &symbol in projection.0.keys() {
+            for rule in problem.rules().rules_of(symbol) {
+                projection.orients(rule, meter)?;
+                usable_rules.push(rule.clone());
+            }
+        }
     }
     let strict: Vec<bool> = problem
         .pairs
         .iter()
-        .map(|pair| projection.orients(&pair.rule))
+        .map(|pair| projection.orients(&pair.rule, meter))
         .collect::<Checked<_>>()?;
     Ok(Effect {
         usable_rules,

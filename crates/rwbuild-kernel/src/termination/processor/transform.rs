@@ -8,9 +8,11 @@
 use super::Effect;
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
-use crate::termination::graph::Link;
+use crate::termination::link::Link;
+use crate::termination::overlaps::all_overlaps;
+use crate::termination::rules::IndexedRules;
 use crate::termination::{Decomposition, Pair, Problem};
-use rwbuild_term::{OrderedSet, Position, Rule, Term, Trs, Unifier, critical_pairs};
+use rwbuild_term::{Meter, OrderedSet, Position, Rule, Term, Unifier};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,7 +27,31 @@ pub enum Refinement {
     InstantiateForward,
 }
 
-pub(super) fn apply(problem: &Problem, pair: &Rule, refinement: &Refinement) -> Checked<Effect> {
+/// The total size of the pairs that replace one.
+const SIZE_LIMIT: usize = 20_000_000;
+
+/// What takes the place of a pair.
+struct Replacement {
+    pairs: Vec<Rule>,
+    /// The rules that justify it.
+    usable_rules: Vec<Rule>,
+}
+
+impl Replacement {
+    fn by(pairs: Vec<Rule>) -> Self {
+        Self {
+            pairs,
+            usable_rules: Vec::new(),
+        }
+    }
+}
+
+pub(super) fn apply(
+    problem: &Problem,
+    pair: &Rule,
+    refinement: &Refinement,
+    meter: &Meter,
+) -> Checked<Effect> {
     let index = problem
         .pairs
         .iter()
@@ -33,9 +59,12 @@ pub(super) fn apply(problem: &Problem, pair: &Rule, refinement: &Refinement) -> 
     let index = index.ok_or(Rejection::Malformed(
         "the pair to replace is not in the problem",
     ))?;
-    let (new, usable_rules) = problem.refinements(index, refinement)?;
+    let Replacement {
+        pairs: new,
+        usable_rules,
+    } = problem.replacement(index, refinement, meter)?;
 
-    let mut pairs = problem.pairs.clone();
+    let mut pairs = problem.pairs.to_vec();
     let old = pairs.remove(index);
     let added_pairs: Vec<Pair> = new
         .into_iter()
@@ -44,13 +73,14 @@ pub(super) fn apply(problem: &Problem, pair: &Rule, refinement: &Refinement) -> 
             origin: old.origin.clone(),
         })
         .collect();
-    let unseen: Vec<Pair> = added_pairs
-        .iter()
-        .filter(|new| pairs.iter().all(|pair| pair.rule != new.rule))
-        .cloned()
-        .collect();
-    pairs.extend(unseen);
-    let rest = Decomposition::of(pairs, &problem.setting)?;
+    let kept: OrderedSet<Rule> = pairs.iter().map(|pair| pair.rule.clone()).collect();
+    pairs.extend(
+        added_pairs
+            .iter()
+            .filter(|new| !kept.contains(&new.rule))
+            .cloned(),
+    );
+    let rest = Decomposition::of(pairs, &problem.setting, meter)?;
     Ok(Effect {
         removed_pairs: vec![old],
         added_pairs,
@@ -60,39 +90,52 @@ pub(super) fn apply(problem: &Problem, pair: &Rule, refinement: &Refinement) -> 
 }
 
 impl Problem {
-    /// The pairs that replace the one at `index`, and the rules that justify it.
+    /// The pairs that would replace the one at `index`.
     pub fn refinements(
         &self,
         index: usize,
         refinement: &Refinement,
-    ) -> Checked<(Vec<Rule>, Vec<Rule>)> {
+        meter: &Meter,
+    ) -> Checked<Vec<Rule>> {
+        Ok(self.replacement(index, refinement, meter)?.pairs)
+    }
+
+    fn replacement(
+        &self,
+        index: usize,
+        refinement: &Refinement,
+        meter: &Meter,
+    ) -> Checked<Replacement> {
         self.require_reachable_rules()?;
         require(
             !self.has_axioms(),
             "pairs are transformed only if there are no axioms",
         )?;
         let pair = &self.pairs[index].rule;
-        let (new, usable) = match refinement {
-            Refinement::Narrow(position) => (self.narrow(pair, position)?, Vec::new()),
-            Refinement::Rewrite(position) => self.rewrite(pair, position)?,
-            Refinement::Instantiate => (self.instantiate(pair)?, Vec::new()),
-            Refinement::InstantiateForward => self.instantiate_forward(pair),
+        let replacement = match refinement {
+            Refinement::Narrow(position) => Replacement::by(self.narrow(pair, position, meter)?),
+            Refinement::Rewrite(position) => self.rewrite(pair, position, meter)?,
+            Refinement::Instantiate => Replacement::by(self.instantiate(pair, meter)?),
+            Refinement::InstantiateForward => self.instantiate_forward(pair, meter)?,
         };
-        let new: OrderedSet<Rule> = new.iter().map(Rule::canonical).collect();
+        let new: OrderedSet<Rule> = replacement.pairs.iter().map(Rule::canonical).collect();
         if new.contains(pair) {
             return Err(Rejection::NoProgress);
         }
-        let is_redundant = |rule: &Rule| {
-            new.iter()
+        let mut pairs = Vec::new();
+        for rule in &new {
+            meter.spend(new.len() as u64)?;
+            if !new
+                .iter()
                 .any(|other| other != rule && other.subsumes(rule))
-        };
-        Ok((
-            new.iter()
-                .filter(|rule| !is_redundant(rule))
-                .cloned()
-                .collect(),
-            usable,
-        ))
+            {
+                pairs.push(rule.clone());
+            }
+        }
+        Ok(Replacement {
+            pairs,
+            ..replacement
+        })
     }
 
     fn left_sides(&self) -> impl Iterator<Item = &Term> {
@@ -100,13 +143,13 @@ impl Problem {
     }
 
     /// A step must be made at or below `position` before the next pair, and it can be made first.
-    fn narrow(&self, pair: &Rule, position: &[usize]) -> Checked<Vec<Rule>> {
+    fn narrow(&self, pair: &Rule, position: &[usize], meter: &Meter) -> Checked<Vec<Rule>> {
         let setting = &self.setting;
         let offset = pair.var_bound();
         // With full rewriting, steps inside a variable are moved before the pair, which needs a
         // single occurrence.
         require(
-            setting.is_innermost() || pair.rhs.is_linear(),
+            setting.has_normal_arguments() || pair.rhs.is_linear(),
             "narrowing needs a linear right side",
         )?;
         let target = subterm(pair, position)?;
@@ -128,8 +171,11 @@ impl Problem {
             }
         }
         let mut narrowings = Vec::new();
+        let mut size = 0;
         for (below, redex) in target.positions(|term| !term.is_var()) {
-            for rule in self.rules().candidates(redex) {
+            for index in setting.rules.may_unify(redex) {
+                meter.spend(pair.size() as u64)?;
+                let rule = &setting.rules.all()[index];
                 let Some(unifier) = Unifier::of(redex, &rule.lhs, offset) else {
                     continue;
                 };
@@ -139,10 +185,10 @@ impl Problem {
                     && args.all(|arg| setting.may_stay_normal(&unifier, arg, offset))
                 {
                     let at = [position, &below].concat();
-                    narrowings.push(Rule::new(
-                        lhs,
-                        rhs.replace(&at, unifier.apply(&rule.rhs, offset)?),
-                    ));
+                    let contractum = unifier.apply(&rule.rhs, offset)?;
+                    let narrowing = Rule::new(lhs, rhs.replace(&at, contractum));
+                    grow(&mut size, &narrowing)?;
+                    narrowings.push(narrowing);
                 }
             }
         }
@@ -150,82 +196,90 @@ impl Problem {
     }
 
     /// The subterm is normalised before the next pair, and its normal form does not depend on how.
-    fn rewrite(&self, pair: &Rule, position: &[usize]) -> Checked<(Vec<Rule>, Vec<Rule>)> {
+    fn rewrite(&self, pair: &Rule, position: &[usize], meter: &Meter) -> Checked<Replacement> {
         require(
-            self.setting.is_innermost(),
+            self.setting.has_normal_arguments(),
             "rewriting a pair needs innermost evaluation",
         )?;
         let redex = subterm(pair, position)?;
-        let contractum = self
-            .rules()
-            .candidates(redex)
-            .iter()
-            .find_map(|rule| Some((rule, rule.contract(redex)?)));
+        let contractum = self.setting.rules.contract(redex);
         let (applied, contractum) =
             contractum.ok_or(Rejection::Malformed("no rule applies at the position"))?;
-        let usable = self.usable_from(pair, redex);
+        let usable = self.usable_from(pair, redex, meter)?;
         well_formed(usable.contains(applied), "the applied rule is usable")?;
-        let system: Trs = usable.iter().cloned().collect();
+        let system: IndexedRules = usable.iter().cloned().collect();
         for rule in &usable {
-            let is_trivial = critical_pairs(rule, &system)?
-                .iter()
-                .all(|(left, right)| left == right);
+            let is_trivial = all_overlaps(rule, &system, meter, |left, right| left == right)?;
             require(
                 is_trivial,
                 "the usable rules have only trivial critical pairs",
             )?;
         }
-        Ok((
-            vec![Rule::new(
-                pair.lhs.clone(),
-                pair.rhs.replace(position, contractum),
-            )],
-            usable,
-        ))
+        let rewritten = Rule::new(pair.lhs.clone(), pair.rhs.replace(position, contractum));
+        Ok(Replacement {
+            pairs: vec![rewritten],
+            usable_rules: usable,
+        })
     }
 
-    fn instantiate(&self, pair: &Rule) -> Checked<Vec<Rule>> {
-        let instance = |previous: &Pair| {
+    fn instantiate(&self, pair: &Rule, meter: &Meter) -> Checked<Vec<Rule>> {
+        let mut instances = Vec::new();
+        let mut size = 0;
+        for previous in self.pairs() {
+            if Some(previous.callee()) != pair.lhs.root() {
+                continue;
+            }
+            meter.spend(previous.rule.size() as u64)?;
             let link = Link::new(&self.setting, &previous.rule);
-            let unifier = link
-                .forward(&pair.lhs)
-                .filter(|_| link.backward(&pair.lhs).is_some())?;
-            Some(
-                unifier
-                    .apply_to_rule(pair, link.offset)
-                    .map_err(Rejection::from),
-            )
-        };
-        self.pairs
-            .iter()
-            .filter(|previous| Some(previous.callee()) == pair.lhs.root())
-            .filter_map(instance)
-            .collect()
+            if let Some(unifier) = link.forward(&pair.lhs)
+                && link.backward(&pair.lhs).is_some()
+            {
+                let instance = unifier.apply_to_rule(pair, link.offset)?;
+                grow(&mut size, &instance)?;
+                instances.push(instance);
+            }
+        }
+        Ok(instances)
     }
 
-    fn instantiate_forward(&self, pair: &Rule) -> (Vec<Rule>, Vec<Rule>) {
+    fn instantiate_forward(&self, pair: &Rule, meter: &Meter) -> Checked<Replacement> {
         let link = Link::new(&self.setting, pair);
-        let instances = self
-            .left_sides()
-            .filter(|next| link.forward(next).is_some())
-            .filter_map(|next| link.backward(next));
-        let usable = if self.setting.is_innermost() {
-            self.usable_from(pair, &pair.rhs)
-        } else {
-            Vec::new()
-        };
-        (instances.collect(), usable)
+        let mut replacement = Replacement::by(Vec::new());
+        let mut size = 0;
+        for next in self.left_sides() {
+            meter.spend(next.size() as u64)?;
+            if link.forward(next).is_some()
+                && let Some(instance) = link.backward(next)
+            {
+                grow(&mut size, &instance)?;
+                replacement.pairs.push(instance);
+            }
+        }
+        if self.setting.has_normal_arguments() {
+            replacement.usable_rules = self.usable_from(pair, &pair.rhs, meter)?;
+        }
+        Ok(replacement)
     }
 
-    fn usable_from(&self, pair: &Rule, term: &Term) -> Vec<Rule> {
+    fn usable_from(&self, pair: &Rule, term: &Term, meter: &Meter) -> Checked<Vec<Rule>> {
         let indices = self
             .setting
-            .usable_rules([(pair, term)].into_iter(), &|_, _| true);
-        indices
+            .usable_rules(vec![(pair, term)], &|_, _| true, meter)?;
+        let rules = self.setting.rules.all();
+        Ok(indices
             .into_iter()
-            .map(|index| self.rules().rules()[index].clone())
-            .collect()
+            .map(|index| rules[index].clone())
+            .collect())
     }
+}
+
+/// Adds a new pair to the `size` of those before it.
+fn grow(size: &mut usize, pair: &Rule) -> Checked {
+    *size = size.saturating_add(pair.size());
+    if *size > SIZE_LIMIT {
+        return Err(Rejection::TooLarge);
+    }
+    Ok(())
 }
 
 fn subterm<'a>(pair: &'a Rule, position: &[usize]) -> Checked<&'a Term> {

@@ -7,26 +7,25 @@
 use super::Effect;
 use crate::Rejection;
 use crate::rejection::{Checked, require};
-use crate::termination::{Decomposition, Evaluation, Problem, RuleScope};
-use rwbuild_term::{OrderedMap, OrderedSet, Rule, Symbol};
-use std::sync::Arc;
+use crate::termination::{Decomposition, Problem, RuleScope};
+use rwbuild_term::{Meter, OrderedMap, OrderedSet, Rule, Symbol};
 
-pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
+pub(super) fn apply(problem: &Problem, meter: &Meter) -> Checked<Effect> {
     require(
         problem.scope() == RuleScope::Closed,
         "the step needs to know all rules",
     )?;
     require(
-        problem.evaluation() == Evaluation::Full && !problem.has_axioms(),
+        problem.evaluation().arguments_terminate_fully() && !problem.has_axioms(),
         "the step needs plain rewriting",
     )?;
     let rules = problem.rules().rules();
     // A collapsing rule is listed under None, since it can produce anything.
     let mut by_root: OrderedMap<Option<Symbol>, Vec<&Rule>> = OrderedMap::default();
     for rule in rules {
-        [&rule.lhs, &rule.rhs]
-            .into_iter()
-            .for_each(|side| by_root.entry(side.root()).or_default().push(rule));
+        meter.spend(1)?;
+        by_root.entry(rule.lhs.root()).or_default().push(rule);
+        by_root.entry(rule.rhs.root()).or_default().push(rule);
     }
 
     let pairs = || problem.pairs.iter().map(|pair| &pair.rule);
@@ -38,12 +37,11 @@ pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
     let mut kept = OrderedSet::default();
     let mut next = 0;
     while let Some(root) = related.get_index(next) {
-        let new = by_root
-            .get(root)
-            .into_iter()
-            .flatten()
-            .filter(|&&rule| kept.insert(rule));
-        related.extend(new.flat_map(|rule| rule.symbols()).map(Some));
+        for &rule in by_root.get(root).into_iter().flatten() {
+            if kept.insert(rule) {
+                related.extend(rule.symbols().map(Some));
+            }
+        }
         next += 1;
     }
     if kept.len() == rules.len() {
@@ -60,12 +58,8 @@ pub(super) fn apply(problem: &Problem) -> Checked<Effect> {
         .filter(|rule| kept.contains(rule))
         .cloned()
         .collect();
-    let setting = problem.setting.changed(
-        Arc::new(remaining.iter().cloned().collect()),
-        RuleScope::Closed,
-        Evaluation::Full,
-    );
-    let rest = Decomposition::of(problem.pairs.clone(), &setting)?;
+    let setting = problem.setting.closed_under(remaining.iter().cloned());
+    let rest = Decomposition::of(problem.pairs.to_vec(), &setting, meter)?;
     Ok(Effect {
         remaining_rules: Some(remaining),
         ..Effect::leaving(rest)

@@ -9,8 +9,8 @@ use super::{Action, Beginning, LoopStep};
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
 use rwbuild_term::{
-    ConditionalRule, OrderedSet, Position, Rule, SortContext, Symbol, Term, Theory, View, deep,
-    tuples,
+    ConditionalRule, Meter, OrderedSet, Position, Rule, SortContext, Symbol, Term, Theory, View,
+    deep, tuples,
 };
 use serde::{Deserialize, Serialize};
 
@@ -74,9 +74,11 @@ impl Invariant {
     fn generate<T: Clone + Eq + std::hash::Hash>(
         &self,
         leaf: T,
+        meter: &Meter,
         above: impl Fn(Symbol, Vec<&T>) -> Option<T>,
     ) -> Checked<OrderedSet<T>> {
-        let (symbols, mut room): (OrderedSet<Symbol>, _) = (self.symbols().collect(), TUPLE_LIMIT);
+        let symbols: OrderedSet<Symbol> = self.symbols().collect();
+        let mut room = TUPLE_LIMIT;
         let mut found: OrderedSet<T> = [leaf].into_iter().collect();
         loop {
             let known = found.len();
@@ -84,6 +86,7 @@ impl Invariant {
                 .iter()
                 .flat_map(|&f| tuples(vec![known; f.arity()]).map(move |tuple| (f, tuple)))
             {
+                meter.spend(1 + self.transitions.len() as u64 / 16)?;
                 room = room.checked_sub(1).ok_or(Rejection::TooLarge)?;
                 found.extend(above(
                     symbol,
@@ -97,14 +100,14 @@ impl Invariant {
     }
 
     /// A term reaches no fewer states after a step. That carries over to every context.
-    fn require_closed(&self, rules: &[Rule]) -> Checked {
+    fn require_closed(&self, rules: &[Rule], meter: &Meter) -> Checked {
         let above = |symbol, arguments: Vec<&States>| {
             Some(self.above(
                 Some(symbol),
                 &arguments.into_iter().copied().collect::<Vec<_>>(),
             ))
         };
-        let sets = self.generate(self.above(None, &[]), above)?;
+        let sets = self.generate(self.above(None, &[]), meter, above)?;
         for rule in rules {
             let count = sets
                 .len()
@@ -112,15 +115,17 @@ impl Invariant {
                 .filter(|&count| count <= TUPLE_LIMIT);
             count.ok_or(Rejection::TooLarge)?;
             for assignment in tuples(vec![sets.len(); rule.var_bound() as usize]) {
-                let [before, after] = [&rule.lhs, &rule.rhs]
-                    .map(|side| self.states(side, &|var| sets[assignment[var]]));
+                meter.spend(rule.size() as u64)?;
+                let of_var = |var: usize| sets[assignment[var]];
+                let before = self.states(&rule.lhs, &of_var);
+                let after = self.states(&rule.rhs, &of_var);
                 require(before & !after == 0, "the set is closed under rewriting")?;
             }
         }
         Ok(())
     }
 
-    fn require_reducible(&self, rules: &[Rule]) -> Checked {
+    fn require_reducible(&self, rules: &[Rule], meter: &Meter) -> Checked {
         let patterns = Patterns::new(rules.iter().map(|rule| &rule.lhs));
         let above = |symbol, arguments: Vec<&(States, Matches)>| {
             let (states, matches): (Vec<States>, Vec<&Matches>) = arguments
@@ -132,7 +137,7 @@ impl Invariant {
                 patterns.above(symbol, &matches)?,
             ))
         };
-        let normal_forms = self.generate((self.above(None, &[]), Matches::new()), above)?;
+        let normal_forms = self.generate((self.above(None, &[]), Matches::new()), meter, above)?;
         require(
             normal_forms.iter().all(|(states, _)| states & 1 == 0),
             "the set holds no normal form",
@@ -140,7 +145,7 @@ impl Invariant {
     }
 
     /// `rules` must hold every rule of each symbol of the automaton, in canonical form.
-    pub fn check(&self, rules: &[ConditionalRule]) -> Checked<Beginning> {
+    pub fn check(&self, rules: &[ConditionalRule], meter: &Meter) -> Checked<Beginning> {
         let fits = |t: &Transition| {
             t.arguments.len() == t.symbol.map_or(0, Symbol::arity)
                 && t.arguments
@@ -178,8 +183,8 @@ impl Invariant {
             self.states(&self.start, &|_| self.above(None, &[])) & 1 == 1,
             "the start term is in the set",
         )?;
-        self.require_closed(&rules)?;
-        self.require_reducible(&rules)?;
+        self.require_closed(&rules, meter)?;
+        self.require_reducible(&rules, meter)?;
 
         let step = |term: &Term| {
             let contract = |(position, redex): (Position, &Term)| {

@@ -6,8 +6,8 @@ use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
 use crate::rewriting::subterm_at;
 use rwbuild_term::{
-    ConditionalRule, OrderedMap, Position, Relation, SortContext, Strategy, Substitution, Symbol,
-    Term, ac,
+    ConditionalRule, Meter, OrderedMap, Position, Relation, SortContext, Strategy, Substitution,
+    Symbol, Term, ac,
 };
 use serde::{Deserialize, Serialize};
 
@@ -67,24 +67,32 @@ pub struct Loop {
     pub instance: Substitution,
 }
 
+/// One step of a derivation that the kernel has replayed. Only the kernel can put it into one.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct LoopStep {
     /// In canonical form.
     pub rule: ConditionalRule,
+    /// Where the left side matched.
     pub position: Position,
+    /// Whether the rule was applied, or one of its conditions entered.
     pub action: Action,
+    /// The whole term after the step.
     pub result: Term,
 }
 
 /// A loop as the kernel has replayed it.
 #[derive(Clone, Debug)]
 pub struct CheckedLoop {
+    /// The term before the first step.
     pub start: Term,
+    /// Those of one round.
     pub steps: Vec<LoopStep>,
     /// The last step's result, rearranged if the axioms are needed to see the recurrence.
     pub end: Term,
     /// Where `end` holds `start` under `substitution`.
     pub position: Position,
+    /// What one round does to the variables of `start`.
     pub substitution: Substitution,
     /// The infinite derivation begins with `start` under this; empty unless a condition needs it.
     pub instance: Substitution,
@@ -117,6 +125,8 @@ impl Replay<'_> {
             .lhs
             .root()
             .and_then(|root| self.rounds.rules.get(&root));
+        let tried = known.map_or(0, Vec::len);
+        self.rounds.meter.spend((term.size() + tried) as u64)?;
         require(
             known.is_some_and(|rules| rules.contains(&rule)) && rule.is_well_formed(),
             "the rule is one of the system",
@@ -125,11 +135,10 @@ impl Replay<'_> {
         let redex = subterm_at(&term, position)?;
         let mut matcher = Substitution::matching(&rule.lhs, redex)
             .ok_or(Rejection::SideCondition("the rule matches"))?;
-        if self.strategy == Strategy::Innermost {
-            redex
-                .args()
-                .iter()
-                .try_for_each(|arg| self.rounds.require_normal(arg))?;
+        if self.strategy.needs_normal_arguments() {
+            for arg in redex.args() {
+                self.rounds.require_normal(arg)?;
+            }
         }
         let result = match step.action {
             Action::Rewrite => {
@@ -202,15 +211,14 @@ impl Loop {
         position: Position,
         substitution: Substitution,
     ) -> Self {
-        let (lemmas, instance) = Default::default();
         Self {
             start,
             steps,
-            lemmas,
+            lemmas: Vec::new(),
             rearranged: None,
             position,
             substitution,
-            instance,
+            instance: Substitution::default(),
         }
     }
 
@@ -225,7 +233,13 @@ impl Loop {
     }
 
     /// `rules` must hold every rule of each symbol in the loop, in canonical form.
-    pub fn check(&self, rules: &[ConditionalRule], strategy: Strategy) -> Checked<CheckedLoop> {
+    pub fn check(
+        &self,
+        rules: &[ConditionalRule],
+        strategy: Strategy,
+        meter: &Meter,
+    ) -> Checked<CheckedLoop> {
+        meter.spend(rules.len() as u64)?;
         well_formed(!self.steps.is_empty(), "a loop has at least one step")?;
         require(
             self.symbols().all(|symbol| symbol.variants().is_empty()),
@@ -244,6 +258,7 @@ impl Loop {
             rules: &by_root,
             substitution: &self.substitution,
             instance: &self.instance,
+            meter,
         };
         let mut replay = Replay {
             rounds,
@@ -279,20 +294,13 @@ impl Loop {
             end.at(&self.position) == Some(&self.substitution.apply(&self.start)),
             "the start term recurs",
         )?;
-        let Self {
-            start,
-            position,
-            substitution,
-            instance,
-            ..
-        } = self.clone();
         Ok(CheckedLoop {
-            start,
+            start: self.start.clone(),
             steps,
             end,
-            position,
-            substitution,
-            instance,
+            position: self.position.clone(),
+            substitution: self.substitution.clone(),
+            instance: self.instance.clone(),
         })
     }
 

@@ -16,7 +16,7 @@ pub use tower::{Count, Counts, Generator, PARAMETERS, Tower, Towers};
 use crate::rejection::{Checked, require};
 use crate::termination::{Obligation, RuleScope};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{ConditionalRule, Strategy, Symbol, Term};
+use rwbuild_term::{ConditionalRule, Meter, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,22 +33,42 @@ pub enum Refutation {
 #[derive(Clone, Debug)]
 pub struct Counterexample(Witness);
 
+/// What the kernel has seen of an endless computation.
 #[derive(Clone, Debug)]
 pub enum Witness {
+    /// A term leads to an instance of itself.
     Loop(Box<CheckedLoop>),
+    /// Rewriting never leaves a set of terms that holds no normal form.
     Invariant(Invariant, Beginning),
+    /// Each member of a family leads to another.
     Recurrence(Beginning),
+    /// A rule can bring in its own left side.
     IllFormed(ConditionalRule),
 }
 
 /// The first few steps of an endless derivation.
 #[derive(Clone, Debug)]
 pub struct Beginning {
+    /// The term before the first step.
     pub start: Term,
+    /// Each is made on the result of the one before.
     pub steps: Vec<LoopStep>,
 }
 
+impl Beginning {
+    /// The term before the first step.
+    pub fn start(&self) -> &Term {
+        &self.start
+    }
+
+    /// Each is made on the result of the one before.
+    pub fn steps(&self) -> &[LoopStep] {
+        &self.steps
+    }
+}
+
 impl Counterexample {
+    /// Why the rules do not terminate.
     pub fn witness(&self) -> &Witness {
         &self.0
     }
@@ -58,19 +78,21 @@ pub(crate) fn check(
     obligation: &Obligation,
     scope: RuleScope,
     refutation: &Refutation,
+    meter: &Meter,
 ) -> Checked<Counterexample> {
     let rules = obligation.visible_rules(scope);
     let witness = match refutation {
         Refutation::Loop(claim) => {
             require_own(obligation, &rules, &claim.start, claim.symbols())?;
-            Witness::Loop(Box::new(claim.check(&rules, obligation.strategy())?))
+            let found = Box::new(claim.check(&rules, obligation.strategy(), meter)?);
+            Witness::Loop(found)
         }
         Refutation::Invariant(claim) => {
             require_own(obligation, &rules, &claim.start, claim.symbols())?;
-            Witness::Invariant(claim.clone(), claim.check(&rules)?)
+            Witness::Invariant(claim.clone(), claim.check(&rules, meter)?)
         }
         Refutation::Recurrence(claim) => {
-            let beginning = claim.check(&rules, obligation.strategy())?;
+            let beginning = claim.check(&rules, obligation.strategy(), meter)?;
             require_own(
                 obligation,
                 &rules,
@@ -81,7 +103,7 @@ pub(crate) fn check(
         }
         Refutation::IllFormed(rule) => {
             require(
-                obligation.strategy() == Strategy::Full,
+                obligation.strategy().allows_every_step(),
                 "a variable may be instantiated by a redex",
             )?;
             require(

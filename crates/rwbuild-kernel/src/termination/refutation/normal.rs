@@ -7,7 +7,7 @@
 use crate::rejection::{Checked, require};
 use crate::rewriting::bounded;
 use rwbuild_term::{
-    ConditionalRule, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable,
+    ConditionalRule, Meter, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable,
     unifiable_apart,
 };
 
@@ -18,6 +18,7 @@ pub(super) struct Rounds<'a> {
     pub(super) rules: &'a OrderedMap<Symbol, Vec<&'a ConditionalRule>>,
     pub(super) substitution: &'a Substitution,
     pub(super) instance: &'a Substitution,
+    pub(super) meter: &'a Meter<'a>,
 }
 
 impl Rounds<'_> {
@@ -25,6 +26,7 @@ impl Rounds<'_> {
     fn unroll(&self, term: &Term) -> Checked<Vec<Term>> {
         let mut terms = vec![bounded(term.clone())?];
         for round in 0..ROUNDS {
+            self.meter.spend(terms[round].size() as u64)?;
             terms.push(bounded(self.substitution.apply(&terms[round]))?);
         }
         Ok(terms)
@@ -59,12 +61,10 @@ impl Rounds<'_> {
 
     /// Whether `term` is in no round a redex.
     fn is_never_redex(&self, term: &Term) -> Checked<bool> {
-        if term
-            .root()
-            .is_none_or(|root| !self.rules.contains_key(&root))
-        {
+        let Some(rules) = term.root().and_then(|root| self.rules.get(&root)) else {
             return Ok(true);
-        }
+        };
+        self.meter.spend(rules.len() as u64)?;
         let rounds = self.unroll(term)?;
         let last = &rounds[ROUNDS];
         // Once the term has come round to an earlier form, the later rounds repeat the examined

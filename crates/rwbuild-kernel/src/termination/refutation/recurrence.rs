@@ -8,7 +8,7 @@ use super::{Action, Beginning, LoopStep};
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
 use crate::rewriting::{bounded, subterm_at};
-use rwbuild_term::{ConditionalRule, Position, Rule, SortContext, Strategy, Term};
+use rwbuild_term::{ConditionalRule, Meter, Position, Rule, SortContext, Strategy, Term};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,6 +54,7 @@ const SHOWN_MOVES: usize = 200;
 struct Replay<'a> {
     rules: &'a [ConditionalRule],
     towers: Towers,
+    meter: &'a Meter<'a>,
 }
 
 fn rewrite(term: &Term, position: &Position, rule: &Rule) -> Checked<Term> {
@@ -78,34 +79,34 @@ impl Replay<'_> {
         lemmas: &[Lemma],
         hypothesis: Option<&Rule>,
     ) -> Checked<Term> {
-        moves
-            .iter()
-            .try_fold(start.clone(), |term, Move { position, reason }| {
-                let (sides, counts) = match reason {
-                    Reason::Rule(rule) => {
-                        let is_known =
-                            rule.is_well_formed() && self.rules.contains(&rule.clone().into());
-                        require(is_known, "the rule is an unconditional one of the system")?;
-                        return rewrite(&term, position, rule);
-                    }
-                    Reason::Lemma(index, counts) => {
-                        (lemmas.get(*index).map(|lemma| &lemma.sides), counts)
-                    }
-                    Reason::Hypothesis(counts) => (
-                        hypothesis.filter(|_| counts[0] == Count::parameter(0)),
-                        counts,
-                    ),
-                };
-                let Rule { lhs, rhs } = self.instance(
-                    sides.ok_or(Rejection::SideCondition("what is cited has been proved"))?,
-                    counts,
-                )?;
-                require(
-                    *subterm_at(&term, position)? == lhs,
-                    "the instance of the lemma matches",
-                )?;
-                bounded(term.replace(position, rhs))
-            })
+        let mut term = start.clone();
+        for Move { position, reason } in moves {
+            self.meter.spend((term.size() + self.rules.len()) as u64)?;
+            let (cited, counts) = match reason {
+                Reason::Rule(rule) => {
+                    let is_known =
+                        rule.is_well_formed() && self.rules.contains(&rule.clone().into());
+                    require(is_known, "the rule is an unconditional one of the system")?;
+                    term = rewrite(&term, position, rule)?;
+                    continue;
+                }
+                Reason::Lemma(index, counts) => {
+                    (lemmas.get(*index).map(|lemma| &lemma.sides), counts)
+                }
+                Reason::Hypothesis(counts) if counts[0] == Count::parameter(0) => {
+                    (hypothesis, counts)
+                }
+                Reason::Hypothesis(counts) => (None, counts),
+            };
+            let sides = cited.ok_or(Rejection::SideCondition("what is cited has been proved"))?;
+            let Rule { lhs, rhs } = self.instance(sides, counts)?;
+            require(
+                *subterm_at(&term, position)? == lhs,
+                "the instance of the lemma matches",
+            )?;
+            term = bounded(term.replace(position, rhs))?;
+        }
+        Ok(term)
     }
 
     fn lemma(&mut self, Lemma { sides, base, step }: &Lemma, earlier: &[Lemma]) -> Checked {
@@ -125,9 +126,14 @@ impl Replay<'_> {
 
 impl Recurrence {
     /// `rules` must be in canonical form.
-    pub fn check(&self, rules: &[ConditionalRule], strategy: Strategy) -> Checked<Beginning> {
+    pub fn check(
+        &self,
+        rules: &[ConditionalRule],
+        strategy: Strategy,
+        meter: &Meter,
+    ) -> Checked<Beginning> {
         require(
-            strategy == Strategy::Full,
+            strategy.allows_every_step(),
             "a recurrence needs full rewriting",
         )?;
         let is_step = |first: &Move| matches!(first.reason, Reason::Rule(_));
@@ -138,9 +144,11 @@ impl Recurrence {
         let mut replay = Replay {
             rules,
             towers: self.towers.clone(),
+            meter,
         };
-        (0..self.lemmas.len())
-            .try_for_each(|index| replay.lemma(&self.lemmas[index], &self.lemmas[..index]))?;
+        for (index, lemma) in self.lemmas.iter().enumerate() {
+            replay.lemma(lemma, &self.lemmas[..index])?;
+        }
         let end = replay.follow(&self.start, &self.moves, &self.lemmas, None)?;
         require(
             *subterm_at(&end, &self.position)?
@@ -197,16 +205,20 @@ impl Recurrence {
                 Reason::Hypothesis(counts) => (own, counts),
             };
             let mut inner = Counts::default();
-            (0..PARAMETERS)
-                .try_for_each(|p| counts[p].at(&values).map(|value| inner[p] = value))
-                .ok()?;
+            for parameter in 0..PARAMETERS {
+                inner[parameter] = counts[parameter].at(&values).ok()?;
+            }
             let Lemma { base, step, .. } = &self.lemmas[index];
             let moves = if inner[0].constant == 0 { base } else { step };
             inner[0].constant = inner[0].constant.saturating_sub(1);
             pending.push((moves, position, inner, index));
             Some(())
         };
-        (0..SHOWN_MOVES).try_for_each(|_| advance());
+        for _ in 0..SHOWN_MOVES {
+            if advance().is_none() {
+                break;
+            }
+        }
         steps
     }
 }

@@ -12,7 +12,7 @@ use crate::termination::pair::dependency_pairs;
 use crate::termination::processor::flagged;
 use crate::termination::unravel::Unravelled;
 use crate::termination::{Decomposition, Evaluation, Problem, RuleScope};
-use rwbuild_term::{OrderedSet, Rule, Symbol, Term, Theory, Trs, View, ac};
+use rwbuild_term::{Meter, OrderedSet, Rule, Symbol, Term, Theory, Trs, View, ac};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -66,21 +66,23 @@ impl System {
         self.evaluation
     }
 
-    pub fn problems(&self) -> Checked<Vec<Decomposition>> {
+    pub fn problems(&self, meter: &Meter) -> Checked<Vec<Decomposition>> {
         let rules: Trs = self.rules().cloned().chain(self.axioms()).collect();
         Problem::initial(
             dependency_pairs(&self.rules),
-            &rules,
+            rules,
             RuleScope::Closed,
             self.evaluation,
+            meter,
         )
     }
 
     /// A transformation changes which terms are normal forms, so what follows one is about full
     /// termination.
-    pub fn transform(&self, transformation: &Transformation) -> Checked<Self> {
+    pub fn transform(&self, transformation: &Transformation, meter: &Meter) -> Checked<Self> {
+        meter.spend(self.rules().map(|rule| rule.size() as u64).sum())?;
         let rules = match transformation {
-            Transformation::RuleRemoval(order) => self.remove_rules(order)?,
+            Transformation::RuleRemoval(order) => self.remove_rules(order, meter)?,
             Transformation::Uncurry(application) => {
                 self.replaced(Uncurrying::new(self, *application)?.result())?
             }
@@ -108,12 +110,12 @@ impl System {
             .collect())
     }
 
-    fn remove_rules(&self, order: &Order) -> Checked<Vec<Unravelled>> {
+    fn remove_rules(&self, order: &Order, meter: &Meter) -> Checked<Vec<Unravelled>> {
         let order = order.validated()?;
         let axioms = self.axioms();
         order.require_monotone(self.rules().chain(&axioms))?;
-        order.orient(axioms.iter())?;
-        let strict = order.orient(self.rules())?;
+        order.orient(axioms.iter(), meter)?;
+        let strict = order.orient(self.rules(), meter)?;
         if strict.contains(&true) {
             Ok(flagged(&self.rules, &strict, false))
         } else {

@@ -1,11 +1,14 @@
 //! Innermost evaluation of a whole family. Where a call is stuck on a tower, a lemma is guessed and
 //! proved.
+//!
+//! This is a rewriter of its own because its variables stand for towers, and a step may cite a
+//! lemma or an induction hypothesis in place of a rule.
 
 use super::family::Families;
-use crate::budget::{Attempt, Budget};
+use crate::failure::Attempt;
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::refutation::{Count, Lemma, Move, PARAMETERS, Reason, Recurrence};
-use rwbuild_term::{Position, Rule, Substitution, Symbol, Term, Trs, Var};
+use rwbuild_term::{Meter, Position, Rule, Substitution, Symbol, Term, Trs, Var};
 
 const MOVE_LIMIT: usize = 120;
 const SIZE_LIMIT: usize = 4_000;
@@ -14,10 +17,10 @@ const GROWN: usize = 200;
 /// The first calls of an endless run may be unlike the later ones.
 const VISITS: usize = 2;
 
-pub(super) struct Evaluator<'a> {
+pub(super) struct FamilyRunner<'a> {
     pub(super) families: Families,
     rules: &'a Trs,
-    budget: &'a Budget<'a>,
+    meter: &'a Meter<'a>,
     lemmas: Vec<Lemma>,
     /// The left sides that have been tried, each with its lemma.
     guessed: FxHashMap<Term, Option<usize>>,
@@ -50,12 +53,12 @@ fn descent(pattern: &Term, callee: &Term) -> isize {
         .unwrap_or(0)
 }
 
-impl<'a> Evaluator<'a> {
-    pub(super) fn new(rules: &'a Trs, families: Families, budget: &'a Budget<'a>) -> Self {
+impl<'a> FamilyRunner<'a> {
+    pub(super) fn new(rules: &'a Trs, families: Families, meter: &'a Meter<'a>) -> Self {
         Self {
             families,
             rules,
-            budget,
+            meter,
             lemmas: Vec::new(),
             guessed: FxHashMap::default(),
             open: Vec::new(),
@@ -123,7 +126,7 @@ impl<'a> Evaluator<'a> {
             is_endless: false,
         };
         while !is_done(&mut self.families, &run.end) {
-            self.budget.spend(2 + run.end.size() as u64 / 6)?;
+            self.meter.spend(2 + run.end.size() as u64 / 6)?;
             let Some((position, (reason, result))) = self.next_move(&run.end, hypothesis)? else {
                 break;
             };
