@@ -51,17 +51,22 @@ impl Agenda {
         let lane = waiting.min_by_key(|&lane| self.charged[lane as usize])?;
         // A lane that has had nothing to do does not save up its share.
         let now = self.charged[lane as usize];
-        self.charged
-            .iter_mut()
-            .for_each(|charged| *charged = now.max(*charged));
+        for charged in &mut self.charged {
+            *charged = now.max(*charged);
+        }
         self.queues[lane as usize]
             .pop()
             .map(|Reverse(task)| (lane, task))
     }
 
     pub(crate) fn charge(&mut self, lane: Lane, work: u64) {
-        let is_late = lane == Lane::Loops && self.spent_on_loops > EARLY_LOOPS;
-        self.spent_on_loops += if lane == Lane::Loops { work } else { 0 };
-        self.charged[lane as usize] += work * PRICES[lane as usize] * if is_late { 3 } else { 1 };
+        let mut price = PRICES[lane as usize];
+        if lane == Lane::Loops {
+            if self.spent_on_loops > EARLY_LOOPS {
+                price *= 3;
+            }
+            self.spent_on_loops += work;
+        }
+        self.charged[lane as usize] += work * price;
     }
 }

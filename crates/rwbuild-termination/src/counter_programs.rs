@@ -10,9 +10,11 @@ use rwbuild_kernel::termination::{Obligation, RuleScope};
 use rwbuild_term::testing::rules;
 use rwbuild_term::{Meter, Stop, Strategy, Term};
 
-const LIBRARY: &str = "le(0, y) -> yes; le(s(x), 0) -> no; le(s(x), s(y)) -> le(x, y); not(yes) -> no; not(no) -> yes;
+const LIBRARY: &str = "le(0, y) -> yes; le(s(x), 0) -> no; le(s(x), s(y)) -> le(x, y);
+    not(yes) -> no; not(no) -> yes;
     and(yes, x) -> x; and(no, x) -> no; or(no, x) -> x; or(yes, x) -> yes; p(0) -> 0; p(s(x)) -> x;
-    add(0, y) -> y; add(s(x), y) -> s(add(x, y)); sub(x, 0) -> x; sub(0, y) -> 0; sub(s(x), s(y)) -> sub(x, y)";
+    add(0, y) -> y; add(s(x), y) -> s(add(x, y));
+    sub(x, 0) -> x; sub(0, y) -> 0; sub(s(x), s(y)) -> sub(x, y)";
 
 type Counters = [u64; 2];
 type Meaning<T> = (&'static str, fn(Counters) -> T);
@@ -160,18 +162,10 @@ fn no_program_that_runs_on_is_ranked_and_none_that_ends_is_refuted() {
             next: [0, 1].map(|_| NUMBERS[rng.usize(..NUMBERS.len())]),
         };
         let program: Vec<Move> = (0..=seed % 2).map(random_move).collect();
-        let rule = |Move {
-                        from,
-                        test,
-                        next: [x, y],
-                    }: &Move| {
-            format!(
-                "f({}, x, y) -> f({}, {}, {});",
-                if *from { "yes" } else { "no" },
-                test.0,
-                x.0,
-                y.0
-            )
+        let rule = |one: &Move| {
+            let from = if one.from { "yes" } else { "no" };
+            let [x, y] = one.next;
+            format!("f({from}, x, y) -> f({}, {}, {});", one.test.0, x.0, y.0)
         };
         let text: String = program.iter().map(rule).collect();
         let is_ranked = is_ranked(&format!("{text} {LIBRARY}"));
@@ -185,10 +179,8 @@ fn no_program_that_runs_on_is_ranked_and_none_that_ends_is_refuted() {
             );
             refuted += 1;
         }
-        (ranked, divergent) = (
-            ranked + u64::from(is_ranked),
-            divergent + u64::from(diverges),
-        );
+        ranked += u64::from(is_ranked);
+        divergent += u64::from(diverges);
     }
     assert!(
         ranked > seeds / 20 && divergent > seeds / 5,

@@ -13,17 +13,22 @@ use serde::{Deserialize, Serialize};
 /// `left > right`, or `left ~ right`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Precedence {
+    /// The symbol that is above, or equivalent.
     pub left: Symbol,
+    /// The symbol that is below, or equivalent.
     pub right: Symbol,
+    /// True for `>`, and false for `~`.
     pub is_strict: bool,
 }
 
 /// What is said of a symbol holds for its marked form too.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hints {
+    /// One that contradicts those before it is left out.
     pub precedences: Vec<Precedence>,
     /// Each lists distinct arguments that exist; those that it leaves out are filtered away.
     pub statuses: Vec<(Symbol, Status)>,
+    /// A constant that every term, even a variable, is at least.
     pub least: Option<Symbol>,
     /// Each is over arguments that exist. A negative constant needs all of them to be linear.
     pub polynomials: Vec<(Symbol, Polynomial)>,
@@ -33,6 +38,7 @@ pub struct Hints {
 pub(crate) const WORK: u64 = 500_000;
 
 impl Hints {
+    /// Whether they leave every order open.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
@@ -126,9 +132,9 @@ impl Hints {
         if !self.polynomials.is_empty() {
             result = order::for_pairs(problem, &self.polynomial_template(), self, meter);
         }
-        if result.is_err()
-            && (!self.precedences.is_empty() || !self.statuses.is_empty() || self.least.is_some())
-        {
+        let has_path_hints =
+            !self.precedences.is_empty() || !self.statuses.is_empty() || self.least.is_some();
+        if result.is_err() && has_path_hints {
             result = order::for_pairs(problem, &Template::Path { is_full: true }, self, meter)
                 .or_else(|_| precedence::for_pairs(problem, self, meter))
                 .or_else(|_| order::ac_path::find(problem, self, meter));

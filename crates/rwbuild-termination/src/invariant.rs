@@ -16,6 +16,7 @@ use rwbuild_term::{
 const RULE_LIMIT: usize = 16;
 const SIZE_LIMIT: usize = 40;
 const ARITY_LIMIT: usize = 4;
+const VARIABLE_LIMIT: u32 = 4;
 const MATCHES_LIMIT: usize = 24;
 
 /// For each state, whether something reaches it.
@@ -50,9 +51,11 @@ impl<'a> Automaton<'a> {
         for symbol in symbols.iter().copied().map(Some).chain([None]) {
             for arguments in tuples(vec![states; symbol.map_or(0, Symbol::arity)]) {
                 let targets = circuit.variables(states);
-                tuples(vec![states; 2]).for_each(|pq| {
-                    circuit.require([!targets[pq[0]], !includes[pq[0]][pq[1]], targets[pq[1]]])
-                });
+                for p in 0..states {
+                    for q in 0..states {
+                        circuit.require([!targets[p], !includes[p][q], targets[q]]);
+                    }
+                }
                 transitions.insert((symbol, arguments), targets);
             }
             circuit.checkpoint()?;
@@ -166,12 +169,13 @@ impl<'a> Automaton<'a> {
                 .filter_map(|tuple| Some((tuple.clone(), above(&tuple)?)))
                 .collect()
         };
-        let (mut all, mut known): (OrderedSet<Matches>, _) =
-            ([Matches::new()].into_iter().collect(), 0);
+        let mut all: OrderedSet<Matches> = [Matches::new()].into_iter().collect();
+        let mut known = 0;
         while known < all.len() {
-            known = Some(all.len())
-                .filter(|&count| count <= MATCHES_LIMIT)
-                .ok_or(Failure::Inapplicable)?;
+            known = all.len();
+            if known > MATCHES_LIMIT {
+                return Err(Failure::Inapplicable);
+            }
             for &symbol in symbols {
                 all.extend(
                     results(symbol, &classes(&all, symbol))
@@ -237,8 +241,8 @@ impl<'a> Automaton<'a> {
 
 /// A small well-sorted term that reaches the state zero, with one of `roots` at its root.
 fn start(transitions: &[Transition], roots: &OrderedSet<Symbol>) -> Option<Term> {
-    let (mut found, mut sorts): (FxHashMap<(u8, Sort), Term>, OrderedSet<Sort>) =
-        Default::default();
+    let mut found: FxHashMap<(u8, Sort), Term> = FxHashMap::default();
+    let mut sorts: OrderedSet<Sort> = OrderedSet::default();
     for _ in 0..transitions.len() {
         let known = found.clone();
         for Transition {
@@ -252,10 +256,10 @@ fn start(transitions: &[Transition], roots: &OrderedSet<Symbol>) -> Option<Term>
                 let is_variable = transitions
                     .iter()
                     .any(|leaf| leaf.symbol.is_none() && leaf.target == state);
-                known
-                    .get(&(state, sort))
-                    .cloned()
-                    .or(is_variable.then(|| Term::var(Var(sorts.insert_full(sort).0 as u32))))
+                // One variable stands for each sort.
+                let variable =
+                    is_variable.then(|| Term::var(Var(sorts.insert_full(sort).0 as u32)));
+                known.get(&(state, sort)).cloned().or(variable)
             };
             let Some(args) = arguments
                 .iter()
@@ -303,11 +307,12 @@ pub(crate) fn find(
             .filter(|rule| rule.lhs.root() == Some(symbol))
         {
             symbols.extend(rule.symbols());
-            rules.push(
-                rule.unconditional()
-                    .filter(|rule| rule.size() <= SIZE_LIMIT && rule.var_bound() <= 4)
-                    .ok_or(Failure::Inapplicable)?,
-            );
+            match rule.unconditional() {
+                Some(rule) if rule.size() <= SIZE_LIMIT && rule.var_bound() <= VARIABLE_LIMIT => {
+                    rules.push(rule)
+                }
+                _ => return Err(Failure::Inapplicable),
+            }
         }
         if rules.len() > RULE_LIMIT
             || symbol.arity() > ARITY_LIMIT
@@ -321,9 +326,9 @@ pub(crate) fn find(
     let mut automaton = Automaton::new(&symbols, states, meter)?;
     automaton.require_inhabited();
     automaton.require_reducible(&symbols, &Patterns::new(rules.iter().map(|rule| &rule.lhs)))?;
-    rules
-        .iter()
-        .try_for_each(|rule| automaton.require_closed(rule))?;
+    for rule in &rules {
+        automaton.require_closed(rule)?;
+    }
     if !automaton.circuit.solve()? {
         return Err(Failure::Inapplicable);
     }

@@ -73,24 +73,21 @@ pub(crate) fn model(problem: &Problem, seed: u64, meter: &Meter) -> Attempt<Mode
         let right = evaluate(c, &tables, right, assignment);
         c.xor(left, right)
     };
-    for (rule, assignment) in rules
-        .iter()
-        .flat_map(|rule| (0..1 << rule.var_bound()).map(move |values| (rule, values)))
-    {
-        let violated = differ(c, &rule.lhs, &rule.rhs, assignment);
-        c.require([!violated]);
+    for rule in rules {
+        for assignment in 0..1 << rule.var_bound() {
+            let violated = differ(c, &rule.lhs, &rule.rhs, assignment);
+            c.require([!violated]);
+        }
     }
     let mut distinctions = Vec::new();
-    for (pair, assignment) in
-        pairs.flat_map(|pair| (0..1 << pair.var_bound()).map(move |values| (pair, values)))
-    {
-        let arguments = pair
-            .lhs
-            .args()
-            .iter()
-            .zip(pair.rhs.args())
-            .filter(|(s, t)| !s.is_var() && !t.is_var());
-        distinctions.extend(arguments.map(|(left, right)| differ(c, left, right, assignment)));
+    for pair in pairs {
+        for assignment in 0..1 << pair.var_bound() {
+            for (left, right) in pair.lhs.args().iter().zip(pair.rhs.args()) {
+                if !left.is_var() && !right.is_var() {
+                    distinctions.push(differ(c, left, right, assignment));
+                }
+            }
+        }
     }
     c.require(distinctions);
     if !c.solve()? {

@@ -12,7 +12,8 @@
 //! // half(s(s(x))) -> s(half(x))
 //! let apply = |name, argument| Term::app(Symbol::unsorted(name, 1), [argument]);
 //! let x = Term::var(Var(0));
-//! let rule = Rule::new(apply("half", apply("s", apply("s", x.clone()))), apply("s", apply("half", x)));
+//! let lhs = apply("half", apply("s", apply("s", x.clone())));
+//! let rule = Rule::new(lhs, apply("s", apply("half", x)));
 //!
 //! let obligation = Obligation::System { rules: &[rule.into()], strategy: Strategy::Full };
 //! let outcome = solve(&obligation, &Hints::default(), 1, &Stop::default());

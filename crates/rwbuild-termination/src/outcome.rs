@@ -31,7 +31,7 @@ pub enum Limit {
     Literals,
     /// On the compositions of size-change graphs.
     Compositions,
-    /// On the work of the search, which went into merely stating the constraints of a large problem.
+    /// On the work of the search, which the mere size of a problem has used up.
     Work,
 }
 

@@ -154,10 +154,13 @@ fn candidates(problem: &Problem) -> Attempt<Vec<(usize, Refinement)>> {
         // Narrowing one argument gives fewer pairs than narrowing all of them.
         let has_call = |term: &Term| term.symbols().any(|symbol| rules.defines(symbol));
         let arguments = (0..rhs.args().len()).filter(|&argument| has_call(&rhs.args()[argument]));
-        let positions = arguments
-            .map(|argument| vec![argument])
-            .chain(has_call(rhs).then(Vec::new));
-        candidates.extend(positions.map(|position| (index, Refinement::Narrow(position))));
+        let mut positions: Vec<_> = arguments.map(|argument| vec![argument]).collect();
+        if has_call(rhs) {
+            positions.push(Vec::new());
+        }
+        for position in positions {
+            candidates.push((index, Refinement::Narrow(position)));
+        }
         candidates.extend([
             (index, Refinement::Instantiate),
             (index, Refinement::InstantiateForward),

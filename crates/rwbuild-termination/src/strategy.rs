@@ -16,7 +16,7 @@ use rwbuild_term::Effort;
 pub(crate) struct Stage {
     pub(crate) technique: Technique,
     pub(crate) work: u64,
-    /// The most speculative reductions that may lie above a problem for this stage to be spent on it.
+    /// It is spent only on a problem with at most this many speculative reductions above it.
     speculation: u8,
 }
 

@@ -56,7 +56,8 @@ fn terminating_systems_are_proved() {
             "{LE}; {MINUS}; r(x, s(y)) -> if(le(s(y), x), x, s(y)); if(yes, x, y) -> r(m(x, y), y)"
         ),
         &format!("{LE}; in(x, c(y, z)) -> c(y, u) | le(x, y) != yes | in(x, z) -> u"),
-        "+(x, 0) -> x; +(x, s(y)) -> s(+(x, y)); *(x, 0) -> 0; *(x, s(y)) -> +(*(x, y), x); *(x, +(y, z)) -> +(*(x, y), *(x, z))",
+        "+(x, 0) -> x; +(x, s(y)) -> s(+(x, y)); *(x, 0) -> 0;
+         *(x, s(y)) -> +(*(x, y), x); *(x, +(y, z)) -> +(*(x, y), *(x, z))",
     ];
     for system in systems {
         assert!(terminates(system, Full), "{system}");

@@ -34,14 +34,19 @@ pub struct FullProof {
     pub steps: Vec<Step>,
 }
 
+/// A claim about an obligation, with what is needed to check it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TerminationCertificate {
+    /// Which rules the evidence may read, and so where it stays valid.
     pub scope: RuleScope,
+    /// The proof or the counterexample.
     pub evidence: Evidence,
 }
 
+/// Why an obligation holds, or why it does not.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Evidence {
+    /// A proof by dependency pairs.
     Termination {
         /// Applied to a whole system before its pairs are taken; empty for a component.
         transformations: Vec<Transformation>,
@@ -50,9 +55,9 @@ pub enum Evidence {
     },
     /// A computation that never ends.
     Nontermination(Refutation),
-    /// A proof that is about full rewriting, although the strategy allows fewer steps. A flat system
-    /// has one part. A component has one for each component that it leads to, callees first, and
-    /// its own last.
+    /// A proof that is about full rewriting, although the strategy allows fewer steps. A flat
+    /// system has one part. A component has one for each component that it leads to, callees
+    /// first, and its own last.
     FullTermination(Vec<FullProof>),
 }
 

@@ -10,25 +10,32 @@ use crate::{Definitions, Table, components, reachable_symbols};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Strategy, Symbol, Trs};
 
+/// A claim of termination, together with the rules that it is about.
 #[derive(Clone, Copy)]
 pub enum Obligation<'a> {
     /// The relative dependency pairs of one of the [`components`](crate::components) have no
     /// infinite minimal chain. A module terminates if this holds for all components of the module
     /// and its imports.
     Component {
+        /// The functions of the component, sorted.
         symbols: &'a [Symbol],
+        /// The rules that the module sees.
         definitions: &'a dyn Definitions,
+        /// The steps that a computation may make.
         strategy: Strategy,
     },
     /// A flat system terminates. Its rules need not be canonical or well-formed, and its only scope
     /// is the closed one.
     System {
+        /// All rules that there are.
         rules: &'a [ConditionalRule],
+        /// The steps that a computation may make.
         strategy: Strategy,
     },
 }
 
 impl Obligation<'_> {
+    /// The steps that a computation may make.
     pub fn strategy(&self) -> Strategy {
         let (Self::Component { strategy, .. } | Self::System { strategy, .. }) = self;
         *strategy

@@ -36,37 +36,36 @@ pub(crate) fn all_overlaps(
     acceptable: impl Fn(&Term, &Term) -> bool,
 ) -> Checked<bool> {
     let offset = outer.var_bound();
-    meter.spend(outer.lhs.size() as u64)?;
-    let is_defined = |term: &Term| {
-        term.root()
-            .is_some_and(|root| source.with_rules(root, |rules| rules.trs.defines(root)))
-    };
-    for (position, subterm) in outer.lhs.positions(is_defined) {
-        let root = subterm.root().expect("a defined symbol");
-        let are_acceptable = source.with_rules(root, |rules| -> Checked<bool> {
-            for index in rules.may_unify(subterm) {
-                meter.spend(1)?;
-                let inner = &rules.all()[index];
-                if position.is_empty() && inner == outer {
-                    continue;
-                }
-                let Some(unifier) = Unifier::of(subterm, &inner.lhs, offset) else {
-                    continue;
-                };
-                let (left, right) = unifier.critical_pair(outer, &position, inner, offset)?;
-                if !acceptable(&left, &right) {
-                    // Running out of time says nothing about the overlap.
-                    meter.spend(0)?;
-                    return Ok(false);
-                }
+    let overlaps_at = |position: &[usize], subterm: &Term, rules: &IndexedRules| -> Checked<bool> {
+        meter.spend(1)?;
+        for index in rules.may_unify(subterm) {
+            meter.spend(1)?;
+            let inner = &rules.all()[index];
+            if position.is_empty() && inner == outer {
+                continue;
             }
-            Ok(true)
-        })?;
-        if !are_acceptable {
-            return Ok(false);
+            let Some(unifier) = Unifier::of(subterm, &inner.lhs, offset) else {
+                continue;
+            };
+            meter.spend(outer.size() as u64)?;
+            let (left, right) = unifier.critical_pair(outer, position, inner, offset)?;
+            if !acceptable(&left, &right) {
+                // Running out of time says nothing about the overlap.
+                meter.spend(0)?;
+                return Ok(false);
+            }
         }
-    }
-    Ok(true)
+        Ok(true)
+    };
+    let mut result = Ok(true);
+    outer.lhs.walk(&mut |position, subterm| {
+        if result == Ok(true)
+            && let Some(root) = subterm.root()
+        {
+            result = source.with_rules(root, |rules| overlaps_at(position, subterm, rules));
+        }
+    });
+    result
 }
 
 /// A normal form by innermost rewriting, unless the work runs out first.

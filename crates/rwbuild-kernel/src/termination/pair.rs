@@ -15,6 +15,7 @@ pub struct Origin {
     pub callee: Term,
 }
 
+/// A dependency pair: a left side, and one call that its rule makes.
 #[derive(Clone, Debug)]
 pub struct Pair {
     /// In canonical form, with both roots marked.
@@ -25,14 +26,17 @@ pub struct Pair {
 }
 
 impl Pair {
+    /// Whether it comes from an axiom, and not from a rule.
     pub fn is_axiom(&self) -> bool {
         self.origin.is_none()
     }
 
+    /// The marked root of the left side.
     pub fn caller(&self) -> Symbol {
         self.rule.lhs.root().expect("a pair has marked roots")
     }
 
+    /// The marked root of the right side.
     pub fn callee(&self) -> Symbol {
         self.rule.rhs.root().expect("a pair has marked roots")
     }

@@ -15,6 +15,16 @@ pub(crate) struct Unravelled {
     pub(crate) source: ConditionalRule,
 }
 
+/// What a symbol that waits for a condition stands for.
+#[derive(PartialEq, Eq, Hash)]
+struct Question {
+    /// The left side of the step that asks.
+    asker: Term,
+    evaluated: Vec<Term>,
+    /// The terms that hold the variables bound so far.
+    carried: Vec<Term>,
+}
+
 /// `rules` must be canonical and well-formed, and hold all rules of each of their roots.
 pub(crate) fn unravel(
     rules: &[ConditionalRule],
@@ -23,7 +33,7 @@ pub(crate) fn unravel(
     let mut unravelled = Vec::with_capacity(rules.len());
     // Rules that ask the same question share the symbol that waits for it, which keeps an
     // if-then-else deterministic.
-    let mut waiting: FxHashMap<(Term, Vec<Term>, Vec<Term>), Symbol> = FxHashMap::default();
+    let mut waiting: FxHashMap<Question, Symbol> = FxHashMap::default();
     let mut counts: FxHashMap<Symbol, u32> = FxHashMap::default();
     for source in rules {
         let root = source.lhs.root().expect("a well-formed rule");
@@ -37,16 +47,19 @@ pub(crate) fn unravel(
         let mut carried = source.lhs.args().to_vec();
         for condition in &source.conditions {
             let (questions, answers) = split(condition, is_defined, source.var_bound());
-            let symbol = *waiting
-                .entry((current.clone(), questions.clone(), carried.clone()))
-                .or_insert_with(|| {
-                    let count = counts.entry(root).or_default();
-                    *count += 1;
-                    root.variant(
-                        Variant::Condition(*count - 1),
-                        questions.len() + carried.len(),
-                    )
-                });
+            let question = Question {
+                asker: current.clone(),
+                evaluated: questions.clone(),
+                carried: carried.clone(),
+            };
+            let symbol = *waiting.entry(question).or_insert_with(|| {
+                let count = counts.entry(root).or_default();
+                *count += 1;
+                root.variant(
+                    Variant::Condition(*count - 1),
+                    questions.len() + carried.len(),
+                )
+            });
             emit(
                 current,
                 Term::app(symbol, questions.into_iter().chain(carried.clone())),
@@ -73,7 +86,8 @@ fn split(
         relation,
         right,
     } = condition.clone();
-    let [one, other] = [fresh, fresh + 1].map(|index| Term::var(Var(index)));
+    let one = Term::var(Var(fresh));
+    let other = Term::var(Var(fresh + 1));
     let is_value = right.is_ground() && !right.symbols().any(is_defined);
     match relation {
         Relation::Reduces => (vec![left], vec![right]),

@@ -110,10 +110,12 @@ fn obeys_the_laws(kind: Kind) {
                 Term::app(symbol, vec![other.clone(); symbol.arity()])
                     .replace(&[index], terms[at].clone())
             };
-            let wanted = match order.is_monotone(symbol) {
-                _ if !order.regards(symbol, index) => AtLeast,
-                true => known[i][j],
-                false => known[i][j].min(AtLeast),
+            let wanted = if !order.regards(symbol, index) {
+                AtLeast
+            } else if order.is_monotone(symbol) {
+                known[i][j]
+            } else {
+                known[i][j].min(AtLeast)
             };
             assert!(
                 wanted == Unknown || compare(&wrap(i), &wrap(j)) >= wanted,
@@ -237,9 +239,9 @@ fn decomposition_orders_contain_the_path_order() {
         let mut symbols = unfiltered(rng, &signature());
         // With different statuses, equivalent symbols compare differently in the two orders.
         let is_lexicographic = |ranked: &Ranked| matches!(ranked.status, Status::Lexicographic(_));
-        symbols.values_mut().zip(0..).for_each(|(ranked, i)| {
-            ranked.precedence = 9 * ranked.precedence + i * u32::from(is_lexicographic(ranked))
-        });
+        for (ranked, i) in symbols.values_mut().zip(0..) {
+            ranked.precedence = 9 * ranked.precedence + i * u32::from(is_lexicographic(ranked));
+        }
         let path = Order::Path(PathOrder {
             symbols: symbols.clone(),
             ..PathOrder::default()

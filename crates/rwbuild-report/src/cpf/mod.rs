@@ -1,5 +1,7 @@
 //! Checked proofs in the Certification Problem Format, for CeTA to check again.
 
+#![warn(missing_docs)]
+
 mod model;
 mod order;
 mod pairs;
@@ -14,6 +16,7 @@ use xml::Xml;
 /// How every document starts, which tells ours from other files.
 pub const OPENING: &str = "<?xml version=\"1.0\"?>\n<!-- Written by rwbuild. -->\n";
 
+/// The edition of the format that a document is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
     /// What CeTA 2 reads.
@@ -41,6 +44,13 @@ impl std::error::Error for NoCpfForm {}
 
 type Written<T = ()> = Result<T, NoCpfForm>;
 
+/// Whether the system terminates.
+#[derive(Clone, Copy)]
+enum Answer {
+    Yes,
+    No,
+}
+
 /// The system that a document is about.
 struct Input {
     rules: Vec<Rule>,
@@ -59,11 +69,11 @@ pub fn of_verdict(
     let input = Input::new(rules, strategy)?;
     match verified {
         TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) => {
-            input.document(version, true, |xml| xml.system_proof(&input, proof))
+            input.document(version, Answer::Yes, |xml| xml.system_proof(&input, proof))
         }
-        TerminationVerdict::Refuted(counterexample) => {
-            input.document(version, false, |xml| xml.refutation(&input, counterexample))
-        }
+        TerminationVerdict::Refuted(counterexample) => input.document(version, Answer::No, |xml| {
+            xml.refutation(&input, counterexample)
+        }),
     }
 }
 
@@ -76,7 +86,9 @@ pub fn of_components(
     version: Version,
 ) -> Written<String> {
     let input = Input::new(rules, strategy)?;
-    input.document(version, true, |xml| xml.modular_proof(&input, proofs))
+    input.document(version, Answer::Yes, |xml| {
+        xml.modular_proof(&input, proofs)
+    })
 }
 
 impl Input {
@@ -111,7 +123,7 @@ impl Input {
     fn document(
         &self,
         version: Version,
-        terminates: bool,
+        answer: Answer,
         proof: impl FnOnce(&mut Xml) -> Written,
     ) -> Written<String> {
         let mut xml = Xml::new(version, self.has_axioms());
@@ -124,7 +136,10 @@ impl Input {
             if version == Version::Three {
                 xml.element("property", |xml| xml.empty("termination"));
                 xml.element("answer", |xml| {
-                    xml.empty(if terminates { "yes" } else { "no" })
+                    xml.empty(match answer {
+                        Answer::Yes => "yes",
+                        Answer::No => "no",
+                    })
                 });
             } else {
                 xml.text("cpfVersion", "2.1");
@@ -156,10 +171,14 @@ impl Input {
                         .iter()
                         .filter(|symbol| symbol.theory() == Theory::Ac);
                     xml.element("Asymbols", |xml| {
-                        associative.for_each(|&symbol| xml.symbol(symbol))
+                        for &symbol in associative {
+                            xml.symbol(symbol);
+                        }
                     });
                     xml.element("Csymbols", |xml| {
-                        self.theories.iter().for_each(|&symbol| xml.symbol(symbol))
+                        for &symbol in &self.theories {
+                            xml.symbol(symbol);
+                        }
                     });
                 } else if self.strategy.needs_normal_arguments() {
                     xml.element("strategy", |xml| xml.empty("innermost"));

@@ -85,7 +85,9 @@ impl Xml {
             for (coefficient, arguments) in monomials {
                 xml.operation("product", |xml| {
                     xml.coefficient(|xml| xml.text("integer", coefficient));
-                    arguments.iter().for_each(|&index| xml.variable(index));
+                    for &index in arguments {
+                        xml.variable(index);
+                    }
                 });
             }
         });
@@ -119,7 +121,9 @@ impl Xml {
                         xml.element("sum", |xml| {
                             xml.text("constant", piece.constant);
                             for (index, &factor) in piece.coefficients.iter().enumerate() {
-                                (0..factor).for_each(|_| xml.text("variable", index + 1));
+                                for _ in 0..factor {
+                                    xml.text("variable", index + 1);
+                                }
                             }
                         });
                     }
@@ -139,7 +143,9 @@ impl Xml {
         let column = |xml: &mut Self, entries: &[T], step: usize| {
             let numbers = entries.iter().step_by(step);
             xml.element("vector", |xml| {
-                numbers.for_each(|&number| xml.wrapped(&["coefficient"], |xml| entry(xml, number)))
+                for &number in numbers {
+                    xml.wrapped(&["coefficient"], |xml| entry(xml, number));
+                }
             });
         };
         self.element("interpretation", |xml| {
@@ -156,7 +162,9 @@ impl Xml {
                         xml.operation("product", |xml| {
                             xml.coefficient(|xml| {
                                 xml.element("matrix", |xml| {
-                                    (0..n).for_each(|j| column(xml, &matrix[j..], n))
+                                    for first in 0..n {
+                                        column(xml, &matrix[first..], n);
+                                    }
                                 })
                             });
                             xml.variable(index);

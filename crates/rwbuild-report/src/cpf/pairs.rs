@@ -95,9 +95,10 @@ impl Xml {
             [] => self.nothing_left(),
             [group] if group.kind() == GroupKind::Cycle => self.inference(inferences),
             groups => self.graph(|xml| {
-                groups
-                    .iter()
-                    .try_for_each(|group| xml.group(group, inferences))
+                for group in groups {
+                    xml.group(group, inferences)?;
+                }
+                Ok(())
             }),
         }
     }

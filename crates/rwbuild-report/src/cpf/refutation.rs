@@ -44,10 +44,9 @@ impl Xml {
                 xml.element("treeAutomaton", |xml| {
                     xml.element("finalStates", |xml| xml.text("state", 0));
                     xml.element("transitions", |xml| {
-                        invariant
-                            .transitions
-                            .iter()
-                            .for_each(|one| xml.transition(one))
+                        for transition in &invariant.transitions {
+                            xml.transition(transition);
+                        }
                     });
                 });
                 xml.element("criterion", |xml| xml.empty("decisionProcedure"));
@@ -69,7 +68,9 @@ impl Xml {
                 xml.symbol(symbol.unwrap_or_else(|| {
                     Symbol::unsorted("variable", 0).variant(Variant::Filtered, 0)
                 }));
-                arguments.iter().for_each(|state| xml.text("state", state));
+                for state in arguments {
+                    xml.text("state", state);
+                }
             });
             xml.element("rhs", |xml| xml.text("state", target));
         });
@@ -99,13 +100,15 @@ impl Xml {
         self.element("funContext", |xml| {
             xml.symbol(symbol);
             xml.element("before", |xml| {
-                term.args()[..index].iter().for_each(|arg| xml.term(arg))
+                for arg in &term.args()[..index] {
+                    xml.term(arg);
+                }
             });
             xml.context(&term.args()[index], rest);
             xml.element("after", |xml| {
-                term.args()[index + 1..]
-                    .iter()
-                    .for_each(|arg| xml.term(arg))
+                for arg in &term.args()[index + 1..] {
+                    xml.term(arg);
+                }
             });
         });
     }

@@ -112,7 +112,9 @@ impl Xml {
                 for forms in uncurrying.symbols() {
                     xml.element("uncurriedSymbolEntry", |xml| {
                         xml.symbol_and_arity(forms[0]);
-                        forms.into_iter().for_each(|form| xml.symbol(form));
+                        for form in forms {
+                            xml.symbol(form);
+                        }
                     });
                 }
             });
@@ -156,7 +158,10 @@ impl Xml {
                         xml.text("markedSymbols", true);
                     }
                 }
-                (0..families.len()).try_for_each(|family| prove(xml, family))
+                for family in 0..families.len() {
+                    prove(xml, family)?;
+                }
+                Ok(())
             },
         )
     }
@@ -210,9 +215,10 @@ impl Xml {
                 whole[rank[&group.pairs()[0].caller()]].push(group);
             }
             xml.graph(|xml| {
-                own.iter_mut()
-                    .zip(whole)
-                    .try_for_each(|(own, whole)| xml.component(own, family, &whole))
+                for (own, whole) in own.iter_mut().zip(whole) {
+                    xml.component(own, family, &whole)?;
+                }
+                Ok(())
             })
         })
     }

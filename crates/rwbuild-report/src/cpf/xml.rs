@@ -15,17 +15,19 @@ pub(super) struct Xml {
     taken: OrderedSet<String>,
 }
 
+fn is_unsafe_in_xml(c: char) -> bool {
+    c.is_control() || c.is_whitespace() || matches!(c, '\u{FFFE}' | '\u{FFFF}')
+}
+
 /// Text in ASCII, without what XML forbids or a reader might trim.
 fn escape(name: &str) -> String {
     let character = |c: char| match c {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),
         '&' => "&amp;".into(),
-        _ if c.is_ascii_graphic() => c.to_string(),
-        _ if c.is_control() || c.is_whitespace() || matches!(c, '\u{FFFE}' | '\u{FFFF}') => {
-            format!("_{:X}_", c as u32)
-        }
-        _ => format!("&#{};", c as u32),
+        '!'..='~' => c.to_string(),
+        other if is_unsafe_in_xml(other) => format!("_{:X}_", other as u32),
+        other => format!("&#{};", other as u32),
     };
     if name.is_empty() {
         "_".into()
@@ -36,15 +38,13 @@ fn escape(name: &str) -> String {
 
 impl Xml {
     pub(super) fn new(version: Version, has_axioms: bool) -> Self {
-        let out = super::OPENING.into();
-        let (successors, names, taken) = Default::default();
         Self {
             version,
             has_axioms,
-            successors,
-            out,
-            names,
-            taken,
+            successors: OrderedMap::default(),
+            out: super::OPENING.into(),
+            names: OrderedMap::default(),
+            taken: OrderedSet::default(),
         }
     }
 
@@ -57,11 +57,13 @@ impl Xml {
     }
 
     pub(super) fn nested<R>(&mut self, tags: &[&str], content: impl FnOnce(&mut Self) -> R) -> R {
-        tags.iter().for_each(|tag| self.out.extend(["<", tag, ">"]));
+        for tag in tags {
+            self.out.extend(["<", tag, ">"]);
+        }
         let result = deep(|| content(self));
-        tags.iter()
-            .rev()
-            .for_each(|tag| self.out.extend(["</", tag, ">"]));
+        for tag in tags.iter().rev() {
+            self.out.extend(["</", tag, ">"]);
+        }
         result
     }
 
@@ -95,7 +97,9 @@ impl Xml {
             return self.element("labeledSymbol", |xml| {
                 xml.symbol(unlabelled);
                 xml.element("numberLabel", |xml| {
-                    label.iter().for_each(|value| xml.text("number", value))
+                    for value in label {
+                        xml.text("number", value);
+                    }
                 });
             });
         }
@@ -124,8 +128,9 @@ impl Xml {
             View::Var(var) => self.var(var),
             View::App(symbol, args) => self.element("funapp", |xml| {
                 xml.symbol(symbol);
-                args.iter()
-                    .for_each(|arg| xml.wrapped(&["arg"], |xml| xml.term(arg)));
+                for arg in args {
+                    xml.wrapped(&["arg"], |xml| xml.term(arg));
+                }
             }),
         }
     }
@@ -140,16 +145,18 @@ impl Xml {
 
     pub(super) fn rules<'a>(&mut self, tag: &str, rules: impl IntoIterator<Item = &'a Rule>) {
         self.nested(&[tag, "rules"], |xml| {
-            rules.into_iter().for_each(|rule| xml.rule(rule))
+            for rule in rules {
+                xml.rule(rule);
+            }
         });
     }
 
     /// Argument indices, which CPF counts from one.
     pub(super) fn positions(&mut self, tag: &str, indices: &[usize]) {
         self.element(tag, |xml| {
-            indices
-                .iter()
-                .for_each(|index| xml.text("position", index + 1))
+            for index in indices {
+                xml.text("position", index + 1);
+            }
         });
     }
 

@@ -141,7 +141,8 @@ impl Writer<'_> {
             );
         } else {
             self.paragraph(
-                "An endless computation would repeat some of these calls (dependency pairs; ♯ marks a call):",
+                "An endless computation would repeat some of these calls \
+                 (dependency pairs; ♯ marks a call):",
             );
         }
         self.list(1, family.pairs());
@@ -194,28 +195,45 @@ impl Writer<'_> {
         match step {
             Step::Subterm(projection) => {
                 self.projection(projection);
-                self.line(1, format!("It never grows, and in {removed} it is a proper part of what it was."));
+                self.line(
+                    1,
+                    format!("It never grows, and in {removed} it is a proper part of what it was."),
+                );
             }
             Step::SizeChange => {
-                problem.pairs().iter().for_each(|pair| self.size_change(pair));
-                self.line(1, "On every way round the cycle, some argument comes back smaller.");
+                for pair in problem.pairs() {
+                    self.size_change(pair);
+                }
+                self.line(
+                    1,
+                    "On every way round the cycle, some argument comes back smaller.",
+                );
             }
             Step::ReductionPair(order) | Step::RuleRemoval(order) => {
                 self.order(order, involved);
-                self.rules("The arguments are evaluated with these rules, none of which grows:", effect.usable_rules());
+                self.rules(
+                    "The arguments are evaluated with these rules, none of which grows:",
+                    effect.usable_rules(),
+                );
                 if !removed.is_empty() {
-                    self.line(1, format!("No call grows, so {removed} cannot be repeated for ever."));
+                    self.line(
+                        1,
+                        format!("No call grows, so {removed} cannot be repeated for ever."),
+                    );
                 }
                 match effect.remaining_rules() {
                     Some([]) => self.line(1, "No rule can be applied again and again."),
-                    Some(rules) => self.rules("Only these rules can be applied again and again:", rules),
+                    Some(rules) => {
+                        self.rules("Only these rules can be applied again and again:", rules)
+                    }
                     None => {}
                 }
             }
             Step::SwitchToInnermost => {
                 self.line(
                     1,
-                    "The rules are locally confluent and overlap no call, so arguments may be evaluated first.",
+                    "The rules are locally confluent and overlap no call, \
+                     so arguments may be evaluated first.",
                 );
             }
             Step::Refine { .. } if effect.added_pairs().is_empty() => {
@@ -225,12 +243,17 @@ impl Writer<'_> {
                 self.line(1, format!("{removed} can only be continued as one of:"));
                 self.list(2, effect.added_pairs());
             }
-            Step::DropUnrelated => {
-                self.line(1, "Rules are dropped whose results neither these calls nor the other rules can look into.")
-            }
+            Step::DropUnrelated => self.line(
+                1,
+                "Rules are dropped whose results neither these calls nor the other rules \
+                 can look into.",
+            ),
             Step::Label(model) => {
-                let heading = "No rule changes the value of a term, where the values for all tuples of arguments are:";
-                self.table(heading, &model.tables.keys().copied().collect(), |f| format!("{:?}", model.tables[&f]));
+                let heading = "No rule changes the value of a term, \
+                               where the values for all tuples of arguments are:";
+                self.table(heading, &model.tables.keys().copied().collect(), |f| {
+                    format!("{:?}", model.tables[&f])
+                });
                 self.rules(
                     "Each symbol is labelled with the values of its arguments:",
                     effect.remaining_rules().unwrap_or_default(),
@@ -239,7 +262,10 @@ impl Writer<'_> {
                 self.list(2, effect.added_pairs());
             }
             Step::Ranking(ranking) => self.ranking(ranking, problem.pairs(), effect.usable_rules()),
-            Step::RightGround => self.line(1, "Each call has finitely many reducts, and none leads back to it."),
+            Step::RightGround => self.line(
+                1,
+                "Each call has finitely many reducts, and none leads back to it.",
+            ),
         }
         self.cycles(1, effect.rest(), "No cycle is left.");
     }

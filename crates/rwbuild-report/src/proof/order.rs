@@ -27,11 +27,14 @@ fn sum(terms: impl Iterator<Item = (u64, String)>, constant: i128) -> String {
         .filter(|(factor, _)| *factor > 0)
         .map(scaled)
         .collect();
-    match (terms.join(" + "), constant) {
-        (terms, _) if terms.is_empty() => constant.max(0).to_string(),
-        (terms, 0) => terms,
-        (terms, 1..) => format!("{terms} + {constant}"),
-        (terms, _) => format!("max(0, {terms} - {})", -constant),
+    if terms.is_empty() {
+        return constant.max(0).to_string();
+    }
+    let terms = terms.join(" + ");
+    match constant {
+        0 => terms,
+        1.. => format!("{terms} + {constant}"),
+        _ => format!("max(0, {terms} - {})", -constant),
     }
 }
 
@@ -63,9 +66,12 @@ fn linear(function: &Linear) -> String {
             (i128::from(function.constant) * i128::from(sign)).max(0),
         )
     };
-    match (side(1), side(-1)) {
-        (added, subtracted) if subtracted == "0" => added,
-        (added, subtracted) => format!("{added} - {}", subtracted.replace(" + ", " - ")),
+    let added = side(1);
+    let subtracted = side(-1);
+    if subtracted == "0" {
+        added
+    } else {
+        format!("{added} - {}", subtracted.replace(" + ", " - "))
     }
 }
 
@@ -158,10 +164,9 @@ impl Writer<'_> {
                     1,
                     format!("Compare terms by the recursive decomposition order with {precedence}"),
                 );
-                order
-                    .symbols
-                    .iter()
-                    .for_each(|(&symbol, ranked)| self.status(symbol, &ranked.status));
+                for (&symbol, ranked) in &order.symbols {
+                    self.status(symbol, &ranked.status);
+                }
                 if let Some(least) = order.least {
                     self.line(
                         2,
@@ -185,10 +190,9 @@ impl Writer<'_> {
                     1,
                     format!("Compare terms by the AC recursive path order with {precedence}"),
                 );
-                order
-                    .statuses
-                    .iter()
-                    .for_each(|(&symbol, status)| self.status(symbol, status));
+                for (&symbol, status) in &order.statuses {
+                    self.status(symbol, status);
+                }
             }
         }
     }
@@ -226,7 +230,11 @@ impl Writer<'_> {
                 ),
             );
         }
-        self.line(1, "The rank never rises, and cannot keep falling while it keeps being found above a bound.");
+        self.line(
+            1,
+            "The rank never rises, \
+             and cannot keep falling while it keeps being found above a bound.",
+        );
     }
 
     fn pattern(&self, symbol: Symbol) -> String {
@@ -292,7 +300,13 @@ impl Writer<'_> {
                 self.table("No value grows, where:", &with_roots, |symbol| {
                     polynomial(&semantics.of(symbol))
                 });
-                self.line(1, format!("Compare terms by the path order on their marked values, and then {precedence}"));
+                self.line(
+                    1,
+                    format!(
+                        "Compare terms by the path order on their marked values, \
+                         and then {precedence}"
+                    ),
+                );
             }
             (Some(weights), None) => {
                 self.table("Compare terms first by weight:", symbols, |symbol| {
@@ -305,9 +319,9 @@ impl Writer<'_> {
                 format!("Compare terms by the recursive path order with {precedence}"),
             ),
         }
-        symbols
-            .iter()
-            .for_each(|&symbol| self.status(symbol, &order.of(symbol).status));
+        for &symbol in symbols {
+            self.status(symbol, &order.of(symbol).status);
+        }
     }
 
     /// Says nothing of a symbol that compares all its arguments from left to right.
@@ -323,9 +337,16 @@ impl Writer<'_> {
             Status::Multiset(positions) if positions.len() > 1 => {
                 format!("compares {arguments} as a multiset")
             }
-            _ if status.positions().iter().copied().eq(0..symbol.arity()) => return,
-            _ if arguments.is_empty() => "compares no argument".into(),
-            _ => format!("compares {arguments}"),
+            Status::Lexicographic(positions) | Status::Multiset(positions) => {
+                if positions.iter().copied().eq(0..symbol.arity()) {
+                    return;
+                }
+                if positions.is_empty() {
+                    "compares no argument".into()
+                } else {
+                    format!("compares {arguments}")
+                }
+            }
         };
         self.line(2, format!("{} {how}", self.pattern(symbol)));
     }

@@ -38,12 +38,10 @@ pub(super) fn realise(hint: &Loop, context: &Context, meter: &Meter) -> Attempt<
         return Ok(None);
     }
     let mut by_root: FxHashMap<Symbol, Vec<&ConditionalRule>> = FxHashMap::default();
-    rules.iter().for_each(|rule| {
-        by_root
-            .entry(rule.lhs.root().expect("well-formed"))
-            .or_default()
-            .push(rule)
-    });
+    for rule in rules {
+        let root = rule.lhs.root().expect("well-formed");
+        by_root.entry(root).or_default().push(rule);
+    }
     let symbols: OrderedSet<Symbol> = rules.iter().flat_map(ConditionalRule::symbols).collect();
     // The values that the loop's own conditions speak of are the likeliest to matter, so they are
     // listed many times.
@@ -95,10 +93,9 @@ pub(super) fn realise(hint: &Loop, context: &Context, meter: &Meter) -> Attempt<
             if found.is_some() {
                 return Ok(found);
             }
-            meter.spend(
-                (20 + 2 * (FUEL - explorer.fuel) + explorer.work + checks * (10 + rules.len() / 8))
-                    as u64,
-            )?;
+            let evaluation = 2 * (FUEL - explorer.fuel);
+            let checking = checks * (10 + rules.len() / 8);
+            meter.spend((20 + evaluation + explorer.work + checking) as u64)?;
         }
     }
     Ok(None)
@@ -127,8 +124,9 @@ fn values(
         Some(Term::app(symbol, args.collect::<Option<Vec<_>>>()?))
     }
     let mut sorts = SortContext::default();
-    term.root()
-        .map(|root| sorts.admits(term, root.result_sort()));
+    if let Some(root) = term.root() {
+        sorts.admits(term, root.result_sort());
+    }
     let vars = (0..term.var_bound()).map(Var).filter(|&var| wanted(var));
     vars.filter_map(|var| {
         Some((
@@ -139,6 +137,15 @@ fn values(
     .collect()
 }
 
+/// Which of the steps at a position are looked for.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    /// With those that enter a condition.
+    All,
+    FirstRewrite,
+}
+
+/// Applies the rules as written, and records how their conditions were evaluated.
 struct Explorer<'a> {
     rules: &'a FxHashMap<Symbol, Vec<&'a ConditionalRule>>,
     lemmas: Vec<Derivation>,
@@ -159,10 +166,12 @@ impl Explorer<'_> {
     ) -> Option<Loop> {
         let mut queue = VecDeque::from([(start.clone(), Vec::new())]);
         let mut seen = FxHashSet::default();
-        while let Some((term, steps)) = queue.pop_front().filter(|_| seen.len() < TERM_LIMIT) {
+        while seen.len() < TERM_LIMIT
+            && let Some((term, steps)) = queue.pop_front()
+        {
             self.work += term.size();
             for (position, _) in term.positions(|subterm| !subterm.is_var()) {
-                for (step, result) in self.steps_at(&term, &position, true) {
+                for (step, result) in self.steps_at(&term, &position, Wanted::All) {
                     self.work += 2 + steps.len() + result.size() / 4;
                     if result.size() > SIZE_LIMIT || !seen.insert(result.clone()) {
                         continue;
@@ -213,18 +222,17 @@ impl Explorer<'_> {
             .steps
             .iter_mut()
             .chain(claim.lemmas.iter_mut().flat_map(|lemma| &mut lemma.steps));
-        steps
-            .flat_map(|step| &mut step.evaluations)
-            .for_each(|index| *index = needed.range(..*index).count());
+        for index in steps.flat_map(|step| &mut step.evaluations) {
+            *index = needed.range(..*index).count();
+        }
         claim
     }
 
-    /// The steps at one position; with `may_enter`, also those into a condition.
     fn steps_at(
         &mut self,
         term: &Term,
         position: &Position,
-        may_enter: bool,
+        wanted: Wanted,
     ) -> Vec<(RewriteStep, Term)> {
         let redex = term.at(position).expect("a position of the term");
         let mut found = Vec::new();
@@ -246,17 +254,20 @@ impl Explorer<'_> {
                     .evaluated()
                     .map(|side| matcher.apply(side))
                     .collect();
-                for (side, right_side) in sides.iter().zip([false, true]).filter(|_| may_enter) {
-                    found.push((
-                        RewriteStep {
-                            action: Action::Enter {
-                                condition: index,
-                                right_side,
+                if wanted == Wanted::All {
+                    for (side, right_side) in sides.iter().zip([false, true]) {
+                        let action = Action::Enter {
+                            condition: index,
+                            right_side,
+                        };
+                        found.push((
+                            RewriteStep {
+                                action,
+                                ..step.clone()
                             },
-                            ..step.clone()
-                        },
-                        side.clone(),
-                    ));
+                            side.clone(),
+                        ));
+                    }
                 }
                 let is_reached = |term: &Term| {
                     condition.relation == Relation::Reduces
@@ -282,7 +293,7 @@ impl Explorer<'_> {
                     .extend(results.into_iter().flatten().map(|(lemma, _)| lemma));
             }
             found.push((step, term.replace(position, matcher.apply(&rule.rhs))));
-            if !may_enter {
+            if wanted == Wanted::FirstRewrite {
                 break;
             }
         }
@@ -309,10 +320,9 @@ impl Explorer<'_> {
                     .root()
                     .is_some_and(|root| self.rules.contains_key(&root))
             });
-            let next = positions
-                .iter()
-                .rev()
-                .find_map(|(position, _)| deep(|| self.steps_at(&term, position, false).pop()));
+            let next = positions.iter().rev().find_map(|(position, _)| {
+                deep(|| self.steps_at(&term, position, Wanted::FirstRewrite).pop())
+            });
             let Some((step, result)) = next else { break };
             steps.push(step);
             term = result;

@@ -95,11 +95,16 @@ pub(crate) fn find(
         .iter()
         .filter_map(|pair| pair.origin.as_deref())
         .collect();
-    let mark = |term: &Term| term.root().map(|root| term.with_root(root.marked()));
-    let (origins, pairs): (Vec<&Origin>, Vec<Rule>) = origins
+    let mark = |term: &Term| term.with_root(term.root().expect("a call has a root").marked());
+    // The extension of a collapsing AC rule gives a pair that stands for no call.
+    let origins: Vec<&Origin> = origins
         .into_iter()
-        .filter_map(|o| Some((o, Rule::new(mark(&o.rule.lhs)?, mark(&o.callee)?))))
-        .unzip();
+        .filter(|origin| !origin.callee.is_var())
+        .collect();
+    let pairs: Vec<Rule> = origins
+        .iter()
+        .map(|origin| Rule::new(mark(&origin.rule.lhs), mark(&origin.callee)))
+        .collect();
 
     let strategy = context.obligation.strategy();
     // A transformed pair may have lost calls, and the problem the rules for them.
@@ -156,10 +161,8 @@ pub(crate) fn find(
 }
 
 fn called_rules(rules: &Trs, pairs: &[Rule]) -> Vec<Rule> {
-    let (mut called, mut next): (OrderedSet<Symbol>, _) = (
-        pairs.iter().flat_map(|pair| pair.rhs.symbols()).collect(),
-        0,
-    );
+    let mut called: OrderedSet<Symbol> = pairs.iter().flat_map(|pair| pair.rhs.symbols()).collect();
+    let mut next = 0;
     while let Some(&symbol) = called.get_index(next) {
         called.extend(
             rules

@@ -119,10 +119,10 @@ pub(super) fn search(
     };
     let mut new: Vec<State> = first.iter().map(start).collect();
     loop {
-        for state in new
-            .drain(..)
-            .filter(|state| state.sides.size() <= SIZE_LIMIT && seen.insert(state.sides.clone()))
-        {
+        for state in new.drain(..) {
+            if state.sides.size() > SIZE_LIMIT || !seen.insert(state.sides.clone()) {
+                continue;
+            }
             let mut fuel = FUEL;
             if let Some(found) = state.closed(&mut fuel).filter(&accept) {
                 return Ok(found);
@@ -134,7 +134,10 @@ pub(super) fn search(
             )));
             states.push(state);
         }
-        let Some(Reverse((_, index))) = queue.pop().filter(|_| states.len() < STATE_LIMIT) else {
+        if states.len() >= STATE_LIMIT {
+            return Err(Failure::Inapplicable);
+        }
+        let Some(Reverse((_, index))) = queue.pop() else {
             return Err(Failure::Inapplicable);
         };
         let state = &states[index];
@@ -150,11 +153,8 @@ pub(super) fn search(
                     let unifiers =
                         ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &mut fuel)
                             .unwrap_or_default();
-                    meter.spend(
-                        (FUEL - fuel
-                            + unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4)
-                            as u64,
-                    )?;
+                    let copying = unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4;
+                    meter.spend((FUEL - fuel + copying) as u64)?;
                     new.extend(
                         unifiers
                             .iter()

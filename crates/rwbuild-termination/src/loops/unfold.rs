@@ -56,21 +56,42 @@ pub(super) struct Unfolder<'a> {
     normal_forms: Option<&'a Trs>,
 }
 
+/// A step that is worth trying.
+struct Wish {
+    rule: usize,
+    position: Position,
+    penalty: u32,
+}
+
 /// The steps with rules that are worth trying on one term.
 #[derive(Default)]
 struct Demand {
-    moves: Vec<(usize, Position, u32)>,
+    moves: Vec<Wish>,
+    /// The positions at which every rule has been considered.
     reduced: Vec<Position>,
+    /// The positions below which every step has been wished for.
     scattered: Vec<Position>,
+    /// Where the walk over the term has got to.
     position: Position,
+}
+
+impl Demand {
+    /// `below` is counted from the current position.
+    fn wish(&mut self, rule: usize, below: &[usize], penalty: u32) {
+        let position = [&self.position[..], below].concat();
+        self.moves.push(Wish {
+            rule,
+            position,
+            penalty,
+        });
+    }
 }
 
 fn index_by_root(rules: &[Rule]) -> FxHashMap<Option<Symbol>, Vec<usize>> {
     let mut by_root: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-    rules
-        .iter()
-        .enumerate()
-        .for_each(|(index, rule)| by_root.entry(rule.lhs.root()).or_default().push(index));
+    for (index, rule) in rules.iter().enumerate() {
+        by_root.entry(rule.lhs.root()).or_default().push(index);
+    }
     by_root
 }
 
@@ -135,12 +156,16 @@ impl<'a> Unfolder<'a> {
                     queue.push(Reverse((2 * size as u32 + state.penalty, states.len())));
                 }
                 states.push(state);
-                if let Some(found) = self.close(&states).map(&mut accept).transpose()?.flatten() {
+                if let Some(candidate) = self.close(&states)
+                    && let Some(found) = accept(candidate)?
+                {
                     return Ok(found);
                 }
             }
-            let Some(Reverse((_, next))) = queue.pop().filter(|_| states.len() < STATE_LIMIT)
-            else {
+            if states.len() >= STATE_LIMIT {
+                return Err(Failure::Inapplicable);
+            }
+            let Some(Reverse((_, next))) = queue.pop() else {
                 return Err(Failure::Inapplicable);
             };
             meter.spend(2 + (self.pairs.len() + states[next].sides.size()) as u64 / 8)?;
@@ -214,15 +239,16 @@ impl<'a> Unfolder<'a> {
         };
 
         let mut demand = Demand::default();
-        let forced = self
-            .normal_forms
-            .filter(|_| self.unfolding.direction == Direction::Forward)
-            .and_then(|rules| term.positions(|subterm| rules.is_redex(subterm)).pop());
+        let mut forced = None;
+        if let Some(rules) = self.normal_forms
+            && self.unfolding.direction == Direction::Forward
+        {
+            forced = term.positions(|subterm| rules.is_redex(subterm)).pop();
+        }
         if let Some((position, redex)) = forced {
-            demand.moves.extend(
-                self.rules_for(redex)
-                    .map(|rule| (rule, position.clone(), 0)),
-            );
+            for rule in self.rules_for(redex) {
+                demand.wish(rule, &position, 0);
+            }
         } else {
             for &pair in self.pairs_by_root.get(&term.root()).into_iter().flatten() {
                 if self.meet(term, &self.pairs[pair].lhs, &mut demand) {
@@ -235,7 +261,12 @@ impl<'a> Unfolder<'a> {
                 self.scatter(term, &mut demand);
             }
         }
-        for (rule, position, penalty) in demand.moves {
+        for Wish {
+            rule,
+            position,
+            penalty,
+        } in demand.moves
+        {
             make(
                 &self.rules[rule],
                 &position,
@@ -314,7 +345,7 @@ impl<'a> Unfolder<'a> {
                     demand.reduced.push(demand.position.clone());
                     for rule in self.rules_for(term) {
                         if self.meet(term, &self.rules[rule].lhs, demand) {
-                            demand.moves.push((rule, demand.position.clone(), 0));
+                            demand.wish(rule, &[], 0);
                         }
                     }
                 }
@@ -338,12 +369,10 @@ impl<'a> Unfolder<'a> {
             let Some((&last, above)) = below.split_last() else {
                 return;
             };
-            let position = || [&demand.position[..], below].concat();
             if !subterm.is_var() {
-                demand.moves.extend(
-                    self.rules_for(subterm)
-                        .map(|rule| (rule, position(), UNGUIDED)),
-                );
+                for rule in self.rules_for(subterm) {
+                    demand.wish(rule, below, UNGUIDED);
+                }
             } else if narrows_variables
                 && term.subterms().filter(|other| *other == subterm).count() > 1
             {
@@ -352,9 +381,9 @@ impl<'a> Unfolder<'a> {
                     .and_then(Term::root)
                     .map(|parent| parent.argument_sorts()[last]);
                 let rules = (0..self.rules.len()).filter(|&rule| Some(self.sort_of(rule)) == sort);
-                demand
-                    .moves
-                    .extend(rules.map(|rule| (rule, position(), IN_VARIABLE)));
+                for rule in rules {
+                    demand.wish(rule, below, IN_VARIABLE);
+                }
             }
         });
     }
@@ -370,11 +399,14 @@ fn replace_instance(
     let Some((&at, rest)) = position.split_first() else {
         return Ok(new);
     };
-    let mut new = Some(replace_instance(unifier, &term.args()[at], rest, new)?);
-    let args = term.args().iter().enumerate();
-    let args = args.map(|(i, arg)| {
-        new.take_if(|_| i == at)
-            .map_or_else(|| unifier.apply(arg, 0), Ok)
-    });
-    Ok(term.with_args(args.collect::<Result<SmallVec<[Term; 4]>, _>>()?))
+    let replaced = replace_instance(unifier, &term.args()[at], rest, new)?;
+    let mut args: SmallVec<[Term; 4]> = SmallVec::new();
+    for (index, arg) in term.args().iter().enumerate() {
+        args.push(if index == at {
+            replaced.clone()
+        } else {
+            unifier.apply(arg, 0)?
+        });
+    }
+    Ok(term.with_args(args))
 }

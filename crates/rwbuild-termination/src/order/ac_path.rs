@@ -30,15 +30,14 @@ fn faults<'a>(problem: &'a Problem, order: &AcPathOrder, meter: &Meter) -> Attem
             .compare(&rule.lhs, &rule.rhs)
             .unwrap_or(Comparison::Unknown);
         decreases |= is_goal && comparison == Comparison::Greater;
-        faults.extend((comparison == Comparison::Unknown).then_some(rule));
+        if comparison == Comparison::Unknown {
+            faults.push(rule);
+        }
     }
-    faults.extend(
-        problem
-            .pairs()
-            .iter()
-            .filter(|pair| !decreases && !pair.is_axiom())
-            .map(|pair| &pair.rule),
-    );
+    if !decreases {
+        let goals = problem.pairs().iter().filter(|pair| !pair.is_axiom());
+        faults.extend(goals.map(|pair| &pair.rule));
+    }
     Ok(faults)
 }
 
@@ -71,9 +70,9 @@ fn follow(order: &mut AcPathOrder, hints: &Hints, relation: &Relation) {
     {
         let symbol = rest.remove(lowest);
         order.precedence.push(symbol);
-        order
-            .statuses
-            .extend(hints.status(symbol).map(|status| (symbol, status.clone())));
+        if let Some(status) = hints.status(symbol) {
+            order.statuses.insert(symbol, status.clone());
+        }
     }
 }
 
@@ -120,7 +119,8 @@ pub(crate) fn find(problem: &Problem, hints: &Hints, meter: &Meter) -> Attempt<O
         let new = faults(problem, &changed, meter)?;
         // An occasional step for the worse leads out of a local minimum.
         if new.len() <= current.len() || rng.u8(..20) == 0 {
-            (order, current) = (changed, new);
+            order = changed;
+            current = new;
         }
     }
     Ok(Order::AcPath(order))

@@ -1,6 +1,6 @@
 //! Unknown arctic numbers in unary, where a maximum is a bitwise disjunction and propagates well.
 
-use super::matrix::{self, Semiring};
+use super::matrix::{self, Part, Semiring};
 use super::path::Weights;
 use crate::sat::{Circuit, Lit};
 use rwbuild_kernel::termination::order::{Affine, Arctic, Matrices, Maxima, Order};
@@ -43,10 +43,11 @@ impl Semiring for Arctics {
     type Number = Unary;
     type Entry = Arctic;
 
-    fn unknown(&self, c: &mut Circuit, _: bool) -> Unary {
+    fn unknown(&self, c: &mut Circuit, _: Part) -> Unary {
         let bits = c.variables(self.top + 1 + usize::from(self.is_below_zero));
-        bits.windows(2)
-            .for_each(|pair| c.require([!pair[1], pair[0]]));
+        for pair in bits.windows(2) {
+            c.require([!pair[1], pair[0]]);
+        }
         Unary {
             least: -i64::from(self.is_below_zero),
             bits,
@@ -68,15 +69,14 @@ impl Semiring for Arctics {
         let ranges = products
             .iter()
             .map(|(a, b)| a.least + b.least..a.values().end + b.values().end - 1);
-        let ranges: Vec<_> = ranges
-            .chain((!start.bits.is_empty()).then(|| start.values()))
-            .collect();
-        let (Some(least), Some(end)) = (
-            ranges.iter().map(|r| r.start).min(),
-            ranges.iter().map(|r| r.end).max(),
-        ) else {
+        let mut ranges: Vec<_> = ranges.collect();
+        if !start.bits.is_empty() {
+            ranges.push(start.values());
+        }
+        let Some(least) = ranges.iter().map(|range| range.start).min() else {
             return Unary::default();
         };
+        let end = ranges.iter().map(|range| range.end).max().unwrap_or(least);
         let limit = 2 * self.top as i64 + 1;
         let at_least = |value: i64| {
             let mut ways = vec![start.is_at_least(value)];
@@ -136,10 +136,9 @@ impl Semiring for Arctics {
 impl Weights for matrix::Matrices<Arctics> {
     fn require_weightless(&self, c: &mut Circuit, symbol: Symbol, condition: Lit) {
         let map = &self.unknowns[&symbol];
-        map.matrices
-            .iter()
-            .chain([&map.constant])
-            .for_each(|entry| c.require([!condition, !entry[0].is_at_least(1)]));
+        for entry in map.matrices.iter().chain([&map.constant]) {
+            c.require([!condition, !entry[0].is_at_least(1)]);
+        }
     }
 
     fn interpretation(&self, c: &Circuit) -> Maxima {

@@ -9,12 +9,19 @@ use rwbuild_term::{OrderedMap, Symbol, Term, Var, View, deep};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// Where in a linear map an unknown entry stands.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Matrix,
+    Constant,
+}
+
 pub(super) trait Semiring {
     /// The default is zero.
     type Number: Clone + Default;
     type Entry: kernel::Semiring;
 
-    fn unknown(&self, c: &mut Circuit, is_constant: bool) -> Self::Number;
+    fn unknown(&self, c: &mut Circuit, part: Part) -> Self::Number;
     fn one(&self) -> Self::Number;
     /// The sum of `start` and the products, in each of which the first factor is an unknown.
     fn dot(
@@ -40,7 +47,7 @@ impl Semiring for Naturals {
     type Number = Natural;
     type Entry = u64;
 
-    fn unknown(&self, c: &mut Circuit, _: bool) -> Natural {
+    fn unknown(&self, c: &mut Circuit, _: Part) -> Natural {
         c.natural(self.bits)
     }
 
@@ -105,11 +112,11 @@ impl<S: Semiring> Matrices<S> {
             // A marked symbol stands only at the root, where just the first row is compared
             // strictly.
             let rows = if symbol.is_tuple_symbol() { 1 } else { n };
-            let mut entries = |columns: usize, is_constant| -> Vec<S::Number> {
+            let mut entries = |columns: usize, part| -> Vec<S::Number> {
                 (0..n * columns)
                     .map(|i| {
                         if i < rows * columns {
-                            semiring.unknown(c, is_constant)
+                            semiring.unknown(c, part)
                         } else {
                             S::Number::default()
                         }
@@ -117,8 +124,10 @@ impl<S: Semiring> Matrices<S> {
                     .collect()
             };
             let map = LinearMap {
-                matrices: (0..symbol.arity()).map(|_| entries(n, false)).collect(),
-                constant: entries(1, true),
+                matrices: (0..symbol.arity())
+                    .map(|_| entries(n, Part::Matrix))
+                    .collect(),
+                constant: entries(1, Part::Constant),
             };
             let corners = map.matrices.iter().chain([&map.constant]);
             let is_positive: Vec<Lit> = corners
@@ -127,9 +136,9 @@ impl<S: Semiring> Matrices<S> {
             if Self::IS_IDEMPOTENT {
                 c.require(is_positive);
             } else if wanted.is_monotone {
-                is_positive[..symbol.arity()]
-                    .iter()
-                    .for_each(|&corner| c.require([corner]));
+                for &corner in &is_positive[..symbol.arity()] {
+                    c.require([corner]);
+                }
             }
             for (index, matrix) in map.matrices.iter().enumerate() {
                 let is_nonzero: Vec<Lit> = matrix

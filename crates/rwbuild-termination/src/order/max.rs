@@ -156,10 +156,9 @@ impl Maxima {
             *total = c.add(total, &part, self.width);
         };
         add(&mut sum.constant, &piece.constant);
-        piece
-            .coefficients
-            .iter()
-            .for_each(|(&var, part)| add(sum.coefficients.entry(var).or_default(), part));
+        for (&var, part) in &piece.coefficients {
+            add(sum.coefficients.entry(var).or_default(), part);
+        }
         sum
     }
 
@@ -226,10 +225,9 @@ impl Weights for Maxima {
     fn interpretation(&self, c: &Circuit) -> kernel::Maxima {
         let decode = |symbol: Symbol, piece: &UnknownPiece| {
             let mut coefficients = vec![0; symbol.arity()];
-            piece
-                .arguments
-                .iter()
-                .for_each(|&(index, is_added)| coefficients[index] = c.value(is_added).into());
+            for &(index, is_added) in &piece.arguments {
+                coefficients[index] = c.value(is_added).into();
+            }
             Affine {
                 coefficients,
                 constant: c.value_of(&piece.constant),
@@ -257,11 +255,9 @@ impl Encoding for Maxima {
                     |(var, n)| c.at_least(ours.coefficients.get(var).unwrap_or(&zero), n);
                 let covered: Vec<Lit> = theirs.coefficients.iter().map(at_least).collect();
                 let covered = c.all(covered);
-                let constants = [
-                    c.at_least(&ours.constant, &theirs.constant),
-                    c.greater(&ours.constant, &theirs.constant),
-                ];
-                (c.and(covered, constants[0]), c.and(covered, constants[1]))
+                let at_least = c.at_least(&ours.constant, &theirs.constant);
+                let greater = c.greater(&ours.constant, &theirs.constant);
+                (c.and(covered, at_least), c.and(covered, greater))
             };
             let (weakly, strictly): (Vec<Lit>, Vec<Lit>) = left.iter().map(cover).unzip();
             weak.push(c.any(weakly));

@@ -239,7 +239,9 @@ impl<'a> Instance<'a> {
         loop {
             let (met, unmet): (Vec<Lit>, Vec<Lit>) =
                 goals.iter().partition(|&&goal| circuit.value(goal));
-            met.into_iter().for_each(|goal| circuit.require([goal]));
+            for goal in met {
+                circuit.require([goal]);
+            }
             circuit.require(unmet.clone());
             goals = unmet;
             if goals.is_empty() || circuit.solve() != Ok(true) {
@@ -317,7 +319,9 @@ pub(crate) fn for_pairs(
     };
     for pair in problem.pairs() {
         let strict = instance.orient(&pair.rule, Lit::TRUE)?;
-        instance.goals.extend((!pair.is_axiom()).then_some(strict));
+        if !pair.is_axiom() {
+            instance.goals.push(strict);
+        }
         spread(&mut instance, &pair.rule, Lit::TRUE)?;
     }
     for index in usable {
@@ -336,7 +340,9 @@ pub(crate) fn for_rules(problem: &Problem, template: &Template, meter: &Meter) -
     let usable = problem.usable_rules(&|_, _| true, meter)?;
     let all = pairs_and_rules(problem, &usable);
     let mut instance = Instance::new(template, &Constraints::monotone(all.clone(), meter)?, meter)?;
-    all.iter().try_for_each(|rule| instance.aim_at(rule))?;
+    for rule in &all {
+        instance.aim_at(rule)?;
+    }
     let produced: OrderedSet<Symbol> = all.iter().flat_map(|rule| rule.rhs.symbols()).collect();
     let consumes = all
         .iter()
@@ -358,10 +364,12 @@ pub(crate) fn for_system(system: &System, template: &Template, meter: &Meter) ->
         &Constraints::monotone(system.rules().chain(&axioms).collect(), meter)?,
         meter,
     )?;
-    system.rules().try_for_each(|rule| instance.aim_at(rule))?;
-    axioms
-        .iter()
-        .try_for_each(|axiom| instance.orient(axiom, Lit::TRUE).map(drop))?;
+    for rule in system.rules() {
+        instance.aim_at(rule)?;
+    }
+    for axiom in &axioms {
+        instance.orient(axiom, Lit::TRUE)?;
+    }
     instance.solve()
 }
 

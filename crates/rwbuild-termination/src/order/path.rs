@@ -8,7 +8,7 @@ use crate::failure::Attempt;
 use crate::sat::{Circuit, Lit, Natural};
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::termination::order::{Maxima, Order, PathOrder, Ranked, Status, semantic_root};
-use rwbuild_term::{OrderedMap, Symbol, Term, View, deep};
+use rwbuild_term::{OrderedMap, Symbol, Term, deep};
 use std::rc::Rc;
 
 /// An interpretation that a weighted path order can be built on.
@@ -58,13 +58,15 @@ fn permutation(c: &mut Circuit, counted: &[Lit]) -> Vec<Vec<Lit>> {
         let column: Vec<Lit> = places.iter().map(|place| place[index]).collect();
         c.require_at_most_one(Lit::FALSE, &column);
         c.require_at_most_one(Lit::FALSE, &places[index]);
-        column.iter().for_each(|&lit| c.require([!lit, is_counted]));
+        for &lit in &column {
+            c.require([!lit, is_counted]);
+        }
         c.require(column.into_iter().chain([!is_counted]));
     }
     for pair in places.windows(2) {
-        pair[1]
-            .iter()
-            .for_each(|&later| c.require(pair[0].iter().copied().chain([!later])));
+        for &later in &pair[1] {
+            c.require(pair[0].iter().copied().chain([!later]));
+        }
     }
     places
 }
@@ -97,9 +99,9 @@ impl Paths {
                     c.require([!collapses, is_counted, !weighs]);
                 }
             }
-            weights
-                .iter()
-                .for_each(|weights| weights.require_weightless(c, symbol, collapses));
+            if let Some(weights) = &weights {
+                weights.require_weightless(c, symbol, collapses);
+            }
             let places = (is_full && arity <= PERMUTATION_LIMIT).then(|| permutation(c, &counted));
             Rc::new(Unknown {
                 precedence: c.natural(bits),
@@ -140,10 +142,9 @@ impl Paths {
             semantics: Some(Polynomials::new(c, &with_roots, Shape::Negative, 1, 2)),
             ..Self::new(c, wanted, false, None)
         };
-        paths
-            .unknowns
-            .values()
-            .for_each(|unknown| c.require([!unknown.collapses]));
+        for unknown in paths.unknowns.values() {
+            c.require([!unknown.collapses]);
+        }
         paths
     }
 
@@ -169,12 +170,9 @@ impl Paths {
             match status {
                 Some(Status::Lexicographic(positions)) if positions.len() > 1 => {
                     c.require([!unknown.is_multiset]);
-                    unknown
-                        .places
-                        .iter()
-                        .flatten()
-                        .zip(positions)
-                        .for_each(|(place, &index)| c.require([place[index]]));
+                    for (place, &index) in unknown.places.iter().flatten().zip(positions) {
+                        c.require([place[index]]);
+                    }
                 }
                 Some(Status::Multiset(positions)) if positions.len() > 1 => {
                     c.require([unknown.is_multiset])
@@ -198,13 +196,17 @@ impl Paths {
     }
 
     fn terms(&mut self, c: &mut Circuit, left: &Term, right: &Term) -> Attempt<Orientation> {
-        let key = (left.clone(), right.clone());
-        match (right.view(), self.known.get(&key)) {
-            _ if left == right => return Ok(EQUAL),
-            (_, Some(&known)) => return Ok(known),
-            (View::Var(var), _) if !left.has_var(var) => return Ok(NEITHER),
-            _ => c.checkpoint()?,
+        if left == right {
+            return Ok(EQUAL);
         }
+        let key = (left.clone(), right.clone());
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(known);
+        }
+        if right.as_var().is_some_and(|var| !left.has_var(var)) {
+            return Ok(NEITHER);
+        }
+        c.checkpoint()?;
         let by_weight = self
             .weights
             .as_mut()
@@ -313,17 +315,16 @@ impl Paths {
         let ts = right.args();
         let is_higher = c.greater(&f.precedence, &g.precedence);
         let is_level = c.at_least(&f.precedence, &g.precedence);
-        let lexicographic = match (&f.places, &g.places) {
-            (Some(ours), Some(theirs)) => {
-                self.by_places(c, (ours, ss), (theirs, ts), left.root() == right.root())?
-            }
-            _ if left.root() == right.root() => self.left_to_right(c, f, ss, ts)?,
-            _ => {
-                return Ok(Orientation {
-                    weak: is_higher,
-                    strict: is_higher,
-                });
-            }
+        let is_same_symbol = left.root() == right.root();
+        let lexicographic = if let (Some(ours), Some(theirs)) = (&f.places, &g.places) {
+            self.by_places(c, (ours, ss), (theirs, ts), is_same_symbol)?
+        } else if is_same_symbol {
+            self.left_to_right(c, f, ss, ts)?
+        } else {
+            return Ok(Orientation {
+                weak: is_higher,
+                strict: is_higher,
+            });
         };
         let both_multiset = c.and(f.is_multiset, g.is_multiset);
         let multiset = if both_multiset == Lit::FALSE {
@@ -338,11 +339,9 @@ impl Paths {
             c.and(!f.is_multiset, !g.is_multiset)
         };
         let mut combine = |lexicographic: Lit, multiset: Lit| {
-            let cases = [
-                c.all([is_level, both_lexicographic, lexicographic]),
-                c.all([is_level, both_multiset, multiset]),
-            ];
-            c.any([is_higher, cases[0], cases[1]])
+            let by_list = c.all([is_level, both_lexicographic, lexicographic]);
+            let by_multiset = c.all([is_level, both_multiset, multiset]);
+            c.any([is_higher, by_list, by_multiset])
         };
         Ok(Orientation {
             weak: combine(lexicographic.weak, multiset.weak),
@@ -378,8 +377,8 @@ impl Paths {
     ) -> Attempt<Orientation> {
         let mut rest = EQUAL;
         for place in (0..ours.len().max(theirs.len())).rev() {
-            let [ours, theirs] =
-                [ours, theirs].map(|places| places.get(place).map_or(&[][..], Vec::as_slice));
+            let ours = ours.get(place).map_or(&[][..], Vec::as_slice);
+            let theirs = theirs.get(place).map_or(&[][..], Vec::as_slice);
             let mut candidates = Vec::new();
             for (i, j) in (0..ours.len()).flat_map(|i| (0..theirs.len()).map(move |j| (i, j))) {
                 if i == j || !is_same_symbol {
@@ -440,16 +439,13 @@ impl Encoding for Paths {
 
     fn regards(&self, c: &mut Circuit, symbol: Symbol, index: usize) -> Lit {
         let mut reasons = vec![self.unknowns[&symbol].counted[index]];
-        reasons.extend(
-            self.weights
-                .iter()
-                .map(|weights| weights.regards(c, symbol, index)),
-        );
-        reasons.extend(
-            self.semantics
-                .iter()
-                .flat_map(|s| [symbol, semantic_root(symbol)].map(|f| s.regards(c, f, index))),
-        );
+        if let Some(weights) = &self.weights {
+            reasons.push(weights.regards(c, symbol, index));
+        }
+        if let Some(semantics) = &self.semantics {
+            reasons.push(semantics.regards(c, symbol, index));
+            reasons.push(semantics.regards(c, semantic_root(symbol), index));
+        }
         c.any(reasons)
     }
 
@@ -461,13 +457,14 @@ impl Encoding for Paths {
         };
         let decode = |unknown: &Unknown| {
             let counted = chosen(&unknown.counted);
-            let status = match &unknown.places {
-                _ if c.value(unknown.collapses) => Status::Collapse(counted[0]),
-                _ if c.value(unknown.is_multiset) => Status::Multiset(counted),
-                Some(places) => {
-                    Status::Lexicographic(places.iter().flat_map(|place| chosen(place)).collect())
-                }
-                None => Status::Lexicographic(counted),
+            let status = if c.value(unknown.collapses) {
+                Status::Collapse(counted[0])
+            } else if c.value(unknown.is_multiset) {
+                Status::Multiset(counted)
+            } else if let Some(places) = &unknown.places {
+                Status::Lexicographic(places.iter().flat_map(|place| chosen(place)).collect())
+            } else {
+                Status::Lexicographic(counted)
             };
             Ranked {
                 precedence: c.value_of(&unknown.precedence) as u32,

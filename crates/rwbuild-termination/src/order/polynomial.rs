@@ -83,12 +83,10 @@ impl Polynomials {
                     .iter()
                     .map(|m| (Natural::constant(m.coefficient.into()), m.arguments.clone()))
                     .collect();
-                let [constant, subtracted] = [(*constant).max(0), (*constant).min(0)]
-                    .map(|n| Natural::constant(n.unsigned_abs()));
                 return Unknown {
                     monomials,
-                    constant,
-                    subtracted,
+                    constant: Natural::constant((*constant).max(0).unsigned_abs()),
+                    subtracted: Natural::constant((*constant).min(0).unsigned_abs()),
                 };
             }
             let monomial = |product: Vec<usize>| match product.len() {
@@ -108,8 +106,9 @@ impl Polynomials {
                 0
             });
             if !subtracted.is_zero() {
-                let both = [c.is_positive(&constant), c.is_positive(&subtracted)];
-                c.require(both.map(|lit| !lit));
+                let adds = c.is_positive(&constant);
+                let takes = c.is_positive(&subtracted);
+                c.require([!adds, !takes]);
             }
             Unknown {
                 monomials,
@@ -165,11 +164,11 @@ impl Polynomials {
         }
         let mut value = Value::default();
         match term.view() {
-            View::Var(var) => drop(
+            View::Var(var) => {
                 value
                     .sum
-                    .insert(smallvec::smallvec![var], Natural::constant(1)),
-            ),
+                    .insert(smallvec::smallvec![var], Natural::constant(1));
+            }
             View::App(symbol, args) => {
                 let args: Vec<Rc<Value>> = args
                     .iter()
@@ -177,8 +176,8 @@ impl Polynomials {
                     .collect::<Attempt<_>>()?;
                 let unknown = self.unknowns.get(&symbol).ok_or(Failure::Inapplicable)?;
                 value.sum.insert(SmallVec::new(), unknown.constant.clone());
-                (value.debt, value.ceiling) =
-                    (unknown.subtracted.clone(), unknown.constant.clone());
+                value.debt = unknown.subtracted.clone();
+                value.ceiling = unknown.constant.clone();
                 for (coefficient, product) in &unknown.monomials {
                     let (&last, others) = product.split_last().expect("a product of arguments");
                     let mut factor = Sum::from([(SmallVec::new(), coefficient.clone())]);
@@ -194,10 +193,8 @@ impl Polynomials {
                 }
                 value.ceiling = c.monus(&value.ceiling, &unknown.subtracted);
                 if self.subtracts && term.is_ground() {
-                    (value.sum, value.debt) = (
-                        Sum::from([(SmallVec::new(), value.ceiling.clone())]),
-                        Natural::default(),
-                    );
+                    value.sum = Sum::from([(SmallVec::new(), value.ceiling.clone())]);
+                    value.debt = Natural::default();
                 }
             }
         }

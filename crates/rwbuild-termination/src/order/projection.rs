@@ -70,14 +70,18 @@ pub(crate) fn find(problem: &Problem, meter: &Meter) -> Attempt<Projection> {
         }
         for rule in problem.rules().rules_of(symbol) {
             let holds = compare(c, &unknown, rule, meter)?.weak;
-            picked.iter().for_each(|&lit| c.require([!lit, holds]));
+            for &lit in picked {
+                c.require([!lit, holds]);
+            }
         }
     }
     let mut goals = Vec::new();
     for pair in problem.pairs() {
         let Orientation { weak, strict } = compare(c, &unknown, &pair.rule, meter)?;
         c.require([weak]);
-        goals.extend((!pair.is_axiom()).then_some(strict));
+        if !pair.is_axiom() {
+            goals.push(strict);
+        }
     }
     c.require(goals.clone());
     Instance::maximise(c, goals, meter)?;

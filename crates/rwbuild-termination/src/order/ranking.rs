@@ -24,9 +24,9 @@ impl UnknownLinear {
     fn new(c: &mut Circuit, arity: usize) -> Self {
         let coefficients: Vec<[Lit; 2]> =
             (0..arity).map(|_| [c.variable(), c.variable()]).collect();
-        coefficients
-            .iter()
-            .for_each(|signs| c.require(signs.map(|sign| !sign)));
+        for &[plus, minus] in &coefficients {
+            c.require([!plus, !minus]);
+        }
         Self {
             coefficients,
             constant: [c.natural(2), c.natural(2)],
@@ -49,6 +49,20 @@ impl UnknownLinear {
 /// None.
 type Sum = BTreeMap<Option<Var>, [Natural; 2]>;
 
+/// What holds of a sum under the guards of a case.
+struct LowerBound {
+    exists: Lit,
+    is_at_least_zero: Lit,
+    is_positive: Lit,
+}
+
+/// Whether a function is added to a sum or subtracted. The number is the side that it goes to.
+#[derive(Clone, Copy)]
+enum Sign {
+    Plus = 0,
+    Minus = 1,
+}
+
 struct Ranker<'a> {
     problem: &'a Problem,
     circuit: Circuit<'a>,
@@ -66,7 +80,7 @@ impl Ranker<'_> {
         &mut self,
         sum: &mut Sum,
         is_used: Lit,
-        subtracts: bool,
+        sign: Sign,
         function: &UnknownLinear,
         term: &Term,
     ) -> Attempt<()> {
@@ -85,7 +99,7 @@ impl Ranker<'_> {
         }
         parts.extend((0..2).map(|side| (None, side, is_used, function.constant[side].clone())));
         for (key, side, condition, amount) in parts {
-            let total = &mut sum.entry(key).or_default()[side ^ usize::from(subtracts)];
+            let total = &mut sum.entry(key).or_default()[side ^ sign as usize];
             let amount = self.circuit.masked(condition, &amount);
             *total = self.circuit.add(total, &amount, self.width);
         }
@@ -131,9 +145,7 @@ impl Ranker<'_> {
         Ok(())
     }
 
-    /// Whether `sum` is bounded from below under the guards, is at least zero, and is greater than
-    /// zero.
-    fn lower_bound(&mut self, mut sum: Sum, case: &Case) -> Attempt<[Lit; 3]> {
+    fn lower_bound(&mut self, mut sum: Sum, case: &Case) -> Attempt<LowerBound> {
         for guard in &case.guards {
             let function = guard.call.root().expect("a guard is a call");
             let unknown = || {
@@ -149,7 +161,7 @@ impl Ranker<'_> {
                 .clone();
             let is_used = self.circuit.variable();
             self.circuit.require([!is_used, is_claimed]);
-            self.add(&mut sum, is_used, true, &bound, &guard.call)?;
+            self.add(&mut sum, is_used, Sign::Minus, &bound, &guard.call)?;
             self.rely_on_arguments(is_claimed, &bound, &guard.call, case)?;
         }
         let c = &mut self.circuit;
@@ -161,11 +173,11 @@ impl Ranker<'_> {
         let is_bounded = c.all(covered);
         let at_least = c.at_least(&plus, &minus);
         let greater = c.greater(&plus, &minus);
-        Ok([
-            is_bounded,
-            c.and(is_bounded, at_least),
-            c.and(is_bounded, greater),
-        ])
+        Ok(LowerBound {
+            exists: is_bounded,
+            is_at_least_zero: c.and(is_bounded, at_least),
+            is_positive: c.and(is_bounded, greater),
+        })
     }
 
     /// Whether the edge lowers the rank, and whether the rank is bounded at it.
@@ -174,13 +186,25 @@ impl Ranker<'_> {
         let mut is_bounded = Vec::new();
         for case in self.problem.transitions(index, next)? {
             let mut rank = Sum::new();
-            self.add(&mut rank, Lit::TRUE, false, &ranks[index], &case.rule.lhs)?;
-            is_bounded.push(self.lower_bound(rank.clone(), &case)?[0]);
-            self.add(&mut rank, Lit::TRUE, true, &ranks[next], &case.rule.rhs)?;
+            self.add(
+                &mut rank,
+                Lit::TRUE,
+                Sign::Plus,
+                &ranks[index],
+                &case.rule.lhs,
+            )?;
+            is_bounded.push(self.lower_bound(rank.clone(), &case)?.exists);
+            self.add(
+                &mut rank,
+                Lit::TRUE,
+                Sign::Minus,
+                &ranks[next],
+                &case.rule.rhs,
+            )?;
             self.rely_on_arguments(Lit::TRUE, &ranks[next], &case.rule.rhs, &case)?;
-            let [_, weak, strict] = self.lower_bound(rank, &case)?;
-            self.circuit.require([weak]);
-            lowers.push(strict);
+            let fall = self.lower_bound(rank, &case)?;
+            self.circuit.require([fall.is_at_least_zero]);
+            lowers.push(fall.is_positive);
         }
         Ok((self.circuit.all(lowers), self.circuit.all(is_bounded)))
     }
@@ -192,8 +216,8 @@ impl Ranker<'_> {
             let (is_claimed, bound) = unknown.clone();
             for case in self.problem.evaluations(function, outcome)? {
                 let mut sum = Sum::new();
-                self.add(&mut sum, Lit::TRUE, false, &bound, &case.rule.lhs)?;
-                let holds = self.lower_bound(sum, &case)?[1];
+                self.add(&mut sum, Lit::TRUE, Sign::Plus, &bound, &case.rule.lhs)?;
+                let holds = self.lower_bound(sum, &case)?.is_at_least_zero;
                 self.circuit.require([!is_claimed, holds]);
             }
             next += 1;
@@ -234,14 +258,14 @@ pub(crate) fn find(problem: &Problem, coefficient_bits: u8, meter: &Meter) -> At
         .iter()
         .map(|pair| UnknownLinear::new(&mut circuit, pair.caller().arity()))
         .collect();
-    let (lemmas, relied_on) = Default::default();
+
     let mut ranker = Ranker {
         problem,
         circuit,
         sizes,
         width: wanted.width(4 + coefficient_bits),
-        lemmas,
-        relied_on,
+        lemmas: OrderedMap::default(),
+        relied_on: OrderedMap::default(),
     };
 
     let edges =

@@ -1,7 +1,7 @@
 //! Small natural numbers in unary, for matrices of zeros and ones. They take more gates than in
 //! binary, but the solver learns much faster from them.
 
-use super::matrix::Semiring;
+use super::matrix::{Part, Semiring};
 use crate::sat::{Circuit, Lit};
 use rwbuild_kernel::termination::order::{Matrices, Order, Polynomial, Polynomials};
 
@@ -45,10 +45,11 @@ impl Semiring for Tallies {
     type Number = Tally;
     type Entry = u64;
 
-    fn unknown(&self, c: &mut Circuit, is_constant: bool) -> Tally {
-        let bits = c.variables(if is_constant { self.top } else { 1 });
-        bits.windows(2)
-            .for_each(|pair| c.require([!pair[1], pair[0]]));
+    fn unknown(&self, c: &mut Circuit, part: Part) -> Tally {
+        let bits = c.variables(if part == Part::Constant { self.top } else { 1 });
+        for pair in bits.windows(2) {
+            c.require([!pair[1], pair[0]]);
+        }
         bits
     }
 

@@ -54,8 +54,13 @@ impl Extender<'_> {
         refused: &[Question],
     ) -> Attempt<Option<Question>> {
         let asked = RefCell::new(OrderedSet::default());
-        let grant =
-            |question| !refused.contains(&question) && (asked.borrow_mut().insert(question) | true);
+        let grant = |question| {
+            if refused.contains(&question) {
+                return false;
+            }
+            asked.borrow_mut().insert(question);
+            true
+        };
         if !self.holds(relation, &grant)? {
             return Ok(None);
         }
@@ -79,19 +84,15 @@ impl Extender<'_> {
             if self.holds(&relation, &|_| false)? {
                 found.push(relation);
             } else if let Some((left, right)) = self.decisive_question(&relation, &refused)? {
-                let answered = [false, true].map(|is_strict| {
-                    relation.with(Precedence {
+                for is_strict in [false, true] {
+                    if let Some(extended) = relation.with(Precedence {
                         left,
                         right,
                         is_strict,
-                    })
-                });
-                pending.extend(
-                    answered
-                        .into_iter()
-                        .flatten()
-                        .map(|extended| (extended, refused.clone())),
-                );
+                    }) {
+                        pending.push((extended, refused.clone()));
+                    }
+                }
                 pending.push((relation, [&refused[..], &[(left, right)]].concat()));
             }
         }

@@ -53,23 +53,28 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
     let axioms: Vec<Rule> = axioms.collect();
     let index = |rule: &Rule| rules.iter().position(|other| other == rule);
     let solve = |goals: &[Demand]| {
-        let weak = axioms.iter().filter(|axiom| {
-            goals
-                .iter()
-                .any(|(rule, _)| rule.symbols().any(|f| Some(f) == axiom.lhs.root()))
-        });
+        let roots: OrderedSet<Symbol> = goals.iter().flat_map(|(rule, _)| rule.symbols()).collect();
+        let weak = axioms
+            .iter()
+            .filter(|axiom| axiom.lhs.root().is_some_and(|root| roots.contains(&root)));
         let all: Vec<Demand> = weak
             .map(|axiom| (axiom, Comparison::AtLeast))
             .chain(goals.iter().copied())
             .collect();
-        orient(&all, &Hints::default(), meter)
-            .map_err(|stuck| (stuck.is_certain, all[stuck.at].0.clone()))
+        orient(&all, &Hints::default(), meter).map_err(|stuck| {
+            let rule = all[stuck.at].0.clone();
+            if stuck.is_certain {
+                Obstacle::Conflict(rule)
+            } else {
+                Obstacle::Unknown(rule)
+            }
+        })
     };
     let mut result = solve(&goals);
     let mut hard = 0;
     // Once precedences have been dropped, a failure proves nothing. The rules that failed then go
     // first: either they conflict among themselves, or the precedences that are kept suit them.
-    while let Err((false, rule)) = &result
+    while let Err(Obstacle::Unknown(rule)) = &result
         && let Some(at) = goals
             .iter()
             .position(|goal| goal.0 == rule)
@@ -111,7 +116,7 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
             );
             for candidate in (0..goals.len()).rev() {
                 let without = [&goals[..candidate], &goals[candidate + 1..]].concat();
-                if matches!(solve(&without), Err((true, _))) {
+                if matches!(solve(&without), Err(Obstacle::Conflict(_))) {
                     goals = without;
                 } else if meter.spend(0).is_err() {
                     // The conflict is real, but not yet known to be minimal.
@@ -152,6 +157,7 @@ pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, meter: &Meter) -> Atte
     } = orient(&goals, hints, meter).map_err(|_| Failure::Inapplicable)?;
 
     let symbols: OrderedSet<Symbol> = goals.iter().flat_map(|(rule, _)| rule.symbols()).collect();
+    let callers: OrderedSet<Symbol> = problem.pairs().iter().map(|pair| pair.caller()).collect();
     for (&symbol, precedence) in symbols.iter().zip(relations[0].levels(&symbols)) {
         let status = order
             .symbols
@@ -159,11 +165,7 @@ pub(crate) fn for_pairs(problem: &Problem, hints: &Hints, meter: &Meter) -> Atte
             .map_or(Status::Multiset((0..symbol.arity()).collect()), |r| {
                 r.status
             });
-        if problem
-            .pairs()
-            .iter()
-            .any(|pair| pair.caller() == symbol.marked())
-        {
+        if callers.contains(&symbol.marked()) {
             order.symbols.insert(
                 symbol.marked(),
                 Ranked {
@@ -186,6 +188,15 @@ pub(crate) fn may_orient(rules: &[Rule], hints: &Hints, meter: &Meter) -> bool {
     !orient(&goals, hints, meter).is_err_and(|stuck| stuck.is_certain)
 }
 
+/// The rule at which a search for precedences has failed.
+enum Obstacle {
+    /// No precedence orients it together with those before it.
+    Conflict(Rule),
+    /// One might.
+    Unknown(Rule),
+}
+
+/// A rule, and how its sides have to compare.
 type Demand<'a> = (&'a Rule, Comparison);
 
 struct Solution {
@@ -221,15 +232,14 @@ fn orient(goals: &[Demand], hints: &Hints, meter: &Meter) -> Result<Solution, St
         symbols: statuses.collect(),
         least: hints.least,
     };
-    let (Some(start), true) = (
-        start,
-        Order::Decomposition(first.clone()).validated().is_ok(),
-    ) else {
-        return Err(Stuck {
-            at: 0,
-            is_certain: true,
-        });
+    let contradictory = Stuck {
+        at: 0,
+        is_certain: true,
     };
+    if Order::Decomposition(first.clone()).validated().is_err() {
+        return Err(contradictory);
+    }
+    let start = start.ok_or(contradictory)?;
     let mut orders = vec![first];
     let mut next = 0;
     let mut furthest = Stuck {

@@ -16,9 +16,16 @@ pub(crate) struct Relation(BTreeSet<(Symbol, Symbol)>);
 impl Relation {
     /// One that contradicts those before it is left out.
     pub(crate) fn of(precedences: &[Precedence]) -> Self {
-        precedences.iter().fold(Self::default(), |relation, &next| {
-            relation.with(next).unwrap_or(relation)
-        })
+        let mut relation = Self::default();
+        for &precedence in precedences {
+            if relation
+                .compare(precedence.left, precedence.right)
+                .is_none()
+            {
+                relation.add(precedence);
+            }
+        }
+        relation
     }
 
     pub(crate) fn among(mut self, is_kept: &dyn Fn(Symbol) -> bool) -> Self {
@@ -52,42 +59,42 @@ impl Relation {
     }
 
     /// None if that contradicts what is there.
-    pub(super) fn with(
-        &self,
-        Precedence {
-            left,
-            right,
-            is_strict,
-        }: Precedence,
-    ) -> Option<Self> {
-        if let Some(known) = self.compare(left, right) {
-            return (known == Comparison::new(true, is_strict)).then(|| self.clone());
+    pub(super) fn with(&self, precedence: Precedence) -> Option<Self> {
+        if let Some(known) = self.compare(precedence.left, precedence.right) {
+            let agrees = known == Comparison::new(true, precedence.is_strict);
+            return agrees.then(|| self.clone());
         }
         let mut extended = self.clone();
-        for (upper, lower) in [(left, right), (right, left)]
-            .into_iter()
-            .take(if is_strict { 1 } else { 2 })
-        {
-            let above = extended
-                .0
-                .iter()
-                .filter(|pair| pair.1 == upper)
-                .map(|pair| pair.0)
-                .chain([upper]);
-            let below = extended
-                .0
-                .iter()
-                .filter(|pair| pair.0 == lower)
-                .map(|pair| pair.1)
-                .chain([lower]);
-            let below: Vec<Symbol> = below.collect();
-            let new: Vec<_> = above
-                .flat_map(|f| below.iter().map(move |&g| (f, g)))
-                .filter(|(f, g)| f != g)
-                .collect();
-            extended.0.extend(new);
-        }
+        extended.add(precedence);
         Some(extended)
+    }
+
+    /// The two symbols must be unrelated so far.
+    fn add(&mut self, precedence: Precedence) {
+        self.put_above(precedence.left, precedence.right);
+        if !precedence.is_strict {
+            self.put_above(precedence.right, precedence.left);
+        }
+    }
+
+    fn put_above(&mut self, upper: Symbol, lower: Symbol) {
+        let mut above = vec![upper];
+        let mut below = vec![lower];
+        for &(f, g) in &self.0 {
+            if g == upper {
+                above.push(f);
+            }
+            if f == lower {
+                below.push(g);
+            }
+        }
+        for &f in &above {
+            for &g in &below {
+                if f != g {
+                    self.0.insert((f, g));
+                }
+            }
+        }
     }
 
     pub(super) fn extends(&self, other: &Self) -> bool {

@@ -35,10 +35,14 @@ pub(super) fn generators(rules: &Trs) -> Vec<Generator> {
                 .zip(root.argument_sorts().iter().copied())
         };
         let (hole, _) = args().rfind(|(arg, sort)| arg.is_var() && *sort == root.result_sort())?;
-        let fill = |(arg, sort): (&Term, Sort)| match arg {
-            _ if arg == hole => Some(Term::var(Var(0))),
-            _ if arg.is_ground() => Some(arg.clone()),
-            _ => constant(sort).cloned(),
+        let fill = |(arg, sort): (&Term, Sort)| {
+            if arg == hole {
+                Some(Term::var(Var(0)))
+            } else if arg.is_ground() {
+                Some(arg.clone())
+            } else {
+                constant(sort).cloned()
+            }
         };
         let is_shared = |place| {
             places
@@ -113,11 +117,13 @@ impl Families {
         let mut term = term.clone();
         let mut constant = 0;
         while let Some(matcher) = Substitution::matching(&generator.context, &term) {
-            (term, constant) = (matcher.value(Var(0)), constant + 1);
+            term = matcher.value(Var(0));
+            constant += 1;
         }
         let coefficients = match term.as_var().map(|var| &self.towers.0[var.index()]) {
-            Some(tower) => (tower.generator == *generator).then_some(tower.coefficients)?,
-            None => (term == generator.base).then(Default::default)?,
+            Some(tower) if tower.generator == *generator => tower.coefficients,
+            None if term == generator.base => [0; PARAMETERS],
+            _ => return None,
         };
         Some(Count {
             coefficients,
@@ -170,10 +176,8 @@ impl Families {
             let most = shares.reduce(|left, right| {
                 combine(&left, &right, |a, b| Some(a.min(b))).unwrap_or(left)
             });
-            *count = first
-                .filter(|_| parameter == 0)
-                .or(most)
-                .unwrap_or_default();
+            let given = if parameter == 0 { first } else { None };
+            *count = given.or(most).unwrap_or_default();
             for (factors, rest) in &mut equations {
                 *rest = combine(rest, count, |a, b| {
                     a.checked_sub(b.checked_mul(factors[parameter])?)
@@ -205,7 +209,9 @@ impl Families {
                 .ok()?;
             return self.term(&generator, height).ok();
         }
-        zero.root().filter(|&root| one.root() == Some(root))?;
+        if zero.is_var() || zero.root() != one.root() {
+            return None;
+        }
         let args = zero
             .args()
             .iter()

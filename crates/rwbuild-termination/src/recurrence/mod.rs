@@ -24,9 +24,9 @@ const FAMILIES: usize = 100;
 /// The instances of `pattern` by the lowest towers.
 fn calls<'a>(pattern: &'a Term, generators: &[Generator]) -> impl Iterator<Item = Term> + use<'a> {
     let mut sorts = SortContext::default();
-    pattern
-        .root()
-        .map(|root| sorts.admits(pattern, root.result_sort()));
+    if let Some(root) = pattern.root() {
+        sorts.admits(pattern, root.result_sort());
+    }
     let values = |var: u32| -> OrderedSet<Term> {
         let fitting = || {
             generators
@@ -57,7 +57,8 @@ fn calls<'a>(pattern: &'a Term, generators: &[Generator]) -> impl Iterator<Item 
 /// The families whose least member is `call`, and in which each tower grows by `n`, `m`, both or
 /// neither.
 fn families_around(call: &Term, families: &mut Families) -> Vec<Term> {
-    let [n, m] = [0, 1].map(Count::parameter);
+    let n = Count::parameter(0);
+    let m = Count::parameter(1);
     let growths = [
         Count::default(),
         n,
@@ -73,19 +74,16 @@ fn families_around(call: &Term, families: &mut Families) -> Vec<Term> {
         .iter()
         .map(|tower| if tower.is_some() { growths.len() } else { 1 })
         .collect();
-    let family =
-        |picks: Vec<usize>| {
-            let args =
-                call.args().iter().zip(&towers).zip(picks).map(
-                    |((arg, tower), pick)| match tower {
-                        Some((generator, height)) => families
-                            .term(generator, height.plus(1, &growths[pick]).ok()?)
-                            .ok(),
-                        None => Some(arg.clone()),
-                    },
-                );
-            Some(call.with_args(args.collect::<Option<Vec<_>>>()?))
-        };
+    let family = |picks: Vec<usize>| {
+        let mut args = call.args().to_vec();
+        for (index, tower) in towers.iter().enumerate() {
+            if let Some((generator, height)) = tower {
+                let grown = height.plus(1, &growths[picks[index]]).ok()?;
+                args[index] = families.term(generator, grown).ok()?;
+            }
+        }
+        Some(call.with_args(args))
+    };
     tuples_by_sum(bounds)
         .filter(|picks| picks.contains(&1))
         .take(FAMILIES)

@@ -91,7 +91,7 @@ impl<'a> FamilyRunner<'a> {
         let mut found = None;
         let mut has_moved = false;
         let Run { moves, .. } = self.run(start, None, |families, term| {
-            if std::mem::replace(&mut has_moved, true) {
+            if has_moved {
                 let mut calls = term
                     .positions(|call| call.root() == start.root())
                     .into_iter();
@@ -99,6 +99,7 @@ impl<'a> FamilyRunner<'a> {
                     Some((position, families.matching(start, call, None)?))
                 });
             }
+            has_moved = true;
             found.is_some()
         })?;
         let towers = &self.families.towers;
@@ -193,9 +194,11 @@ impl<'a> FamilyRunner<'a> {
                 self.open.push(root);
                 let lemma = self.prove(&lhs);
                 self.open.pop();
-                let index = lemma?
-                    .map(|lemma| self.lemmas.push(lemma))
-                    .map(|()| self.lemmas.len() - 1);
+                let mut index = None;
+                if let Some(lemma) = lemma? {
+                    index = Some(self.lemmas.len());
+                    self.lemmas.push(lemma);
+                }
                 self.guessed.insert(lhs.clone(), index);
             }
             if let Some(index) = self.guessed[&lhs] {
@@ -213,12 +216,10 @@ impl<'a> FamilyRunner<'a> {
     /// of one rule. These use up the towers that they descend into, or else leave some of each.
     fn generalisations(&mut self, call: &Term) -> Vec<Term> {
         let mut found = Vec::new();
-        for rule in self
-            .rules
-            .candidates(call)
-            .iter()
-            .filter(|_| call.args().len() < PARAMETERS)
-        {
+        if call.args().len() >= PARAMETERS {
+            return found;
+        }
+        for rule in self.rules.candidates(call) {
             let Some(callee) = rule.rhs.subterms().find(|term| term.root() == call.root()) else {
                 continue;
             };
@@ -258,21 +259,23 @@ impl<'a> FamilyRunner<'a> {
                 .towers
                 .instance(family, &Count::with_first(count))
         };
-        let [zero, one] = [0, 1].map(|constant| with_first(self, lhs, Count::constant(constant)));
-        let zero = zero?;
-        let one = one?;
+        let zero = with_first(self, lhs, Count::constant(0))?;
+        let one = with_first(self, lhs, Count::constant(1))?;
         // A tail call is followed no further than needed, as the family may recur on the way to a
         // normal form.
         let mut rhs = None;
         let one = self.run(&one, None, |families, term| {
-            rhs = (*term != one)
-                .then(|| families.interpolate(&zero, term))
-                .flatten();
+            if *term != one {
+                rhs = families.interpolate(&zero, term);
+            }
             rhs.is_some()
         })?;
         let base = self.run(&zero, None, |_, _| rhs.is_some())?;
         let rhs = rhs.or_else(|| self.families.interpolate(&base.end, &one.end));
-        let Some(rhs) = rhs.filter(|_| !base.is_endless && !one.is_endless) else {
+        if base.is_endless || one.is_endless {
+            return Ok(None);
+        }
+        let Some(rhs) = rhs else {
             return Ok(None);
         };
         let from = with_first(self, lhs, Count::successor())?;

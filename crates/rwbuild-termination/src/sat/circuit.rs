@@ -98,17 +98,20 @@ impl<'a> Circuit<'a> {
     }
 
     pub(crate) fn and(&mut self, a: Lit, b: Lit) -> Lit {
-        let (a, b) = (a.min(b), a.max(b));
-        match a {
-            Lit::TRUE => b,
-            _ if a == Lit::FALSE || a == !b => Lit::FALSE,
-            _ if a == b => a,
-            _ => self.gate(Gate::And(a, b), |solver, out| {
-                solver.add([!out, a]);
-                solver.add([!out, b]);
-                solver.add([out, !a, !b]);
-            }),
+        // The constants are the least literals.
+        let low = a.min(b);
+        let high = a.max(b);
+        if low == Lit::TRUE || low == high {
+            return high;
         }
+        if low == Lit::FALSE || low == !high {
+            return Lit::FALSE;
+        }
+        self.gate(Gate::And(low, high), |solver, out| {
+            solver.add([!out, low]);
+            solver.add([!out, high]);
+            solver.add([out, !low, !high]);
+        })
     }
 
     pub(crate) fn or(&mut self, a: Lit, b: Lit) -> Lit {
@@ -131,7 +134,9 @@ impl<'a> Circuit<'a> {
             [a, b] => self.and(a, b),
             _ => {
                 let output = self.variable();
-                lits.iter().for_each(|&lit| self.solver.add([!output, lit]));
+                for &lit in &lits {
+                    self.solver.add([!output, lit]);
+                }
                 self.solver
                     .add(lits.iter().map(|&lit| !lit).chain([output]));
                 output
@@ -148,16 +153,19 @@ impl<'a> Circuit<'a> {
         let is_flipped = a.is_negated() != b.is_negated();
         let a = flip(a, a.is_negated());
         let b = flip(b, b.is_negated());
-        let (a, b) = (a.min(b), a.max(b));
-        let output = match a {
-            _ if a == b => Lit::FALSE,
-            Lit::TRUE => !b,
-            _ => self.gate(Gate::Xor(a, b), |solver, out| {
-                solver.add([!out, a, b]);
-                solver.add([!out, !a, !b]);
-                solver.add([out, !a, b]);
-                solver.add([out, a, !b]);
-            }),
+        let low = a.min(b);
+        let high = a.max(b);
+        let output = if low == high {
+            Lit::FALSE
+        } else if low == Lit::TRUE {
+            !high
+        } else {
+            self.gate(Gate::Xor(low, high), |solver, out| {
+                solver.add([!out, low, high]);
+                solver.add([!out, !low, !high]);
+                solver.add([out, !low, high]);
+                solver.add([out, low, !high]);
+            })
         };
         flip(output, is_flipped)
     }
@@ -168,13 +176,8 @@ impl<'a> Circuit<'a> {
         match inputs {
             [Lit::TRUE, b, c] => self.or(b, c),
             [Lit::FALSE, b, c] => self.and(b, c),
-            [a, b, c] if a == !b || b == !c => {
-                if a == !b {
-                    c
-                } else {
-                    a
-                }
-            }
+            [a, b, c] if a == !b => c,
+            [a, b, c] if b == !c => a,
             [a, b, c] if a == b || b == c => b,
             [a, b, c] => self.gate(Gate::Majority(inputs), |solver, out| {
                 for [x, y] in [[a, b], [a, c], [b, c]] {

@@ -183,9 +183,9 @@ mod tests {
                     circuit.at_least(number, &value),
                     circuit.at_least(&value, number),
                 ];
-                bounds
-                    .into_iter()
-                    .for_each(|bound| circuit.require([bound]));
+                for bound in bounds {
+                    circuit.require([bound]);
+                }
             }
             assert_eq!(circuit.solve(), Ok(x * y < 32));
             if x * y < 32 {

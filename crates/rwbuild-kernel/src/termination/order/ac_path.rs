@@ -19,6 +19,7 @@ pub struct AcPathOrder {
     pub statuses: BTreeMap<Symbol, Status>,
 }
 
+/// The symbol that `symbol` counts as in an [`AcPathOrder`].
 pub fn identified(symbol: Symbol) -> Symbol {
     if symbol.theory() == Theory::Free {
         symbol
@@ -90,22 +91,22 @@ impl Comparer<'_> {
         compare_multisets(ss, ts, |s, t| self.compare(s, t))
     }
 
-    fn some_at_least<'t>(
-        &mut self,
-        mut ss: impl Iterator<Item = &'t Term>,
-        t: &Term,
-    ) -> Checked<bool> {
-        ss.try_fold(false, |found, s| {
-            Ok(found || s == t || self.greater(s, t)?)
-        })
+    fn some_at_least<'t>(&mut self, ss: impl Iterator<Item = &'t Term>, t: &Term) -> Checked<bool> {
+        for s in ss {
+            if s == t || self.greater(s, t)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
-    fn exceeds_all<'t>(
-        &mut self,
-        s: &Term,
-        mut ts: impl Iterator<Item = &'t Term>,
-    ) -> Checked<bool> {
-        ts.try_fold(true, |all, t| Ok(all && self.greater(s, t)?))
+    fn exceeds_all<'t>(&mut self, s: &Term, ts: impl Iterator<Item = &'t Term>) -> Checked<bool> {
+        for t in ts {
+            if !self.greater(s, t)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Both terms are filtered and in AC normal form.

@@ -13,6 +13,7 @@ use rwbuild_term::{Meter, Symbol, Term, Var, View};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// A total quasi-precedence with statuses.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct DecompositionOrder {
     /// A status lists all arguments. By default a symbol is least, and takes them as a multiset.
@@ -75,14 +76,8 @@ impl<'a> Comparer<'a> {
                 };
                 match term.view() {
                     View::Var(var) => paths.push((nodes, Some(var))),
-                    View::App(symbol, []) => paths.push((
-                        if Some(symbol) == least {
-                            nodes
-                        } else {
-                            onward(0)
-                        },
-                        None,
-                    )),
+                    View::App(symbol, []) if Some(symbol) == least => paths.push((nodes, None)),
+                    View::App(_, []) => paths.push((onward(0), None)),
                     View::App(_, args) => pending.extend(
                         args.iter()
                             .enumerate()

@@ -11,14 +11,19 @@ use std::collections::BTreeMap;
 /// An integer or minus infinity, with the maximum as sum and the sum as product.
 pub type Arctic = Option<i64>;
 
+/// The numbers that a matrix is made of.
 pub trait Semiring: Copy + Ord {
+    /// Neutral for the sum. A matrix of these ignores its argument.
     const ZERO: Self;
+    /// Neutral for the product.
     const ONE: Self;
     /// Whether a strict decrease needs every entry to decrease, since the sum is not strictly
     /// monotone.
     const IS_IDEMPOTENT: bool;
 
+    /// None if the sum overflows.
     fn plus(self, other: Self) -> Option<Self>;
+    /// None if the product overflows.
     fn times(self, other: Self) -> Option<Self>;
 }
 
@@ -54,13 +59,18 @@ impl Semiring for Arctic {
 /// `M1 x1 + ... + Mn xn + constant`; each matrix is stored row by row.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LinearMap<T> {
+    /// One for each argument.
     pub matrices: Vec<Vec<T>>,
+    /// The vector that is added.
     pub constant: Vec<T>,
 }
 
+/// An interpretation of terms as vectors.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Matrices<T> {
+    /// The length of each vector, from 1 to 16.
     pub dimension: usize,
+    /// [`Matrices::of`] gives the default for the other symbols.
     #[serde(
         with = "crate::entries",
         bound(serialize = "T: Serialize", deserialize = "T: Deserialize<'de>")

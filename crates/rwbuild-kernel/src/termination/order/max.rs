@@ -12,7 +12,9 @@ use std::collections::BTreeMap;
 /// coefficients are zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Affine {
+    /// By the index of the argument or variable.
     pub coefficients: Vec<u64>,
+    /// The value when all of those are zero.
     pub constant: u64,
 }
 

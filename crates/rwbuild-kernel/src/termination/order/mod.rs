@@ -25,26 +25,38 @@ use crate::termination::CHECK_WORK;
 use rwbuild_term::{Meter, Rule, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
+/// The parameters of a reduction pair, not yet validated.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Order {
+    /// Each term is a natural number, and each symbol a polynomial.
     Polynomial(Polynomials),
+    /// Each term is a natural number, and each symbol a maximum of sums.
     Max(Maxima),
+    /// Each term is a vector of natural numbers.
     Matrix(Matrices<u64>),
+    /// Each term is a vector, with the maximum in place of the sum.
     Arctic(Matrices<Arctic>),
+    /// A recursive, weighted or semantic path order.
     Path(PathOrder),
+    /// A path order that respects associativity and commutativity.
     AcPath(AcPathOrder),
+    /// An order that compares all paths of two terms.
     Decomposition(DecompositionOrder),
 }
 
 /// How the left of two terms relates to the right one, for all values of their variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Comparison {
+    /// The left one may be smaller, or the two may be incomparable.
     Unknown,
+    /// The left one is never smaller.
     AtLeast,
+    /// The left one is always greater.
     Greater,
 }
 
 impl Comparison {
+    /// `strictly` counts only together with `at_least`.
     pub fn new(at_least: bool, strictly: bool) -> Self {
         match (at_least, strictly) {
             (false, _) => Self::Unknown,
@@ -82,6 +94,7 @@ pub(crate) trait ReductionPair {
 pub struct Validated<'a>(&'a dyn ReductionPair);
 
 impl Order {
+    /// Checks that the parameters make a reduction pair.
     pub fn validated(&self) -> Checked<Validated<'_>> {
         let order: &dyn ReductionPair = match self {
             Self::Polynomial(order) => order,
@@ -98,14 +111,17 @@ impl Order {
 }
 
 impl Validated<'_> {
+    /// An error if the terms are too large to compare.
     pub fn compare(&self, left: &Term, right: &Term) -> Checked<Comparison> {
         self.0.compare(left, right, &Meter::new(CHECK_WORK))
     }
 
+    /// False only if the argument at `index` has no influence on how a term compares.
     pub fn regards(&self, symbol: Symbol, index: usize) -> bool {
         self.0.regards(symbol, index)
     }
 
+    /// Whether a strict decrease in any argument of `symbol` is a strict decrease of the term.
     pub fn is_monotone(&self, symbol: Symbol) -> bool {
         self.0.is_monotone(symbol)
     }
@@ -143,12 +159,13 @@ pub(crate) fn compare_multisets<T: PartialEq>(
     mut right: Vec<T>,
     mut compare: impl FnMut(&T, &T) -> Checked<Comparison>,
 ) -> Checked<Comparison> {
-    right.retain(|element| {
-        left.iter()
-            .position(|other| other == element)
-            .map(|index| left.swap_remove(index))
-            .is_none()
-    });
+    for element in std::mem::take(&mut right) {
+        if let Some(index) = left.iter().position(|other| *other == element) {
+            left.swap_remove(index);
+        } else {
+            right.push(element);
+        }
+    }
     let row = |t: &T| {
         left.iter()
             .map(|s| compare(s, t))
@@ -161,9 +178,17 @@ pub(crate) fn compare_multisets<T: PartialEq>(
     }) {
         return Ok(Comparison::Unknown);
     }
-    cover(&table, &mut vec![Role::Free; left.len()], &mut 100_000)
+    cover(
+        &table,
+        &mut vec![Role::Free; left.len()],
+        &Meter::new(COVER_LIMIT + 1),
+    )
 }
 
+/// The most choices that are tried in comparing two multisets.
+const COVER_LIMIT: u64 = 100_000;
+
+/// How an element on the left is used to cover those on the right.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Free,
@@ -172,14 +197,14 @@ enum Role {
 }
 
 /// Each row of `table` says how the elements on the left compare with one on the right.
-fn cover(table: &[Vec<Comparison>], roles: &mut [Role], fuel: &mut usize) -> Checked<Comparison> {
+fn cover(table: &[Vec<Comparison>], roles: &mut [Role], choices: &Meter) -> Checked<Comparison> {
     let Some((row, rest)) = table.split_first() else {
         return Ok(Comparison::new(
             true,
             roles.iter().any(|role| *role != Role::Weak),
         ));
     };
-    *fuel = fuel.checked_sub(1).ok_or(Rejection::TooLarge)?;
+    choices.spend(1).map_err(|_| Rejection::TooLarge)?;
     let mut best = Comparison::Unknown;
     // A strict cover that no later row could have used weakly is as good as any other.
     let costs_nothing = |&index: &usize| {
@@ -187,17 +212,18 @@ fn cover(table: &[Vec<Comparison>], roles: &mut [Role], fuel: &mut usize) -> Che
             && rest.iter().any(|later| later[index] == Comparison::AtLeast);
         row[index] == Comparison::Greater && roles[index] != Role::Weak && !is_wanted
     };
-    for index in (0..roles.len())
-        .find(costs_nothing)
-        .map_or(0..roles.len(), |index| index..index + 1)
-    {
+    let candidates = match (0..roles.len()).find(costs_nothing) {
+        Some(index) => index..index + 1,
+        None => 0..roles.len(),
+    };
+    for index in candidates {
         let before = roles[index];
         roles[index] = match (row[index], before) {
             (Comparison::Greater, Role::Free | Role::Strict) => Role::Strict,
             (Comparison::AtLeast, Role::Free) => Role::Weak,
             _ => continue,
         };
-        best = best.max(rwbuild_term::deep(|| cover(rest, roles, fuel))?);
+        best = best.max(rwbuild_term::deep(|| cover(rest, roles, choices))?);
         roles[index] = before;
         if best == Comparison::Greater {
             break;

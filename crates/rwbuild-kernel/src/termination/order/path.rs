@@ -18,7 +18,9 @@ use std::collections::BTreeMap;
 /// Which arguments of a symbol count, and how.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
+    /// These arguments are compared one after the other.
     Lexicographic(Vec<usize>),
+    /// These arguments are compared in no particular order.
     Multiset(Vec<usize>),
     /// The term counts as this argument.
     Collapse(usize),
@@ -36,6 +38,7 @@ impl Status {
         )
     }
 
+    /// The arguments that count, numbered from zero.
     pub fn positions(&self) -> &[usize] {
         match self {
             Self::Lexicographic(positions) | Self::Multiset(positions) => positions,
@@ -44,17 +47,24 @@ impl Status {
     }
 }
 
+/// What a path order knows of one symbol.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ranked {
+    /// A symbol with a greater number is above. Equal numbers make symbols equivalent.
     pub precedence: u32,
+    /// How terms with equivalent roots are told apart.
     pub status: Status,
 }
 
+/// A precedence with statuses, and at most one interpretation that is asked first.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PathOrder {
+    /// [`PathOrder::of`] gives the default for the other symbols.
     #[serde(with = "crate::entries")]
     pub symbols: BTreeMap<Symbol, Ranked>,
+    /// These make it a weighted path order.
     pub weights: Option<Maxima>,
+    /// These make it a semantic path order.
     pub semantics: Option<Polynomials>,
 }
 

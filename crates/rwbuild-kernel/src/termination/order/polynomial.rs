@@ -15,17 +15,23 @@ use std::collections::BTreeMap;
 /// A coefficient times a product of one or more arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Monomial {
+    /// Zero makes the monomial count for nothing.
     pub coefficient: u32,
+    /// Their indices; a repeated one stands for a power.
     pub arguments: Vec<usize>,
 }
 
+/// A polynomial in the arguments of a symbol.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Polynomial {
+    /// All summands but the constant.
     pub monomials: Vec<Monomial>,
+    /// May be negative only if every polynomial of the interpretation is linear.
     pub constant: i64,
 }
 
 impl Polynomial {
+    /// With one coefficient for each argument, in order.
     pub fn linear(coefficients: impl IntoIterator<Item = u32>, constant: i64) -> Self {
         let used = coefficients
             .into_iter()
@@ -42,6 +48,7 @@ impl Polynomial {
         }
     }
 
+    /// The most factors in a monomial; zero for a constant.
     pub fn degree(&self) -> usize {
         self.monomials
             .iter()
@@ -51,6 +58,7 @@ impl Polynomial {
     }
 }
 
+/// An interpretation of terms as natural numbers. [`Polynomials::of`] gives the default.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Polynomials(#[serde(with = "crate::entries")] pub BTreeMap<Symbol, Polynomial>);
 

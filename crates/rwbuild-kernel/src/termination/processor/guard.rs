@@ -9,7 +9,9 @@ use rwbuild_term::{Rule, Substitution, Symbol, Term, Trs, Var, View, unify};
 /// The normal form of `call` has the constructor `outcome` at its root.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guard {
+    /// A term whose root has rules.
     pub call: Term,
+    /// A symbol that has none.
     pub outcome: Symbol,
 }
 
@@ -17,7 +19,9 @@ pub struct Guard {
 /// that then hold.
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// The rule or pair, instantiated as far as this way demands.
     pub rule: Rule,
+    /// Some of the facts that hold on this way; others may have been dropped.
     pub guards: Vec<Guard>,
 }
 
@@ -50,13 +54,13 @@ impl Branch {
 
     fn instantiate(&mut self, instance: &Substitution) {
         self.case.rule = self.case.rule.map(|side| instance.apply(side));
-        self.case
-            .guards
-            .iter_mut()
-            .for_each(|guard| guard.call = instance.apply(&guard.call));
-        self.pending.iter_mut().for_each(|(term, value)| {
-            (*term, *value) = (instance.apply(term), instance.apply(value))
-        });
+        for guard in &mut self.case.guards {
+            guard.call = instance.apply(&guard.call);
+        }
+        for (term, value) in &mut self.pending {
+            *term = instance.apply(term);
+            *value = instance.apply(value);
+        }
     }
 
     /// The branch in which `rule` is the first to be applied at the root of `call`.
@@ -73,11 +77,11 @@ impl Branch {
             .filter_map(|(arg, pattern)| Some((pattern.as_var()?, arg.clone())))
             .collect();
         branch.pending.push((passed.apply(&rhs), value.clone()));
-        branch.pending.extend(
-            arguments()
-                .filter(|(_, pattern)| !pattern.is_var())
-                .map(|(a, p)| (a.clone(), p.clone())),
-        );
+        for (arg, pattern) in arguments() {
+            if !pattern.is_var() {
+                branch.pending.push((arg.clone(), pattern.clone()));
+            }
+        }
         branch
     }
 }
@@ -119,13 +123,11 @@ fn cases(rules: &Trs, rule: &Rule, pattern: &Term) -> Checked<Vec<Case>> {
                 None => continue,
             },
             (View::App(f, args), View::App(g, values)) if !rules.defines(f) => {
-                if f == g {
-                    branch
-                        .pending
-                        .extend(args.iter().cloned().zip(values.iter().cloned()))
-                } else {
+                if f != g {
                     continue;
                 }
+                let arguments = args.iter().cloned().zip(values.iter().cloned());
+                branch.pending.extend(arguments);
             }
             (View::App(f, _), View::App(outcome, _)) if !rules.defines(outcome) => {
                 if branch.unfoldings < UNFOLDING_LIMIT && is_transparent(rules, f) {

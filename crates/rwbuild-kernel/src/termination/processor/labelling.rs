@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 /// An algebra over the numbers below `size`. A symbol that is not listed has the value zero.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Model {
+    /// The number of values, which is at least one.
     pub size: u32,
     /// The values for all tuples of arguments, in lexicographic order.
     #[serde(with = "crate::entries")]
@@ -63,8 +64,8 @@ impl Model {
                 .collect();
             let (lhs, ours) = self.label(&rule.lhs, &assignment);
             let (rhs, theirs) = self.label(&rule.rhs, &assignment);
-            require(ours == theirs, "both sides of a rule have the same value")
-                .map(|()| Rule::new(lhs, rhs))
+            require(ours == theirs, "both sides of a rule have the same value")?;
+            Ok(Rule::new(lhs, rhs))
         };
         (0..count).map(labelled).collect()
     }

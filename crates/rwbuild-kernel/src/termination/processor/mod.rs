@@ -26,6 +26,7 @@ use crate::termination::{Decomposition, Pair, Problem};
 use rwbuild_term::{Meter, Rule};
 use serde::{Deserialize, Serialize};
 
+/// A processor with its parameters, as a certificate names it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
     /// Removes the pairs whose projected arguments get structurally smaller.
@@ -40,7 +41,12 @@ pub enum Step {
     /// From here on only innermost chains count.
     SwitchToInnermost,
     /// Replaces a pair by more specific ones.
-    Refine { pair: Rule, refinement: Refinement },
+    Refine {
+        /// One of the problem's pairs, in canonical form.
+        pair: Rule,
+        /// How its replacements are found.
+        refinement: Refinement,
+    },
     /// Removes all pairs, since their right sides are ground and none leads back to itself.
     RightGround,
     /// Removes the rules that have nothing to do with the pairs.
@@ -99,7 +105,7 @@ impl Effect {
 
     /// Removes the pairs that `removed` flags.
     fn removing(problem: &Problem, removed: &[bool]) -> Checked<Self> {
-        let removed_pairs = flagged(&problem.pairs, removed, true);
+        let removed_pairs = flagged(&problem.pairs, removed);
         if removed_pairs.is_empty() {
             return Err(Rejection::NoProgress);
         }
@@ -117,14 +123,16 @@ impl Effect {
     }
 }
 
-/// The items whose flag is `wanted`.
-pub(crate) fn flagged<T: Clone>(items: &[T], flags: &[bool], wanted: bool) -> Vec<T> {
-    items
-        .iter()
-        .zip(flags)
-        .filter(|(_, flag)| **flag == wanted)
-        .map(|(item, _)| item.clone())
-        .collect()
+/// The items whose flag is set.
+fn flagged<T: Clone>(items: &[T], flags: &[bool]) -> Vec<T> {
+    let set = items.iter().zip(flags).filter(|(_, flag)| **flag);
+    set.map(|(item, _)| item.clone()).collect()
+}
+
+/// The items whose flag is not set.
+pub(crate) fn unflagged<T: Clone>(items: &[T], flags: &[bool]) -> Vec<T> {
+    let unset = items.iter().zip(flags).filter(|(_, flag)| !**flag);
+    unset.map(|(item, _)| item.clone()).collect()
 }
 
 impl Problem {

@@ -19,7 +19,9 @@ use std::collections::BTreeMap;
 /// A linear function, with integer coefficients, of the sizes of a term's arguments.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Linear {
+    /// One for each argument.
     pub coefficients: Vec<i64>,
+    /// The value when all sizes are zero.
     pub constant: i64,
 }
 
@@ -27,15 +29,20 @@ pub struct Linear {
 /// least zero.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lemma {
+    /// The test that is spoken of.
     pub function: Symbol,
+    /// A constructor, such as `true`.
     pub outcome: Symbol,
+    /// A function of the sizes of the call's arguments.
     pub bound: Linear,
 }
 
+/// An integer rank for each pair, with what is needed to show that no edge raises it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ranking {
     /// Linear, without negative constants.
     pub sizes: Polynomials,
+    /// Of several for one function and outcome, only the first is used.
     pub lemmas: Vec<Lemma>,
     /// One for each pair, in the problem's order.
     pub ranks: Vec<Linear>,
@@ -48,8 +55,10 @@ struct Checker<'a> {
     problem: &'a Problem,
     ranking: &'a Ranking,
     meter: &'a Meter<'a>,
-    /// The rules that must not increase sizes, and those that must not decrease them.
-    relied_on: [OrderedSet<usize>; 2],
+    /// The indices of the rules that must not increase sizes.
+    non_increasing: OrderedSet<usize>,
+    /// The indices of those that must not decrease them.
+    non_decreasing: OrderedSet<usize>,
 }
 
 /// What the ranks show of one edge of the graph.
@@ -98,10 +107,10 @@ impl Checker<'_> {
                 .checked_mul(sign)
                 .and_then(|more| total.checked_add(more)),
         )?;
-        let mut scaled = function.coefficients.iter().zip(term.args());
-        scaled.try_for_each(|(coefficient, arg)| {
-            self.add_size(sum, checked(coefficient.checked_mul(sign))?, arg)
-        })
+        for (coefficient, arg) in function.coefficients.iter().zip(term.args()) {
+            self.add_size(sum, checked(coefficient.checked_mul(sign))?, arg)?;
+        }
+        Ok(())
     }
 
     /// Subtracts `function` of arguments that are still to be evaluated. Their sizes must bound
@@ -135,7 +144,11 @@ impl Checker<'_> {
                 self.problem
                     .setting
                     .usable_rules(vec![(&context, arg)], &regards, self.meter)?;
-            self.relied_on[usize::from(coefficient < 0)].extend(usable);
+            if coefficient > 0 {
+                self.non_increasing.extend(usable);
+            } else {
+                self.non_decreasing.extend(usable);
+            }
         }
         Ok(())
     }
@@ -168,17 +181,10 @@ impl Checker<'_> {
             .max())
     }
 
-    fn lemma(
-        &mut self,
-        Lemma {
-            function,
-            outcome,
-            bound,
-        }: &Lemma,
-    ) -> Checked {
-        for case in self.problem.evaluations(*function, *outcome)? {
+    fn lemma(&mut self, lemma: &Lemma) -> Checked {
+        for case in self.problem.evaluations(lemma.function, lemma.outcome)? {
             let mut sum = Sum::new();
-            self.add(&mut sum, 1, bound, &case.rule.lhs)?;
+            self.add(&mut sum, 1, &lemma.bound, &case.rule.lhs)?;
             require(
                 self.lower_bound(sum, &case)? >= Some(0),
                 "each rule preserves the lemma",
@@ -209,7 +215,7 @@ impl Checker<'_> {
 
     fn usable_rules(&self) -> Checked<Vec<Rule>> {
         let mut usable = OrderedSet::default();
-        for (indices, sign) in self.relied_on.iter().zip([1, -1]) {
+        for (indices, sign) in [(&self.non_increasing, 1), (&self.non_decreasing, -1)] {
             for rule in indices
                 .iter()
                 .map(|&index| &self.problem.rules().rules()[index])
@@ -252,7 +258,8 @@ pub(super) fn apply(problem: &Problem, ranking: &Ranking, meter: &Meter) -> Chec
         problem,
         ranking,
         meter,
-        relied_on: Default::default(),
+        non_increasing: OrderedSet::default(),
+        non_decreasing: OrderedSet::default(),
     };
     for lemma in &ranking.lemmas {
         checker.lemma(lemma)?;

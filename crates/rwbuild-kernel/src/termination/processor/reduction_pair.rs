@@ -1,7 +1,7 @@
 //! Reduction pairs with usable rules (Giesl, Thiemann, Schneider-Kamp and Falke, "Mechanizing and
 //! Improving Dependency Pairs").
 
-use super::{Effect, flagged};
+use super::{Effect, flagged, unflagged};
 use crate::Rejection;
 use crate::rejection::{Checked, require};
 use crate::termination::order::Order;
@@ -56,13 +56,10 @@ pub(super) fn remove_rules(problem: &Problem, order: &Order, meter: &Meter) -> C
         Ok(decreases)
     };
     let strict_pairs = decreasing(pairs().collect())?;
-    let remaining = flagged(
-        &usable_rules,
-        &decreasing(usable_rules.iter().collect())?,
-        false,
-    );
+    let strict_rules = decreasing(usable_rules.iter().collect())?;
+    let remaining = unflagged(&usable_rules, &strict_rules);
 
-    let removed_pairs = flagged(&problem.pairs, &strict_pairs, true);
+    let removed_pairs = flagged(&problem.pairs, &strict_pairs);
     if removed_pairs.is_empty()
         && remaining.len() == problem.rules().rules().len()
         && problem.scope() == RuleScope::Closed
@@ -70,11 +67,7 @@ pub(super) fn remove_rules(problem: &Problem, order: &Order, meter: &Meter) -> C
         return Err(Rejection::NoProgress);
     }
     let setting = problem.setting.closed_under(remaining.iter().cloned());
-    let rest = Decomposition::of(
-        flagged(&problem.pairs, &strict_pairs, false),
-        &setting,
-        meter,
-    )?;
+    let rest = Decomposition::of(unflagged(&problem.pairs, &strict_pairs), &setting, meter)?;
     Ok(Effect {
         removed_pairs,
         usable_rules,

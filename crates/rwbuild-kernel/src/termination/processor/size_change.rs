@@ -10,8 +10,11 @@ use rwbuild_term::{Meter, OrderedSet, Rule, Symbol};
 /// Argument `to` of the callee is a subterm of argument `from` of the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Arc {
+    /// Counted from zero.
     pub from: usize,
+    /// Counted from zero.
     pub to: usize,
+    /// Whether it is a proper subterm.
     pub is_strict: bool,
 }
 

@@ -15,6 +15,7 @@ use crate::termination::{Decomposition, Pair, Problem};
 use rwbuild_term::{Meter, OrderedSet, Position, Rule, Term, Unifier};
 use serde::{Deserialize, Serialize};
 
+/// By what a pair is replaced.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Refinement {
     /// By every first step that can be made at or below this position of the right side.

@@ -18,15 +18,20 @@ use serde::{Deserialize, Serialize};
 /// no symbol, every variable does.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Transition {
+    /// None for the transition of a variable.
     pub symbol: Option<Symbol>,
+    /// A state for each argument of the symbol.
     pub arguments: Vec<u8>,
+    /// Like every state, it is below 32.
     pub target: u8,
 }
 
 /// The set is that of the terms that reach the state zero of a tree automaton.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Invariant {
+    /// The automaton, which may be nondeterministic.
     pub transitions: Vec<Transition>,
+    /// A well-sorted term of the set.
     pub start: Term,
 }
 
@@ -60,13 +65,11 @@ impl Invariant {
     fn states(&self, term: &Term, of_var: &dyn Fn(usize) -> States) -> States {
         match term.view() {
             View::Var(var) => of_var(var.index()),
-            View::App(f, args) => self.above(
-                Some(f),
-                &args
-                    .iter()
-                    .map(|t| deep(|| self.states(t, of_var)))
-                    .collect::<Vec<_>>(),
-            ),
+            View::App(f, args) => {
+                let of_arg = |arg| deep(|| self.states(arg, of_var));
+                let arguments: Vec<States> = args.iter().map(of_arg).collect();
+                self.above(Some(f), &arguments)
+            }
         }
     }
 
@@ -82,16 +85,15 @@ impl Invariant {
         let mut found: OrderedSet<T> = [leaf].into_iter().collect();
         loop {
             let known = found.len();
-            for (symbol, tuple) in symbols
-                .iter()
-                .flat_map(|&f| tuples(vec![known; f.arity()]).map(move |tuple| (f, tuple)))
-            {
-                meter.spend(1 + self.transitions.len() as u64 / 16)?;
-                room = room.checked_sub(1).ok_or(Rejection::TooLarge)?;
-                found.extend(above(
-                    symbol,
-                    tuple.iter().map(|&index| &found[index]).collect(),
-                ));
+            for &symbol in &symbols {
+                for tuple in tuples(vec![known; symbol.arity()]) {
+                    meter.spend(1 + self.transitions.len() as u64 / 16)?;
+                    room = room.checked_sub(1).ok_or(Rejection::TooLarge)?;
+                    let arguments = tuple.iter().map(|&index| &found[index]).collect();
+                    if let Some(new) = above(symbol, arguments) {
+                        found.insert(new);
+                    }
+                }
             }
             if found.len() == known {
                 return Ok(found);
@@ -109,11 +111,10 @@ impl Invariant {
         };
         let sets = self.generate(self.above(None, &[]), meter, above)?;
         for rule in rules {
-            let count = sets
-                .len()
-                .checked_pow(rule.var_bound())
-                .filter(|&count| count <= TUPLE_LIMIT);
-            count.ok_or(Rejection::TooLarge)?;
+            let count = sets.len().checked_pow(rule.var_bound());
+            if count.is_none_or(|count| count > TUPLE_LIMIT) {
+                return Err(Rejection::TooLarge);
+            }
             for assignment in tuples(vec![sets.len(); rule.var_bound() as usize]) {
                 meter.spend(rule.size() as u64)?;
                 let of_var = |var: usize| sets[assignment[var]];
@@ -132,10 +133,11 @@ impl Invariant {
                 .into_iter()
                 .map(|(states, matches)| (*states, matches))
                 .unzip();
-            Some((
-                Some(self.above(Some(symbol), &states)).filter(|&states| states != 0)?,
-                patterns.above(symbol, &matches)?,
-            ))
+            let reached = self.above(Some(symbol), &states);
+            if reached == 0 {
+                return None;
+            }
+            Some((reached, patterns.above(symbol, &matches)?))
         };
         let normal_forms = self.generate((self.above(None, &[]), Matches::new()), meter, above)?;
         require(

@@ -18,15 +18,24 @@ pub enum Action {
     Rewrite,
     /// Starts to evaluate a side of a condition, which becomes the whole term. Only the earlier
     /// conditions must hold.
-    Enter { condition: usize, right_side: bool },
+    Enter {
+        /// The index of the condition in the rule.
+        condition: usize,
+        /// Whether its right side is entered, and not its left.
+        right_side: bool,
+    },
 }
 
+/// One step of a claimed derivation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RewriteStep {
     /// A term that equals the current one modulo the axioms, and is used in its place.
     pub rearranged: Option<Term>,
+    /// A visible rule, in canonical form.
     pub rule: ConditionalRule,
+    /// Where its left side matches.
     pub position: Position,
+    /// Whether the rule is applied, or one of its conditions entered.
     pub action: Action,
     /// For each side of a condition that is evaluated, in order, the index of its derivation among
     /// the lemmas.
@@ -49,19 +58,26 @@ impl RewriteStep {
 /// The evaluation of a side of a condition. Its steps refer only to earlier lemmas.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Derivation {
+    /// The instance of the side.
     pub start: Term,
+    /// They all rewrite; none enters a condition.
     pub steps: Vec<RewriteStep>,
 }
 
+/// A claimed derivation from a term to one that contains an instance of it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Loop {
+    /// Well-sorted, and made of declared symbols.
     pub start: Term,
+    /// At least one.
     pub steps: Vec<RewriteStep>,
+    /// The evaluations of conditions that the steps refer to.
     pub lemmas: Vec<Derivation>,
     /// A term that equals the last one modulo the axioms, and is used in its place.
     pub rearranged: Option<Term>,
     /// Where the last term holds `start` under `substitution`.
     pub position: Position,
+    /// What one round does to the variables of `start`.
     pub substitution: Substitution,
     /// Values for the variables, where a condition needs them.
     pub instance: Substitution,
@@ -178,8 +194,8 @@ impl Replay<'_> {
                 require(
                     *start == matcher.apply(side),
                     "the lemma starts from the side of the condition",
-                )
-                .map(|()| end)
+                )?;
+                Ok::<_, Rejection>(end)
             };
             let left = evaluate(&condition.left)?;
             if condition.relation == Relation::Reduces {
@@ -270,9 +286,10 @@ impl Loop {
                 steps.iter().all(|step| step.action == Action::Rewrite),
                 "a lemma only rewrites",
             )?;
-            let end = steps
-                .iter()
-                .try_fold(start.clone(), |term, step| replay.step(term, step))?;
+            let mut end = start.clone();
+            for step in steps {
+                end = replay.step(end, step)?;
+            }
             replay.lemmas.push((start.clone(), end));
         }
 
@@ -307,18 +324,12 @@ impl Loop {
     /// The rules preserve sorts, so it is enough that the start term and both substitutions do.
     fn require_well_sorted(&self) -> Checked {
         let mut sorts = SortContext::default();
-        let is_sorted = self
-            .start
-            .root()
-            .is_some_and(|root| sorts.admits(&self.start, root.result_sort()))
-            && [&self.substitution, &self.instance]
-                .into_iter()
-                .flat_map(Substitution::bindings)
-                .all(|(var, value)| {
-                    sorts
-                        .sort_of_var(var)
-                        .is_some_and(|sort| sorts.admits(value, sort))
-                });
+        let root = self.start.root();
+        let mut is_sorted = root.is_some_and(|root| sorts.admits(&self.start, root.result_sort()));
+        for (var, value) in self.substitution.bindings().chain(self.instance.bindings()) {
+            let sort = sorts.sort_of_var(var);
+            is_sorted &= sort.is_some_and(|sort| sorts.admits(value, sort));
+        }
         require(is_sorted, "the loop is well-sorted")
     }
 }

@@ -19,13 +19,17 @@ use rustc_hash::FxHashSet;
 use rwbuild_term::{ConditionalRule, Meter, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
+/// A claim that some computation never ends.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Refutation {
+    /// A term leads to a term that contains an instance of it.
     Loop(Box<Loop>),
     /// A rule whose left side is a variable, or whose right side has a variable that the left side
     /// lacks.
     IllFormed(ConditionalRule),
+    /// Rewriting never leaves a regular set that holds no normal form.
     Invariant(Invariant),
+    /// Each member of a family of terms leads to another.
     Recurrence(Box<Recurrence>),
 }
 

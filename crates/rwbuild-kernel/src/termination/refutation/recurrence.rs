@@ -11,8 +11,10 @@ use crate::rewriting::{bounded, subterm_at};
 use rwbuild_term::{ConditionalRule, Meter, Position, Rule, SortContext, Strategy, Term};
 use serde::{Deserialize, Serialize};
 
+/// What justifies a move.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reason {
+    /// An unconditional rule of the system, in canonical form.
     Rule(Rule),
     /// An instance of an earlier lemma.
     Lemma(usize, Box<Counts>),
@@ -20,9 +22,12 @@ pub enum Reason {
     Hypothesis(Box<Counts>),
 }
 
+/// A step on all members of a family at once, or many steps that a lemma stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Move {
+    /// The subterm that is replaced.
     pub position: Position,
+    /// What it is replaced by, and why.
     pub reason: Reason,
 }
 
@@ -30,26 +35,45 @@ pub struct Move {
 /// parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lemma {
+    /// The two families.
     pub sides: Rule,
     /// With zero for the first parameter, and with its successor.
     pub base: Vec<Move>,
+    /// These moves may cite the lemma itself for the predecessor.
     pub step: Vec<Move>,
 }
 
+/// A claim that each member of a family leads to a term that contains another.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Recurrence {
+    /// What the variables of all its terms stand for.
     pub towers: Towers,
+    /// Each may cite those before it.
     pub lemmas: Vec<Lemma>,
+    /// The family.
     pub start: Term,
+    /// The first must be a step with a rule.
     pub moves: Vec<Move>,
     /// Where the last term holds the instance of `start` with these counts.
     pub position: Position,
+    /// The parameters of the next member, in terms of those of this one.
     pub counts: Box<Counts>,
 }
 
 const SHOWN_STEPS: usize = 12;
 /// Lemmas can cite one another many times without making a step.
 const SHOWN_MOVES: usize = 200;
+
+/// Moves that are still to be made while the lemmas are unfolded.
+struct Unfolding<'a> {
+    moves: &'a [Move],
+    /// The position that those of the moves are counted from.
+    above: Position,
+    /// Of the parameters.
+    values: Counts,
+    /// The index of the lemma that the moves belong to.
+    lemma: usize,
+}
 
 struct Replay<'a> {
     rules: &'a [ConditionalRule],
@@ -171,51 +195,65 @@ impl Recurrence {
         })
     }
 
+    /// Makes the next of the `pending` moves. None if there is none, or if it is too large.
+    fn unfold_move<'a>(
+        &'a self,
+        start: &Term,
+        pending: &mut Vec<Unfolding<'a>>,
+        steps: &mut Vec<LoopStep>,
+    ) -> Option<()> {
+        let current = pending.last_mut()?;
+        let Some((next, rest)) = current.moves.split_first() else {
+            pending.pop();
+            return Some(());
+        };
+        current.moves = rest;
+        let position = [&current.above[..], &next.position].concat();
+        let (lemma, counts) = match &next.reason {
+            Reason::Rule(rule) => {
+                let before = steps.last().map_or(start, |last| &last.result);
+                let result = rewrite(before, &position, rule).ok()?;
+                steps.push(LoopStep {
+                    rule: rule.clone().into(),
+                    position,
+                    action: Action::Rewrite,
+                    result,
+                });
+                return Some(());
+            }
+            Reason::Lemma(index, counts) => (*index, counts),
+            Reason::Hypothesis(counts) => (current.lemma, counts),
+        };
+        let mut values = Counts::default();
+        for parameter in 0..PARAMETERS {
+            values[parameter] = counts[parameter].at(&current.values).ok()?;
+        }
+        let Lemma { base, step, .. } = &self.lemmas[lemma];
+        let moves = if values[0].constant == 0 { base } else { step };
+        values[0].constant = values[0].constant.saturating_sub(1);
+        pending.push(Unfolding {
+            moves,
+            above: position,
+            values,
+            lemma,
+        });
+        Some(())
+    }
+
     /// The derivation from the least member, with the lemmas unfolded, as far as it is worth
     /// showing.
     fn first_steps(&self, start: &Term) -> Vec<LoopStep> {
-        // The moves that are still to be made, where, with which values of the parameters, and in
-        // which lemma.
-        let mut pending = vec![(&self.moves[..], Position::new(), Counts::default(), 0)];
+        let mut pending = vec![Unfolding {
+            moves: &self.moves,
+            above: Position::new(),
+            values: Counts::default(),
+            lemma: 0,
+        }];
         let mut steps: Vec<LoopStep> = Vec::new();
-        let mut advance = || {
-            let (moves, above, values, own) = pending.pop()?;
-            let Some((next, rest)) = moves.split_first() else {
-                return Some(());
-            };
-            let position = [&above[..], &next.position].concat();
-            pending.push((rest, above, values, own));
-            let (index, counts) = match &next.reason {
-                Reason::Rule(rule) => {
-                    let result = rewrite(
-                        steps.last().map_or(start, |last| &last.result),
-                        &position,
-                        rule,
-                    )
-                    .ok()?;
-                    steps.push(LoopStep {
-                        rule: rule.clone().into(),
-                        position,
-                        action: Action::Rewrite,
-                        result,
-                    });
-                    return (steps.len() < SHOWN_STEPS).then_some(());
-                }
-                Reason::Lemma(index, counts) => (*index, counts),
-                Reason::Hypothesis(counts) => (own, counts),
-            };
-            let mut inner = Counts::default();
-            for parameter in 0..PARAMETERS {
-                inner[parameter] = counts[parameter].at(&values).ok()?;
-            }
-            let Lemma { base, step, .. } = &self.lemmas[index];
-            let moves = if inner[0].constant == 0 { base } else { step };
-            inner[0].constant = inner[0].constant.saturating_sub(1);
-            pending.push((moves, position, inner, index));
-            Some(())
-        };
         for _ in 0..SHOWN_MOVES {
-            if advance().is_none() {
+            if steps.len() == SHOWN_STEPS
+                || self.unfold_move(start, &mut pending, &mut steps).is_none()
+            {
                 break;
             }
         }

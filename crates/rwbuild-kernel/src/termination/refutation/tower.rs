@@ -12,12 +12,15 @@ use crate::termination::order::checked;
 use rwbuild_term::{Substitution, Term, Var};
 use serde::{Deserialize, Serialize};
 
+/// How many parameters a family can have.
 pub const PARAMETERS: usize = 6;
 
 /// A linear function of the parameters, which range over the natural numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Count {
+    /// One for each parameter.
     pub coefficients: [u32; PARAMETERS],
+    /// The value when all parameters are zero.
     pub constant: u32,
 }
 
@@ -25,6 +28,7 @@ pub struct Count {
 pub type Counts = [Count; PARAMETERS];
 
 impl Count {
+    /// The parameter with this index, alone.
     pub fn parameter(index: usize) -> Self {
         Self {
             coefficients: std::array::from_fn(|other| (other == index).into()),
@@ -32,6 +36,7 @@ impl Count {
         }
     }
 
+    /// A count that depends on no parameter.
     pub fn constant(constant: u32) -> Self {
         Self {
             constant,
@@ -58,6 +63,7 @@ impl Count {
         })
     }
 
+    /// Adds `factor` times `other`. An overflow is an error.
     pub fn plus(mut self, factor: u32, other: &Self) -> Checked<Self> {
         let ours = self.coefficients.iter_mut().chain([&mut self.constant]);
         for (ours, theirs) in ours.zip(other.coefficients.iter().chain([&other.constant])) {
@@ -83,12 +89,16 @@ impl Count {
 /// `context` is a hole.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Generator {
+    /// A ground term: the tower of height zero.
     pub base: Term,
+    /// One storey.
     pub context: Term,
 }
 
+/// The terms of one generator, whose height depends on the parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tower {
+    /// What it is built of.
     pub generator: Generator,
     /// Of its height, which has no constant part.
     pub coefficients: [u32; PARAMETERS],
@@ -112,17 +122,17 @@ impl Towers {
                 generator: generator.clone(),
                 coefficients: height.coefficients,
             };
-            let index = self
-                .0
-                .iter()
-                .position(|known| *known == tower)
-                .unwrap_or_else(|| {
-                    self.0.push(tower);
-                    self.0.len() - 1
-                });
+            let known = self.0.iter().position(|known| *known == tower);
+            let index = known.unwrap_or(self.0.len());
+            if known.is_none() {
+                self.0.push(tower);
+            }
             term = Term::var(Var(index as u32));
         }
-        Ok((0..height.constant).fold(term, |inner, _| context.map_vars(&mut |_| inner.clone())))
+        for _ in 0..height.constant {
+            term = context.map_vars(&mut |_| term.clone());
+        }
+        Ok(term)
     }
 
     /// The part of a family in which the parameters have these values.
@@ -138,14 +148,11 @@ impl Towers {
                 generator,
                 coefficients,
             } = self.0[var.index()].clone();
-            let value = self.term(
-                &generator,
-                Count {
-                    coefficients,
-                    constant: 0,
-                }
-                .at(counts)?,
-            )?;
+            let height = Count {
+                coefficients,
+                constant: 0,
+            };
+            let value = self.term(&generator, height.at(counts)?)?;
             room = checked(room.checked_sub(value.size()))?;
             values.bind(var, value);
         }

@@ -9,13 +9,14 @@ use crate::Rejection;
 use crate::rejection::{Checked, require};
 use crate::termination::order::Order;
 use crate::termination::pair::dependency_pairs;
-use crate::termination::processor::flagged;
+use crate::termination::processor::unflagged;
 use crate::termination::unravel::Unravelled;
 use crate::termination::{Decomposition, Evaluation, Problem, RuleScope};
 use rwbuild_term::{Meter, OrderedSet, Rule, Symbol, Term, Theory, Trs, View, ac};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
+/// A change of a whole system that cannot make it terminate if it did not.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Transformation {
     /// Removes the rules that decrease in a strictly monotone order in which no rule or axiom
@@ -50,6 +51,7 @@ impl System {
         }
     }
 
+    /// Unravelled and in canonical form, without the axioms.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = &Rule> + Clone {
         self.rules.iter().map(|unravelled| &unravelled.rule)
     }
@@ -62,10 +64,12 @@ impl System {
             .collect()
     }
 
+    /// What a proof may assume of the steps.
     pub fn evaluation(&self) -> Evaluation {
         self.evaluation
     }
 
+    /// The dependency pairs; then, if some rule has an AC root, those of the extended rules.
     pub fn problems(&self, meter: &Meter) -> Checked<Vec<Decomposition>> {
         let rules: Trs = self.rules().cloned().chain(self.axioms()).collect();
         Problem::initial(
@@ -117,7 +121,7 @@ impl System {
         order.orient(axioms.iter(), meter)?;
         let strict = order.orient(self.rules(), meter)?;
         if strict.contains(&true) {
-            Ok(flagged(&self.rules, &strict, false))
+            Ok(unflagged(&self.rules, &strict))
         } else {
             Err(Rejection::NoProgress)
         }

@@ -6,6 +6,7 @@ use super::System;
 use crate::rejection::{Checked, require};
 use rwbuild_term::{OrderedMap, OrderedSet, Rule, Symbol, Term, Var, Variant, View, deep};
 
+/// The parts of an uncurried system, which an exported proof has to list.
 pub struct Uncurrying {
     application: Symbol,
     /// The most arguments that each symbol is applied to.
@@ -19,6 +20,7 @@ pub struct Uncurrying {
 const ARITY_LIMIT: usize = 32;
 
 impl Uncurrying {
+    /// Rejects a system in which `application` cannot be uncurried.
     pub fn new(system: &System, application: Symbol) -> Checked<Self> {
         require(application.arity() == 2, "application is binary")?;
         let is_uncurried = |f: Symbol| {
@@ -51,7 +53,9 @@ impl Uncurrying {
                     count <= ARITY_LIMIT,
                     "no symbol is applied to very many arguments",
                 )?;
-                if let Some(head) = head.root().filter(|_| count > 0) {
+                if count > 0
+                    && let Some(head) = head.root()
+                {
                     let arity = this.arities.entry(head).or_default();
                     *arity = count.max(*arity);
                 }
@@ -75,7 +79,8 @@ impl Uncurrying {
     fn spine<'a>(&self, mut term: &'a Term) -> (&'a Term, usize) {
         let mut count = 0;
         while term.root() == Some(self.application) && count <= ARITY_LIMIT {
-            (term, count) = (&term.args()[0], count + 1);
+            term = &term.args()[0];
+            count += 1;
         }
         (term, count)
     }
@@ -107,6 +112,7 @@ impl Uncurrying {
             .collect()
     }
 
+    /// The rules that were added so that every left side has all the arguments of its head.
     pub fn eta_rules(&self) -> impl Iterator<Item = &Rule> {
         self.saturated.iter().skip(self.original_count)
     }
