@@ -1,82 +1,52 @@
-//! From a folder of modules to verdicts: manifest, discovery, module graph, keys, cache and
-//! scheduling.
+//! From a folder of modules to verdicts.
 //!
-//! A [`Project`] is the manifests. A [`Workspace`] is a snapshot of their modules, which can be
-//! checked, explained or resolved. Nothing here prints, or knows how a proof is found. This crate
-//! is internal to rwbuild and has no stable interface.
+//! A folder uses only those above it in this table, and `tests/layout.rs` keeps it so.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `project` | What is on disk |
+//! | `cache` | Bytes under keys |
+//! | `workspace` | Texts and the import graph |
+//! | `resolve` | Modules with meaning |
+//! | `property` | Settling the claims of one module |
+//! | `run` | Scheduling, and verdicts along imports |
+//! | `query` | What the commands other than `check` ask |
+//!
+//! Nothing here prints, or knows how a proof is found. Findings leave as data, which the report
+//! crate puts into words. This crate is internal to rwbuild and has no stable interface.
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
-mod analysis;
-mod build;
 mod cache;
-mod certificates;
-mod completion;
-mod component;
-mod discover;
-mod doubt;
-mod entries;
-mod evaluation;
-mod evidence;
-mod explain;
-mod findings;
-mod flat;
-mod flat_confluence;
-mod forks;
-mod gaps;
-mod graph;
-mod hints;
-mod key;
-mod library;
-mod link;
-mod manifest;
-mod namer;
-mod options;
-mod outcome;
-pub mod output;
-mod overview;
-mod precedences;
 mod project;
-mod prover;
-mod schedule;
-mod scope;
-mod select;
-mod settings;
-mod signature;
-mod solving;
-mod source;
-#[cfg(test)]
-mod tests;
-mod verdicts;
-mod view;
+mod property;
+mod query;
+mod resolve;
+mod run;
 mod workspace;
 
-pub use cache::{Cache, CacheStats};
-pub use certificates::Certificates;
-pub use completion::Presentation;
-pub use discover::{Overlays, is_module_path};
-pub use evaluation::{Evaluation, Progress};
-pub use evidence::Evidence;
-pub use explain::{Account, Argument, Cause, Explanation, RuleChange};
-pub use flat::{FlatAnswer, FlatProblem};
-pub use flat_confluence::ConfluenceAnswer;
-pub use gaps::{Gap, MissingCase};
-pub use library::Resolved;
-pub use options::{Mode, Observer, Options};
-pub use outcome::{
-    Blocker, Call, Change, Check, Finding, Loop, ModuleReport, OpenCall, Report, Sequel, Status,
-    Step, Trouble, Verdict, Work,
+pub use cache::{Cache, CacheStats, Mode};
+pub use project::{
+    Diagnostic, Gate, Label, Location, MANIFEST, Overlays, Project, Source, is_module_path, output,
 };
-pub use overview::{Overview, PairGraph, PairNode, Proofs};
-pub use precedences::{Precedences, Suggestion};
-pub use project::{MANIFEST, Project};
+pub use property::{
+    Argument, Certificates, Fault, Finding, FindingKind, Proof, Property, Warning, Work,
+    completeness, confluence, conjectures, termination, test_items,
+};
+pub use query::*;
+pub use resolve::{Resolved, Spelling};
+pub use run::{
+    Blocker, Check, ModuleReport, Observer, Options, Report, Status, Verdict, check,
+    collect_garbage, thread_pool,
+};
 pub use rwbuild_syntax::Severity;
 pub use rwbuild_term::{Effort, Stop};
-pub use schedule::thread_pool;
-pub use scope::{ModuleScope, Spelling};
-pub use select::Shard;
-pub use settings::{Gate, Property};
-pub use solving::Solutions;
-pub use source::{Diagnostic, Label, Location, Source};
-pub use view::View;
-pub use workspace::Workspace;
+pub use workspace::{Shard, Workspace};
+
+impl Project {
+    /// Reads the manifest at `path`, which may also be its folder, and those of all dependencies.
+    pub fn open(path: &std::path::Path) -> Result<Self, Vec<Diagnostic>> {
+        let gates: Vec<_> = Property::gated().map(Property::name).collect();
+        Self::read(path, &gates)
+    }
+}

@@ -3,8 +3,9 @@
 use crate::convert::Converter;
 use crate::document::Document;
 use lsp_types::{CodeAction, CodeActionKind, CodeActionParams, TextEdit, WorkspaceEdit};
-use rwbuild_engine::{Diagnostic, Gap, Label, Trouble, View};
-use rwbuild_report::{count, printable};
+use rwbuild_engine::completeness::Gap;
+use rwbuild_engine::{Diagnostic, FindingKind, Label, View};
+use rwbuild_report::{count, finding_diagnostic, printable};
 use std::collections::HashMap;
 
 struct Fix {
@@ -52,7 +53,8 @@ fn missing_cases(gap: &Gap, view: &View) -> Fix {
     }
 }
 
-fn gaps<'a>(document: &'a Document, view: &View) -> Vec<&'a Gap> {
+/// Each with its message.
+fn gaps<'a>(document: &'a Document, view: &View) -> Vec<(&'a Gap, Diagnostic)> {
     let Some(module) = document
         .report
         .as_ref()
@@ -61,23 +63,25 @@ fn gaps<'a>(document: &'a Document, view: &View) -> Vec<&'a Gap> {
         return Vec::new();
     };
     let mut gaps = Vec::new();
-    for finding in module.checks.iter().flat_map(|check| &check.findings) {
-        if let Trouble::Gap(gap) = &finding.trouble {
-            gaps.push(&**gap);
+    for check in &module.checks {
+        for finding in &check.findings {
+            if let FindingKind::Gap(gap) = &finding.kind {
+                gaps.push((&**gap, finding_diagnostic(finding, check.gate)));
+            }
         }
     }
     gaps
 }
 
 /// Overloaded operations share a message, so the places have to agree too.
-fn is_about(diagnostic: &Diagnostic, gap: &Gap) -> bool {
+fn is_same(diagnostic: &Diagnostic, other: &Diagnostic) -> bool {
     let places = |one: &Diagnostic| {
         one.labels
             .iter()
             .map(|label| label.location.bytes())
             .collect::<Vec<_>>()
     };
-    gap.diagnostic.message == diagnostic.message && places(&gap.diagnostic) == places(diagnostic)
+    other.message == diagnostic.message && places(other) == places(diagnostic)
 }
 
 pub(crate) fn quick_fixes(
@@ -107,9 +111,9 @@ pub(crate) fn quick_fixes(
             return None;
         }
         let Fix { title, edit } = replacement(diagnostic).or_else(|| {
-            let gap = gaps
+            let (gap, _) = gaps
                 .iter()
-                .find(|gap| !gap.cases.is_empty() && is_about(diagnostic, gap))?;
+                .find(|(gap, worded)| !gap.cases.is_empty() && is_same(diagnostic, worded))?;
             Some(missing_cases(gap, view))
         })?;
         let text = edit.text.replace("\r\n", "\n").replace('\n', line_break);

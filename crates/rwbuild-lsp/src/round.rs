@@ -124,7 +124,7 @@ impl Round {
     pub(crate) fn resolve(&self, paths: &[PathBuf], mut deliver: impl FnMut(&Path, Resolution)) {
         self.visit(paths, |batch| {
             for path in batch.paths {
-                let Some(view) = batch.workspace.view(path, batch.cache, &self.stop) else {
+                let Some(view) = View::new(batch.workspace, path, batch.cache, &self.stop) else {
                     continue;
                 };
                 let project = batch
@@ -160,10 +160,8 @@ impl Round {
                 stop: self.stop.clone(),
                 ..Options::default()
             };
-            if let Some(report) = batch
-                .workspace
-                .check(batch.cache, &options, &())
-                .map(Arc::new)
+            if let Some(report) =
+                rwbuild_engine::check(batch.workspace, batch.cache, &options, &()).map(Arc::new)
             {
                 for path in batch.paths {
                     deliver(path, report.clone());

@@ -2,8 +2,9 @@
 
 use crate::findings::diagnostics;
 use crate::text::severity_name;
+use rwbuild_engine::completeness::MissingCase;
 use rwbuild_engine::{
-    Check, Diagnostic, Label, Location, MissingCase, ModuleReport, Report, Status, Trouble,
+    Check, Diagnostic, FindingKind, Label, Location, ModuleReport, Report, Status, termination,
 };
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -44,10 +45,19 @@ struct Property<'a> {
 #[derive(Serialize)]
 struct Missing<'a> {
     operation: &'a str,
-    cases: &'a [MissingCase],
+    cases: Vec<Case<'a>>,
     more: bool,
     declarations: &'a [String],
     insert_at: Place<'a>,
+}
+
+#[derive(Serialize)]
+struct Case<'a> {
+    pattern: &'a str,
+    conditions: &'a [String],
+    rule: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -125,32 +135,41 @@ fn message(diagnostic: &Diagnostic) -> Message<'_> {
     }
 }
 
+fn case(case: &MissingCase) -> Case<'_> {
+    Case {
+        pattern: &case.pattern,
+        conditions: &case.conditions,
+        rule: &case.rule,
+        witness: case.witness.as_deref(),
+    }
+}
+
+fn step(step: &termination::Step) -> Step<'_> {
+    Step {
+        term: &step.result,
+        rule: step.rule.as_ref().map(place),
+    }
+}
+
 fn property(check: &Check) -> (&'static str, Property<'_>) {
-    let loops = check.findings.iter().filter_map(|finding| {
-        let Trouble::Loop(found) = &finding.trouble else {
-            return None;
-        };
-        let steps = found.steps.iter().map(|step| Step {
-            term: &step.result,
-            rule: step.rule.as_ref().map(place),
-        });
-        Some(Loop {
-            start: &found.start,
-            steps: steps.collect(),
-        })
-    });
-    let missing = check.findings.iter().filter_map(|finding| {
-        let Trouble::Gap(gap) = &finding.trouble else {
-            return None;
-        };
-        Some(Missing {
-            operation: &gap.operation,
-            cases: &gap.cases,
-            more: gap.is_partial_list,
-            declarations: &gap.declarations,
-            insert_at: place(&gap.insertion),
-        })
-    });
+    let mut loops = Vec::new();
+    let mut missing = Vec::new();
+    for finding in &check.findings {
+        match &finding.kind {
+            FindingKind::Loop(found) => loops.push(Loop {
+                start: &found.start,
+                steps: found.steps.iter().map(step).collect(),
+            }),
+            FindingKind::Gap(gap) => missing.push(Missing {
+                operation: &gap.operation,
+                cases: gap.cases.iter().map(case).collect(),
+                more: gap.is_partial_list,
+                declarations: &gap.declarations,
+                insert_at: place(&gap.insertion),
+            }),
+            _ => {}
+        }
+    }
     let blocked_by = check
         .blocked_by
         .iter()
@@ -161,8 +180,8 @@ fn property(check: &Check) -> (&'static str, Property<'_>) {
         Property {
             verdict: check.verdict_name(),
             blocked_by,
-            loops: loops.collect(),
-            missing: missing.collect(),
+            loops,
+            missing,
         },
     )
 }

@@ -1,7 +1,7 @@
 //! The report as JUnit XML: a test case for each module and property.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::check_diagnostics;
+use crate::findings::{check_diagnostics, text_diagnostics};
 use crate::text::{one_line, printable, rebase};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
@@ -59,7 +59,7 @@ fn cases(module: &ModuleReport) -> Vec<Case<'_>> {
             Ending::Failure
         };
         let diagnostics = check_diagnostics(module, check)
-            .chain(module.diagnostics.iter().cloned())
+            .chain(text_diagnostics(module))
             .collect();
         Case {
             module: Some(module),

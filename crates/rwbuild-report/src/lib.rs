@@ -3,10 +3,9 @@
 //! Whatever a user wrote stays text in every format. This crate is internal to rwbuild and has no
 //! stable interface.
 
-#![doc(hidden)]
-
+mod answer;
+mod completion;
 pub mod cpf;
-mod doubt;
 mod excerpt;
 mod explain;
 mod findings;
@@ -22,9 +21,12 @@ mod sarif;
 mod summary;
 mod text;
 
+pub use answer::{problem_diagnostics, write_answer, write_confluence};
+pub use completion::completion_failure;
 pub use excerpt::Colors;
-pub use explain::{write_answer, write_confluence, write_explanation};
-pub use findings::{diagnostics, module_diagnostics};
+pub use explain::write_explanation;
+pub use findings::test_items::halted_evaluation;
+pub use findings::{diagnostics, finding_diagnostic, module_diagnostics};
 pub use github::write_github;
 pub use graph::Graph;
 pub use html::{HTML_OPENING, write_html};

@@ -1,7 +1,8 @@
 //! Small helpers for wording and for paths, and for keeping users' text inert.
 
-use rwbuild_engine::Severity;
+use rwbuild_engine::{Location, Severity};
 use std::borrow::Cow;
+use unicode_width::UnicodeWidthStr;
 
 /// Control characters would drive a terminal or be illegal in XML, and bidirectional ones would
 /// reorder the line.
@@ -52,6 +53,25 @@ pub(crate) fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String 
     }
 }
 
+/// The steps of a rewrite sequence, each a sign, a term and the place of its rule. Every line
+/// starts with a line break, and the places stand in a column.
+pub(crate) fn step_lines<'a>(
+    steps: impl Iterator<Item = (&'a str, &'a str, Option<&'a Location>)> + Clone,
+) -> Vec<String> {
+    // A wider term would push all places out of sight.
+    const WIDEST: usize = 72;
+    let widths = steps.clone().map(|(_, term, _)| term.width());
+    let column = widths.filter(|&width| width <= WIDEST).max().unwrap_or(0);
+    let line = |(sign, term, place): (&str, &str, Option<&Location>)| {
+        let padding = " ".repeat(column.saturating_sub(term.width()));
+        match place {
+            Some(place) => format!("\n  {sign} {term}{padding}    {place}"),
+            None => format!("\n  {sign} {term}"),
+        }
+    };
+    steps.map(line).collect()
+}
+
 pub(crate) fn severity_name(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
@@ -70,7 +90,9 @@ pub(crate) fn rebase(base: &str, path: &str) -> String {
         .filter(|part| !part.is_empty())
     {
         match parts.last() {
-            Some(&last) if part == ".." && last != ".." => drop(parts.pop()),
+            Some(&last) if part == ".." && last != ".." => {
+                parts.pop();
+            }
             _ => parts.push(part),
         }
     }

@@ -44,10 +44,9 @@ impl ProjectArguments {
         work: impl FnOnce(&Resolved) -> Result<T, Vec<Diagnostic>>,
     ) -> Result<T, Vec<Diagnostic>> {
         let project = self.open()?;
-        work(
-            &Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Mode::Trust)
-                .resolve(argument)?,
-        )
+        let workspace =
+            Workspace::load(&project, &Overlays::new(), &Cache::disabled(), &Mode::Trust);
+        work(&Resolved::new(&workspace, argument)?)
     }
 
     pub(crate) fn cache_folder(&self, project: &Project) -> PathBuf {
@@ -139,15 +138,11 @@ impl CheckArguments {
 }
 
 pub(crate) fn property(text: &str) -> Result<Property, String> {
-    let found = Property::ALL
-        .into_iter()
-        .find(|property| property.name() == text);
-    found.ok_or_else(|| {
-        format!(
-            "expected one of {}",
-            Property::ALL.map(Property::name).join(", ")
-        )
-    })
+    if let Some(property) = Property::gated().find(|property| property.name() == text) {
+        return Ok(property);
+    }
+    let names: Vec<_> = Property::gated().map(Property::name).collect();
+    Err(format!("expected one of {}", names.join(", ")))
 }
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {

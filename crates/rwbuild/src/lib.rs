@@ -77,11 +77,8 @@ pub fn check(path: impl AsRef<Path>) -> Report {
         let options = Options::default();
         let cache = Cache::open(&project.default_cache_folder());
         pool.install(|| {
-            Workspace::load(&project, &Overlays::new(), &cache, &options.mode).check(
-                &cache,
-                &options,
-                &(),
-            )
+            let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
+            engine::check(&workspace, &cache, &options, &())
         })
         .ok_or_else(|| failed("the run was stopped".into()))
     };

@@ -3,14 +3,15 @@
 //! Files are immutable and uniquely named, so caches merge by copying and need no locks. Whatever
 //! is damaged, missing or of another format is a miss.
 
+mod key;
 mod pack;
 mod shelf;
 #[cfg(test)]
 mod tests;
 
-use crate::key::Key;
-use crate::source::Diagnostic;
-use crate::workspace::Workspace;
+use crate::project::Diagnostic;
+pub(crate) use key::Key;
+
 use rustc_hash::FxHashSet;
 use rwbuild_syntax::Code;
 use serde::Serialize;
@@ -26,19 +27,44 @@ use std::time::Duration;
 /// other's files.
 const FORMAT: &str = "v1";
 /// How long finished work may wait in memory, where killing the process would lose it.
-const PATIENCE: Duration = Duration::from_millis(500);
+const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
+
+/// How far a run believes the cache.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// A module that is found under its key is not looked at.
+    #[default]
+    Trust,
+    /// Only certificates are taken from the cache, and the kernel checks each.
+    Recheck,
+    /// The same, but nothing is searched for or stored.
+    Verify,
+}
+
+impl Mode {
+    pub(crate) fn trusts_cache(self) -> bool {
+        self == Self::Trust
+    }
+
+    pub(crate) fn may_search(self) -> bool {
+        self != Self::Verify
+    }
+}
 
 /// Where a kind of entry is kept. A run that finds every module unchanged never opens the proofs.
 #[derive(Clone, Copy)]
 pub(crate) enum Section {
+    /// What a plain check takes on trust, and nothing else does.
     Modules,
+    /// Certificates, which go through the kernel whenever they are read, and what leads to them.
     Proofs,
 }
 
-/// Something that the cache holds.
+/// Something that the cache holds. Each kind is declared by its owner.
 pub(crate) trait Entry: Serialize + DeserializeOwned {
     const SECTION: Section;
-    /// Keeps the kinds of entry under one key apart. A new layout needs a new tag.
+    /// Keeps the kinds of entry under one key apart. A new layout needs a new tag, which
+    /// docs/architecture.md lists with those that are taken.
     const TAG: u8;
 
     fn slot(mut key: Key) -> Key {
@@ -50,9 +76,13 @@ pub(crate) trait Entry: Serialize + DeserializeOwned {
 /// What a cache holds.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct CacheStats {
+    /// The size of all its files.
     pub bytes: u64,
+    /// The number of packs.
     pub files: usize,
+    /// The entries that can be read, without duplicates.
     pub entries: usize,
+    /// The entries that fail their checksum.
     pub damaged: usize,
 }
 
@@ -68,6 +98,7 @@ struct Disk {
 pub struct Cache(Option<Disk>);
 
 impl Cache {
+    /// The size in bytes that a cache is kept under, unless the user gives another.
     pub const DEFAULT_LIMIT: u64 = 512 << 20;
 
     /// The folder is not created until there is something to store.
@@ -119,7 +150,7 @@ impl Cache {
         std::thread::scope(|scope| {
             // If no thread can be had, everything is still written at the end.
             let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-                while ended.recv_timeout(PATIENCE) == Err(mpsc::RecvTimeoutError::Timeout) {
+                while ended.recv_timeout(FLUSH_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
                     self.flush();
                 }
             });
@@ -130,12 +161,10 @@ impl Cache {
 
     fn flush(&self) {
         // Proofs go first: a module's record is only a summary of them.
-        self.0.iter().for_each(|disk| {
-            disk.shelves
-                .iter()
-                .rev()
-                .for_each(|shelf| disk.flush(shelf))
-        });
+        let Some(disk) = &self.0 else { return };
+        for shelf in disk.shelves.iter().rev() {
+            disk.flush(shelf);
+        }
     }
 
     /// Ends a run: writes what is waiting and keeps the cache under `limit` bytes. Returns a
@@ -157,7 +186,8 @@ impl Cache {
             "cannot write to the cache in `{}`: {error}",
             disk.folder.display()
         );
-        let help = "the verdicts are not affected, but the work will be repeated; `--cache-dir` chooses another folder";
+        let help = "the verdicts are not affected, but the work will be repeated; \
+                    `--cache-dir` chooses another folder";
         Some(Diagnostic::warning(Code::Cache, message).help(help))
     }
 
@@ -182,18 +212,9 @@ impl Cache {
             .try_for_each(|(shelf, packs)| shelf.join_small(packs))
     }
 
-    /// Drops duplicates and damaged entries, then the oldest until `limit` bytes remain. Those of
-    /// `workspace` go last.
-    pub fn collect_garbage(&self, limit: u64, workspace: Option<&Workspace>) -> io::Result<()> {
-        self.shrink(
-            limit,
-            &workspace
-                .map(|workspace| workspace.live_entries(self))
-                .unwrap_or_default(),
-        )
-    }
-
-    fn shrink(&self, limit: u64, live: &FxHashSet<Key>) -> io::Result<()> {
+    /// Drops duplicates and damaged entries, then the oldest until `limit` bytes remain. Those in
+    /// the `live` slots go last.
+    pub(crate) fn shrink(&self, limit: u64, live: &FxHashSet<Key>) -> io::Result<()> {
         let Some(Disk {
             shelves: [modules, proofs],
             ..
@@ -232,8 +253,12 @@ impl Cache {
 impl Disk {
     fn flush(&self, shelf: &Shelf) {
         match shelf.flush(|| self.prepare()) {
-            Ok(wrote) => drop(self.written.fetch_or(wrote, Ordering::Relaxed)),
-            Err(error) => drop(self.failure.set(error)),
+            Ok(wrote) => {
+                self.written.fetch_or(wrote, Ordering::Relaxed);
+            }
+            Err(error) => {
+                self.failure.get_or_init(|| error);
+            }
         }
     }
 

@@ -4,7 +4,7 @@
 //! and the payloads. An index row holds a key, the place of its payload, and a checksum that ties
 //! the two together.
 
-use crate::key::Key;
+use crate::cache::Key;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -58,10 +58,12 @@ struct Index {
 impl Index {
     fn new(bytes: Vec<u8>) -> Self {
         let mut starts = vec![0; (1 << BUCKET_BITS) + 1];
-        bytes[HEAD..]
-            .chunks(ROW)
-            .for_each(|row| starts[bucket(row) + 1] += 1);
-        (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);
+        for row in bytes[HEAD..].chunks(ROW) {
+            starts[bucket(row) + 1] += 1;
+        }
+        for next in 1..starts.len() {
+            starts[next] += starts[next - 1];
+        }
         Self { bytes, starts }
     }
 
@@ -70,7 +72,9 @@ impl Index {
     }
 
     fn find(&self, key: Key) -> Option<&[u8; ROW]> {
-        let [from, to] = [0, 1].map(|offset| self.starts[bucket(&key.0) + offset] as usize);
+        let bucket = bucket(&key.0);
+        let from = self.starts[bucket] as usize;
+        let to = self.starts[bucket + 1] as usize;
         self.rows()[from..to].iter().find(|row| row[..32] == key.0)
     }
 }
@@ -94,9 +98,10 @@ impl Pack {
             .to_str()?
             .strip_suffix(EXTENSION)?
             .split_once('-')?;
-        let stamp = u64::from_str_radix(stamp, 16)
-            .ok()
-            .filter(|_| stamp.len() == 16)?;
+        if stamp.len() != 16 {
+            return None;
+        }
+        let stamp = u64::from_str_radix(stamp, 16).ok()?;
         Some(Self {
             path,
             stamp,
@@ -130,9 +135,9 @@ impl Pack {
         }
         let seal = checksum(&[&bytes]);
         bytes.extend(seal);
-        entries
-            .iter()
-            .for_each(|(_, payload)| bytes.extend_from_slice(payload));
+        for (_, payload) in entries.iter() {
+            bytes.extend_from_slice(payload);
+        }
 
         let mut builder = tempfile::Builder::new();
         // As for any other file, the umask decides who else may read a shared cache.
@@ -160,10 +165,10 @@ impl Pack {
         file.read_exact(&mut index).ok()?;
         let length =
             (number(index.strip_prefix(MAGIC)?).checked_mul(ROW)?).checked_add(HEAD + CHECKSUM)?;
-        index.resize(
-            Some(length).filter(|&length| length as u64 <= self.size)?,
-            0,
-        );
+        if length as u64 > self.size {
+            return None;
+        }
+        index.resize(length, 0);
         file.read_exact(&mut index[HEAD..]).ok()?;
         let seal = index.split_off(length - CHECKSUM);
         (seal == checksum(&[&index])).then(|| Index::new(index))
@@ -190,12 +195,11 @@ impl Pack {
 
     /// Every entry, with nothing in the place of a damaged one. A damaged index counts as one
     /// damaged entry.
-    pub(super) fn entries(&self) -> impl Iterator<Item = Option<(Key, &[u8])>> {
+    pub(super) fn entries(&self) -> Vec<Option<(Key, &[u8])>> {
+        let Some(index) = self.index() else {
+            return vec![None];
+        };
         let entry = |row: &[u8; ROW]| Some((Key(*row.first_chunk()?), self.payload(row)?));
-        self.index()
-            .into_iter()
-            .flat_map(Index::rows)
-            .map(entry)
-            .chain(self.index().is_none().then_some(None))
+        index.rows().iter().map(entry).collect()
     }
 }

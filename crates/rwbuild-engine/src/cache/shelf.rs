@@ -1,7 +1,7 @@
 //! A folder of packs, read as one map in which the newest entry for a key wins.
 
 use super::pack::{self, Pack};
-use crate::key::Key;
+use crate::cache::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::io;

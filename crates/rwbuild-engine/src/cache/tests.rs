@@ -15,9 +15,9 @@ fn key(number: usize) -> Key {
 
 fn store(folder: &Path, entries: impl IntoIterator<Item = (usize, String)>) {
     let cache = Cache::open(folder);
-    entries
-        .into_iter()
-        .for_each(|(number, text)| cache.put(key(number), &Text(text)));
+    for (number, text) in entries {
+        cache.put(key(number), &Text(text));
+    }
     assert!(
         cache
             .finish(Cache::DEFAULT_LIMIT, FxHashSet::default)
@@ -82,7 +82,9 @@ fn the_newest_entry_wins_also_after_small_packs_are_joined() {
 #[test]
 fn shrinking_keeps_live_entries_and_then_the_newest() {
     let folder = tempfile::tempdir().unwrap();
-    (0..10).for_each(|run| store(folder.path(), [(run, "x".repeat(1000))]));
+    for run in 0..10 {
+        store(folder.path(), [(run, "x".repeat(1000))]);
+    }
     let cache = Cache::open(folder.path());
     cache
         .shrink(3500, &[Text::slot(key(0))].into_iter().collect())

@@ -2,13 +2,11 @@
 //! text.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::check_diagnostics;
+use crate::explain::proof_text;
+use crate::findings::{check_diagnostics, text_diagnostics};
 use crate::summary::{summary, worst};
 use crate::text::{names, one_line, printable};
-use rwbuild_engine::{
-    Check, Diagnostic, ModuleReport, Overview, Proofs, Property, Spelling, Verdict,
-};
-use rwbuild_kernel::termination::TerminationVerdict;
+use rwbuild_engine::{Check, Diagnostic, ModuleProofs, ModuleReport, Overview, Verdict};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -23,43 +21,51 @@ fn message(diagnostic: &Diagnostic, module: Option<&ModuleReport>) -> Value {
     json!({ "text": render(diagnostic, Colors::Off), "error": diagnostic.is_error(), "lines": lines })
 }
 
-fn proof(subject: &[String], text: &str) -> Value {
-    json!({ "subject": one_line(&names(subject)), "text": printable(text.trim_end()) })
-}
-
-fn check(check: &Check, module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value {
-    let components = proofs
-        .components
-        .iter()
-        .filter(|_| check.property == Property::Termination);
-    let of_components = components.filter_map(|(functions, verified)| match verified {
-        TerminationVerdict::Portable(found) | TerminationVerdict::Closed(found) => {
-            Some(proof(functions, &crate::proof::explain(found, spelling)))
+fn check(check: &Check, module: &ModuleReport, proofs: &ModuleProofs) -> Value {
+    let mut texts = Vec::new();
+    for argument in &proofs.arguments {
+        if argument.property == check.property
+            && let Some(text) = proof_text(&argument.proof, &proofs.spelling)
+        {
+            let subject = one_line(&names(&argument.subject));
+            texts.push(json!({ "subject": subject, "text": printable(text.trim_end()) }));
         }
-        TerminationVerdict::Refuted(_) => None,
-    });
-    let arguments = proofs
-        .arguments
+    }
+    let messages: Vec<_> = check_diagnostics(module, check)
+        .map(|one| message(&one, Some(module)))
+        .collect();
+    let blockers: Vec<_> = check
+        .blocked_by
         .iter()
-        .filter(|argument| argument.property == check.property);
-    let findings = check_diagnostics(module, check);
+        .map(|blocker| one_line(&blocker.module))
+        .collect();
     json!({
         "property": check.property.name(),
         "verdict": check.verdict.name(),
         "word": check.verdict_name(),
         "allowed": check.passes() && check.verdict != Verdict::Proved,
-        "messages": findings.map(|diagnostic| message(&diagnostic, Some(module))).collect::<Vec<_>>(),
-        "blockers": check.blocked_by.iter().map(|blocker| one_line(&blocker.module)).collect::<Vec<_>>(),
-        "proofs": of_components.chain(arguments.map(|one| proof(&one.subject, &one.text))).collect::<Vec<_>>(),
+        "messages": messages,
+        "blockers": blockers,
+        "proofs": texts,
     })
 }
 
-fn module(module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value {
-    let lines = module
+fn module(module: &ModuleReport, proofs: &ModuleProofs) -> Value {
+    let lines: Vec<_> = module
         .source
         .text
         .lines()
-        .map(|line| printable(&line.replace('\t', "    ")).into_owned());
+        .map(|line| printable(&line.replace('\t', "    ")).into_owned())
+        .collect();
+    let messages: Vec<_> = text_diagnostics(module)
+        .iter()
+        .map(|one| message(one, Some(module)))
+        .collect();
+    let checks: Vec<_> = module
+        .checks
+        .iter()
+        .map(|one| check(one, module, proofs))
+        .collect();
     json!({
         "name": one_line(&module.name),
         "path": one_line(&module.source.path),
@@ -68,25 +74,19 @@ fn module(module: &ModuleReport, proofs: &Proofs, spelling: &Spelling) -> Value 
         "work": module.work.name(),
         "rules": module.rules,
         "ms": module.time.as_micros() as f64 / 1000.0,
-        "source": lines.collect::<Vec<_>>().join("\n"),
-        "messages": module.diagnostics.iter().map(|one| message(one, Some(module))).collect::<Vec<_>>(),
-        "checks": module.checks.iter().map(|one| check(one, module, proofs, spelling)).collect::<Vec<_>>(),
+        "source": lines.join("\n"),
+        "messages": messages,
+        "checks": checks,
     })
 }
 
-pub fn write_html(
-    out: &mut dyn Write,
-    Overview {
-        report,
-        proofs,
-        spelling,
-    }: &Overview,
-) -> io::Result<()> {
+/// Writes the whole page.
+pub fn write_html(out: &mut dyn Write, Overview { report, proofs }: &Overview) -> io::Result<()> {
     let modules = report
         .modules
         .iter()
         .zip(proofs)
-        .map(|(one, proofs)| module(one, proofs, spelling));
+        .map(|(one, proofs)| module(one, proofs));
     let data = json!({
         "project": one_line(&report.project),
         "summary": summary(report),

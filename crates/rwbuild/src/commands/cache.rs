@@ -88,7 +88,8 @@ impl CacheCommand {
                 let workspace = project.as_ref().ok().map(|project| {
                     Workspace::load(project, &Overlays::new(), &cache, &Mode::Trust)
                 });
-                cache.collect_garbage(
+                rwbuild_engine::collect_garbage(
+                    &cache,
                     cache_limit.unwrap_or(Cache::DEFAULT_LIMIT),
                     workspace.as_ref(),
                 )

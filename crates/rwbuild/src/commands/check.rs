@@ -126,7 +126,8 @@ impl Check {
             ..self.check.options(stop)
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = workspace.check(
+        let report = rwbuild_engine::check(
+            &workspace,
             &cache,
             &options,
             &Progress::new(console.verbosity() > Verbosity::Quiet),

@@ -32,12 +32,11 @@ impl Complete {
         self.subject.with(|subject| match subject {
             Subject::Module(module) => finish(console, &Presentation::of_module(module)?, &stop),
             Subject::Flat(flat) => {
-                console.complain(
-                    flat.diagnostics()
-                        .into_iter()
-                        .filter(|one| one.code != Code::Equation)
-                        .collect(),
-                );
+                // Its rules are read as equations, which may have any variables on either side.
+                let about_rules = [Code::Equation, Code::UnboundVariable, Code::VariableLhs];
+                let mut diagnostics = rwbuild_report::problem_diagnostics(flat);
+                diagnostics.retain(|one| !about_rules.contains(&one.code));
+                console.complain(diagnostics);
                 finish(console, &Presentation::of_problem(flat)?, &stop)
             }
         })
@@ -49,9 +48,11 @@ fn finish(console: Console, presentation: &Presentation, stop: &Stop) -> Ending 
         Ok(text) => console
             .print(|out, _| out.write_all(text.as_bytes()))
             .map(|()| Status::Passed),
-        Err(reason) => Ok(match console.complain(vec![*reason]) {
-            Status::InternalFailure => Status::InternalFailure,
-            _ => Status::GateFailed,
-        }),
+        Err(reason) => Ok(
+            match console.complain(vec![rwbuild_report::completion_failure(&reason)]) {
+                Status::InternalFailure => Status::InternalFailure,
+                _ => Status::GateFailed,
+            },
+        ),
     }
 }

@@ -4,8 +4,8 @@ use super::Ending;
 use crate::arguments::ProjectArguments;
 use crate::console::Console;
 use rwbuild_engine::{
-    Diagnostic, Evidence, FlatAnswer, FlatProblem, Options, Overlays, Property, Status, Workspace,
-    output,
+    Diagnostic, FlatAnswer, FlatProblem, ModuleTermination, Options, Overlays, Property, Status,
+    Workspace, output,
 };
 use rwbuild_report::cpf::{self, Version};
 use rwbuild_syntax::Code;
@@ -44,7 +44,7 @@ pub(super) fn write_answer(
     answer: &FlatAnswer,
 ) -> Result<(), Vec<Diagnostic>> {
     let document = answer
-        .verified
+        .verdict
         .as_ref()
         .ok_or_else(|| "the answer is MAYBE".to_owned())
         .and_then(|verified| {
@@ -77,17 +77,17 @@ pub(super) fn export(
         ..Options::default()
     };
     let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-    let document = match workspace.evidence(module, &cache, &options)? {
-        Some(Evidence::Proved { rules, proofs }) => cpf::of_components(
+    let document = match rwbuild_engine::module_termination(&workspace, module, &cache, &options)? {
+        Some(ModuleTermination::Proved { rules, proofs }) => cpf::of_components(
             &rules,
             project.strategy(),
             &proofs.iter().collect::<Vec<_>>(),
             version,
         ),
-        Some(Evidence::Disproved { rules, refutation }) => {
+        Some(ModuleTermination::Disproved { rules, refutation }) => {
             cpf::of_verdict(&rules, project.strategy(), &refutation, version)
         }
-        Some(Evidence::Lacking(report)) => {
+        Some(ModuleTermination::Unsettled(report)) => {
             let mut diagnostics = rwbuild_report::diagnostics(&report);
             diagnostics.push(Diagnostic::error(
                 Code::Cpf,

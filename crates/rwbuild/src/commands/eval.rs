@@ -48,7 +48,7 @@ impl Eval {
         let mut messages = Vec::new();
         console.print(|out, _| {
             let mut written = Ok(());
-            ending = resolved.evaluate(&request, &mut |progress| {
+            ending = rwbuild_engine::evaluate(resolved, &request, &mut |progress| {
                 written = write(out, progress, console, &mut messages);
                 written.is_ok()
             });
@@ -106,8 +106,8 @@ fn write(
             );
             Ok(())
         }
-        Progress::Halted(error) => {
-            messages.push(error);
+        Progress::Halted { term, halt, limits } => {
+            messages.push(rwbuild_report::halted_evaluation(term, halt, limits));
             Ok(())
         }
     }

@@ -22,7 +22,9 @@ impl Explain {
         let (project, cache, mut options) = self.check.begin()?;
         options.require.insert(0, Property::Termination);
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let Some(explanation) = workspace.explain(&self.module, &cache, &options)? else {
+        let Some(explanation) =
+            rwbuild_engine::explain(&workspace, &self.module, &cache, &options)?
+        else {
             return Ok(Status::Passed);
         };
         console

@@ -32,7 +32,9 @@ impl Graph {
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
         let (graph, status) = if let Some(module) = &self.module {
             options.require.push(Property::Termination);
-            let Some((name, graphs)) = workspace.pair_graphs(module, &cache, &options)? else {
+            let Some((name, graphs)) =
+                rwbuild_engine::pair_graphs(&workspace, module, &cache, &options)?
+            else {
                 return Ok(Status::Passed);
             };
             (
@@ -40,7 +42,7 @@ impl Graph {
                 Status::Passed,
             )
         } else {
-            let Some(report) = workspace.check(&cache, &options, &()) else {
+            let Some(report) = rwbuild_engine::check(&workspace, &cache, &options, &()) else {
                 return Ok(Status::Passed);
             };
             (

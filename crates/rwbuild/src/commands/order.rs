@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::console::Console;
 use crate::subject::{Subject, SubjectArguments};
-use rwbuild_engine::{Status, Suggestion};
+use rwbuild_engine::{Precedences, Status, Suggestion};
 use rwbuild_report::Verbosity;
 
 /// List the minimal precedences that orient the rules, or rules that conflict, and print hints to
@@ -20,10 +20,10 @@ pub(super) struct Order {
 impl Order {
     pub(super) fn run(self, console: Console) -> Ending {
         let found = self.subject.with(|subject| match subject {
-            Subject::Module(module) => Ok(module.precedences()),
+            Subject::Module(module) => Ok(Precedences::of_module(module)),
             Subject::Flat(problem) => {
-                console.complain(problem.diagnostics());
-                Ok(problem.precedences())
+                console.complain(rwbuild_report::problem_diagnostics(problem));
+                Ok(Precedences::of_problem(problem))
             }
         })?;
         let shows_all = console.verbosity() == Verbosity::Verbose;

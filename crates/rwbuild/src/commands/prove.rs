@@ -3,10 +3,7 @@
 use super::Ending;
 use crate::arguments::{Jobs, property, seconds};
 use crate::console::Console;
-use rwbuild_engine::{
-    ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status, Trouble,
-};
-use rwbuild_report::Verbosity;
+use rwbuild_engine::{ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status};
 use rwbuild_syntax::{Code, Format};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -66,7 +63,7 @@ impl Prove {
             .map(super::cpf::check_replaceable)
             .transpose()?;
         let problem = Arc::new(FlatProblem::read(&self.file, self.input_format)?);
-        console.complain(problem.diagnostics());
+        console.complain(rwbuild_report::problem_diagnostics(&problem));
         let strategy = match self.strategy {
             Some(Strategy::Full) => rwbuild_term::Strategy::Full,
             Some(Strategy::Innermost) => rwbuild_term::Strategy::Innermost,
@@ -82,11 +79,12 @@ impl Prove {
             shared.prove(strategy, jobs, started, limit)
         })?
         .unwrap_or_else(|| FlatAnswer {
-            verified: None,
+            verdict: None,
             finding: Some(problem.timed_out(limit)),
         });
-        let with_proof = console.verbosity() > Verbosity::Quiet;
-        console.print(|out, _| rwbuild_report::write_answer(out, &problem, &answer, with_proof))?;
+        console.print(|out, _| {
+            rwbuild_report::write_answer(out, &problem, &answer, console.verbosity())
+        })?;
         if let Some(path) = &self.cpf {
             super::cpf::write_answer(
                 console,
@@ -99,7 +97,7 @@ impl Prove {
         let crashed = answer
             .finding
             .as_ref()
-            .is_some_and(|finding| matches!(finding.trouble, Trouble::Crashed(_)));
+            .is_some_and(|finding| finding.kind.is_crash());
         // The process is about to end, which frees all this much sooner.
         std::mem::forget((problem, answer));
         Ok(if crashed {
@@ -141,13 +139,14 @@ impl Prove {
         let shared = problem.clone();
         let limit = self.timeout;
         let answer = within(limit, started, move || {
-            shared.prove_confluence(started, limit)
+            rwbuild_engine::prove_confluence(&shared, started, limit)
         })?
         .unwrap_or_else(|| ConfluenceAnswer::Otherwise(problem.timed_out(limit).into()));
-        let with_proof = console.verbosity() > Verbosity::Quiet;
-        console
-            .print(|out, _| rwbuild_report::write_confluence(out, problem, &answer, with_proof))?;
-        let crashed = matches!(&answer, ConfluenceAnswer::Otherwise(found) if matches!(found.trouble, Trouble::Crashed(_)));
+        console.print(|out, _| {
+            rwbuild_report::write_confluence(out, problem, &answer, console.verbosity())
+        })?;
+        let crashed =
+            matches!(&answer, ConfluenceAnswer::Otherwise(found) if found.kind.is_crash());
         Ok(if crashed {
             Status::InternalFailure
         } else {

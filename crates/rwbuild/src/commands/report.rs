@@ -60,7 +60,8 @@ impl Report {
             ..options
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let overview = workspace.overview(
+        let overview = rwbuild_engine::overview(
+            &workspace,
             &cache,
             &options,
             &Progress::new(console.verbosity() > Verbosity::Quiet),

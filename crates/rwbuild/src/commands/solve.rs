@@ -29,7 +29,7 @@ pub(super) struct Solve {
 impl Solve {
     pub(super) fn run(self, console: Console) -> Ending {
         let solutions = self.project.with_module(&self.module, |module| {
-            module.solve(&self.formula, self.all_symbols)
+            rwbuild_engine::solve(module, &self.formula, self.all_symbols)
         })?;
         if let Some(name) = solutions.rewritable {
             console.remark(&format!(

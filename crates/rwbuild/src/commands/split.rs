@@ -35,7 +35,7 @@ impl Split {
             )]);
         }
         let flat = FlatProblem::read(&self.file, self.input_format)?;
-        let mut remarks = flat.diagnostics();
+        let mut remarks = rwbuild_report::problem_diagnostics(&flat);
         remarks.extend(omissions(&flat.problem));
         console.complain(remarks);
         let modules = rwbuild_syntax::split(&System::of_problem(&flat.problem))

@@ -53,11 +53,13 @@ impl Verify {
         let cache = self.project.cache(&project);
         let options = Options {
             modules: self.modules,
-            mode: Mode::Verify(certificates),
+            mode: Mode::Verify,
+            certificates,
             ..Options::default()
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = workspace.check(
+        let report = rwbuild_engine::check(
+            &workspace,
             &cache,
             &options,
             &Progress::new(console.verbosity() > Verbosity::Quiet),

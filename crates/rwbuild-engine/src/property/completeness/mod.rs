@@ -1,0 +1,147 @@
+//! Completeness. A module answers for its own operations, and for those imported ones that may have
+//! lost their proof to a constructor or a rule that their importers so far did not see.
+
+mod findings;
+mod footprint;
+
+pub use findings::{CaseAnalysis, Gap, MissingCase};
+
+use super::stored::{Encoded, claim_key};
+use super::{
+    Answer, Claim, Demand, FindingKind, Methods, Proof, Property, Prover, Searched, Subject, Task,
+};
+use crate::cache::Key;
+use crate::project::Gate;
+use crate::resolve::ModuleScope;
+use rwbuild_analysis::completeness::{Coverage, coverage};
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::completeness::{CompletenessCertificate, CompletenessVerdict, check};
+use rwbuild_term::{Effort, Meter, Stop, Strategy, Symbol};
+
+pub(super) struct Completeness;
+
+/// Conditions cover each other only if their evaluation ends.
+const WITH_CONDITIONS: Methods = Methods(1);
+
+struct OperationClaim<'a> {
+    scope: &'a ModuleScope<'a>,
+    operation: Symbol,
+    names: &'a [String],
+    key: Key,
+}
+
+impl Claim for OperationClaim<'_> {
+    type Certificate = Coverage;
+    type Stored = Encoded<Coverage>;
+    type Verified = CompletenessVerdict;
+    type Open = Coverage;
+
+    fn subject(&self) -> Subject<'_> {
+        Subject::Named(self.names)
+    }
+
+    fn key(&self) -> Key {
+        self.key
+    }
+
+    fn search(&self, effort: Effort, _stop: &Stop) -> Searched<Coverage, Coverage> {
+        let work = match effort {
+            Effort::Quick => 2_000_000,
+            Effort::Normal => 20_000_000,
+            Effort::Thorough => 200_000_000,
+        };
+        match coverage(self.operation, self.scope, work) {
+            open @ Coverage::Gaps { .. } if !open.has_witnesses() => Searched::Open(open),
+            found => Searched::Found(found),
+        }
+    }
+
+    /// A list of gaps is a certificate if each of them has a witness.
+    fn check(&self, found: &Coverage, _meter: &Meter) -> Result<CompletenessVerdict, Rejection> {
+        let cases = match found {
+            Coverage::Covered(cover) => {
+                return check(
+                    self.operation,
+                    self.scope,
+                    &CompletenessCertificate::Covered(cover.clone()),
+                );
+            }
+            Coverage::Gaps { cases, .. } => cases,
+        };
+        let no_witness = Rejection::Malformed("a missing case needs a witness");
+        let mut verdict = None;
+        for case in cases {
+            let witness = case.witness.clone().ok_or(no_witness.clone())?;
+            verdict = Some(check(
+                self.operation,
+                self.scope,
+                &CompletenessCertificate::Stuck(witness),
+            )?);
+        }
+        verdict.ok_or(no_witness)
+    }
+}
+
+impl Prover for Completeness {
+    fn demand(&self) -> Demand {
+        Demand::Gate { default: Gate::Off }
+    }
+
+    fn examine(&self, task: &mut Task) -> Methods {
+        let scope = task.scope;
+        let mut methods = Methods::ALL;
+        let own = footprint::of_total_operations(scope, scope.module);
+        for footprint in own.chain(footprint::reopened(scope)) {
+            let operation = footprint.operation;
+            let names = &[operation.name().to_owned()];
+            let key = claim_key(Property::Completeness, footprint.key(scope));
+            let kind = match task.settle(&OperationClaim {
+                scope,
+                operation,
+                names,
+                key,
+            }) {
+                Answer::Accepted(accepted) => match &accepted.certificate.0 {
+                    Coverage::Covered(cover) => {
+                        if accepted.verified.uses_conditions() {
+                            methods = WITH_CONDITIONS;
+                        }
+                        task.explain(names, || {
+                            Proof::Completeness(findings::case_analysis(
+                                scope,
+                                &accepted.verified,
+                                cover,
+                            ))
+                        });
+                        continue;
+                    }
+                    gaps => {
+                        let gap = Gap {
+                            is_certain: true,
+                            ..findings::gap(scope, operation, gaps)
+                        };
+                        FindingKind::Gap(gap.into())
+                    }
+                },
+                Answer::Open(gaps) => {
+                    FindingKind::Gap(findings::gap(scope, operation, &gaps).into())
+                }
+                Answer::Failed(kind) => kind,
+            };
+            task.report(names, footprint.anchor(scope), kind);
+        }
+        methods
+    }
+
+    fn may_rest_on(&self) -> &'static [Property] {
+        &[Property::Termination]
+    }
+
+    fn rests_on(&self, methods: Methods, _: Strategy) -> Result<&'static [Property], FindingKind> {
+        Ok(if methods == Methods::ALL {
+            &[]
+        } else {
+            self.may_rest_on()
+        })
+    }
+}

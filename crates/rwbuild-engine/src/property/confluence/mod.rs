@@ -1,0 +1,123 @@
+//! Confluence. A component's key covers every rule that can overlap into its rules or join an
+//! overlap, so the components that a module owes hold all overlaps that are new in it.
+
+pub(crate) mod findings;
+
+pub use findings::{
+    ConfluenceArgument, Fork, NoCriterion, OpenOverlaps, Overlap, Reduct, Separation,
+};
+
+use super::stored::{Encoded, claim_key};
+use super::{
+    Answer, Claim, Demand, FindingKind, Methods, Proof, Property, Prover, SearchHost, Searched,
+    Subject, Task, anchor,
+};
+use crate::cache::Key;
+use crate::project::Gate;
+use crate::resolve::{Component, ModuleScope, function_names};
+use rwbuild_analysis::confluence::{Open, search};
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::confluence::{
+    ConfluenceCertificate, ConfluenceProof, Criteria, Verified, check,
+};
+use rwbuild_term::{Effort, Meter, Stop, Strategy};
+
+/// Its [`Methods`] are the kernel's [`Criteria`].
+pub(super) struct Confluence;
+
+struct ComponentClaim<'a> {
+    scope: &'a ModuleScope<'a>,
+    component: &'a Component,
+    names: &'a [String],
+}
+
+impl Claim for ComponentClaim<'_> {
+    type Certificate = ConfluenceCertificate;
+    type Stored = Encoded<ConfluenceCertificate>;
+    type Verified = Verified<ConfluenceProof>;
+    type Open = Open;
+
+    fn subject(&self) -> Subject<'_> {
+        Subject::Named(self.names)
+    }
+
+    fn key(&self) -> Key {
+        claim_key(Property::Confluence, self.component.key)
+    }
+
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<ConfluenceCertificate, Open> {
+        search(
+            &self.component.symbols,
+            self.scope,
+            effort,
+            &SearchHost(stop),
+        )
+        .into()
+    }
+
+    fn check(
+        &self,
+        certificate: &ConfluenceCertificate,
+        _meter: &Meter,
+    ) -> Result<Self::Verified, Rejection> {
+        check(&self.component.symbols, self.scope, certificate)
+    }
+}
+
+impl Prover for Confluence {
+    fn demand(&self) -> Demand {
+        Demand::Gate { default: Gate::Off }
+    }
+
+    fn examine(&self, task: &mut Task) -> Methods {
+        let scope = task.scope;
+        let mut methods = Methods::ALL;
+        for component in scope.interface().owed_components() {
+            let names = &function_names(&component.symbols);
+            let kind = match task.settle(&ComponentClaim {
+                scope,
+                component,
+                names,
+            }) {
+                Answer::Accepted(accepted) => match accepted.verified {
+                    Verified::Proved(proof) => {
+                        methods = methods.shared_with(Methods(proof.criteria().0));
+                        task.explain(names, || {
+                            Proof::Confluence(findings::argument(&proof, scope))
+                        });
+                        continue;
+                    }
+                    Verified::Refuted(fork) => findings::fork(&fork, scope),
+                },
+                Answer::Open(open) => findings::open(&open, scope),
+                Answer::Failed(kind) => kind,
+            };
+            let place = component
+                .first_own_rule(scope)
+                .or_else(|| anchor::first_extension(scope));
+            task.report(names, place.unwrap_or_else(|| anchor::imports(scope)), kind);
+        }
+        methods
+    }
+
+    fn may_rest_on(&self) -> &'static [Property] {
+        &[Property::Termination]
+    }
+
+    fn rests_on(
+        &self,
+        methods: Methods,
+        strategy: Strategy,
+    ) -> Result<&'static [Property], FindingKind> {
+        let criteria = Criteria(methods.0);
+        if criteria.suffice(None) {
+            Ok(&[])
+        } else if criteria.suffice(Some(strategy)) {
+            Ok(&[Property::Termination])
+        } else if criteria.suffice(Some(Strategy::Full)) {
+            Err(FindingKind::NoCriterion(NoCriterion::NeedsFullTermination))
+        } else {
+            Err(FindingKind::NoCriterion(NoCriterion::NoneShared))
+        }
+    }
+}

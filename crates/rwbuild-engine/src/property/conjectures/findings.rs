@@ -1,0 +1,91 @@
+//! Inductions and counterexamples in the user's notation.
+
+use crate::resolve::{ModuleScope, Speller, Spelling, show};
+use rwbuild_kernel::completeness::Signature;
+use rwbuild_kernel::induction::{ConjectureProof, Counterexample, Hypothesis};
+use rwbuild_syntax::SourceRule;
+use rwbuild_term::{Rule, Term, Var};
+
+/// Values for which a conjecture fails.
+#[derive(Clone, Debug)]
+pub struct FalseConjecture {
+    /// The name of each variable, with its value.
+    pub bindings: Vec<(String, String)>,
+    /// The normal form of the left side.
+    pub left: String,
+    /// That of the right side.
+    pub right: String,
+    /// One of the values, if it has a call that no rule applies to.
+    pub stuck: Option<String>,
+}
+
+/// A conjecture that was neither proved nor refuted.
+#[derive(Clone, Debug)]
+pub struct OpenConjecture {
+    /// The equation at which the induction got stuck.
+    pub needed: Option<String>,
+}
+
+/// An equation that is proved by induction.
+pub struct InductionStep {
+    /// That equation.
+    pub equation: String,
+    /// The call whose rules make the cases.
+    pub call: String,
+}
+
+/// Why a conjecture holds.
+pub struct InductionArgument {
+    /// Whether the earlier conjectures serve as lemmas.
+    pub uses_earlier: bool,
+    /// Empty if it needs no induction.
+    pub steps: Vec<InductionStep>,
+}
+
+pub(super) fn equation(equation: &Rule, spelling: &Spelling) -> String {
+    format!(
+        "{} = {}",
+        show(&equation.lhs, spelling),
+        show(&equation.rhs, spelling)
+    )
+}
+
+pub(super) fn argument(
+    proof: &ConjectureProof,
+    lemmas: &[Hypothesis],
+    spelling: &Spelling,
+) -> InductionArgument {
+    let own = proof
+        .hypotheses
+        .strip_prefix(lemmas)
+        .unwrap_or(&proof.hypotheses);
+    let step = |hypothesis: &Hypothesis| {
+        let call = hypothesis.equation.lhs.at(&hypothesis.position);
+        InductionStep {
+            equation: equation(&hypothesis.equation, spelling),
+            call: call.map(|term| show(term, spelling)).unwrap_or_default(),
+        }
+    };
+    InductionArgument {
+        uses_earlier: own.len() < proof.hypotheses.len(),
+        steps: own.iter().map(step).collect(),
+    }
+}
+
+pub(super) fn counterexample(
+    scope: &ModuleScope,
+    source: &SourceRule,
+    found: &Counterexample,
+) -> FalseConjecture {
+    let speller = Speller::new(scope);
+    let vars = (0..source.variables.len() as u32).map(Var);
+    let values: Vec<Term> = vars.map(|var| found.instance.value(var)).collect();
+    let shown = values.iter().map(|value| speller.show(value));
+    let stuck = values.iter().find(|value| !scope.is_constructed(value));
+    FalseConjecture {
+        bindings: source.variables.iter().cloned().zip(shown).collect(),
+        left: speller.show(&found.normal_forms[0]),
+        right: speller.show(&found.normal_forms[1]),
+        stuck: stuck.map(|value| speller.show(value)),
+    }
+}

@@ -1,0 +1,296 @@
+//! Termination. A module answers for its own components, and for those of its imports that an
+//! extension has changed or that have only a closed proof.
+
+mod claim;
+pub(crate) mod hint_misfits;
+mod history;
+pub(crate) mod loops;
+pub(crate) mod open_calls;
+
+pub(crate) use claim::Search;
+pub use hint_misfits::HintMisfit;
+pub use history::RuleChange;
+pub(crate) use history::{History, changed_rules};
+pub use loops::{Call, Continuation, Loop, Step};
+pub use open_calls::{Change, OpenCall, OpenCalls};
+
+use super::{
+    Answer, ClosedProof, Demand, Detail, Finding, FindingKind, Methods, Proof, Prover, Task, Work,
+    anchor,
+};
+use crate::cache::Key;
+use crate::project::{Gate, Location};
+use crate::resolve::{Component, ModuleScope, function_names, hints};
+use claim::ComponentClaim;
+use rustc_hash::FxHashSet;
+use rwbuild_kernel::termination::{RuleScope, TerminationVerdict};
+use rwbuild_term::{Effort, Strategy};
+use rwbuild_termination::{OpenCycle, Reach};
+
+pub(crate) struct Termination {
+    /// Tests put a faulty one here.
+    pub(crate) search: Search,
+}
+
+/// A component that a module has to prove.
+pub(crate) struct Goal {
+    pub(crate) component: Component,
+    /// If an import has a closed proof of it, the key of that.
+    pub(crate) inherited: Option<Key>,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Depth {
+    /// Only a quick search for a portable proof.
+    Glance,
+    /// All that the module's effort allows.
+    Full,
+}
+
+/// What is known of a component.
+pub(crate) enum Outcome {
+    /// The kernel's verdict on a certificate that looks at these rules.
+    Verified(TerminationVerdict, RuleScope),
+    Open(Vec<OpenCycle>),
+    Failed(FindingKind),
+}
+
+/// What became of one component.
+pub struct ComponentResult {
+    pub(crate) goal: Goal,
+    pub(crate) outcome: Outcome,
+    pub(crate) work: Work,
+    pub(crate) history: Option<History>,
+}
+
+impl ComponentResult {
+    /// The kernel's verdict, if it has one.
+    pub fn verdict(&self) -> Option<&TerminationVerdict> {
+        match &self.outcome {
+            Outcome::Verified(verdict, _) => Some(verdict),
+            Outcome::Open(_) | Outcome::Failed(_) => None,
+        }
+    }
+}
+
+impl Prover for Termination {
+    fn demand(&self) -> Demand {
+        Demand::Gate {
+            default: Gate::Require,
+        }
+    }
+
+    /// A glance at every component comes first: if one plainly loops, long searches on the others
+    /// change no verdict.
+    fn examine(&self, task: &mut Task) -> Methods {
+        let owed = task.scope.interface().owed_components();
+        let mut goals: Vec<_> = owed
+            .map(|component| Goal {
+                component: component.clone(),
+                inherited: None,
+            })
+            .collect();
+        if !goals.is_empty() && task.session.mode.may_search() {
+            task.notes.warnings = hint_misfits::of_module(task.scope, &task.stop);
+        }
+        let wants_all = task.detail != Detail::Verdicts;
+        let has_loop = |task: &Task| {
+            task.notes
+                .findings
+                .iter()
+                .any(|finding| finding.kind.is_counterexample())
+        };
+        if !wants_all && goals.len() > 1 {
+            let postponed =
+                task.in_parallel(goals, |task, goal| self.prove(task, goal, Depth::Glance));
+            goals = postponed.into_iter().flatten().collect();
+        }
+        if !has_loop(task) {
+            task.in_parallel(goals, |task, goal| self.prove(task, goal, Depth::Full));
+        }
+        if has_loop(task) && !wants_all {
+            // Whether these were reached depends on what the cache knew.
+            task.notes
+                .findings
+                .retain(|finding| !matches!(finding.kind, FindingKind::OpenCalls(_)));
+        }
+        Methods::ALL
+    }
+
+    fn has_closed_proofs(&self) -> bool {
+        true
+    }
+
+    fn inherit(&self, task: &mut Task, mut closed: Vec<ClosedProof>) {
+        closed.sort_by_key(|closed| (closed.component.key, closed.proof));
+        let mut seen: FxHashSet<Key> = task
+            .notes
+            .closed
+            .iter()
+            .map(|own| own.component.key)
+            .collect();
+        for ClosedProof { component, proof } in closed {
+            let current = component
+                .symbols
+                .first()
+                .and_then(|&symbol| task.scope.key_of(symbol));
+            // Otherwise an extension has replaced the component.
+            if current == Some(component.key) && seen.insert(component.key) {
+                let component = hints::inherit(task.scope, component);
+                self.prove(
+                    task,
+                    Goal {
+                        component,
+                        inherited: Some(proof),
+                    },
+                    Depth::Full,
+                );
+            }
+        }
+    }
+}
+
+/// The searches to make for a goal, in order.
+///
+/// A portable proof serves all importers, so it is tried first. A thorough search for one is long,
+/// so a closed proof gets its chance at the normal effort before that.
+fn attempts(goal: &Goal, depth: Depth, effort: Effort) -> Vec<(Effort, Reach)> {
+    if depth == Depth::Glance {
+        return vec![(Effort::Quick, Reach::Portable)];
+    }
+    let mut efforts = vec![effort.min(Effort::Normal), effort];
+    efforts.dedup();
+    let mut attempts = Vec::new();
+    for effort in efforts {
+        if goal.inherited.is_none() {
+            attempts.push((effort, Reach::Portable));
+        }
+        attempts.push((effort, Reach::Closed));
+    }
+    attempts
+}
+
+/// The module's first rule in the component, and otherwise its first rule or import that can have
+/// disturbed it. Then the component counts as reopened.
+fn finding(scope: &ModuleScope, goal: &Goal, kind: FindingKind) -> Finding {
+    let own = goal.component.first_own_rule(scope);
+    let reopened = own.is_none();
+    let disturbance = || -> Location {
+        let extension = if goal.inherited.is_none() {
+            anchor::first_extension(scope)
+        } else {
+            None
+        };
+        extension.unwrap_or_else(|| anchor::imports(scope))
+    };
+    Finding {
+        functions: function_names(&goal.component.symbols),
+        anchor: own.unwrap_or_else(disturbance),
+        reopened,
+        kind,
+    }
+}
+
+impl Termination {
+    pub(super) const STANDARD: Self = Self {
+        search: rwbuild_termination::search,
+    };
+
+    /// Settles a goal and takes notes. Gives the goal back if a glance left it open.
+    fn prove(&self, task: &mut Task, goal: Goal, depth: Depth) -> Option<Goal> {
+        let result = self.settle(task, goal, depth);
+        task.notes.work = task.notes.work.max(Some(result.work));
+        let scope = task.scope;
+        let symbols = &result.goal.component.symbols;
+        let kind = match &result.outcome {
+            Outcome::Open(_) if depth == Depth::Glance => return Some(result.goal),
+            Outcome::Open(cycles) => Some(FindingKind::OpenCalls(OpenCalls {
+                cycles: open_calls::trace(cycles, scope),
+                effort: task.effort,
+                ends_innermost: self.ends_innermost(task, &result.goal.component),
+            })),
+            Outcome::Verified(TerminationVerdict::Refuted(counterexample), _) => {
+                Some(loops::trace(
+                    counterexample.witness(),
+                    &|symbol| symbols.contains(&symbol),
+                    scope,
+                ))
+            }
+            Outcome::Verified(..) => None,
+            Outcome::Failed(kind) => Some(kind.clone()),
+        };
+        if let Some(kind) = kind {
+            task.notes.findings.push(finding(scope, &result.goal, kind));
+        }
+        if task.detail == Detail::Proofs {
+            task.explain(&function_names(symbols), || {
+                Proof::Termination(result.into())
+            });
+        }
+        None
+    }
+
+    fn settle(&self, task: &mut Task, goal: Goal, depth: Depth) -> ComponentResult {
+        let component = &goal.component;
+        let past = History::recall(task, component);
+        let mut work = Work::Cached;
+        let mut outcome = Outcome::Open(Vec::new());
+        let mut proof_key = None;
+        for (effort, reach) in attempts(&goal, depth, task.effort) {
+            let earlier = match reach {
+                Reach::Portable => [past.and_then(|past| past.portable), None],
+                Reach::Closed => [goal.inherited, past.and_then(|past| past.closed)],
+            };
+            let claim = ComponentClaim::new(self.search, task.scope, component, reach, earlier);
+            let (answer, cost) = task.settle_at(&claim, effort);
+            work = work.max(cost);
+            match answer {
+                // A closed search that could not begin says less than the portable one before it.
+                Answer::Open(cycles) if cycles.is_empty() && reach == Reach::Closed => {}
+                Answer::Open(cycles) => outcome = Outcome::Open(cycles),
+                Answer::Failed(kind) => {
+                    outcome = Outcome::Failed(kind);
+                    break;
+                }
+                Answer::Accepted(accepted) => {
+                    if let TerminationVerdict::Closed(_) = accepted.verified {
+                        task.session.share(accepted.key, &accepted.certificate);
+                        task.notes.closed.push(ClosedProof {
+                            component: component.clone(),
+                            proof: accepted.key,
+                        });
+                    }
+                    proof_key = Some(accepted.key);
+                    outcome = Outcome::Verified(accepted.verified, accepted.certificate.scope);
+                    break;
+                }
+            }
+        }
+        let mut result = ComponentResult {
+            goal,
+            outcome,
+            work,
+            history: None,
+        };
+        if task.session.mode.may_search() {
+            result.history = Some(History::update(task, past, &result, proof_key));
+        }
+        result
+    }
+
+    /// Whether the kernel accepts a proof, from the cache or a quick search, that the component's
+    /// calls end innermost.
+    fn ends_innermost(&self, task: &mut Task, component: &Component) -> bool {
+        if task.scope.strategy() != Strategy::Full {
+            return false;
+        }
+        let claim = ComponentClaim::innermost(self.search, task.scope, component);
+        match task.settle_at(&claim, Effort::Quick).0 {
+            Answer::Accepted(accepted) => {
+                !matches!(accepted.verified, TerminationVerdict::Refuted(_))
+            }
+            Answer::Open(_) | Answer::Failed(_) => false,
+        }
+    }
+}

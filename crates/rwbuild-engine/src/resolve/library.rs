@@ -1,0 +1,251 @@
+//! The resolved modules of a run, in tables that all of them share.
+//!
+//! No module holds a copy of what it imports. A look-up goes to a table for the whole project, and
+//! keeps the answers that come from visible modules.
+
+use super::component::{self, Callers};
+use super::{Component, ModuleScope};
+use crate::cache::{Entry, Key, Section};
+use crate::project::Diagnostic;
+use crate::workspace::{ModuleId, Visibility, Workspace};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use rwbuild_syntax::{Declaration, Module, Role, SourceRule};
+use rwbuild_term::{ConditionalRule, Sort, Symbol};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+
+/// A good suggestion costs a pass over the whole project, and one renamed symbol can call for
+/// thousands.
+const SUGGESTIONS: usize = 400;
+
+/// What importers need of a module, under its own hash. With it, the module is read only if a proof
+/// uses its rules.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Interface {
+    pub(crate) sorts: Vec<Sort>,
+    pub(crate) symbols: Vec<Declaration>,
+    pub(crate) extended: Vec<Symbol>,
+    /// Its own components, and those of its imports that an extension may have changed.
+    pub(crate) components: Vec<Component>,
+    /// Covers all rules of the module and its imports.
+    pub(crate) system: Key,
+}
+
+impl Entry for Interface {
+    const SECTION: Section = Section::Modules;
+    const TAG: u8 = 1;
+}
+
+impl Interface {
+    /// The components that no import answers for.
+    pub(crate) fn owed_components(&self) -> impl Iterator<Item = &Component> {
+        self.components.iter().filter(|component| component.is_owed)
+    }
+}
+
+/// What each module has to say about one key of a table.
+pub(super) type Entries<V> = SmallVec<[(ModuleId, V); 1]>;
+
+#[derive(Default)]
+pub(crate) struct Tables {
+    pub(super) sorts: FxHashMap<&'static str, Entries<Sort>>,
+    pub(super) symbols: FxHashMap<&'static str, Entries<Declaration>>,
+    pub(super) declarations: FxHashMap<Symbol, Declaration>,
+    /// The key of a symbol's component, from each module that has computed one.
+    pub(super) keys: FxHashMap<Symbol, Entries<Key>>,
+    pub(super) extenders: FxHashMap<Symbol, Vec<ModuleId>>,
+    pub(super) constructors: FxHashMap<Sort, Entries<Symbol>>,
+    /// The modules that give constructors to a sort, or rules to a symbol, that is not their own.
+    pub(crate) extending_modules: Vec<ModuleId>,
+}
+
+impl Tables {
+    fn add(&mut self, module: ModuleId, interface: &Interface) {
+        for &sort in &interface.sorts {
+            self.sorts
+                .entry(sort.name())
+                .or_default()
+                .push((module, sort));
+        }
+        let mut extends = !interface.extended.is_empty();
+        for &declaration in &interface.symbols {
+            let symbol = declaration.symbol;
+            self.symbols
+                .entry(symbol.name())
+                .or_default()
+                .push((module, declaration));
+            self.declarations.insert(symbol, declaration);
+            if declaration.role == Role::Constructor {
+                self.constructors
+                    .entry(symbol.result_sort())
+                    .or_default()
+                    .push((module, symbol));
+                extends |= symbol.result_sort().module() != symbol.module();
+            }
+        }
+        if extends {
+            self.extending_modules.push(module);
+        }
+        for &symbol in &interface.extended {
+            self.extenders.entry(symbol).or_default().push(module);
+        }
+        for component in &interface.components {
+            for &symbol in &component.symbols {
+                self.keys
+                    .entry(symbol)
+                    .or_default()
+                    .push((module, component.key));
+            }
+        }
+    }
+}
+
+/// A module's own rules.
+pub(crate) struct Body {
+    pub(crate) module: Module,
+    /// Each group is sorted and without repeats.
+    pub(crate) by_root: FxHashMap<Symbol, Vec<ConditionalRule>>,
+    pub(crate) diagnostics: Vec<rwbuild_syntax::Diagnostic>,
+    /// For each rule, its index among those of `module`. Only messages and evaluation need it.
+    places: OnceLock<FxHashMap<ConditionalRule, usize>>,
+}
+
+impl Body {
+    fn new(module: Module, mut diagnostics: Vec<rwbuild_syntax::Diagnostic>) -> Self {
+        diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
+        let mut by_root: FxHashMap<Symbol, Vec<ConditionalRule>> = FxHashMap::default();
+        for SourceRule { rule, .. } in &module.rules {
+            let root = rule.lhs.root().expect("a module's rules are well-formed");
+            by_root.entry(root).or_default().push(rule.clone());
+        }
+        for rules in by_root.values_mut() {
+            rules.sort_unstable();
+            rules.dedup();
+        }
+        Self {
+            module,
+            by_root,
+            diagnostics,
+            places: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        !self
+            .diagnostics
+            .iter()
+            .any(rwbuild_syntax::Diagnostic::is_error)
+    }
+
+    pub(super) fn rules_of(&self, symbol: Symbol) -> &[ConditionalRule] {
+        self.by_root.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn source_of(&self, rule: &ConditionalRule) -> Option<&SourceRule> {
+        self.place_of(rule).map(|index| &self.module.rules[index])
+    }
+
+    /// The first place, if the rule is written twice.
+    pub(super) fn place_of(&self, rule: &ConditionalRule) -> Option<usize> {
+        let places = self.places.get_or_init(|| {
+            let last_first = self.module.rules.iter().enumerate().rev();
+            last_first
+                .map(|(index, source)| (source.rule.clone(), index))
+                .collect()
+        });
+        places.get(rule).copied()
+    }
+}
+
+pub(crate) struct Library<'w> {
+    pub(crate) workspace: &'w Workspace<'w>,
+    pub(crate) visibility: Visibility,
+    interfaces: Vec<OnceLock<Interface>>,
+    bodies: Vec<OnceLock<Box<Body>>>,
+    tables: RwLock<Tables>,
+    pub(super) callers: Mutex<Callers>,
+    suggestions: AtomicUsize,
+}
+
+impl<'w> Library<'w> {
+    /// An empty library with room for `modules`, which must include their imports.
+    pub(crate) fn new(workspace: &'w Workspace, modules: &FixedBitSet) -> Self {
+        Self {
+            workspace,
+            visibility: Visibility::new(&workspace.graph, modules),
+            interfaces: workspace.ids().map(|_| OnceLock::new()).collect(),
+            bodies: workspace.ids().map(|_| OnceLock::new()).collect(),
+            tables: RwLock::default(),
+            callers: Mutex::default(),
+            suggestions: AtomicUsize::new(0),
+        }
+    }
+
+    pub(crate) fn tables(&self) -> RwLockReadGuard<'_, Tables> {
+        self.tables.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Counts one more of the [`SUGGESTIONS`].
+    pub(super) fn may_suggest(&self) -> bool {
+        self.suggestions.fetch_add(1, Ordering::Relaxed) < SUGGESTIONS
+    }
+
+    pub(crate) fn interface(&self, module: ModuleId) -> Option<&Interface> {
+        self.interfaces[module.index()].get()
+    }
+
+    /// Makes a module's declarations known to its importers.
+    pub(crate) fn publish(&self, module: ModuleId, interface: Interface) {
+        let mut tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
+        tables.add(module, &interface);
+        self.interfaces[module.index()].get_or_init(|| interface);
+    }
+
+    /// Resolves the module if that has not been done. This takes only the interfaces of its
+    /// imports, so it never recurses.
+    pub(crate) fn body(&self, id: ModuleId) -> &Body {
+        self.bodies[id.index()].get_or_init(|| {
+            let file = &self.workspace[id];
+            let (ast, mut diagnostics) = file.parse();
+            let (module, more) =
+                rwbuild_syntax::resolve(&ast, &file.name, &ModuleScope::of_imports(self, id));
+            diagnostics.extend(more);
+            Box::new(Body::new(module, diagnostics))
+        })
+    }
+
+    /// Resolves a module whose imports have had their turn, and publishes it if its declarations
+    /// can be relied on. Returns its messages, and its rules if it could be resolved at all.
+    pub(crate) fn add(&self, id: ModuleId) -> (Vec<Diagnostic>, Option<&Body>) {
+        let file = &self.workspace[id];
+        let mut imports = self.workspace.graph.imports(id).iter();
+        if !file.obstacles.is_empty() || imports.any(|&import| self.interface(import).is_none()) {
+            let (_, mistakes) = file.parse();
+            return (
+                [file.obstacles.clone(), file.locate(&mistakes)].concat(),
+                None,
+            );
+        }
+        let body = self.body(id);
+        if body.is_valid() || body.module.declares_all {
+            let (components, system) = component::compute(&ModuleScope::new(self, id));
+            let interface = Interface {
+                sorts: body
+                    .module
+                    .sorts
+                    .iter()
+                    .map(|declaration| declaration.sort)
+                    .collect(),
+                symbols: body.module.symbols.clone(),
+                extended: body.module.extended.clone(),
+                components,
+                system,
+            };
+            self.publish(id, interface);
+        }
+        (file.locate(&body.diagnostics), Some(body))
+    }
+}

@@ -1,0 +1,46 @@
+//! The constructors that one module sees.
+
+use super::ModuleScope;
+use rwbuild_kernel::completeness::Signature;
+use rwbuild_syntax::{Declaration, Role};
+use rwbuild_term::{Sort, Symbol, Term};
+
+impl Signature for ModuleScope<'_> {
+    fn constructors(&self, sort: Sort) -> Vec<Symbol> {
+        let mut symbols = self.visible_in(self.library.tables().constructors.get(&sort));
+        symbols.sort_unstable();
+        symbols
+    }
+
+    fn is_partial(&self, symbol: Symbol) -> bool {
+        self.visible(symbol)
+            .is_none_or(|declaration| declaration.partial)
+    }
+
+    fn is_constructed(&self, term: &Term) -> bool {
+        term.symbols().all(|symbol| self.is_constructor(symbol))
+    }
+}
+
+impl ModuleScope<'_> {
+    fn visible(&self, symbol: Symbol) -> Option<Declaration> {
+        self.home(symbol)?;
+        self.declaration(symbol)
+    }
+
+    pub(crate) fn is_constructor(&self, symbol: Symbol) -> bool {
+        self.visible(symbol)
+            .is_some_and(|declaration| declaration.role == Role::Constructor)
+    }
+
+    /// The visible constructors and operations whose result is of `sort`, sorted.
+    pub(crate) fn symbols_of(&self, sort: Sort) -> Vec<Symbol> {
+        let symbols = self
+            .declarations()
+            .into_iter()
+            .map(|declaration| declaration.symbol);
+        symbols
+            .filter(|symbol| symbol.result_sort() == sort)
+            .collect()
+    }
+}

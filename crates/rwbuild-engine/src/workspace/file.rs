@@ -1,0 +1,140 @@
+//! One module, as far as it is known without resolving it.
+
+use super::link::Link;
+use crate::cache::{Cache, Entry, Key, Mode, Section};
+use crate::project::discover::Found;
+use crate::project::{Diagnostic, Location, Overlays, Project, Source};
+use rwbuild_syntax::{Ast, Dialect, Import, Items, parse_module};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+type Parsed = (Ast, Vec<rwbuild_syntax::Diagnostic>);
+
+/// The imports of a text and its kinds of item, under the hash of that text.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Header {
+    imports: Vec<Import>,
+    items: Items,
+}
+
+impl Entry for Header {
+    const SECTION: Section = Section::Modules;
+    const TAG: u8 = 0;
+}
+
+pub(crate) struct File {
+    pub(crate) name: String,
+    pub(crate) package: usize,
+    pub(crate) path: PathBuf,
+    pub(crate) source: Arc<Source>,
+    pub(crate) dialect: Dialect,
+    pub(crate) links: Vec<Link>,
+    pub(crate) items: Items,
+    /// What keeps it from being resolved: it cannot be read, or an import is missing or lies on a
+    /// cycle.
+    pub(crate) obstacles: Vec<Diagnostic>,
+    /// Covers the name and the text.
+    pub(crate) content: Key,
+    /// Covers those of the module and all its imports, and the settings that a result depends on.
+    pub(crate) key: Key,
+    /// Kept from finding the imports, so that no file is parsed twice.
+    parsed: Mutex<Option<Box<Parsed>>>,
+}
+
+fn read_text(found: &Found, overlays: &Overlays) -> Result<String, Box<Diagnostic>> {
+    let text = match overlays.get(&found.path) {
+        Some(unsaved) => unsaved.clone(),
+        None => Source::read(&found.path, &found.shown)?,
+    };
+    if found.dialect.conventions().includes_fragments
+        && let Some(folder) = found.path.parent()
+    {
+        return Ok(rwbuild_syntax::splice_fragments(&text, folder).into_owned());
+    }
+    Ok(text)
+}
+
+impl File {
+    pub(super) fn read(
+        project: &Project,
+        found: Found,
+        overlays: &Overlays,
+        cache: &Cache,
+        mode: Mode,
+    ) -> Self {
+        let mut obstacles = Vec::new();
+        let text = read_text(&found, overlays).unwrap_or_else(|error| {
+            obstacles.push(*error);
+            String::new()
+        });
+        let Found {
+            name,
+            package,
+            path,
+            shown,
+            dialect,
+        } = found;
+        let local_name = &name[project.packages[package].prefix.len()..];
+        let version = env!("CARGO_PKG_VERSION");
+        let content = Key::of("text", &(version, &name, local_name, dialect, &text));
+
+        let mut parsed = None;
+        let recalled = if mode.trusts_cache() {
+            cache.get(content)
+        } else {
+            None
+        };
+        let header = recalled.unwrap_or_else(|| {
+            let (ast, mistakes) = parse_module(&text, dialect);
+            let header = Header {
+                imports: ast.imports(local_name),
+                items: ast.items(),
+            };
+            if mode.may_search() {
+                cache.put(content, &header);
+            }
+            parsed = Some(Box::new((ast, mistakes)));
+            header
+        });
+        Self {
+            name,
+            package,
+            path,
+            source: Source::new(shown, text),
+            dialect,
+            links: header.imports.into_iter().map(Link::new).collect(),
+            items: header.items,
+            obstacles,
+            content,
+            key: content,
+            parsed: Mutex::new(parsed),
+        }
+    }
+
+    pub(crate) fn parse(&self) -> Parsed {
+        let kept = self
+            .parsed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take();
+        match kept {
+            Some(parsed) => *parsed,
+            None => parse_module(&self.source.text, self.dialect),
+        }
+    }
+
+    /// Ties messages of the parser or the resolver to this file.
+    pub(crate) fn locate(&self, messages: &[rwbuild_syntax::Diagnostic]) -> Vec<Diagnostic> {
+        messages
+            .iter()
+            .map(|message| Diagnostic::of_syntax(&self.source, message))
+            .collect()
+    }
+
+    /// The first import, or else the start of the file.
+    pub(crate) fn first_import(&self) -> Location {
+        self.source
+            .at(self.links.first().map(|link| link.span).unwrap_or_default())
+    }
+}

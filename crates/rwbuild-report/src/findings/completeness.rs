@@ -1,0 +1,103 @@
+//! The wording of missing cases, and of proofs by cases.
+
+use rwbuild_engine::completeness::{CaseAnalysis, Gap};
+use rwbuild_engine::{Diagnostic, Finding};
+use rwbuild_syntax::Code;
+
+const CASES_SHOWN: usize = 12;
+
+fn list(gap: &Gap) -> String {
+    if gap.cases.is_empty() {
+        return "there are too many cases to go through".into();
+    }
+    let mut text = String::from(if gap.is_certain {
+        "these rules are missing:"
+    } else {
+        "these cases were neither covered nor shown to occur:"
+    });
+    let rules = gap.cases.iter().take(CASES_SHOWN).map(|case| &case.rule);
+    for line in gap.declarations.iter().chain(rules) {
+        text += &format!("\n  {line}");
+    }
+    let hidden = gap.cases.len().saturating_sub(CASES_SHOWN);
+    if hidden > 0 {
+        let at_least = if gap.is_partial_list { "at least " } else { "" };
+        text += &format!("\nand {at_least}{hidden} more, which `--format json` lists");
+    } else if gap.is_partial_list {
+        text += "\nand perhaps others";
+    }
+    text
+}
+
+fn advice(gap: &Gap) -> String {
+    let exempt = if gap.dialect.conventions().has_partial {
+        "mark the operation `[partial]`"
+    } else {
+        "lower the gate for this module"
+    };
+    let has_conditions = gap.cases.iter().any(|case| !case.conditions.is_empty());
+    if !gap.is_certain && has_conditions {
+        format!(
+            "test the same term in each rule, as in `p(x) = true` and `p(x) != true`; or {exempt}"
+        )
+    } else if !gap.is_certain {
+        format!("add rules for them, try `effort = \"thorough\"`, or {exempt}")
+    } else if !gap.has_rules {
+        let name = &gap.operation;
+        format!(
+            "`{name}` has no rules: add some, make it a constructor if it builds values, \
+             or {exempt}"
+        )
+    } else {
+        format!("add them with a right side in place of `?`, or {exempt}")
+    }
+}
+
+pub(super) fn gap(finding: &Finding, gap: &Gap) -> Diagnostic {
+    let name = &gap.operation;
+    let mut diagnostic = if gap.is_certain {
+        Diagnostic::error(
+            Code::Incomplete,
+            format!("`{name}` does not cover every case"),
+        )
+    } else {
+        Diagnostic::error(
+            Code::Unknown,
+            format!("cannot tell whether `{name}` covers every case"),
+        )
+    };
+    let witness = gap.cases.first().and_then(|case| case.witness.as_ref());
+    let stuck = witness
+        .map(|term| format!("no rule applies to `{term}`"))
+        .unwrap_or_default();
+    let anchor = finding.anchor.clone();
+    diagnostic = match &gap.imported_from {
+        Some(declaration) => diagnostic
+            .label(
+                anchor,
+                "with the constructors and rules that come together here",
+            )
+            .label(declaration.clone(), stuck),
+        None => diagnostic.label(anchor, stuck),
+    };
+    diagnostic.note(list(gap)).help(advice(gap))
+}
+
+pub(crate) fn argument(analysis: &CaseAnalysis) -> String {
+    let mut lines = vec![
+        "Every call on values falls under one of these cases, and in each a rule applies:"
+            .to_owned(),
+    ];
+    lines.extend(analysis.cases.iter().map(|case| format!("  {case}")));
+    if analysis.more_cases > 0 {
+        lines.push(format!("  and {} more", analysis.more_cases));
+    }
+    if !analysis.lemmas.is_empty() {
+        lines.push("By induction on terms, no value has one of these forms:".into());
+        lines.extend(analysis.lemmas.iter().map(|lemma| format!("  {lemma}")));
+    }
+    if analysis.uses_conditions {
+        lines.push("The conditions have outcomes because the module terminates.".into());
+    }
+    lines.join("\n")
+}

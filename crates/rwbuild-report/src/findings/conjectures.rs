@@ -1,0 +1,58 @@
+//! The wording of false and open conjectures, and of inductions.
+
+use super::anchored;
+use rwbuild_engine::conjectures::{FalseConjecture, InductionArgument, OpenConjecture};
+use rwbuild_engine::{Diagnostic, Finding};
+use rwbuild_syntax::Code;
+
+pub(super) fn refuted(finding: &Finding, found: &FalseConjecture) -> Diagnostic {
+    let mut lines = Vec::new();
+    if !found.bindings.is_empty() {
+        let bindings: Vec<_> = found
+            .bindings
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect();
+        lines.push(format!("with {}", bindings.join(", ")));
+    }
+    lines.push(format!("the left side gives {}", found.left));
+    lines.push(format!("the right side gives {}", found.right));
+    let error =
+        anchored(finding, Code::Conjecture, "this conjecture is false").note(lines.join("\n"));
+    match &found.stuck {
+        Some(stuck) => error.help(format!(
+            "a conjecture covers all ground terms, and no rule applies to {stuck}"
+        )),
+        None => error,
+    }
+}
+
+pub(super) fn open(finding: &Finding, open: &OpenConjecture) -> Diagnostic {
+    let mut error = anchored(
+        finding,
+        Code::Unknown,
+        "cannot tell whether this conjecture holds",
+    );
+    if let Some(needed) = &open.needed {
+        error = error.note(format!("the induction got as far as needing {needed}"));
+    }
+    error.note("no counterexample was found either").help(
+        "state a lemma as an earlier `conjecture` of this module, or make the claim more general",
+    )
+}
+
+pub(crate) fn argument(argument: &InductionArgument) -> String {
+    let basis = if argument.uses_earlier {
+        "the rules and the earlier conjectures"
+    } else {
+        "the rules"
+    };
+    if argument.steps.is_empty() {
+        return format!("It follows from {basis}.");
+    }
+    let mut text = format!("It follows from {basis}, by induction on:");
+    for step in &argument.steps {
+        text += &format!("\n  {}    in the cases of {}", step.equation, step.call);
+    }
+    text
+}
