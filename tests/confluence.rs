@@ -169,6 +169,26 @@ rule same(0, n) -> 0",
 }
 
 #[test]
+fn conditions_are_joined_under_the_innermost_strategy_if_all_rewriting_terminates() {
+    let guarded = "ctor a b : 0\nop f : 1\nvar x\nrule f(x) -> a when x = a";
+    // The first has only a closed proof. The second loops, but not innermost.
+    let closed = "import guarded\nop t : 3\nvar x\nrule t(a, b, x) -> t(x, x, x)";
+    let lazy = "import closed\nop c : 0\nop g : 1\nrule g(c) -> g(c)\nrule c -> a";
+    let project = Project::new(&[("guarded", guarded), ("closed", closed), ("lazy", lazy)]);
+    project.manifest("[check]\nconfluence = \"require\"\nstrategy = \"innermost\"");
+    let verdicts = "guarded confluence=proved\nclosed confluence=proved
+lazy termination=proved confluence=unknown";
+    project.check("").expect(verdicts);
+    project.check("").expect(verdicts);
+    project
+        .check("closed --certificates proofs.json")
+        .expect("exit 0");
+    project
+        .run("verify closed --certificates proofs.json")
+        .expect(0, &[]);
+}
+
+#[test]
 fn verify_checks_stored_and_exported_certificates() {
     let laws = "import add\nvar n : Nat\nconjecture n + 0 = n\n";
     let project = gated(&[("add", ADD), ("twice", TWICE), ("laws", laws)]);

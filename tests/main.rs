@@ -10,6 +10,7 @@ mod functions;
 mod guidance;
 mod incremental;
 mod library;
+mod limits;
 mod lsp;
 mod manual;
 mod messages;

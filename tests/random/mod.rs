@@ -208,6 +208,35 @@ fn warm_cold_and_flattened_runs_agree() {
     );
 }
 
+#[test]
+fn confluence_is_never_harder_under_the_innermost_strategy() {
+    let mut tally = Tally::default();
+    for seed in seeds(40) {
+        let project = Project::empty();
+        let hierarchy = Hierarchy::new(&mut Rng::with_seed(seed));
+        let listing = write(&project, &hierarchy);
+        let check = |strategy: &str| {
+            project.manifest(&format!(
+                "[check]\neffort = \"quick\"\nstrategy = \"{strategy}\"\n"
+            ));
+            project.check("--require confluence")
+        };
+        let full = check("full");
+        let innermost = check("innermost");
+        for name in full.names() {
+            let verdict = |report: &Checked| report.module(name)["confluence"]["verdict"].clone();
+            let context = format!("seed {seed}, {name}: {listing}");
+            // Both verdicts speak of all rewriting.
+            if verdict(&full) == "proved" || verdict(&full) == "disproved" {
+                assert_eq!(verdict(&innermost), verdict(&full), "{context}");
+            }
+
+            tally.add(verdict(&full).as_str().unwrap());
+        }
+    }
+    tally.expect(seeds(40), &["proved", "disproved"]);
+}
+
 fn prove(project: &Project, hierarchy: &Hierarchy, module: usize) -> Option<bool> {
     project.write("flat.ari", hierarchy.ari(module));
     let strategy = hierarchy.features.strategy();

@@ -7,6 +7,8 @@ use rwbuild_term::{
 
 /// How many terms of each sort are kept.
 const KEPT: usize = 24;
+/// Arguments are shared, so a few rounds could make a term that is too large to write out.
+const LARGEST: usize = 1_000;
 const ROUNDS: usize = 8;
 
 /// The first ground terms of each sort, by depth and then by size.
@@ -27,7 +29,9 @@ impl Values {
                     .0
                     .entry(term.root().expect("it is ground").result_sort())
                     .or_default();
-                kept.extend((kept.len() < KEPT).then_some(term));
+                if kept.len() < KEPT && term.size() <= LARGEST {
+                    kept.insert(term);
+                }
             }
         }
         values
@@ -72,7 +76,9 @@ impl Values {
         sort: Sort,
     ) -> impl Iterator<Item = Substitution> + use<'_> {
         let mut sorts = SortContext::default();
-        terms.iter().for_each(|term| _ = sorts.admits(term, sort));
+        for term in terms {
+            sorts.admits(term, sort);
+        }
         let vars = terms.iter().flat_map(|term| term.vars());
         let vars: OrderedMap<Var, Sort> = vars
             .filter_map(|var| Some((var, sorts.sort_of_var(var)?)))

@@ -3,10 +3,8 @@
 use rwbuild_kernel::termination::TerminationCertificate;
 use rwbuild_term::{ConditionalRule, Effort};
 
+/// Lends the termination search, which has a bound of its own, to the searches here.
 pub trait Host: Sync {
-    /// Whether to give up now. The result of a search that was stopped says nothing.
-    fn is_stopped(&self) -> bool;
-
     /// A certificate that all rewriting with `rules` terminates.
     fn termination(
         &self,

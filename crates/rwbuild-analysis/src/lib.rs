@@ -3,7 +3,7 @@
 //!
 //! This crate is internal to rwbuild and has no stable interface.
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
 pub mod completeness;
 pub mod completion;
@@ -13,8 +13,10 @@ pub mod evaluation;
 mod ground;
 mod host;
 pub mod induction;
+mod limit;
 
 pub use host::Host;
+pub use limit::Limit;
 
 /// Raise it when a search gets stronger, so that a cached `unknown` is tried again.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;

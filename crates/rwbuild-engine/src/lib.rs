@@ -39,8 +39,9 @@ pub use run::{
     Blocker, Check, ModuleReport, Observer, Options, Report, Status, Verdict, check,
     collect_garbage, thread_pool,
 };
+pub use rwbuild_analysis::Limit;
 pub use rwbuild_syntax::Severity;
-pub use rwbuild_term::{Effort, Stop};
+pub use rwbuild_term::{Effort, Exhausted, Stop};
 pub use workspace::{Shard, Workspace};
 
 impl Project {

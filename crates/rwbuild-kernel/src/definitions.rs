@@ -1,7 +1,7 @@
 //! The rules in force, by the symbol that they define.
 
-use crate::rejection::Checked;
-use crate::{Rejection, scc};
+use crate::rejection::{Checked, require};
+use crate::scc;
 use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Symbol};
 
 /// The rules that are visible in one module.
@@ -62,14 +62,15 @@ pub fn components(symbols: &[Symbol], definitions: &dyn Definitions) -> Vec<Vec<
 pub struct Table(OrderedMap<Symbol, Vec<ConditionalRule>>);
 
 impl Table {
+    /// Rejects rules that are not well-formed.
     pub fn new(rules: impl IntoIterator<Item = ConditionalRule>) -> Checked<Self> {
         let mut rules: Vec<_> = rules.into_iter().map(|rule| rule.canonical()).collect();
         rules.sort_unstable();
         rules.dedup();
         let mut table = Self::default();
         for rule in rules {
-            let root = rule.lhs.root().filter(|_| rule.is_well_formed());
-            let root = root.ok_or(Rejection::SideCondition("every rule binds its variables"))?;
+            require(rule.is_well_formed(), "every rule binds its variables")?;
+            let root = rule.lhs.root().expect("the rule is well-formed");
             table.0.entry(root).or_default().push(rule);
         }
         Ok(table)

@@ -5,39 +5,49 @@
 //! oriented hypotheses added. An instance of an oriented hypothesis is measured by its left side,
 //! and one of any other by the multiset of both sides.
 
-use crate::completeness::{Cover, Listed, Signature, check_reducible};
-use crate::confluence::{Bounds, Context, Verified, overlaps, terminates};
+use crate::completeness::{Cover, Listed, Signature, SignatureIndex, check_reducible};
+use crate::confluence::{Bounds, Verified, overlaps, terminates};
 use crate::rejection::{Checked, require};
-use crate::rewriting::subterm_at;
-use crate::{Definitions, Rejection, Rewriter, Table, reachable_symbols};
+use crate::rewriting::{bounded, subterm_at, tidy};
+use crate::termination::TerminationCertificate;
+use crate::{Definitions, Rejection, Rewriter, RuleIndex, Table, reachable_symbols};
 use rwbuild_term::{
-    ConditionalRule, Position, Rule, SortContext, Substitution, Symbol, Term, ac, deep,
+    ConditionalRule, Meter, OrderedSet, Position, Rule, SortContext, Substitution, Symbol, Term,
+    ac, deep,
 };
 use serde::{Deserialize, Serialize};
 
+/// For each unification that makes cases, and for simplifying all cases.
 const BOUNDS: Bounds = Bounds {
     work: 200_000,
     depth: 0,
 };
-const EVALUATION_WORK: usize = 5_000_000;
+/// For each side of a counterexample.
+const EVALUATION_WORK: u64 = 5_000_000;
 
+/// An equation that an induction proves, and may use on smaller instances.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hypothesis {
+    /// Its two sides.
     pub equation: Rule,
     /// Whether it is used as a rule.
     pub is_oriented: bool,
     /// A subterm of the left side that is ground reducible. The rules that overlap into it make the
     /// cases.
     pub position: Position,
+    /// Shows that the subterm is ground reducible.
     pub cover: Cover,
 }
 
+/// A claim about one conjecture.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ConjectureCertificate {
+    /// It holds.
     Induction {
+        /// Proved together. The conjecture follows from them and the rules.
         hypotheses: Vec<Hypothesis>,
-        /// For [`Theory::order`]; not needed without hypotheses.
-        termination: Option<crate::termination::TerminationCertificate>,
+        /// For [`Specification::order`]; not needed without hypotheses.
+        termination: Option<TerminationCertificate>,
         /// Whether the covers look at constructors alone.
         assumes_completeness: bool,
     },
@@ -46,58 +56,82 @@ pub enum ConjectureCertificate {
 }
 
 /// A module, as far as its conjectures are concerned.
-pub struct Theory<'a> {
-    pub signature: &'a dyn Signature,
-    /// Every visible symbol.
-    pub symbols: Vec<Symbol>,
-    /// The same rules, with variables that range over all of these.
+pub struct Specification<'a> {
+    signature: &'a dyn Signature,
+    symbols: OrderedSet<Symbol>,
+    /// The same rules, with variables that range over all symbols.
     unrestricted: Listed,
 }
 
 /// The sides are equal by the rules for all ground instances, if every ground term has a normal
 /// form.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct ConjectureProof {
-    pub hypotheses: Vec<Hypothesis>,
+    hypotheses: Vec<Hypothesis>,
+    assumes_completeness: bool,
+}
+
+impl ConjectureProof {
+    /// The equations that were proved together, which later conjectures may start from.
+    pub fn hypotheses(&self) -> &[Hypothesis] {
+        &self.hypotheses
+    }
+
     /// Whether every operation must be complete too.
-    pub assumes_completeness: bool,
+    pub fn assumes_completeness(&self) -> bool {
+        self.assumes_completeness
+    }
 }
 
+/// A ground instance whose sides the kernel has evaluated to different normal forms.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Counterexample {
-    pub instance: Substitution,
-    /// Of the left side and of the right side.
-    pub normal_forms: [Term; 2],
+    instance: Substitution,
+    normal_forms: [Term; 2],
 }
 
-impl<'a> Theory<'a> {
+impl Counterexample {
+    /// The values of the variables.
+    pub fn instance(&self) -> &Substitution {
+        &self.instance
+    }
+
+    /// Of the left side and of the right side.
+    pub fn normal_forms(&self) -> &[Term; 2] {
+        &self.normal_forms
+    }
+}
+
+impl<'a> Specification<'a> {
+    /// `symbols` are all that the module sees.
     pub fn new(signature: &'a dyn Signature, symbols: Vec<Symbol>) -> Self {
         Self {
             unrestricted: Listed::new(symbols.iter().copied(), &signature.all_rules()),
             signature,
-            symbols,
+            symbols: symbols.into_iter().collect(),
         }
+    }
+
+    /// The rules, and the roles of the symbols.
+    pub fn signature(&self) -> &'a dyn Signature {
+        self.signature
+    }
+
+    /// Every visible symbol.
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.symbols.iter().copied()
     }
 
     /// What ground normal forms are built from.
     pub fn values(&self, assumes_completeness: bool) -> Checked<&dyn Signature> {
-        let is_total = || {
-            !self
-                .symbols
-                .iter()
-                .any(|&symbol| self.signature.is_partial(symbol))
-        };
-        require(
-            !assumes_completeness || is_total(),
-            "no operation is partial",
-        )?;
-        Ok(if assumes_completeness {
-            self.signature
-        } else {
-            &self.unrestricted
-        })
+        if !assumes_completeness {
+            return Ok(&self.unrestricted);
+        }
+        let has_partial = self
+            .symbols()
+            .any(|symbol| self.signature.is_partial(symbol));
+        require(!has_partial, "no operation is partial")?;
+        Ok(self.signature)
     }
 
     /// The rules that the equations lead to, and the oriented hypotheses.
@@ -121,77 +155,116 @@ impl<'a> Theory<'a> {
 
     /// The conjecture and the cases of the hypotheses, simplified, as far as they do not follow
     /// from the hypotheses.
-    pub fn open_goals(&self, conjecture: &Rule, hypotheses: &[Hypothesis]) -> Checked<Vec<Rule>> {
+    pub fn open_goals(
+        &self,
+        conjecture: &Rule,
+        hypotheses: &[Hypothesis],
+        meter: &Meter,
+    ) -> Checked<Vec<Rule>> {
         let mut goals = vec![conjecture.clone()];
-        for Hypothesis {
-            equation, position, ..
-        } in hypotheses
-        {
-            let sites = ac::sites(&equation.lhs);
-            require(
-                sites.iter().any(|(site, _)| site == position),
-                "the cases are made at a subterm of the left side",
-            )?;
-            for (site, subterm) in sites
-                .into_iter()
-                .filter(|(site, _)| site.starts_with(position))
-            {
-                let rules = subterm
-                    .root()
-                    .map_or(&[][..], |root| self.unrestricted.rules_of(root));
-                let rules = rules.iter().filter(|rule| rule.conditions.is_empty());
-                let cases = overlaps(&equation.clone().into(), &site, rules, BOUNDS)?;
-                goals.extend(
-                    cases
-                        .into_iter()
-                        .map(|pair| Rule::new(pair.inner.result, pair.outer.result)),
-                );
+        for hypothesis in hypotheses {
+            goals.extend(self.cases(hypothesis, meter)?);
+        }
+        let mut rules = self.order(conjecture, hypotheses);
+        meter.spend_on(rules.iter().map(ConditionalRule::size).sum())?;
+        // A hypothesis could change what a condition means.
+        rules.retain(|rule| rule.conditions.is_empty());
+        let table = Table::new(rules)?;
+        let mut rewriter = Rewriter::new(&RuleIndex::new(&table));
+        let simplifying = BOUNDS.meter(meter);
+        let mut open = Vec::new();
+        for goal in goals {
+            let lhs = bounded(rewriter.normalize(&goal.lhs, &simplifying)?)?;
+            let rhs = bounded(rewriter.normalize(&goal.rhs, &simplifying)?)?;
+            meter.spend_on(lhs.size().min(rhs.size()) * (1 + hypotheses.len()))?;
+            if !follows(&lhs, &rhs, hypotheses) {
+                open.push(Rule::new(lhs, rhs));
             }
         }
-        // A hypothesis could change what a condition means.
-        let table = Table::new(
-            self.order(conjecture, hypotheses)
-                .into_iter()
-                .filter(|rule| rule.conditions.is_empty()),
+        Ok(open)
+    }
+
+    /// An equation for each overlap of an unconditional rule into the chosen subterm.
+    fn cases(&self, hypothesis: &Hypothesis, meter: &Meter) -> Checked<Vec<Rule>> {
+        let equation = &hypothesis.equation;
+        meter.spend_on(
+            equation
+                .size()
+                .saturating_mul(1 + equation.lhs.depth() / 32),
         )?;
-        let mut context = Context::new(&table, BOUNDS.work());
-        let simplify = |goal: &Rule| {
-            Ok(Rule::new(
-                context.normalize(&goal.lhs)?,
-                context.normalize(&goal.rhs)?,
-            ))
-        };
-        let goals = goals.iter().map(simplify).collect::<Checked<Vec<_>>>()?;
-        Ok(goals
-            .into_iter()
-            .filter(|goal| !follows(&goal.lhs, &goal.rhs, hypotheses))
-            .collect())
+        let mut sites = ac::sites(&equation.lhs);
+        require(
+            sites.iter().any(|(site, _)| *site == hypothesis.position),
+            "the cases are made at a subterm of the left side",
+        )?;
+        sites.retain(|(site, _)| site.starts_with(&hypothesis.position));
+        let outer = equation.clone().into();
+        let mut cases = Vec::new();
+        for (site, subterm) in sites {
+            let rules = self
+                .unrestricted
+                .rules_of(subterm.root().expect("a site is no variable"));
+            let rules = rules.iter().filter(|rule| rule.conditions.is_empty());
+            for pair in overlaps(&outer, &site, rules, BOUNDS, meter)? {
+                cases.push(Rule::new(pair.inner.result, pair.outer.result));
+            }
+        }
+        Ok(cases)
     }
 
     /// Whether `equation` is well-sorted and has only declared symbols.
     fn admits(&self, equation: &Rule) -> bool {
+        let Some(first) = equation.symbols().next() else {
+            return false;
+        };
+        let sort = first.result_sort();
         let mut sorts = SortContext::default();
-        let sort = equation.symbols().next().map(Symbol::result_sort);
-        sort.is_some_and(|sort| {
-            sorts.admits(&equation.lhs, sort) && sorts.admits(&equation.rhs, sort)
-        }) && equation
-            .symbols()
-            .all(|symbol| self.symbols.contains(&symbol))
+        sorts.admits(&equation.lhs, sort)
+            && sorts.admits(&equation.rhs, sort)
+            && equation
+                .symbols()
+                .all(|symbol| self.symbols.contains(&symbol))
     }
 
-    fn normal_form(&self, term: &Term) -> Checked<Term> {
-        let mut rewriter = Rewriter::new(&self.unrestricted, EVALUATION_WORK);
-        let mut term = ac::normalize(term);
-        while let Some(step) = rewriter.steps(&term)?.last() {
+    fn normal_form(&self, term: Term, meter: &Meter) -> Checked<Term> {
+        let meter = meter.part(EVALUATION_WORK);
+        let mut rewriter = Rewriter::new(&RuleIndex::new(&self.unrestricted));
+        let mut term = tidy(term)?;
+        while let Some(step) = rewriter.steps(&term, &meter)?.last() {
             term = step.result.clone();
         }
         Ok(term)
     }
 
+    fn refute(
+        &self,
+        conjecture: &Rule,
+        instance: &Substitution,
+        meter: &Meter,
+    ) -> Checked<Counterexample> {
+        let sides = Rule::new(
+            bounded(instance.apply(&conjecture.lhs))?,
+            bounded(instance.apply(&conjecture.rhs))?,
+        );
+        require(
+            sides.var_bound() == 0 && self.admits(&sides),
+            "the instance is ground and well-sorted",
+        )?;
+        let left = self.normal_form(sides.lhs, meter)?;
+        let right = self.normal_form(sides.rhs, meter)?;
+        require(left != right, "the sides have different normal forms")?;
+        Ok(Counterexample {
+            instance: instance.clone(),
+            normal_forms: [left, right],
+        })
+    }
+
+    /// Decides whether `certificate` settles `conjecture`.
     pub fn check(
         &self,
         conjecture: &Rule,
         certificate: &ConjectureCertificate,
+        meter: &Meter,
     ) -> Checked<Verified<ConjectureProof, Counterexample>> {
         let (hypotheses, termination, assumes_completeness) = match certificate {
             ConjectureCertificate::Induction {
@@ -200,48 +273,28 @@ impl<'a> Theory<'a> {
                 assumes_completeness,
             } => (hypotheses, termination, *assumes_completeness),
             ConjectureCertificate::Counterexample(instance) => {
-                let sides = conjecture.map(|side| instance.apply(side));
-                require(
-                    sides.size() <= EVALUATION_WORK
-                        && sides.var_bound() == 0
-                        && self.admits(&sides),
-                    "the instance is ground and well-sorted",
-                )?;
-                let normal_forms = [self.normal_form(&sides.lhs)?, self.normal_form(&sides.rhs)?];
-                require(
-                    normal_forms[0] != normal_forms[1],
-                    "the sides have different normal forms",
-                )?;
-                return Ok(Verified::Refuted(
-                    Counterexample {
-                        instance: instance.clone(),
-                        normal_forms,
-                    }
-                    .into(),
-                ));
+                let counterexample = self.refute(conjecture, instance, meter)?;
+                return Ok(Verified::Refuted(counterexample.into()));
             }
         };
-        let values = self.values(assumes_completeness)?;
-        for Hypothesis {
-            equation,
-            position,
-            cover,
-            ..
-        } in hypotheses
-        {
-            require(self.admits(equation), "each hypothesis is well-sorted")?;
-            let subterm = subterm_at(&equation.lhs, position)?;
-            check_reducible(subterm, values, cover)?;
+        let values = SignatureIndex::new(self.values(assumes_completeness)?);
+        for hypothesis in hypotheses {
+            require(
+                self.admits(&hypothesis.equation),
+                "each hypothesis is well-sorted",
+            )?;
+            let subterm = subterm_at(&hypothesis.equation.lhs, &hypothesis.position)?;
+            check_reducible(subterm, &values, &hypothesis.cover, meter)?;
         }
         require(
-            self.open_goals(conjecture, hypotheses)?.is_empty(),
+            self.open_goals(conjecture, hypotheses, meter)?.is_empty(),
             "the conjecture and every case follow",
         )?;
         if !hypotheses.is_empty() {
             let termination = termination
                 .as_ref()
                 .ok_or(Rejection::SideCondition("the rules terminate"))?;
-            terminates(&self.order(conjecture, hypotheses), termination)?;
+            terminates(&self.order(conjecture, hypotheses), termination, meter)?;
         }
         Ok(Verified::Proved(ConjectureProof {
             hypotheses: hypotheses.clone(),
@@ -252,20 +305,17 @@ impl<'a> Theory<'a> {
 
 /// Whether the terms differ only by instances of the hypotheses, side by side.
 pub fn follows(left: &Term, right: &Term, hypotheses: &[Hypothesis]) -> bool {
-    let goals = [
-        Rule::new(left.clone(), right.clone()),
-        Rule::new(right.clone(), left.clone()),
-    ];
-    let is_alike = left.root().is_some() && left.root() == right.root();
-    left == right
-        || hypotheses
-            .iter()
-            .any(|hypothesis| goals.iter().any(|goal| hypothesis.equation.subsumes(goal)))
-        || (is_alike
-            && deep(|| {
-                left.args()
-                    .iter()
-                    .zip(right.args())
-                    .all(|(l, r)| follows(l, r, hypotheses))
-            }))
+    if left == right {
+        return true;
+    }
+    let goal = Rule::new(left.clone(), right.clone());
+    let reversed = goal.reversed();
+    let mut equations = hypotheses.iter().map(|hypothesis| &hypothesis.equation);
+    if equations.any(|equation| equation.subsumes(&goal) || equation.subsumes(&reversed)) {
+        return true;
+    }
+    let mut args = left.args().iter().zip(right.args());
+    !left.is_var()
+        && left.root() == right.root()
+        && deep(|| args.all(|(left, right)| follows(left, right, hypotheses)))
 }

@@ -35,6 +35,11 @@ fn missing_cases(gap: &Gap, view: &View) -> Fix {
     for case in &gap.cases {
         text += &format!("\n{}", case.rule);
     }
+    let rest = if gap.is_partial_list {
+        " (there may be more)"
+    } else {
+        ""
+    };
     let noun = if gap.is_certain {
         "missing case"
     } else {
@@ -42,7 +47,7 @@ fn missing_cases(gap: &Gap, view: &View) -> Fix {
     };
     Fix {
         title: format!(
-            "Add {} of `{}`",
+            "Add {} of `{}`{rest}",
             count(gap.cases.len(), noun),
             gap.operation
         ),

@@ -1,6 +1,6 @@
 //! The wording of a completion that found no rules.
 
-use rwbuild_engine::{CompletionFailure, Diagnostic, UnfinishedCompletion};
+use rwbuild_engine::{CompletionFailure, Diagnostic, UnboundVariable, UnfinishedCompletion};
 use rwbuild_syntax::Code;
 
 const RULES_SHOWN: usize = 20;
@@ -41,12 +41,24 @@ fn unfinished(state: &UnfinishedCompletion) -> Diagnostic {
     }
     if !state.unoriented.is_empty() {
         let equations = list(&state.unoriented, "=", EQUATIONS_SHOWN);
-        error = error
-            .note(format!("these equations got no direction:{equations}"))
-            .help(
-                "commutativity has no direction: declare the symbol `[comm]` or `[ac]`, and remove \
+        error = error.note(format!("these equations got no direction:{equations}"));
+    }
+    if let Some(UnboundVariable {
+        equation: [left, right],
+        variable,
+    }) = &state.unbound
+    {
+        error = error.help(format!(
+            "the variable `{variable}` is missing from the left side of {left} = {right}, and no \
+             rule can stand for that\n\
+             equation in either direction; check the equations for a slip"
+        ));
+    }
+    if state.has_permutation {
+        error = error.help(
+            "commutativity has no direction: declare the symbol `[comm]` or `[ac]`, and remove \
              the equation",
-            );
+        );
     }
     if state.is_out_of_time {
         error =

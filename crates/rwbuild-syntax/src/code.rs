@@ -38,7 +38,8 @@ pub enum Code {
     Completion,
     /// `order` found rules that no one precedence orients.
     Conflict,
-    /// A conjecture is false: the message shows an instance whose sides differ.
+    /// A conjecture is false: the message shows an instance whose sides differ. As a warning, it
+    /// holds only because it has no instance.
     Conjecture,
     /// A certificate for CeTA is not written.
     Cpf,
@@ -56,7 +57,7 @@ pub enum Code {
     Equation,
     /// `eval` was given no term, and the module has no tests.
     Eval,
-    /// An evaluation reached a limit before it reached a normal form.
+    /// An evaluation met a loop or a limit before it reached a normal form.
     EvaluationLimit,
     /// The target of an export cannot keep something, such as sorts. A note.
     Export,

@@ -34,20 +34,19 @@ impl Stored {
     fn term(&self) -> Option<Term> {
         let mut stack: Vec<Term> = Vec::new();
         for &code in self.prefix.iter().rev() {
-            let term =
-                match self.symbols.get(code as usize) {
-                    Some(&symbol) => Term::app(
-                        symbol,
-                        stack
-                            .drain(stack.len().checked_sub(symbol.arity())?..)
-                            .rev(),
-                    ),
-                    None => Term::var(Var(Some(code - self.symbols.len() as u32)
-                        .filter(|&var| var < VARIABLE_LIMIT)?)),
-                };
-            stack.push(term);
+            if let Some(&symbol) = self.symbols.get(code as usize) {
+                let first = stack.len().checked_sub(symbol.arity())?;
+                let term = Term::app(symbol, stack.drain(first..).rev());
+                stack.push(term);
+            } else {
+                let var = code - self.symbols.len() as u32;
+                if var >= VARIABLE_LIMIT {
+                    return None;
+                }
+                stack.push(Term::var(Var(var)));
+            }
         }
-        stack.pop().filter(|_| stack.is_empty())
+        if stack.len() == 1 { stack.pop() } else { None }
     }
 }
 

@@ -5,11 +5,17 @@ use crate::{Term, Var};
 /// No variable is bound twice, or both bound and free.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Formula {
+    /// The two terms are identical.
     Equal(Term, Term),
+    /// The formula is false.
     Not(Box<Formula>),
+    /// All parts hold; true if there are none.
     And(Vec<Formula>),
+    /// Some part holds; false if there are none.
     Or(Vec<Formula>),
+    /// The body holds for some ground values of the variables.
     Exists(Vec<Var>, Box<Formula>),
+    /// The body holds for all ground values of the variables.
     Forall(Vec<Var>, Box<Formula>),
 }
 

@@ -36,6 +36,12 @@ impl Default for TermIndex {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Query {
+    Unifiable,
+    MoreGeneral,
+}
+
 /// The arguments that the index tells apart.
 fn indexed_args(term: &Term) -> &[Term] {
     match term.root() {
@@ -107,16 +113,20 @@ impl TermIndex {
 
     /// The numbers, sorted, of the terms that may unify with `term` once they are renamed apart.
     pub fn may_unify(&self, term: &Term) -> Vec<usize> {
-        self.find(term, true)
+        self.find(term, Query::Unifiable)
     }
 
     /// The numbers, sorted, of the terms that `term` may be an instance of.
     pub fn may_match(&self, term: &Term) -> Vec<usize> {
         // Past the symbols that are read, a variable in the keys may stand for a symbol.
-        self.find(term, term.size() > SYMBOLS_READ)
+        if term.size() > SYMBOLS_READ {
+            self.find(term, Query::Unifiable)
+        } else {
+            self.find(term, Query::MoreGeneral)
+        }
     }
 
-    fn find(&self, term: &Term, binds_variables: bool) -> Vec<usize> {
+    fn find(&self, term: &Term, query: Query) -> Vec<usize> {
         let keys = keys(term);
         let mut found = Vec::new();
         // A node, the next key, and the number of indexed subterms to pass over before that key.
@@ -136,7 +146,7 @@ impl TermIndex {
                 found.extend(&node.items);
                 continue;
             };
-            if key.symbol.is_none() && binds_variables {
+            if key.symbol.is_none() && query == Query::Unifiable {
                 pending.push((id, place + 1, 1));
                 continue;
             }

@@ -4,7 +4,7 @@
 //! same in every module, thread and run. This crate is internal to rwbuild and has no stable
 //! interface.
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
 pub mod ac;
 mod encoding;
@@ -12,15 +12,14 @@ mod formula;
 mod index;
 mod intern;
 mod notation;
-mod overlap;
 mod rule;
+mod sharing;
 mod sort;
 mod stop;
 mod strategy;
 mod substitution;
 mod symbol;
 mod term;
-#[doc(hidden)]
 pub mod testing;
 mod trs;
 mod tuples;
@@ -30,7 +29,6 @@ mod work;
 pub use formula::Formula;
 pub use index::TermIndex;
 pub use notation::{Associativity, Fixity, Notation, Plain, Shown};
-pub use overlap::critical_pairs;
 pub use rule::{Condition, ConditionalRule, Relation, Rule, Strategy};
 pub use sort::{Sort, SortContext};
 pub use stop::Stop;

@@ -5,22 +5,29 @@ use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 
+/// How `a + b + c` is bracketed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Associativity {
+    /// As `(a + b) + c`.
     Left,
+    /// As `a + (b + c)`.
     Right,
+    /// Not at all: brackets are required.
     None,
 }
 
 /// How an infix symbol binds; a higher precedence binds tighter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Fixity {
+    /// Decides between two operators of the same precedence.
     pub associativity: Associativity,
+    /// Decides between different operators.
     pub precedence: u8,
 }
 
 /// The spelling of symbols and variables. The defaults write every symbol in prefix form.
 pub trait Notation {
+    /// How `symbol` binds, if it is written between its arguments.
     fn fixity(&self, _symbol: Symbol) -> Option<Fixity> {
         None
     }
@@ -30,6 +37,7 @@ pub trait Notation {
         symbol.name().into()
     }
 
+    /// The name of `var`.
     fn variable(&self, var: Var) -> Cow<'_, str> {
         ["x", "y", "z", "u", "v", "w"]
             .get(var.index())
@@ -48,6 +56,7 @@ pub struct Shown<'a, T>(&'a T, &'a dyn Notation);
 macro_rules! showable {
     ($($name:ident),*) => {$(
         impl $name {
+            /// Displays it with the names and fixities of `notation`.
             pub fn show<'a>(&'a self, notation: &'a dyn Notation) -> Shown<'a, Self> {
                 Shown(self, notation)
             }
@@ -70,6 +79,7 @@ macro_rules! showable {
 showable!(Term, Rule, ConditionalRule);
 
 impl Symbol {
+    /// Displays it with the name that `notation` gives it.
     pub fn show<'a>(&'a self, notation: &'a dyn Notation) -> Shown<'a, Self> {
         Shown(self, notation)
     }

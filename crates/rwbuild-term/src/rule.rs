@@ -17,11 +17,14 @@ pub enum Strategy {
 /// An unconditional rule, or a dependency pair.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Rule {
+    /// The pattern that is replaced.
     pub lhs: Term,
+    /// What replaces it.
     pub rhs: Term,
 }
 
 impl Rule {
+    /// The rule `lhs -> rhs`, which need not be well-formed.
     pub fn new(lhs: Term, rhs: Term) -> Self {
         Self { lhs, rhs }
     }
@@ -33,22 +36,27 @@ impl Rule {
         Self::new(renaming.rename(&self.lhs), renaming.rename(&self.rhs))
     }
 
+    /// The rule from right to left.
     pub fn reversed(&self) -> Self {
         Self::new(self.rhs.clone(), self.lhs.clone())
     }
 
+    /// The least number above all its variables.
     pub fn var_bound(&self) -> u32 {
         self.lhs.var_bound().max(self.rhs.var_bound())
     }
 
+    /// The number of symbols and variables on both sides.
     pub fn size(&self) -> usize {
         self.lhs.size().saturating_add(self.rhs.size())
     }
 
+    /// Every occurrence of a symbol, the left side's first.
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
         self.lhs.symbols().chain(self.rhs.symbols())
     }
 
+    /// Changes the left side, and then the right one.
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         Self::new(change(&self.lhs), change(&self.rhs))
     }
@@ -56,7 +64,9 @@ impl Rule {
     /// A variable of the right side that the left side lacks.
     pub(crate) fn extra_var(&self) -> Option<Var> {
         let mut bound = vec![false; self.var_bound() as usize];
-        self.lhs.vars().for_each(|var| bound[var.index()] = true);
+        for var in self.lhs.vars() {
+            bound[var.index()] = true;
+        }
         self.rhs.vars().find(|var| !bound[var.index()])
     }
 
@@ -90,26 +100,46 @@ pub enum Relation {
     Joinable,
 }
 
+/// What must hold for a rule to apply.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Condition {
+    /// The side that is always evaluated.
     pub left: Term,
+    /// What is asked of the sides.
     pub relation: Relation,
+    /// The other side, which is a pattern under [`Relation::Reduces`].
     pub right: Term,
 }
 
 impl Condition {
     /// The sides that are evaluated; the right side of [`Relation::Reduces`] is only a pattern.
     pub fn evaluated(&self) -> impl Iterator<Item = &Term> {
-        std::iter::once(&self.left)
-            .chain((self.relation != Relation::Reduces).then_some(&self.right))
+        let count = if self.relation == Relation::Reduces {
+            1
+        } else {
+            2
+        };
+        [&self.left, &self.right].into_iter().take(count)
+    }
+
+    /// Changes the left side, and then the right one.
+    pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
+        Self {
+            left: change(&self.left),
+            relation: self.relation,
+            right: change(&self.right),
+        }
     }
 }
 
 /// A rule as users write it: with any number of conditions, which are evaluated from left to right.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ConditionalRule {
+    /// The pattern that is replaced.
     pub lhs: Term,
+    /// What replaces it.
     pub rhs: Term,
+    /// All must hold. One may use the variables that those before it bind.
     pub conditions: Vec<Condition>,
 }
 
@@ -132,23 +162,28 @@ impl ConditionalRule {
             .chain([&self.rhs])
     }
 
+    /// Every occurrence of a symbol, in the order of [`ConditionalRule::terms`].
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
         self.terms().flat_map(Term::symbols)
     }
 
+    /// The least number above all its variables.
     pub fn var_bound(&self) -> u32 {
         self.terms().map(Term::var_bound).max().unwrap_or(0)
+    }
+
+    /// The number of symbols and variables in all its terms.
+    pub fn size(&self) -> usize {
+        self.terms().map(Term::size).fold(0, usize::saturating_add)
     }
 
     /// Changes each term, in the order of [`ConditionalRule::terms`].
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         let lhs = change(&self.lhs);
-        let conditions = (self.conditions.iter())
-            .map(|old| Condition {
-                left: change(&old.left),
-                relation: old.relation,
-                right: change(&old.right),
-            })
+        let conditions = self
+            .conditions
+            .iter()
+            .map(|old| old.map(&mut change))
             .collect();
         Self {
             lhs,
@@ -166,7 +201,9 @@ impl ConditionalRule {
     /// A variable that is used before the left side or the pattern of a condition has bound it.
     pub fn unbound_var(&self) -> Option<Var> {
         let mut bound = vec![false; self.var_bound() as usize];
-        self.lhs.vars().for_each(|var| bound[var.index()] = true);
+        for var in self.lhs.vars() {
+            bound[var.index()] = true;
+        }
         for condition in &self.conditions {
             if let Some(var) = condition
                 .evaluated()
@@ -175,10 +212,9 @@ impl ConditionalRule {
             {
                 return Some(var);
             }
-            condition
-                .right
-                .vars()
-                .for_each(|var| bound[var.index()] = true);
+            for var in condition.right.vars() {
+                bound[var.index()] = true;
+            }
         }
         self.rhs.vars().find(|var| !bound[var.index()])
     }

@@ -1,7 +1,7 @@
 //! Sorts, and the check that terms respect them.
 
 use crate::intern::{Entry, Interner, interned};
-use crate::{Term, Var, View};
+use crate::{Symbol, Term, Var, View};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Deserializer, Serialize};
 use std::fmt;
@@ -22,6 +22,7 @@ pub struct Sort(&'static Entry<SortData, ()>);
 interned!(Sort);
 
 impl Sort {
+    /// The sort that `module` declares as `name`.
     pub fn new(module: &str, name: &str) -> Self {
         Self(SORTS.intern(SortData {
             name: name.into(),
@@ -35,10 +36,25 @@ impl Sort {
         *TERM
     }
 
+    /// Whether a term of this sort may stand in a place that asks for the sort `place`.
+    ///
+    /// This and [`Sort::is_comparable_with`] are the only questions of sorting. `==` says whether
+    /// two sorts are the same declaration.
+    pub fn fits(self, place: Self) -> bool {
+        self == place
+    }
+
+    /// Whether terms of the two sorts may be the sides of a rule, an equation or a condition.
+    pub fn is_comparable_with(self, other: Self) -> bool {
+        self == other
+    }
+
+    /// The name as declared, without its module.
     pub fn name(self) -> &'static str {
         &self.0.value.name
     }
 
+    /// The full name of the module that declares it.
     pub fn module(self) -> &'static str {
         &self.0.value.module
     }
@@ -61,10 +77,12 @@ impl<'de> Deserialize<'de> for Sort {
 pub struct SortContext(FxHashMap<Var, Sort>);
 
 impl SortContext {
+    /// Nothing if the variable has not been met.
     pub fn sort_of_var(&self, var: Var) -> Option<Sort> {
         self.0.get(&var).copied()
     }
 
+    /// The sort of the root, or of a variable that has been met.
     pub fn sort_of(&self, term: &Term) -> Option<Sort> {
         match term.view() {
             View::Var(var) => self.sort_of_var(var),
@@ -75,16 +93,23 @@ impl SortContext {
     /// Whether `term` is well-sorted and of sort `sort`, given and extending what is known of its
     /// variables.
     pub fn admits(&mut self, term: &Term, sort: Sort) -> bool {
-        let mut pending = vec![(term, sort)];
-        while let Some((term, sort)) = pending.pop() {
-            match term.view() {
-                View::Var(var) if *self.0.entry(var).or_insert(sort) == sort => {}
-                View::App(symbol, args) if symbol.result_sort() == sort => {
-                    pending.extend(args.iter().zip(symbol.argument_sorts().iter().copied()));
-                }
-                _ => return false,
-            }
-        }
-        true
+        self.fits(term, sort)
+            && term.distinct_subterms().all(|subterm| {
+                let places = subterm.root().map_or(&[][..], Symbol::argument_sorts);
+                subterm
+                    .args()
+                    .iter()
+                    .zip(places)
+                    .all(|(arg, &place)| self.fits(arg, place))
+            })
+    }
+
+    /// Looks at the root alone. A new variable takes the sort of its place.
+    fn fits(&mut self, term: &Term, place: Sort) -> bool {
+        let sort = match term.view() {
+            View::Var(var) => *self.0.entry(var).or_insert(place),
+            View::App(symbol, _) => symbol.result_sort(),
+        };
+        sort.fits(place)
     }
 }

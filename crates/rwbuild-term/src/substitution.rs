@@ -8,11 +8,13 @@ use smallvec::SmallVec;
 pub struct Substitution(SmallVec<[Option<Term>; 6]>);
 
 impl Substitution {
+    /// The value of `var`, if it is bound.
     #[inline]
     pub fn get(&self, var: Var) -> Option<&Term> {
         self.0.get(var.index())?.as_ref()
     }
 
+    /// Gives `var` a value, in place of any that it had.
     #[inline]
     pub fn bind(&mut self, var: Var, term: Term) {
         if self.0.len() <= var.index() {
@@ -31,11 +33,20 @@ impl Substitution {
         bound.filter(|(var, term)| term.as_var() != Some(*var))
     }
 
+    /// What `var` becomes: its value, or else itself.
     pub fn value(&self, var: Var) -> Term {
         self.get(var).cloned().unwrap_or_else(|| Term::var(var))
     }
 
+    /// The instance of `term`. What is shared in `term` stays shared.
     pub fn apply(&self, term: &Term) -> Term {
+        if term.may_be_shared() {
+            return term.rebuild(&|part| match part.view() {
+                View::Var(var) => Some(self.value(var)),
+                View::App(..) if part.is_ground() => Some(part.clone()),
+                View::App(..) => None,
+            });
+        }
         term.map_vars(&mut |var| self.value(var))
     }
 
@@ -90,9 +101,9 @@ impl Eq for Substitution {}
 impl FromIterator<(Var, Term)> for Substitution {
     fn from_iter<I: IntoIterator<Item = (Var, Term)>>(bindings: I) -> Self {
         let mut substitution = Self::default();
-        bindings
-            .into_iter()
-            .for_each(|(var, term)| substitution.bind(var, term));
+        for (var, term) in bindings {
+            substitution.bind(var, term);
+        }
         substitution
     }
 }
@@ -115,6 +126,7 @@ impl Renaming {
         })
     }
 
+    /// `term` with the new numbers, which it extends to the variables that are new.
     pub fn rename(&mut self, term: &Term) -> Term {
         // Most terms are numbered in this way already, and then stay shared.
         let unchanged = term.is_ground() || term.vars().all(|var| self.rename_var(var) == var);

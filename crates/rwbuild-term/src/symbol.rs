@@ -10,8 +10,10 @@ use std::fmt;
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub enum Theory {
+    /// None.
     #[default]
     Free,
+    /// The order of the two arguments does not matter.
     Commutative,
     /// Associative and commutative.
     Ac,
@@ -91,23 +93,28 @@ impl Symbol {
         &self.0.value.name
     }
 
+    /// The full name of the module that declares it; empty in a flat system.
     pub fn module(self) -> &'static str {
         &self.0.value.module
     }
 
+    /// The number of its arguments.
     #[inline]
     pub fn arity(self) -> usize {
         self.0.value.arguments.len()
     }
 
+    /// The sort that each argument place asks for.
     pub fn argument_sorts(self) -> &'static [Sort] {
         &self.0.value.arguments
     }
 
+    /// The sort of a term that has it at the root.
     pub fn result_sort(self) -> Sort {
         self.0.value.result
     }
 
+    /// The axioms that it satisfies.
     #[inline]
     pub fn theory(self) -> Theory {
         self.0.value.theory
@@ -130,6 +137,7 @@ impl Symbol {
         Self(SYMBOLS.intern(data))
     }
 
+    /// The form that stands at the root of a dependency pair.
     pub fn marked(self) -> Self {
         *self.0.extra.get_or_init(|| {
             let mut data = self.0.value.clone();
@@ -144,6 +152,7 @@ impl Symbol {
         self.is_marked().then(|| self.without_last_variant())
     }
 
+    /// Whether marking was the last derivation.
     pub fn is_marked(self) -> bool {
         self.variants().last() == Some(&Variant::Marked)
     }

@@ -1,7 +1,7 @@
 //! Immutable terms with shared subterms. Cloning is cheap, and hash, size and depth are known at
 //! once.
 
-use crate::{Symbol, deep};
+use crate::{Symbol, Theory, deep, sharing};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
@@ -13,6 +13,7 @@ use std::sync::Arc;
 pub struct Var(pub u32);
 
 impl Var {
+    /// Its place in a table of variables.
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -38,13 +39,16 @@ struct Node {
     size: u32,
     depth: u32,
     var_bound: u32,
+    has_theory: bool,
     args: SmallVec<[Term; 2]>,
 }
 
 /// The top of a term, for matching on.
 #[derive(Clone, Copy)]
 pub enum View<'a> {
+    /// A variable.
     Var(Var),
+    /// A symbol and its arguments.
     App(Symbol, &'a [Term]),
 }
 
@@ -55,6 +59,7 @@ fn mix(hash: u64, value: u64) -> u64 {
 }
 
 impl Term {
+    /// The term that is just `var`.
     #[inline]
     pub fn var(var: Var) -> Self {
         Self(Repr::Var(var))
@@ -74,11 +79,13 @@ impl Term {
         let mut size = 1u32;
         let mut depth = 0;
         let mut var_bound = 0;
+        let mut has_theory = symbol.theory() != Theory::Free;
         for arg in &args {
             hash = mix(hash, arg.content_hash());
             size = size.saturating_add(arg.size() as u32);
             depth = depth.max(arg.depth() as u32);
             var_bound = var_bound.max(arg.var_bound());
+            has_theory |= arg.has_theory();
         }
         Self(Repr::App(Arc::new(Node {
             symbol,
@@ -86,14 +93,17 @@ impl Term {
             size,
             depth: depth + 1,
             var_bound,
+            has_theory,
             args,
         })))
     }
 
+    /// A symbol without arguments, as a term.
     pub fn constant(symbol: Symbol) -> Self {
         Self::app(symbol, [])
     }
 
+    /// The root and what is below it.
     #[inline]
     pub fn view(&self) -> View<'_> {
         match &self.0 {
@@ -110,6 +120,7 @@ impl Term {
         }
     }
 
+    /// The variable, if the term is just one.
     #[inline]
     pub fn as_var(&self) -> Option<Var> {
         match self.0 {
@@ -118,16 +129,19 @@ impl Term {
         }
     }
 
+    /// Whether the term is just a variable.
     #[inline]
     pub fn is_var(&self) -> bool {
         self.node().is_none()
     }
 
+    /// The symbol at the top; none for a variable.
     #[inline]
     pub fn root(&self) -> Option<Symbol> {
         self.node().map(|node| node.symbol)
     }
 
+    /// The terms right below the root; none for a variable.
     #[inline]
     pub fn args(&self) -> &[Term] {
         self.node().map_or(&[], |node| &node.args)
@@ -155,9 +169,20 @@ impl Term {
         }
     }
 
+    /// Whether it has no variables.
     #[inline]
     pub fn is_ground(&self) -> bool {
         self.var_bound() == 0
+    }
+
+    #[inline]
+    pub(crate) fn has_theory(&self) -> bool {
+        self.node().is_some_and(|node| node.has_theory)
+    }
+
+    /// The same for all clones of a term, and different for copies.
+    pub(crate) fn address(&self) -> Option<usize> {
+        self.node().map(|node| std::ptr::from_ref(node).addr())
     }
 
     #[inline]
@@ -188,8 +213,12 @@ impl Term {
         self.subterms().filter_map(Term::root)
     }
 
+    /// Whether `var` occurs anywhere in it.
     pub fn has_var(&self, var: Var) -> bool {
-        var.0 < self.var_bound() && self.vars().any(|other| other == var)
+        var.0 < self.var_bound()
+            && self
+                .distinct_subterms()
+                .any(|part| part.as_var() == Some(var))
     }
 
     /// Whether no variable occurs twice.
@@ -204,10 +233,14 @@ impl Term {
         match self.depth().cmp(&other.depth()) {
             Ordering::Less => false,
             Ordering::Equal => self == other,
+            Ordering::Greater if self.may_be_shared() => {
+                self.distinct_subterms().any(|part| part == other)
+            }
             Ordering::Greater => deep(|| self.args().iter().any(|arg| arg.contains(other))),
         }
     }
 
+    /// Whether `other` is a subterm below the root.
     pub fn contains_properly(&self, other: &Term) -> bool {
         self.args().iter().any(|arg| arg.contains(other))
     }
@@ -240,6 +273,7 @@ impl Term {
         found
     }
 
+    /// The subterm at `position`, if there is one.
     pub fn at(&self, position: &[usize]) -> Option<&Term> {
         position
             .iter()
@@ -316,7 +350,13 @@ impl PartialEq for Term {
 }
 
 fn same_nodes(left: &Node, right: &Node) -> bool {
-    left.symbol == right.symbol && deep(|| left.args == right.args)
+    if left.symbol != right.symbol {
+        return false;
+    }
+    if sharing::may_be_shared(left.size as usize, left.depth as usize) {
+        return sharing::are_equal(&left.args, &right.args);
+    }
+    deep(|| left.args == right.args)
 }
 
 impl Eq for Term {}
@@ -335,7 +375,7 @@ impl Ord for Term {
             (Repr::Var(left), Repr::Var(right)) => left.cmp(right),
             (Repr::Var(_), Repr::App(_)) => Ordering::Less,
             (Repr::App(_), Repr::Var(_)) => Ordering::Greater,
-            (Repr::App(left), Repr::App(right)) if Arc::ptr_eq(left, right) => Ordering::Equal,
+            (Repr::App(_), Repr::App(_)) if self == other => Ordering::Equal,
             (Repr::App(left), Repr::App(right)) => left
                 .symbol
                 .cmp(&right.symbol)

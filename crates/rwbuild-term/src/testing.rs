@@ -4,8 +4,14 @@
 //! that starts with `+` or `*` is AC, one that starts with `~` is commutative, and one that ends in
 //! `♯` is marked.
 
-use crate::{Condition, ConditionalRule, Relation, Rule, Sort, Symbol, Term, Theory, Var};
+use crate::ac::{extension, for_each_match, normalize, sites};
+use crate::{
+    Condition, ConditionalRule, Meter, OrderedSet, Relation, Rule, Sort, Substitution, Symbol,
+    Term, Theory, Var,
+};
+use std::ops::ControlFlow;
 
+/// The unsorted symbol of this name, with the theory and the mark that the name stands for.
 pub fn symbol(name: &str, arity: usize) -> Symbol {
     if let Some(name) = name.strip_suffix('♯') {
         return symbol(name, arity).marked();
@@ -89,4 +95,25 @@ pub fn rules(text: &str) -> Vec<ConditionalRule> {
         .filter(|text| !text.trim().is_empty())
         .map(read)
         .collect()
+}
+
+/// The normal forms modulo AC that the normal form `term` rewrites to in one step.
+pub fn ac_reducts(rules: &[Rule], term: &Term) -> Vec<Term> {
+    let mut forms = rules.to_vec();
+    forms.extend(rules.iter().filter_map(extension));
+    let meter = Meter::new(10_000_000);
+    let mut reducts = OrderedSet::default();
+    for (position, subterm) in sites(term) {
+        for rule in &forms {
+            let visit = |matcher: Substitution| {
+                reducts.insert(normalize(
+                    &term.replace(&position, matcher.apply(&rule.rhs)),
+                ));
+                ControlFlow::<()>::Continue(())
+            };
+            for_each_match(&rule.lhs, subterm, Substitution::default(), &meter, visit)
+                .expect("the term is small");
+        }
+    }
+    reducts.into_iter().collect()
 }

@@ -11,10 +11,12 @@ pub struct Trs {
 }
 
 impl Trs {
+    /// All rules, those of one root together.
     pub fn rules(&self) -> &[Rule] {
         &self.rules
     }
 
+    /// The rules whose left side has this root.
     #[inline]
     pub fn rules_of(&self, symbol: Symbol) -> &[Rule] {
         &self.rules[self.indices_of(symbol)]
@@ -32,6 +34,7 @@ impl Trs {
         term.root().map_or(&[], |symbol| self.rules_of(symbol))
     }
 
+    /// Whether some left side has this root.
     #[inline]
     pub fn defines(&self, symbol: Symbol) -> bool {
         self.by_root.contains_key(&symbol)
@@ -42,14 +45,18 @@ impl Trs {
         self.candidates(&rule.lhs).contains(rule)
     }
 
+    /// Whether a rule applies at the root of `term`.
     pub fn is_redex(&self, term: &Term) -> bool {
         self.candidates(term)
             .iter()
             .any(|rule| Substitution::matching(&rule.lhs, term).is_some())
     }
 
+    /// Whether no rule applies anywhere in `term`.
     pub fn is_normal(&self, term: &Term) -> bool {
-        !term.subterms().any(|subterm| self.is_redex(subterm))
+        !term
+            .distinct_subterms()
+            .any(|subterm| self.is_redex(subterm))
     }
 
     /// Every term that `term` rewrites to in one step.
@@ -63,30 +70,6 @@ impl Trs {
             reducts.extend(contracta.map(|contractum| term.replace(position, contractum)));
         });
         reducts
-    }
-
-    /// A normal form of `term` by innermost rewriting, unless `fuel`, counted in visited symbols,
-    /// runs out first.
-    pub fn normalize(&self, term: &Term, fuel: &mut usize) -> Option<Term> {
-        let mut term = term.clone();
-        loop {
-            *fuel = fuel.checked_sub(1)?;
-            let args: Option<Vec<Term>> = crate::deep(|| {
-                term.args()
-                    .iter()
-                    .map(|t| self.normalize(t, fuel))
-                    .collect()
-            });
-            term = term.with_args(args?);
-            match self
-                .candidates(&term)
-                .iter()
-                .find_map(|rule| rule.contract(&term))
-            {
-                Some(contractum) => term = contractum,
-                None => return Some(term),
-            }
-        }
     }
 }
 

@@ -20,10 +20,10 @@ pub fn tuples(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
 pub fn tuples_by_sum(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
     // A tuple is raised only from the place of its last raise on, so that each is reached in one
     // way.
-    let mut queue: VecDeque<_> = (!bounds.contains(&0))
-        .then(|| (vec![0; bounds.len()], 0))
-        .into_iter()
-        .collect();
+    let mut queue = VecDeque::new();
+    if !bounds.contains(&0) {
+        queue.push_back((vec![0; bounds.len()], 0));
+    }
     std::iter::from_fn(move || {
         let (tuple, from) = queue.pop_front()?;
         for place in (from..bounds.len()).filter(|&place| tuple[place] + 1 < bounds[place]) {

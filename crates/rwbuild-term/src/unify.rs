@@ -46,10 +46,14 @@ impl<'a> Unifier<'a> {
             (_, View::Var(y)) => self.bind(y.0 + right.1, left),
             (View::Var(x), _) => self.bind(x.0 + left.1, right),
             (View::App(f, _), View::App(g, _)) if f != g => false,
-            _ if left.0.is_ground() && right.0.is_ground() => left.0 == right.0,
+            (View::App(..), View::App(..)) if left.0.is_ground() && right.0.is_ground() => {
+                left.0 == right.0
+            }
             (View::App(_, ls), View::App(_, rs)) => {
-                let equation =
-                    [left, right].map(|(term, offset)| (std::ptr::from_ref(term), offset));
+                let equation = [
+                    (std::ptr::from_ref(left.0), left.1),
+                    (std::ptr::from_ref(right.0), right.1),
+                ];
                 if may_recur && self.solved.contains(&equation) {
                     return true;
                 }
@@ -58,7 +62,9 @@ impl<'a> Unifier<'a> {
                         .zip(rs)
                         .all(|(l, r)| self.unify((l, left.1), (r, right.1)))
                 });
-                self.solved.extend(may_recur.then_some(equation));
+                if may_recur {
+                    self.solved.push(equation);
+                }
                 is_solved
             }
         }
@@ -69,6 +75,7 @@ impl<'a> Unifier<'a> {
         self.instance((term, offset), &mut { GROWTH_LIMIT })
     }
 
+    /// The instance of both sides of `rule`, whose variables are first shifted by `offset`.
     pub fn apply_to_rule(&self, rule: &Rule, offset: u32) -> Result<Rule, TooLarge> {
         Ok(Rule::new(
             self.apply(&rule.lhs, offset)?,
@@ -89,6 +96,7 @@ impl<'a> Unifier<'a> {
         Ok((lhs.replace(position, self.apply(&inner.rhs, offset)?), rhs))
     }
 
+    /// The unifier written out, over the shifted variables.
     pub fn substitution(&self) -> Result<Substitution, TooLarge> {
         let mut room = GROWTH_LIMIT;
         let bound = self
@@ -110,7 +118,10 @@ impl<'a> Unifier<'a> {
                 } else {
                     value.0.size()
                 });
-                (*room > 0).then(|| deep(|| self.instance(value, room)).ok())?
+                if *room == 0 {
+                    return None;
+                }
+                deep(|| self.instance(value, room)).ok()
             });
             value.unwrap_or(Term::var(Var(var.0 + offset)))
         });

@@ -126,6 +126,17 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// Counts one unit for each of `count` things, such as the symbols of a term.
+    #[inline]
+    pub fn spend_on(&self, count: usize) -> Result<(), Exhausted> {
+        self.spend(count as u64)
+    }
+
+    /// Whether no more work is allowed.
+    pub fn is_exhausted(&self) -> bool {
+        self.spend(0).is_err()
+    }
+
     fn poll(&self) {
         self.next_poll
             .set(self.spent().saturating_add(POLL_INTERVAL));

@@ -34,7 +34,8 @@ fn class(start: &Term) -> OrderedSet<Term> {
         .into_iter()
         .flat_map(|name| ac::equations(symbol(name, 2)))
         .collect();
-    let (mut class, mut next): (OrderedSet<Term>, _) = ([start.clone()].into_iter().collect(), 0);
+    let mut class = OrderedSet::from_iter([start.clone()]);
+    let mut next = 0;
     while let Some(term) = class.get_index(next) {
         class.extend(axioms.reducts(term));
         next += 1;
@@ -85,12 +86,13 @@ fn matching_finds_exactly_the_matches_with_some_member_of_the_class() {
             &pattern,
             &subject,
             Substitution::default(),
-            &mut 1_000_000,
+            &Meter::new(1_000_000),
             |matcher| {
                 found.insert(values(&matcher, 3));
                 ControlFlow::Continue(())
             },
-        );
+        )
+        .expect("enough work");
         assert_eq!(found, expected, "{pattern} against {subject}");
         matched += usize::from(expected.len() > 1);
     }
@@ -115,7 +117,7 @@ fn unifiers_unify_and_generalise_every_small_ground_solution() {
     for _ in 0..400 {
         let left = random_term(&mut rng, 3, 3);
         let right = random_term(&mut rng, 3, 3);
-        let unifiers = ac::unifiers(&left, &right, 3, &mut 1_000_000).expect("enough fuel");
+        let unifiers = ac::unifiers(&left, &right, 3, &Meter::new(1_000_000)).expect("enough work");
         assert!(
             unifiers
                 .iter()
@@ -134,11 +136,13 @@ fn unifiers_unify_and_generalise_every_small_ground_solution() {
                     ac::matching(
                         &tuple(values(unifier, 3)),
                         &tuple(values(&solution, 3)),
-                        &mut 100_000,
+                        &Meter::new(100_000),
                     )
                 };
                 assert!(
-                    unifiers.iter().any(|unifier| covers(unifier).is_some()),
+                    unifiers
+                        .iter()
+                        .any(|unifier| covers(unifier).unwrap().is_some()),
                     "{left} = {right}: {solution:?}"
                 );
                 solved += 1;
@@ -151,23 +155,73 @@ fn unifiers_unify_and_generalise_every_small_ground_solution() {
 #[test]
 fn two_sums_of_two_variables_have_seven_unifiers() {
     assert_eq!(
-        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 10_000)
+        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &Meter::new(10_000))
             .unwrap()
             .len(),
         7
     );
     assert_eq!(
-        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &mut 3),
-        None
+        ac::unifiers(&term("+(x, y)"), &term("+(z, u)"), 4, &Meter::new(3)),
+        Err(Exhausted::Work)
     );
 }
 
 #[test]
 fn a_rule_applies_to_a_part_of_a_sum() {
-    let reducts = ac::reducts(
+    let reducts = rwbuild_term::testing::ac_reducts(
         &[rule("+(a, b) -> c")],
         &ac::normalize(&term("s(+(a, +(d, b)))")),
-        &mut 1000,
     );
     assert_eq!(reducts, [term("s(+(c, d))")]);
+}
+
+#[test]
+fn the_index_misses_no_unifiable_or_more_general_term_and_rules_out_most_others() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let draw = |rng: &mut fastrand::Rng| {
+        let mut args = vec![random_term(rng, 2, 3), random_term(rng, 2, 3)];
+        // Some terms are longer than what the index reads.
+        for _ in 0..[0, 0, 1, 62, 70][rng.usize(..5)] {
+            args[0] = Term::app(symbol("s", 1), [args[0].clone()]);
+        }
+        ac::normalize(&Term::app(symbol("pair", 2), args))
+    };
+    let terms: Vec<Term> = (0..150).map(|_| draw(&mut rng)).collect();
+    let index: TermIndex = terms.iter().collect();
+    let mut matched = 0;
+    let mut offered = 0;
+    for _ in 0..150 {
+        let query = draw(&mut rng);
+        let unifiable = index.may_unify(&query);
+        let general = index.may_match(&query);
+        offered += unifiable.len();
+        for (item, term) in terms.iter().enumerate() {
+            let meter = Meter::new(1_000_000);
+            if !unifiable.contains(&item) {
+                let unifiers = ac::unifiers(&query, &term.shift(3), 6, &meter);
+                assert_eq!(unifiers, Ok(Vec::new()), "{query} and {term}");
+            }
+            if ac::matching(term, &query, &meter).unwrap().is_some() {
+                assert!(general.contains(&item), "{query} and {term}");
+                matched += 1;
+            }
+        }
+    }
+    assert!(matched > 50, "{matched}");
+    assert!(offered < 150 * 150 / 2, "{offered}");
+}
+
+#[test]
+fn shared_subterms_are_visited_once() {
+    let doubled = |leaf: &str| {
+        (0..100).fold(term(leaf), |half, _| {
+            Term::app(symbol("pair", 2), [half.clone(), half])
+        })
+    };
+    let instance = Substitution::from_iter([(Var(0), term("a"))]).apply(&doubled("x"));
+    assert!(instance == doubled("a") && instance != doubled("b"));
+    assert!(instance.cmp(&doubled("b")).is_lt());
+    assert!(doubled("y").has_var(Var(1)) && !doubled("y").has_var(Var(0)));
+    assert!(instance.contains(&term("a")) && !instance.contains(&term("b")));
+    assert!(instance.shared_size() < 1_000);
 }

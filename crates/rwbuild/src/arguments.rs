@@ -145,6 +145,14 @@ pub(crate) fn property(text: &str) -> Result<Property, String> {
     Err(format!("expected one of {}", names.join(", ")))
 }
 
+/// What ends a command that starts now and may take `timeout`.
+pub(crate) fn stop_after(timeout: Option<Duration>) -> Stop {
+    match timeout {
+        Some(timeout) => Stop::default().with_deadline(std::time::Instant::now() + timeout),
+        None => Stop::default(),
+    }
+}
+
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     // Anything longer is as good as for ever, and could overflow a clock.
     const CENTURY: f64 = 3.2e9;

@@ -1,13 +1,22 @@
 //! Splitting a term into cases until each is reducible, or no rule can apply at the places
 //! examined.
 
-use super::patterns::{Fit, arrangements, fit, shape};
-use crate::disunification::spend;
+use super::Conditions;
+use super::patterns::{Fit, LeftSides, shape};
+use crate::Limit;
 use rustc_hash::FxHashMap;
-use rwbuild_kernel::completeness::{Case, Outlook, Side, Signature, Step};
-use rwbuild_term::{Condition, OrderedMap, Position, Relation, Symbol, Term, Var, ac};
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::completeness::{Case, Outlook, Side, SignatureIndex, Step};
+use rwbuild_term::{Condition, Meter, OrderedMap, Position, Relation, Symbol, Term, Var, ac};
 use std::cmp::Reverse;
-use std::rc::Rc;
+
+/// What a leaf costs to keep, besides its terms.
+const LEAF_WORK: u64 = 40;
+/// A condition can ask for the tail of a sum to be split for ever. A branch does that this much
+/// more often than it splits for non-linear rules.
+const EXTRA_SUM_SPLITS: usize = 2;
+/// Against a larger value, one comparison says what would take many splits.
+const SMALL_VALUE: usize = 8;
 
 /// A tree of cases, in preorder.
 #[derive(Default)]
@@ -16,6 +25,8 @@ pub(super) struct Expansion {
     pub(super) steps: Vec<Option<Step>>,
     pub(super) leaves: Vec<Leaf>,
     pub(super) is_finished: bool,
+    /// What cut the tree short, or made a leaf of a case that could have been refined.
+    pub(super) limit: Option<Limit>,
 }
 
 /// A case that no rule was seen to close.
@@ -26,26 +37,45 @@ pub(super) struct Leaf {
 }
 
 /// A left side that may still match at one of the places examined.
-#[derive(Clone)]
 struct Candidate {
-    site: usize,
+    is_at_root: bool,
     pattern: Term,
     is_conditional: bool,
+    /// How many rules have it.
+    count: usize,
+    fit: Fit,
 }
 
-pub(super) struct Expander<'a> {
-    pub(super) signature: &'a dyn Signature,
+/// How often a branch may still split in the ways that need not end.
+#[derive(Clone, Copy)]
+struct SplitsLeft {
+    /// For the sake of non-linear rules.
+    to_compare: usize,
+    /// For the sake of conditions, in a case that has a sum.
+    in_sums: usize,
+}
+
+/// What becomes of a case.
+enum Move {
+    /// The step, and the cases that it leaves.
+    Step(Step, Vec<Case>),
+    /// Nothing helps. These are the exceptions of its [`Leaf`].
+    Leave(Vec<Term>),
+}
+
+pub(super) struct Expander<'a, 's> {
+    signature: &'a SignatureIndex<'s>,
     /// How often one branch may split for the sake of non-linear rules.
     splits: usize,
-    patterns: FxHashMap<Symbol, Vec<(Term, bool)>>,
+    left_sides: FxHashMap<Symbol, LeftSides>,
 }
 
-impl<'a> Expander<'a> {
-    pub(super) fn new(signature: &'a dyn Signature, splits: usize) -> Self {
+impl<'a, 's> Expander<'a, 's> {
+    pub(super) fn new(signature: &'a SignatureIndex<'s>, splits: usize) -> Self {
         Self {
             signature,
             splits,
-            patterns: FxHashMap::default(),
+            left_sides: FxHashMap::default(),
         }
     }
 
@@ -53,33 +83,41 @@ impl<'a> Expander<'a> {
         &mut self,
         term: &Term,
         sites: &[Position],
-        uses_conditions: bool,
-    ) -> Rc<[Candidate]> {
+        conditions: Conditions,
+        meter: &Meter,
+    ) -> Result<Vec<Candidate>, Rejection> {
         let mut candidates = Vec::new();
-        for (site, position) in sites.iter().enumerate() {
-            let Some(root) = term.at(position).and_then(Term::root) else {
+        for position in sites {
+            let Some(subterm) = term.at(position) else {
                 continue;
             };
-            let patterns = self.patterns.entry(root).or_insert_with(|| {
-                let rules = self.signature.rules_of(root).iter();
-                rules
-                    .flat_map(|rule| {
-                        arrangements(rule)
-                            .into_iter()
-                            .map(|lhs| (lhs, !rule.conditions.is_empty()))
-                    })
-                    .collect()
-            });
-            let usable = patterns
-                .iter()
-                .filter(|(_, is_conditional)| !is_conditional || (uses_conditions && site == 0));
-            candidates.extend(usable.cloned().map(|(pattern, is_conditional)| Candidate {
-                site,
-                pattern,
-                is_conditional,
-            }));
+            let Some(root) = subterm.root() else {
+                continue;
+            };
+            let rules = self.signature.rules();
+            let left_sides = self
+                .left_sides
+                .entry(root)
+                .or_insert_with(|| LeftSides::new(rules.rules_of(root)));
+            let is_at_root = position.is_empty();
+            for left_side in left_sides.may_unify(subterm) {
+                if left_side.is_conditional && !(conditions == Conditions::Used && is_at_root) {
+                    continue;
+                }
+                meter.spend_on(1 + (left_side.pattern.size() + subterm.size()) / 16)?;
+                let fit = super::patterns::fit(&left_side.pattern, subterm);
+                if fit != Fit::None {
+                    candidates.push(Candidate {
+                        is_at_root,
+                        pattern: left_side.pattern.clone(),
+                        is_conditional: left_side.is_conditional,
+                        count: left_side.count,
+                        fit,
+                    });
+                }
+            }
         }
-        candidates.into()
+        Ok(candidates)
     }
 
     /// Examines the `sites` of `start`, of which the first is the root.
@@ -87,181 +125,206 @@ impl<'a> Expander<'a> {
         &mut self,
         start: &Case,
         sites: &[Position],
-        uses_conditions: bool,
-        work: &mut usize,
+        conditions: Conditions,
+        meter: &Meter,
     ) -> Expansion {
         let mut expansion = Expansion::default();
-        let mut starts = vec![start.clone()];
-        if let Some(var) = start.term().as_var() {
-            expansion.steps.push(Some(Step::Split(var)));
-            starts = start
-                .split(var, self.signature)
-                .expect("the variable occurs");
-        }
-        let mut pending: Vec<_> = starts
-            .into_iter()
-            .rev()
-            .map(|case| (case, None, self.splits))
-            .collect();
-        while let Some((case, candidates, mut splits)) = pending.pop() {
-            let candidates: Rc<[Candidate]> =
-                candidates.unwrap_or_else(|| self.candidates(case.term(), sites, uses_conditions));
-            if spend(work, (4 + candidates.len() / 16) * (2 + case.term().size())).is_err() {
-                return expansion;
-            }
-            let fit_of = |one: &Candidate| {
-                case.term()
-                    .at(&sites[one.site])
-                    .map_or(Fit::None, |at| fit(&one.pattern, at))
-            };
-            let fits: Vec<_> = candidates
-                .iter()
-                .map(|one| (one, fit_of(one)))
-                .filter(|(_, fit)| *fit != Fit::None)
-                .collect();
-            let is_redex = fits
-                .iter()
-                .any(|(one, fit)| *fit == Fit::All && !one.is_conditional);
-            if is_redex || (self.may_hide_redex(&case) && case.has_redex(self.signature)) {
-                expansion.steps.push(Some(Step::Redex));
-                continue;
-            }
-            let has_conditions = fits
-                .iter()
-                .any(|(one, fit)| *fit == Fit::All && one.is_conditional);
-            let waiting = match has_conditions.then(|| case.outlook(self.signature)) {
-                Some(Outlook::Applies) => {
-                    expansion.steps.push(Some(Step::Conditions));
+        let splits = SplitsLeft {
+            to_compare: self.splits,
+            in_sums: self.splits + EXTRA_SUM_SPLITS,
+        };
+        let mut pending = vec![(start.clone(), splits)];
+        while let Some((case, mut splits)) = pending.pop() {
+            let exceptions = match self.next_move(&case, sites, conditions, &mut splits, meter) {
+                Ok(Move::Step(step, cases)) => {
+                    expansion.steps.push(Some(step));
+                    pending.extend(cases.into_iter().rev().map(|case| (case, splits)));
                     continue;
                 }
-                Some(Outlook::Waits(waiting)) => waiting,
-                None => Vec::new(),
-            };
-            *work = work.saturating_sub(
-                20 * waiting.len() * (1 + case.outcomes().len() + case.comparisons().len()),
-            );
-            let compared = fits.iter().filter_map(|(_, fit)| {
-                if let Fit::Compares(var) = fit {
-                    Some(*var)
-                } else {
-                    None
+                Ok(Move::Leave(exceptions)) => exceptions,
+                Err(reason) => {
+                    expansion.limit = Limit::of(&reason);
+                    Vec::new()
                 }
-            });
-            let var = most_demanded(&fits).or_else(|| {
-                compared
-                    .min()
-                    .filter(|_| splits > 0)
-                    .inspect(|_| splits -= 1)
-            });
-            let next = match var {
-                Some(var) => self.split(&case, var),
-                None => waiting
-                    .iter()
-                    .enumerate()
-                    .find_map(|(index, condition)| self.decide(&case, index, condition)),
             };
-            expansion.steps.push(next.as_ref().map(|(step, _)| *step));
-            if let Some((_, cases)) = next {
-                let live: Rc<[Candidate]> = fits.iter().map(|(one, _)| (*one).clone()).collect();
-                pending.extend(
-                    cases
-                        .into_iter()
-                        .rev()
-                        .map(|case| (case, Some(live.clone()), splits)),
-                );
-            } else {
-                let exceptions = fits
-                    .iter()
-                    .filter(|(one, _)| one.site == 0 && !one.is_conditional);
-                expansion.leaves.push(Leaf {
-                    exceptions: exceptions.map(|(one, _)| one.pattern.clone()).collect(),
-                    case,
-                });
+            if meter.spend(LEAF_WORK).is_err() {
+                expansion.limit = Some(Limit::Work);
+                return expansion;
             }
+            expansion.steps.push(None);
+            expansion.leaves.push(Leaf { case, exceptions });
         }
         expansion.is_finished = true;
         expansion
     }
 
+    fn next_move(
+        &mut self,
+        case: &Case,
+        sites: &[Position],
+        conditions: Conditions,
+        splits: &mut SplitsLeft,
+        meter: &Meter,
+    ) -> Result<Move, Rejection> {
+        meter.spend_on(3 * (2 + case.size()))?;
+        if let Some(var) = case.term().as_var() {
+            return self.split(case, var, meter);
+        }
+        let candidates = self.candidates(case.term(), sites, conditions, meter)?;
+        let matching = || candidates.iter().filter(|one| one.fit == Fit::All);
+        let is_redex = matching().any(|one| !one.is_conditional);
+        if is_redex || (self.may_hide_redex(case) && case.has_redex(self.signature, meter)?) {
+            return Ok(Move::Step(Step::Redex, Vec::new()));
+        }
+        let mut waiting = Vec::new();
+        if matching().any(|one| one.is_conditional) {
+            match case.brief_outlook(self.signature, meter)? {
+                Outlook::Applies => return Ok(Move::Step(Step::Conditions, Vec::new())),
+                Outlook::Waits(conditions) => waiting = conditions,
+            }
+        }
+        meter.spend_on(10 * waiting.len())?;
+        if let Some(var) = most_demanded(&candidates) {
+            return self.split(case, var, meter);
+        }
+        if splits.to_compare > 0
+            && let Some(var) = oldest_compared(&candidates)
+        {
+            splits.to_compare -= 1;
+            return self.split(case, var, meter);
+        }
+        for condition in &waiting {
+            if let Some(next) = self.decide(case, condition, splits, meter)? {
+                return Ok(next);
+            }
+        }
+        let exceptions = candidates
+            .into_iter()
+            .filter(|one| one.is_at_root && !one.is_conditional);
+        Ok(Move::Leave(exceptions.map(|one| one.pattern).collect()))
+    }
+
     /// Whether a rule may apply in a way that the candidates do not show.
     fn may_hide_redex(&self, case: &Case) -> bool {
-        let inner = case
+        let outcomes = case.outcomes().iter().map(|(_, outcome)| outcome);
+        let mut inner = case
             .term()
             .args()
             .iter()
-            .chain(case.outcomes().iter().map(|(_, outcome)| outcome));
-        ac::has_theory(case.term())
-            || inner
-                .flat_map(Term::symbols)
-                .any(|symbol| !self.signature.rules_of(symbol).is_empty())
+            .chain(outcomes)
+            .flat_map(Term::distinct_subterms);
+        ac::has_theory(case.term()) || inner.any(|term| self.signature.rules().is_call(term))
     }
 
-    fn split(&self, case: &Case, var: Var) -> Option<(Step, Vec<Case>)> {
-        Some((Step::Split(var), case.split(var, self.signature).ok()?))
+    fn split(&self, case: &Case, var: Var, meter: &Meter) -> Result<Move, Rejection> {
+        Ok(Move::Step(
+            Step::Split(var),
+            case.split(var, self.signature, meter)?,
+        ))
     }
 
     /// A step towards knowing whether `condition` holds.
     fn decide(
         &self,
         case: &Case,
-        index: usize,
         condition: &Condition,
-    ) -> Option<(Step, Vec<Case>)> {
-        let Condition {
-            left,
-            relation,
-            right,
-        } = condition;
-        let is_normal = |term: &Term| case.is_normal(term, self.signature);
-        let approach = |side: Side, term: &Term, pattern: &Term| {
-            if !is_normal(term) {
-                let is_new = case.outcomes().iter().all(|(call, _)| call != term);
-                return Some((
-                    Step::Evaluate(index, side),
-                    vec![
-                        case.evaluate(term, self.signature)
-                            .ok()
-                            .filter(|_| is_new)?,
-                    ],
-                ));
-            }
-            if let Some(Fit::Demands(var)) = shape(pattern, term) {
-                self.split(case, var)
-            } else {
-                None
-            }
-        };
-        if *relation == Relation::Reduces {
-            return approach(Side::Left, left, right);
+        splits: &mut SplitsLeft,
+        meter: &Meter,
+    ) -> Result<Option<Move>, Rejection> {
+        if condition.relation == Relation::Reduces {
+            return self.approach(case, condition, Side::Left, splits, meter);
         }
-        // Against a large value, one comparison says what would take many splits.
-        let is_small_value = |term: &Term| term.is_ground() && term.size() <= 8 && is_normal(term);
-        (is_small_value(right)
-            .then(|| approach(Side::Left, left, right))
-            .flatten())
-        .or_else(|| {
-            is_small_value(left)
-                .then(|| approach(Side::Right, right, left))
-                .flatten()
-        })
-        .or_else(|| {
-            Some((
-                Step::Compare(index),
-                case.compare(condition, self.signature).ok()?,
-            ))
+        for (side, other) in [
+            (Side::Left, &condition.right),
+            (Side::Right, &condition.left),
+        ] {
+            let is_small_value = other.is_ground()
+                && other.size() <= SMALL_VALUE
+                && case.is_normal(other, self.signature);
+            if is_small_value
+                && let Some(next) = self.approach(case, condition, side, splits, meter)?
+            {
+                return Ok(Some(next));
+            }
+        }
+        let cases = case.compare(condition, self.signature, meter)?;
+        let number = self.number(case, condition, meter)?;
+        Ok(number.map(|number| Move::Step(Step::Compare(number), cases)))
+    }
+
+    /// A step towards knowing whether one side of `condition` has the shape of the other.
+    fn approach(
+        &self,
+        case: &Case,
+        condition: &Condition,
+        side: Side,
+        splits: &mut SplitsLeft,
+        meter: &Meter,
+    ) -> Result<Option<Move>, Rejection> {
+        let (term, pattern) = match side {
+            Side::Left => (&condition.left, &condition.right),
+            Side::Right => (&condition.right, &condition.left),
+        };
+        meter.spend_on(term.shared_size())?;
+        if !case.is_normal(term, self.signature) {
+            if case.outcomes().iter().any(|(call, _)| call == term) {
+                return Ok(None);
+            }
+            let evaluated = match case.evaluate(term, self.signature, meter) {
+                Err(Rejection::SideCondition(_)) => return Ok(None),
+                evaluated => evaluated?,
+            };
+            let number = self.number(case, condition, meter)?;
+            return Ok(
+                number.map(|number| Move::Step(Step::Evaluate(number, side), vec![evaluated]))
+            );
+        }
+        let Some(Fit::Demands(var)) = shape(pattern, term) else {
+            return Ok(None);
+        };
+        let mut outcomes = case.outcomes().iter().map(|(_, outcome)| outcome);
+        if ac::has_theory(case.term()) || outcomes.any(ac::has_theory) {
+            if splits.in_sums == 0 {
+                return Ok(None);
+            }
+            splits.in_sums -= 1;
+        }
+        self.split(case, var, meter).map(Some)
+    }
+
+    /// The number by which a certificate names a waiting condition.
+    fn number(
+        &self,
+        case: &Case,
+        condition: &Condition,
+        meter: &Meter,
+    ) -> Result<Option<usize>, Rejection> {
+        Ok(match case.outlook(self.signature, meter)? {
+            Outlook::Waits(all) => all.iter().position(|other| other == condition),
+            Outlook::Applies => None,
         })
     }
 }
 
-fn most_demanded(fits: &[(&Candidate, Fit)]) -> Option<Var> {
+fn most_demanded(candidates: &[Candidate]) -> Option<Var> {
     let mut counts: OrderedMap<Var, usize> = OrderedMap::default();
-    for (_, fit) in fits {
-        if let Fit::Demands(var) = fit {
-            *counts.entry(*var).or_default() += 1;
+    for candidate in candidates {
+        if let Fit::Demands(var) = candidate.fit {
+            *counts.entry(var).or_default() += candidate.count;
         }
     }
-    counts
+    let (var, _) = counts
         .into_iter()
-        .max_by_key(|&(var, count)| (count, Reverse(var)))
-        .map(|(var, _)| var)
+        .max_by_key(|&(var, count)| (count, Reverse(var)))?;
+    Some(var)
+}
+
+fn oldest_compared(candidates: &[Candidate]) -> Option<Var> {
+    let compared = candidates
+        .iter()
+        .filter_map(|candidate| match candidate.fit {
+            Fit::Compares(var) => Some(var),
+            _ => None,
+        });
+    compared.min()
 }

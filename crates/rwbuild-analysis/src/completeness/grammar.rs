@@ -5,16 +5,21 @@
 //! deeper than the left sides, so they are finitely many. A production is exact for left-linear
 //! rules without theories or conditions, and too generous otherwise.
 
+use super::Conditions;
 use super::expand::{Expander, Expansion};
-use crate::disunification::spend;
-use rwbuild_kernel::Rewriter;
-use rwbuild_kernel::completeness::{Case, Cover, Lemma, Signature, Step};
-use rwbuild_term::{OrderedSet, Position, Renaming, Sort, Substitution, Term, tuples_by_sum};
+use crate::Limit;
+use rwbuild_kernel::completeness::{Case, Cover, Lemma, SignatureIndex, Step};
+use rwbuild_kernel::{Rejection, Rewriter};
+use rwbuild_term::{
+    Exhausted, Meter, OrderedSet, Position, Renaming, Sort, Substitution, Term, tuples_by_sum,
+};
 
 /// The goal is the first non-terminal.
 const GOAL: usize = 0;
 /// The work that testing one term may take.
-const TEST_FUEL: usize = 50_000;
+const TEST_WORK: u64 = 50_000;
+/// The work of building one ground term from samples.
+pub(super) const INSTANCE_WORK: usize = 5;
 
 struct Production {
     /// Parts of the case that hold all its variables, with their non-terminals.
@@ -41,54 +46,52 @@ struct NonTerminal {
     samples: OrderedSet<Term>,
 }
 
-pub(super) struct Grammar<'a> {
-    pub(super) signature: &'a dyn Signature,
+pub(super) struct Grammar<'a, 's> {
+    pub(super) signature: &'a SignatureIndex<'s>,
     /// The goal has no sort here, which keeps it apart from the same pattern as a part of a value.
     patterns: OrderedSet<(Term, Option<Sort>)>,
     symbols: Vec<NonTerminal>,
-    rewriter: Rewriter<'a>,
+    rewriter: Rewriter<'s>,
 }
 
-impl<'a> Grammar<'a> {
+impl<'a, 's> Grammar<'a, 's> {
     pub(super) fn new(
         goal: &Case,
-        signature: &'a dyn Signature,
-        uses_conditions: bool,
+        signature: &'a SignatureIndex<'s>,
+        conditions: Conditions,
         splits: usize,
-        work: &mut usize,
+        meter: &Meter,
     ) -> Self {
-        let patterns = OrderedSet::from_iter([(goal.term().clone(), None)]);
         let mut grammar = Self {
             signature,
-            patterns,
+            patterns: OrderedSet::from_iter([(goal.term().clone(), None)]),
             symbols: Vec::new(),
-            rewriter: Rewriter::new(signature, 0),
+            rewriter: Rewriter::new(signature.rules()),
         };
         let mut expander = Expander::new(signature, splits);
-        let places = |wanted: fn(&Term) -> bool| {
-            goal.term()
-                .positions(wanted)
-                .into_iter()
-                .map(|(at, _)| at)
-                .collect::<Vec<_>>()
+        let places = |wanted: fn(&Term) -> bool| -> Vec<Position> {
+            let found = goal.term().positions(wanted);
+            found.into_iter().map(|(position, _)| position).collect()
         };
-        let mut share = *work / 2;
-        *work -= share;
-        let expansion = expander.expand(
-            goal,
-            &places(|term| !term.is_var()),
-            uses_conditions,
-            &mut share,
-        );
-        *work += share;
+        let half = meter.part(meter.remaining() / 2);
+        let expansion = expander.expand(goal, &places(|term| !term.is_var()), conditions, &half);
         grammar.add(expansion, Some(&places(Term::is_var)));
         while let Some((pattern, Some(sort))) = grammar.patterns.get_index(grammar.symbols.len()) {
-            let expand = |case| expander.expand(&case, &[Position::new()], false, work);
-            let expansion = Case::new(pattern, *sort).map(expand).unwrap_or_default();
+            let expansion = match Case::new(pattern, *sort) {
+                Ok(case) => expander.expand(&case, &[Position::new()], Conditions::Ignored, meter),
+                Err(_) => Expansion::default(),
+            };
             grammar.add(expansion, None);
         }
         grammar.mark();
         grammar
+    }
+
+    /// What kept some expansion from going as far as it could.
+    pub(super) fn limit(&self) -> Option<Limit> {
+        self.symbols
+            .iter()
+            .find_map(|symbol| symbol.expansion.limit)
     }
 
     /// The children of a case are at `places`, or else are its arguments.
@@ -122,7 +125,6 @@ impl<'a> Grammar<'a> {
             });
         }
         self.symbols.push(NonTerminal {
-            may_generate: !expansion.is_finished,
             expansion,
             productions,
             ..NonTerminal::default()
@@ -135,18 +137,37 @@ impl<'a> Grammar<'a> {
             .all(|child| self.symbols[child].may_generate)
     }
 
+    /// Finds the non-terminals that may generate a term.
     fn mark(&mut self) {
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for index in (0..self.symbols.len()).rev() {
-                let symbol = &self.symbols[index];
-                if !symbol.may_generate
-                    && symbol
-                        .productions
-                        .iter()
-                        .any(|production| self.is_live(production))
-                {
-                    (self.symbols[index].may_generate, has_changed) = (true, true);
+        // For each production, its non-terminal and how many of its needs are not known to
+        // generate.
+        let mut waiting: Vec<(usize, usize)> = Vec::new();
+        let mut needed_by = vec![Vec::new(); self.symbols.len()];
+        let mut found = Vec::new();
+        for (index, symbol) in self.symbols.iter().enumerate() {
+            if !symbol.expansion.is_finished {
+                found.push(index);
+            }
+            for production in &symbol.productions {
+                for need in production.needs() {
+                    needed_by[need].push(waiting.len());
+                }
+                let count = production.needs().count();
+                waiting.push((index, count));
+                if count == 0 {
+                    found.push(index);
+                }
+            }
+        }
+        while let Some(index) = found.pop() {
+            if std::mem::replace(&mut self.symbols[index].may_generate, true) {
+                continue;
+            }
+            for &production in &needed_by[index] {
+                let (owner, count) = &mut waiting[production];
+                *count -= 1;
+                if *count == 0 {
+                    found.push(*owner);
                 }
             }
         }
@@ -204,15 +225,15 @@ impl<'a> Grammar<'a> {
     }
 
     /// Runs a test on ground terms. One that takes too long counts as failed.
-    pub(super) fn test<E>(
+    pub(super) fn test(
         &mut self,
-        work: &mut usize,
-        test: impl FnOnce(&mut Rewriter) -> Result<bool, E>,
+        meter: &Meter,
+        test: impl FnOnce(&mut Rewriter, &Meter) -> Result<bool, Rejection>,
     ) -> bool {
-        let fuel = TEST_FUEL.min(*work);
-        self.rewriter.refuel(fuel);
-        let passes = test(&mut self.rewriter).unwrap_or(false);
-        spend(work, 10 + 3 * (fuel - self.rewriter.fuel())).ok();
+        let own = meter.part(TEST_WORK);
+        let passes = test(&mut self.rewriter, &own) == Ok(true);
+        // A unit of rewriting takes three times as long as one of expanding.
+        meter.spend(10 + 2 * own.spent()).ok();
         passes
     }
 
@@ -246,30 +267,51 @@ impl<'a> Grammar<'a> {
 
     /// Generates up to `count` normal forms for each non-terminal but the goal, the shallowest
     /// first.
-    pub(super) fn sample(&mut self, count: usize, work: &mut usize) {
-        while *work > 0 {
+    pub(super) fn sample(&mut self, count: usize, meter: &Meter) {
+        loop {
             let mut new = Vec::new();
             for index in GOAL + 1..self.symbols.len() {
-                let mut room = count - self.symbols[index].samples.len();
-                for leaf in 0..self.symbols[index].productions.len() {
-                    if room == 0 || spend(work, 5).is_err() {
-                        break;
-                    }
-                    for term in self.instances(index, leaf, 4 * count) {
-                        *work = work.saturating_sub(5);
-                        let is_wanted = room > 0 && !self.symbols[index].samples.contains(&term);
-                        if is_wanted && self.test(work, |rewriter| rewriter.is_normal(&term)) {
-                            new.push((index, term));
-                            room -= 1;
-                        }
-                    }
+                let mut terms = Vec::new();
+                let outcome = self.sample_one(index, count, &mut terms, meter);
+                new.extend(terms.into_iter().map(|term| (index, term)));
+                if outcome.is_err() {
+                    break;
                 }
             }
-            if new.is_empty() {
+            let is_last = new.is_empty() || meter.is_exhausted();
+            for (index, term) in new {
+                self.symbols[index].samples.insert(term);
+            }
+            if is_last {
                 return;
             }
-            new.into_iter()
-                .for_each(|(index, term)| self.symbols[index].samples.extend([term]));
         }
+    }
+
+    /// Adds to `new` the normal forms of one non-terminal that the present samples give.
+    fn sample_one(
+        &mut self,
+        index: usize,
+        count: usize,
+        new: &mut Vec<Term>,
+        meter: &Meter,
+    ) -> Result<(), Exhausted> {
+        meter.spend(1)?;
+        let room = count - self.symbols[index].samples.len();
+        for leaf in 0..self.symbols[index].productions.len() {
+            if new.len() == room {
+                break;
+            }
+            let terms = self.instances(index, leaf, 4 * count);
+            meter.spend_on(INSTANCE_WORK * (1 + terms.len()))?;
+            for term in terms {
+                let is_wanted = new.len() < room && !self.symbols[index].samples.contains(&term);
+                if is_wanted && self.test(meter, |rewriter, meter| rewriter.is_normal(&term, meter))
+                {
+                    new.push(term);
+                }
+            }
+        }
+        Ok(())
     }
 }

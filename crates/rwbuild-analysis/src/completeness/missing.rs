@@ -1,22 +1,40 @@
 //! From the open cases of a grammar to rules that are missing.
 
-use super::grammar::Grammar;
+use super::grammar::{Grammar, INSTANCE_WORK};
 use crate::disunification::{SolvedForm, Universe, complement};
-use rwbuild_kernel::completeness::{Case, Signature};
+use rwbuild_kernel::completeness::{Case, SignatureIndex};
 use rwbuild_kernel::{Rejection, Rewriter};
-use rwbuild_term::{Condition, Relation, Renaming, Substitution, Term, Theory, ac};
+use rwbuild_term::{Condition, Meter, Relation, Renaming, Substitution, Term, Theory, ac};
 use serde::{Deserialize, Serialize};
 
+/// A case with more symbols than this is too large to list.
+const LARGEST_CASE: usize = 100_000;
+
 /// The left side and the conditions of a rule that would close a gap.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct MissingCase {
+    /// A call of the operation on constructor terms.
     pub pattern: Term,
+    /// What narrows the pattern to the gap.
     pub conditions: Vec<Condition>,
     /// An irreducible ground instance that satisfies the conditions.
     pub witness: Option<Term>,
 }
 
 impl MissingCase {
+    /// Whether it is small enough to be written out.
+    pub fn can_list(case: &Case) -> bool {
+        let outcomes = case
+            .outcomes()
+            .iter()
+            .map(|(call, outcome)| call.size() + outcome.size());
+        let comparisons = case
+            .comparisons()
+            .iter()
+            .map(|fact| fact.left.size() + fact.right.size());
+        case.term().size() + outcomes.chain(comparisons).sum::<usize>() <= LARGEST_CASE
+    }
+
     /// The left side and the conditions of a rule for exactly `case`.
     pub fn of_case(case: &Case) -> Self {
         let mut bound: Vec<_> = case.term().vars().collect();
@@ -59,11 +77,7 @@ impl MissingCase {
     fn canonical(&self) -> Self {
         let mut renaming = Renaming::default();
         let pattern = renaming.rename(&self.pattern);
-        let rename = |old: &Condition| Condition {
-            left: renaming.rename(&old.left),
-            relation: old.relation,
-            right: renaming.rename(&old.right),
-        };
+        let rename = |old: &Condition| old.map(|side| renaming.rename(side));
         Self {
             pattern,
             conditions: self.conditions.iter().map(rename).collect(),
@@ -88,11 +102,7 @@ impl MissingCase {
             relation: Relation::Different,
             right: term.shift(offset),
         });
-        let instance = |old: &Condition| Condition {
-            left: found.apply(&old.left),
-            relation: old.relation,
-            right: found.apply(&old.right),
-        };
+        let instance = |old: &Condition| old.map(|side| found.apply(side));
         let mut conditions: Vec<_> = apart.collect();
         let others: Vec<_> = self
             .conditions
@@ -108,7 +118,12 @@ impl MissingCase {
         })
     }
 
-    fn is_witness(&self, term: &Term, rewriter: &mut Rewriter) -> Result<bool, Rejection> {
+    fn is_witness(
+        &self,
+        term: &Term,
+        rewriter: &mut Rewriter,
+        meter: &Meter,
+    ) -> Result<bool, Rejection> {
         let Some(found) = Substitution::matching(&self.pattern, term) else {
             return Ok(false);
         };
@@ -116,8 +131,10 @@ impl MissingCase {
             .bindings()
             .map(|(var, value)| (var, ac::normalize(value)))
             .collect();
-        Ok(rewriter.is_normal(term)?
-            && !rewriter.satisfy(&self.conditions, vec![found])?.is_empty())
+        Ok(rewriter.is_normal(term, meter)?
+            && !rewriter
+                .satisfy(&self.conditions, vec![found], meter)?
+                .is_empty())
     }
 }
 
@@ -126,16 +143,17 @@ impl MissingCase {
 fn refine(
     case: &MissingCase,
     exceptions: &[Term],
-    signature: &dyn Signature,
+    signature: &SignatureIndex,
     limit: usize,
-    work: &mut usize,
+    meter: &Meter,
 ) -> Option<Vec<(MissingCase, Option<Term>)>> {
     let is_plain = |call: &Term| call.args().iter().all(|arg| signature.is_constructed(arg));
     if exceptions.is_empty() || !is_plain(&case.pattern) {
         return None;
     }
     let sorts = case.pattern.root()?.argument_sorts().iter().copied();
-    let universe = Universe::new(sorts, |sort| signature.constructors(sort));
+    let universe = Universe::new(sorts, |sort| signature.constructors(sort).to_vec());
+    meter.spend_on(universe.symbols().count()).ok()?;
     if universe
         .symbols()
         .any(|symbol| symbol.theory() != Theory::Free)
@@ -146,71 +164,97 @@ fn refine(
         .iter()
         .filter(|pattern| is_plain(pattern))
         .collect();
-    let mut share = *work / 2;
-    *work -= share;
-    let forms = complement(&case.pattern, &patterns, &universe, limit, &mut share);
-    *work += share;
+    let half = meter.part(meter.remaining() / 2);
+    let forms = complement(&case.pattern, &patterns, &universe, limit, &half).ok()?;
+    let witness_work =
+        |form: &SolvedForm| universe.symbols().count() * (1 + form.disequations.len());
     let part = |form: &SolvedForm| {
+        meter.spend_on(witness_work(form)).ok()?;
         Some((
             case.narrowed(form)?,
             Some(case.pattern.with_args(form.witness(&universe))),
         ))
     };
-    forms.ok()?.iter().map(part).collect()
+    forms.iter().map(part).collect()
 }
 
-/// The open cases of the goal, up to `limit` with a witness and as many without, and whether there
-/// may be more.
+/// Open cases of a goal.
+pub(super) struct OpenCases {
+    pub(super) cases: Vec<MissingCase>,
+    /// Whether there may be more than these.
+    pub(super) is_partial_list: bool,
+    /// Whether some were left out for their size.
+    pub(super) has_oversized: bool,
+}
+
+/// The open cases of the goal, up to `limit` with a witness and as many without.
 pub(super) fn cases(
     grammar: &mut Grammar,
     samples: usize,
     limit: usize,
-    work: &mut usize,
-) -> (Vec<MissingCase>, bool) {
-    let mut share = *work / 2;
-    *work -= share;
-    grammar.sample(samples, &mut share);
-    *work += share;
-    let mut cases = Vec::new();
-    let mut is_partial_list = !grammar.goal().is_finished;
+    meter: &Meter,
+) -> OpenCases {
+    grammar.sample(samples, &meter.part(meter.remaining() / 2));
+    let mut open = OpenCases {
+        cases: Vec::new(),
+        is_partial_list: !grammar.goal().is_finished,
+        has_oversized: false,
+    };
     let mut witnessed = 0;
     let mut arranged = rustc_hash::FxHashSet::default();
-    for index in grammar.open_leaves() {
-        if witnessed >= limit || (*work == 0 && !cases.is_empty()) {
-            return (cases, true);
+    let mut leaves = grammar.open_leaves();
+    // Sums are split longest first, and the shortest make the best examples.
+    let term = |index: usize| grammar.goal().leaves[index].case.term();
+    if leaves.iter().any(|&index| ac::has_theory(term(index))) {
+        leaves.sort_by_key(|&index| term(index).size());
+    }
+    for index in leaves {
+        if witnessed >= limit || (meter.is_exhausted() && !open.cases.is_empty()) {
+            open.is_partial_list = true;
+            break;
         }
         let leaf = &grammar.goal().leaves[index];
+        if !MissingCase::can_list(&leaf.case) {
+            open.is_partial_list = true;
+            open.has_oversized = true;
+            continue;
+        }
         let whole = MissingCase::of_case(&leaf.case);
-        let parts = refine(&whole, &leaf.exceptions, grammar.signature, limit + 8, work);
-        is_partial_list |= parts.as_ref().is_some_and(|parts| parts.len() > limit);
+        let parts = refine(
+            &whole,
+            &leaf.exceptions,
+            grammar.signature,
+            limit + 8,
+            meter,
+        );
+        open.is_partial_list |= parts.as_ref().is_some_and(|parts| parts.len() > limit);
         let instances = grammar.goal_instances(index, 8 * samples);
-        *work = work.saturating_sub(5 * instances.len());
+        meter
+            .spend_on(INSTANCE_WORK * instances.len() + leaf.case.size())
+            .ok();
         for (mut case, likely) in parts.unwrap_or_else(|| vec![(whole, None)]) {
             // A rule for one order of commutative arguments serves the other too.
             let key = MissingCase {
                 pattern: ac::normalize(&case.pattern),
                 ..case.clone()
-            }
-            .canonical();
-            let sides: Vec<_> = key
-                .conditions
-                .into_iter()
-                .map(|one| (one.left, one.relation, one.right))
-                .collect();
-            if !arranged.insert((key.pattern, sides)) {
+            };
+            if !arranged.insert(key.canonical()) {
                 continue;
             }
             let mut candidates = likely.iter().chain(&instances);
-            case.witness = candidates
-                .find(|term| grammar.test(work, |rewriter| case.is_witness(term, rewriter)))
-                .cloned();
+            let witness = candidates.find(|term| {
+                grammar.test(meter, |rewriter, meter| {
+                    case.is_witness(term, rewriter, meter)
+                })
+            });
+            case.witness = witness.cloned();
             witnessed += usize::from(case.witness.is_some());
-            if case.witness.is_some() || cases.len() - witnessed < limit {
-                cases.push(case.canonical());
+            if case.witness.is_some() || open.cases.len() - witnessed < limit {
+                open.cases.push(case.canonical());
             } else {
-                is_partial_list = true;
+                open.is_partial_list = true;
             }
         }
     }
-    (cases, is_partial_list)
+    open
 }

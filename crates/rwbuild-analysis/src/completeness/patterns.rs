@@ -1,11 +1,55 @@
 //! Left sides as guides to where a case has to be split.
 
 use rwbuild_term::{
-    ConditionalRule, OrderedSet, Substitution, Term, Theory, Var, View, ac, deep, unifiable_apart,
+    ConditionalRule, OrderedMap, OrderedSet, Substitution, Term, TermIndex, Theory, Var, View, ac,
+    deep, unifiable_apart,
 };
 
 /// A left side with more arrangements than this guides the search with some of them.
 const ARRANGEMENTS: usize = 200;
+
+/// One arrangement of the left side of some rules.
+pub(super) struct LeftSide {
+    pub(super) pattern: Term,
+    pub(super) is_conditional: bool,
+    /// How many rules have it.
+    pub(super) count: usize,
+}
+
+/// The left sides of one symbol, without repeats.
+pub(super) struct LeftSides {
+    all: Vec<LeftSide>,
+    index: TermIndex,
+}
+
+impl LeftSides {
+    pub(super) fn new(rules: &[ConditionalRule]) -> Self {
+        let mut counts: OrderedMap<(Term, bool), usize> = OrderedMap::default();
+        for rule in rules {
+            let is_conditional = !rule.conditions.is_empty();
+            for pattern in arrangements(rule) {
+                *counts.entry((pattern, is_conditional)).or_default() += 1;
+            }
+        }
+        let all: Vec<_> = counts
+            .into_iter()
+            .map(|((pattern, is_conditional), count)| LeftSide {
+                pattern,
+                is_conditional,
+                count,
+            })
+            .collect();
+        let index = all.iter().map(|left_side| &left_side.pattern).collect();
+        Self { all, index }
+    }
+
+    pub(super) fn may_unify(&self, term: &Term) -> impl Iterator<Item = &LeftSide> {
+        self.index
+            .may_unify(term)
+            .into_iter()
+            .map(|number| &self.all[number])
+    }
+}
 
 /// How a pattern stands to the instances of a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,12 +66,18 @@ pub(super) fn fit(pattern: &Term, term: &Term) -> Fit {
     let Some(found) = shape(pattern, term) else {
         return Fit::None;
     };
-    match found {
-        Fit::All if Substitution::matching(pattern, term).is_some() => Fit::All,
-        Fit::Demands(_) if pattern.is_linear() => found,
-        _ if !unifiable_apart(term, pattern) => Fit::None,
-        Fit::All => compared(pattern, term).map_or(Fit::None, Fit::Compares),
-        _ => found,
+    let is_exact = match found {
+        Fit::All => Substitution::matching(pattern, term).is_some(),
+        _ => pattern.is_linear(),
+    };
+    if is_exact {
+        found
+    } else if !unifiable_apart(term, pattern) {
+        Fit::None
+    } else if found == Fit::All {
+        compared(pattern, term).map_or(Fit::None, Fit::Compares)
+    } else {
+        found
     }
 }
 
@@ -79,7 +129,7 @@ fn compared(pattern: &Term, term: &Term) -> Option<Var> {
 
 /// The left side of `rule` with the operands of its commutative symbols in every order, also as
 /// part of a longer sum. Sums nest to the right, as the cases of a split do.
-pub(super) fn arrangements(rule: &ConditionalRule) -> Vec<Term> {
+fn arrangements(rule: &ConditionalRule) -> Vec<Term> {
     if !ac::has_theory(&rule.lhs) {
         return vec![rule.lhs.clone()];
     }
@@ -87,9 +137,8 @@ pub(super) fn arrangements(rule: &ConditionalRule) -> Vec<Term> {
         .unconditional()
         .and_then(|rule| ac::extension(&rule))
         .map(|rule| rule.lhs);
-    [Some(rule.lhs.clone()), extension]
-        .iter()
-        .flatten()
+    std::iter::once(&rule.lhs)
+        .chain(&extension)
         .flat_map(arrange)
         .collect()
 }
@@ -98,6 +147,9 @@ fn arrange(term: &Term) -> OrderedSet<Term> {
     let View::App(symbol, args) = term.view() else {
         return OrderedSet::from_iter([term.clone()]);
     };
+    if !ac::has_theory(term) {
+        return OrderedSet::from_iter([term.clone()]);
+    }
     let operands = if symbol.theory() == Theory::Ac {
         ac::operands(symbol, term)
     } else {

@@ -14,14 +14,16 @@ use order::{Family, Order};
 use run::{Run, State};
 use rustc_hash::FxHashSet;
 use rwbuild_kernel::confluence::{Bounds, Conclusion, Criterion, SystemCertificate};
-use rwbuild_term::{ConditionalRule, Effort, OrderedSet, Rule, Symbol};
+use rwbuild_term::{ConditionalRule, Effort, Meter, OrderedSet, Rule, Symbol};
 
 const ENTRANTS: usize = 32;
-const FIRST_WORK: usize = 20_000;
+const FIRST_WORK: u64 = 20_000;
 /// If so many tournaments in a row see every order fail, more would too.
 const PATIENCE: usize = 100;
 
+/// A convergent system for the equations.
 pub struct Completed {
+    /// Canonical and sorted.
     pub rules: Vec<ConditionalRule>,
     /// That they terminate and are confluent.
     pub certificate: SystemCertificate,
@@ -29,26 +31,47 @@ pub struct Completed {
 
 /// Where the most promising run stood when the search ended.
 #[derive(Default)]
-pub struct Standing {
+pub struct BestAttempt {
+    /// How many orders were tried in all.
     pub orders: usize,
+    /// The rules that the run had.
     pub rules: Vec<Rule>,
+    /// The equations that its order gave no direction.
     pub unoriented: Vec<Rule>,
+    /// How many equations it had still to examine.
     pub pending: usize,
     /// All overlaps of the rules are joined, and only the proof of termination is missing.
     pub lacks_termination: bool,
 }
 
-struct Search<'a> {
+struct OrderSearch<'a> {
     rules: &'a [Rule],
     equations: &'a [Rule],
     symbols: Vec<Symbol>,
     host: &'a dyn Host,
+    meter: &'a Meter<'a>,
     random: Rng,
     /// Complete systems whose termination was not proved.
     refused: FxHashSet<Vec<ConditionalRule>>,
-    standing: Standing,
-    /// Of the run that `standing` is about; lower is better.
-    rating: (u8, usize),
+    best: BestAttempt,
+    /// The promise and the burden of the run that `best` is about.
+    rating: Option<(Promise, usize)>,
+}
+
+/// How near a run has come to a result, the nearest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Promise {
+    LacksTermination,
+    /// Only equations without a direction are left.
+    Stuck,
+    Unfinished,
+}
+
+/// Whose direction an order is adapted to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Directions {
+    Rules,
+    RulesAndEquations,
 }
 
 /// Completes `equations` together with `rules`, which keep their direction as long as no other rule
@@ -57,7 +80,8 @@ pub fn complete(
     rules: &[Rule],
     equations: &[Rule],
     host: &dyn Host,
-) -> Result<Completed, Standing> {
+    meter: &Meter,
+) -> Result<Completed, BestAttempt> {
     let symbols: OrderedSet<Symbol> = rules
         .iter()
         .chain(equations)
@@ -65,60 +89,70 @@ pub fn complete(
         .collect();
     let symbols = Vec::from_iter(symbols);
     let random = Rng::with_seed(0);
-    let (refused, standing) = Default::default();
-    let mut search = Search {
+
+    let mut search = OrderSearch {
         rules,
         equations,
         symbols,
         host,
+        meter,
         random,
-        refused,
-        standing,
-        rating: (u8::MAX, 0),
+        refused: FxHashSet::default(),
+        best: BestAttempt::default(),
+        rating: None,
     };
     let mut winner = None;
     let mut barren = 0;
     for round in 1usize.. {
         // Most tournaments are short, and every second one goes a stage further.
-        match search.tournament(
-            winner.as_ref(),
-            2 + round.trailing_zeros().min(6),
-            round <= 2,
-        ) {
+        let stages = 2 + round.trailing_zeros().min(6);
+        let directions = if round <= 2 {
+            Directions::RulesAndEquations
+        } else {
+            Directions::Rules
+        };
+        match search.tournament(winner.as_ref(), stages, directions) {
             Ok(completed) => return Ok(completed),
-            Err(Some(order)) => (winner, barren) = (Some(order), 0),
+            Err(Some(order)) => {
+                winner = Some(order);
+                barren = 0;
+            }
             Err(None) => barren += 1,
         }
-        if host.is_stopped() || barren == PATIENCE {
+        if meter.is_exhausted() || barren == PATIENCE {
             break;
         }
     }
-    Err(search.standing)
+    Err(search.best)
 }
 
-impl Search<'_> {
-    /// Changes `order` so that it agrees with the rules, and if asked with the equations as they
-    /// are written.
-    fn adapt(&mut self, mut order: Order, with_equations: bool) -> Order {
-        let wanted = || {
-            self.rules
-                .iter()
-                .chain(self.equations.iter().filter(|_| with_equations))
+impl OrderSearch<'_> {
+    /// Changes `order` so that it agrees with the `directions` as they are written.
+    fn adapt(&mut self, mut order: Order, directions: Directions) -> Order {
+        let equations = match directions {
+            Directions::Rules => &[],
+            Directions::RulesAndEquations => self.equations,
         };
-        let against = |order: &Order| {
+        let wanted = || self.rules.iter().chain(equations);
+        let against = |order: &Order| -> Vec<&Rule> {
             wanted()
                 .filter(|rule| !order.is_greater(&rule.lhs, &rule.rhs))
-                .collect::<Vec<_>>()
+                .collect()
         };
+        let work = wanted().map(Rule::size).sum();
         let mut faults = against(&order);
-        for _ in (0..8 * self.symbols.len()).take_while(|_| !self.host.is_stopped()) {
+        for _ in 0..8 * self.symbols.len() {
             let Some(fault) = self.random.choice(&faults) else {
                 break;
             };
+            if self.meter.spend_on(work).is_err() {
+                break;
+            }
             let varied = order.varied(&Vec::from_iter(fault.symbols()), &mut self.random);
             let theirs = against(&varied);
             if theirs.len() <= faults.len() {
-                (order, faults) = (varied, theirs);
+                order = varied;
+                faults = theirs;
             }
         }
         order
@@ -129,10 +163,13 @@ impl Search<'_> {
         &mut self,
         seed: Option<&Order>,
         stages: u32,
-        as_written: bool,
+        directions: Directions,
     ) -> Result<Completed, Option<Order>> {
         let mut runs = Vec::new();
-        for index in (0..ENTRANTS).take_while(|_| !self.host.is_stopped()) {
+        for index in 0..ENTRANTS {
+            if self.meter.spend_on(1 + self.symbols.len()).is_err() {
+                break;
+            }
             let family = [
                 Family::Path,
                 Family::Weighted,
@@ -144,9 +181,14 @@ impl Search<'_> {
                 Some(seed) if index % 3 == 0 => seed.varied(&self.symbols, &mut self.random),
                 _ => Order::random(&self.symbols, family, &mut self.random),
             };
-            let order = self.adapt(order, as_written || index % 4 == 1);
+            let own_directions = if index % 4 == 1 {
+                Directions::RulesAndEquations
+            } else {
+                directions
+            };
+            let order = self.adapt(order, own_directions);
             let mut run = Run::new(order, self.rules, self.equations);
-            self.standing.orders += 1;
+            self.best.orders += 1;
             if let Some(completed) = self.advance(&mut run, FIRST_WORK) {
                 return Ok(completed);
             }
@@ -160,7 +202,7 @@ impl Search<'_> {
             runs.truncate((ENTRANTS / 3usize.pow(stage)).max(1));
             if let Some(completed) = runs
                 .iter_mut()
-                .find_map(|run| self.advance(run, FIRST_WORK * 3usize.pow(stage)))
+                .find_map(|run| self.advance(run, FIRST_WORK * 3u64.pow(stage)))
             {
                 return Ok(completed);
             }
@@ -171,8 +213,12 @@ impl Search<'_> {
             .map(|run| run.order.clone()))
     }
 
-    fn advance(&mut self, run: &mut Run, work: usize) -> Option<Completed> {
-        run.advance(work, &|| self.host.is_stopped());
+    fn advance(&mut self, run: &mut Run, work: u64) -> Option<Completed> {
+        run.advance(work, self.meter);
+        // A run that was cut short in a step has lost the equation that it was at.
+        if self.meter.is_exhausted() && self.rating.is_some() {
+            return None;
+        }
         let lacks_termination = run.state == State::Complete;
         if lacks_termination {
             let mut rules: Vec<ConditionalRule> = run
@@ -197,27 +243,26 @@ impl Search<'_> {
                 return Some(Completed { rules, certificate });
             }
         }
-        let is_stuck = run.state == State::Failed && run.pending() == 0;
-        let rating = (
-            if lacks_termination {
-                0
-            } else {
-                2 - u8::from(is_stuck)
-            },
-            run.burden(),
-        );
-        if rating < self.rating {
+        let promise = if lacks_termination {
+            Promise::LacksTermination
+        } else if run.state == State::Failed && run.pending() == 0 {
+            Promise::Stuck
+        } else {
+            Promise::Unfinished
+        };
+        let rating = (promise, run.burden());
+        if self.rating.is_none_or(|best| rating < best) {
             let rules = run.rules();
             let unoriented = run.unoriented.clone();
-            let orders = self.standing.orders;
-            self.standing = Standing {
+            let orders = self.best.orders;
+            self.best = BestAttempt {
                 orders,
                 rules,
                 unoriented,
                 pending: run.pending(),
                 lacks_termination,
             };
-            self.rating = rating;
+            self.rating = Some(rating);
         }
         None
     }

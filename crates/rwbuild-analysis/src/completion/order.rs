@@ -65,10 +65,9 @@ impl Order {
                 .collect(),
         };
         if family == Family::Weighted && random.bool() {
-            order
-                .symbols
-                .values_mut()
-                .for_each(|parameters| parameters.weight = 1);
+            for parameters in order.symbols.values_mut() {
+                parameters.weight = 1;
+            }
         }
         order
     }
@@ -76,11 +75,12 @@ impl Order {
     /// The same, but for one symbol.
     pub(super) fn varied(&self, symbols: &[Symbol], random: &mut Rng) -> Self {
         let mut order = self.clone();
-        order.symbols.extend(
-            random
-                .choice(symbols)
-                .map(|&f| (f, Parameters::random(f, self.family, random))),
-        );
+        if let Some(&symbol) = random.choice(symbols) {
+            order
+                .symbols
+                .insert(symbol, Parameters::random(symbol, self.family, random));
+        }
+
         order
     }
 
@@ -94,11 +94,9 @@ impl Order {
                     weight, factors, ..
                 } = &self.symbols[&symbol];
                 sum[0] += factor * f64::from(*weight);
-                deep(|| {
-                    args.iter()
-                        .zip(factors)
-                        .for_each(|(arg, &own)| self.weigh(arg, factor * f64::from(own), sum))
-                });
+                for (arg, &own) in args.iter().zip(factors) {
+                    deep(|| self.weigh(arg, factor * f64::from(own), sum));
+                }
             }
         }
     }
@@ -141,12 +139,13 @@ impl Order {
                 Ordering::Greater => dominates(&rights),
                 Ordering::Less => has_larger(&lefts),
                 Ordering::Equal if f.theory() != Theory::Free => {
+                    // What both have cancels out.
                     lefts.retain(|arg| {
-                        rights
-                            .iter()
-                            .position(|other| other == arg)
-                            .map(|at| rights.remove(at))
-                            .is_none()
+                        let twin = rights.iter().position(|other| other == arg);
+                        if let Some(index) = twin {
+                            rights.remove(index);
+                        }
+                        twin.is_none()
                     });
                     !lefts.is_empty()
                         && rights
@@ -166,10 +165,12 @@ impl Order {
 
     /// In the order in which they are compared.
     fn arguments<'t>(&self, root: Symbol, term: &'t Term) -> Vec<&'t Term> {
-        match root.theory() {
-            Theory::Ac => ac::operands(root, term),
-            _ if self.symbols[&root].is_right_to_left => term.args().iter().rev().collect(),
-            _ => term.args().iter().collect(),
+        if root.theory() == Theory::Ac {
+            ac::operands(root, term)
+        } else if self.symbols[&root].is_right_to_left {
+            term.args().iter().rev().collect()
+        } else {
+            term.args().iter().collect()
         }
     }
 }

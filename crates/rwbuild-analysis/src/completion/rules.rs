@@ -1,15 +1,22 @@
 //! The changing set of rules of one run: normal forms and overlaps, counted in work.
+//!
+//! The kernel's rewriter does not serve here. It remembers its results and needs its rules sorted,
+//! and these rules change after every few normal forms.
 
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::confluence::{Bounds, overlaps};
 use rwbuild_term::{
-    ConditionalRule, Rule, Substitution, Symbol, Term, Theory, Unifier, View, ac, deep,
+    ConditionalRule, Meter, Rule, Substitution, Symbol, Term, Theory, Unifier, View, ac, deep,
 };
 
 /// For one equation. An order that cannot orient the given rules may let rewriting run on.
-const STEP_LIMIT: usize = 2_000;
+const STEP_LIMIT: u64 = 2_000;
 pub(super) const LARGEST_TERM: usize = 1_000;
-const MATCHING_WORK: usize = 2_000;
+const MATCHING_WORK: u64 = 2_000;
+const UNIFICATION: Bounds = Bounds {
+    work: 20_000,
+    depth: 0,
+};
 
 /// Rules keep their number for good, so an overlap can tell whether its parents are still there.
 #[derive(Clone, Default)]
@@ -17,13 +24,6 @@ pub(super) struct Rules {
     by_number: Vec<Option<Rule>>,
     by_root: FxHashMap<Symbol, Vec<Rule>>,
     pub(super) has_axioms: bool,
-}
-
-/// Work done, and the steps that the current equation may still take.
-#[derive(Clone, Default)]
-pub(super) struct Meter {
-    pub(super) work: usize,
-    steps: usize,
 }
 
 impl Rules {
@@ -66,28 +66,30 @@ impl Rules {
 
     /// The right side to build and the values for its variables, if `rule` applies at the root of
     /// `term`.
-    fn apply(&self, rule: &Rule, term: &Term, meter: &mut Meter) -> Option<(Term, Substitution)> {
-        meter.work += 1;
+    fn apply(&self, rule: &Rule, term: &Term, meter: &Meter) -> Option<(Term, Substitution)> {
+        meter.spend(1).ok()?;
         if !self.has_axioms {
-            return Substitution::matching(&rule.lhs, term)
-                .map(|matcher| (rule.rhs.clone(), matcher));
+            let matcher = Substitution::matching(&rule.lhs, term)?;
+            return Some((rule.rhs.clone(), matcher));
         }
-        let mut fuel = MATCHING_WORK;
+        let matching = Meter::new(MATCHING_WORK);
         let mut forms = std::iter::once(rule.clone()).chain(ac::extension(rule));
-        let found =
-            forms.find_map(|form| Some((ac::matching(&form.lhs, term, &mut fuel)?, form.rhs)));
-        meter.work += 4 * (MATCHING_WORK - fuel);
-        // A part of a sum need not be a normal form, so the values are built into the term.
-        found.map(|(matcher, rhs)| (matcher.apply(&rhs), Substitution::default()))
+        let found = forms.find_map(|form| {
+            let matcher = ac::matching(&form.lhs, term, &matching).ok()??;
+            // A part of a sum need not be a normal form, so the values are built into the term.
+            Some((matcher.apply(&form.rhs), Substitution::default()))
+        });
+        meter.spend(4 * matching.spent()).ok()?;
+        found
     }
 
-    pub(super) fn reduces(&self, rule: &Rule, term: &Term, meter: &mut Meter) -> bool {
+    pub(super) fn reduces(&self, rule: &Rule, term: &Term, meter: &Meter) -> bool {
         term.subterms().any(|subterm| {
             subterm.root() == rule.lhs.root() && self.apply(rule, subterm, meter).is_some()
         })
     }
 
-    fn contract(&self, term: &Term, meter: &mut Meter) -> Option<(Term, Substitution)> {
+    fn contract(&self, term: &Term, meter: &Meter) -> Option<(Term, Substitution)> {
         self.by_root
             .get(&term.root()?)?
             .iter()
@@ -95,14 +97,20 @@ impl Rules {
     }
 
     /// The normal form of `term` under `values`, which are normal forms.
-    fn evaluate(&self, term: &Term, values: &Substitution, meter: &mut Meter) -> Option<Term> {
+    fn evaluate(
+        &self,
+        term: &Term,
+        values: &Substitution,
+        steps: &Meter,
+        meter: &Meter,
+    ) -> Option<Term> {
         let (root, args) = match term.view() {
             View::Var(var) => return Some(values.value(var)),
             View::App(root, args) => (root, args),
         };
-        meter.work += 4;
+        meter.spend(4).ok()?;
         deep(|| {
-            let mut evaluate = |arg| self.evaluate(arg, values, meter);
+            let evaluate = |arg| self.evaluate(arg, values, steps, meter);
             let term = match args {
                 [] => term.clone(),
                 [only] => Term::app(root, [evaluate(only)?]),
@@ -120,79 +128,73 @@ impl Rules {
             let Some((rhs, values)) = self.contract(&term, meter) else {
                 return Some(term);
             };
-            meter.steps = meter.steps.checked_sub(1)?;
-            self.evaluate(&rhs, &values, meter)
+            steps.spend(1).ok()?;
+            self.evaluate(&rhs, &values, steps, meter)
         })
     }
 
     /// Nothing if it takes too long.
-    pub(super) fn normalize(&self, term: &Term, meter: &mut Meter) -> Option<Term> {
-        meter.steps = STEP_LIMIT;
-        self.evaluate(term, &Substitution::default(), meter)
+    pub(super) fn normalize(&self, term: &Term, meter: &Meter) -> Option<Term> {
+        let steps = Meter::new(STEP_LIMIT);
+        let result = self.evaluate(term, &Substitution::default(), &steps, meter);
+        // A rule that was not tried for lack of work might have applied.
+        meter.spend(0).ok()?;
+        result
     }
 
     /// The critical pairs of `inner` into `outer`, or nothing if there are too many.
-    pub(super) fn overlaps(
-        &self,
-        outer: &Rule,
-        inner: &Rule,
-        meter: &mut Meter,
-    ) -> Option<Vec<Rule>> {
+    pub(super) fn overlaps(&self, outer: &Rule, inner: &Rule, meter: &Meter) -> Option<Vec<Rule>> {
         if self.has_axioms {
-            let mut pairs = Vec::new();
-            let rules: [ConditionalRule; 2] = [outer, inner].map(|rule| rule.clone().into());
-            for (position, _) in ac::sites(&outer.lhs)
-                .into_iter()
-                .filter(|(_, term)| term.root() == inner.lhs.root())
-            {
-                let found = overlaps(
-                    &rules[0],
-                    &position,
-                    [&rules[1]],
-                    Bounds {
-                        work: 20_000,
-                        depth: 0,
-                    },
-                )
-                .ok()?;
-                meter.work += 500 * (1 + found.len());
-                pairs.extend(
-                    found
-                        .into_iter()
-                        .map(|pair| Rule::new(pair.inner.result, pair.outer.result)),
-                );
-            }
-            return Some(pairs);
+            return overlaps_modulo_axioms(outer, inner, meter);
         }
         let offset = outer.var_bound();
+        meter.spend_on(outer.lhs.size()).ok()?;
         let mut pairs = Vec::new();
-        outer.lhs.walk(&mut |position, subterm| {
-            meter.work += 1;
-            let Some(unifier) = subterm
-                .root()
-                .and_then(|_| Unifier::of(subterm, &inner.lhs, offset))
-            else {
-                return;
+        for (position, subterm) in outer
+            .lhs
+            .positions(|subterm| subterm.root() == inner.lhs.root())
+        {
+            let Some(unifier) = Unifier::of(subterm, &inner.lhs, offset) else {
+                continue;
             };
-            // A pair whose inner redex has a reducible argument is joined by smaller ones (Kapur,
-            // Musser, Narendran).
-            let mut is_prime = |redex: &Term| {
-                !redex
-                    .subterms()
-                    .skip(1)
-                    .any(|term| self.contract(term, meter).is_some())
-            };
-            if unifier
-                .apply(subterm, 0)
-                .ok()
-                .is_none_or(|redex| redex.size() > LARGEST_TERM || is_prime(&redex))
+            if let Ok(redex) = unifier.apply(subterm, 0)
+                && redex.size() <= LARGEST_TERM
+                && !self.is_prime(&redex, meter)
             {
-                pairs.push(unifier.critical_pair(outer, position, inner, offset));
+                continue;
             }
-        });
-        pairs
-            .into_iter()
-            .map(|pair| pair.ok().map(|(left, right)| Rule::new(left, right)))
-            .collect()
+            let (left, right) = unifier
+                .critical_pair(outer, &position, inner, offset)
+                .ok()?;
+            pairs.push(Rule::new(left, right));
+        }
+        Some(pairs)
     }
+
+    /// A pair whose inner redex has a reducible argument is joined by smaller ones (Kapur, Musser,
+    /// Narendran).
+    fn is_prime(&self, redex: &Term, meter: &Meter) -> bool {
+        redex
+            .subterms()
+            .skip(1)
+            .all(|term| self.contract(term, meter).is_none())
+    }
+}
+
+fn overlaps_modulo_axioms(outer: &Rule, inner: &Rule, meter: &Meter) -> Option<Vec<Rule>> {
+    let above = ConditionalRule::from(outer.clone());
+    let below = ConditionalRule::from(inner.clone());
+    let mut pairs = Vec::new();
+    for (position, subterm) in ac::sites(&outer.lhs) {
+        if subterm.root() == inner.lhs.root() {
+            let found = overlaps(&above, &position, [&below], UNIFICATION, meter).ok()?;
+            meter.spend_on(400 * (1 + found.len())).ok()?;
+            pairs.extend(
+                found
+                    .into_iter()
+                    .map(|pair| Rule::new(pair.inner.result, pair.outer.result)),
+            );
+        }
+    }
+    Some(pairs)
 }

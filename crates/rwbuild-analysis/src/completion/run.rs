@@ -1,8 +1,8 @@
 //! Knuth-Bendix completion under one order, which can be interrupted and resumed.
 
 use super::order::Order;
-use super::rules::{Meter, Rules};
-use rwbuild_term::{Rule, ac};
+use super::rules::Rules;
+use rwbuild_term::{Meter, Rule, ac};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -36,7 +36,8 @@ pub(super) struct Run {
     /// Rules whose direction is given, and that are still to be entered.
     given: Vec<Rule>,
     clock: usize,
-    meter: Meter,
+    /// The work that it has done so far.
+    spent: u64,
 }
 
 impl Run {
@@ -51,20 +52,20 @@ impl Run {
             .map(|rule| rule.map(ac::normalize))
             .collect();
         let rules = Rules::new(has_axioms);
-        let (unoriented, pending, meter) = Default::default();
+
         let mut run = Self {
             order,
             state: State::Running,
-            unoriented,
+            unoriented: Vec::new(),
             rules,
-            pending,
+            pending: BinaryHeap::new(),
             given,
             clock: 0,
-            meter,
+            spent: 0,
         };
-        equations
-            .iter()
-            .for_each(|equation| run.push(equation.clone(), None));
+        for equation in equations {
+            run.push(equation.clone(), None);
+        }
         run
     }
 
@@ -101,18 +102,18 @@ impl Run {
         }));
     }
 
-    fn simplify(&mut self, equation: &Rule) -> Option<Rule> {
-        let lhs = self.rules.normalize(&equation.lhs, &mut self.meter)?;
-        Some(Rule::new(
-            lhs,
-            self.rules.normalize(&equation.rhs, &mut self.meter)?,
-        ))
+    fn simplify(&self, equation: &Rule, meter: &Meter) -> Option<Rule> {
+        let lhs = self.rules.normalize(&equation.lhs, meter)?;
+        Some(Rule::new(lhs, self.rules.normalize(&equation.rhs, meter)?))
     }
 
     /// Goes on until the run has done `work` in all.
-    pub(super) fn advance(&mut self, work: usize, is_stopped: &dyn Fn() -> bool) {
-        while self.state == State::Running && self.meter.work < work && !is_stopped() {
-            if self.step().is_none()
+    pub(super) fn advance(&mut self, work: u64, meter: &Meter) {
+        while self.state == State::Running && self.spent < work && !meter.is_exhausted() {
+            let before = meter.spent();
+            let stepped = self.step(meter);
+            self.spent += meter.spent() - before;
+            if stepped.is_none()
                 || self.unoriented.len() > MOST_UNORIENTED
                 || self.pending.len() > MOST_PENDING
             {
@@ -121,11 +122,11 @@ impl Run {
         }
     }
 
-    fn step(&mut self) -> Option<()> {
+    fn step(&mut self, meter: &Meter) -> Option<()> {
         if let Some(rule) = self.given.pop() {
-            if self.rules.normalize(&rule.lhs, &mut self.meter)? == rule.lhs {
-                let rhs = self.rules.normalize(&rule.rhs, &mut self.meter)?;
-                return self.add(Rule::new(rule.lhs, rhs));
+            if self.rules.normalize(&rule.lhs, meter)? == rule.lhs {
+                let rhs = self.rules.normalize(&rule.rhs, meter)?;
+                return self.add(Rule::new(rule.lhs, rhs), meter);
             }
             self.push(rule, None);
             return Some(());
@@ -144,27 +145,30 @@ impl Run {
         {
             return Some(());
         }
-        let equation = self.simplify(&next.equation)?;
-        self.meter.work += 4 * equation.size();
+        let equation = self.simplify(&next.equation, meter)?;
+        meter.spend_on(4 * equation.size()).ok()?;
         if equation.lhs == equation.rhs {
             return Some(());
         }
         let forms = [equation.reversed(), equation].map(|form| form.canonical().map(ac::normalize));
-        match forms
+        if let Some(rule) = forms
             .iter()
             .find(|form| self.order.is_greater(&form.lhs, &form.rhs))
         {
-            Some(rule) => return self.add(rule.clone()),
-            None if self
-                .unoriented
-                .iter()
-                .any(|known| forms.iter().any(|form| known.subsumes(form))) => {}
-            None => self.unoriented.extend(forms.into_iter().next_back()),
+            return self.add(rule.clone(), meter);
+        }
+        let is_known = self
+            .unoriented
+            .iter()
+            .any(|known| forms.iter().any(|form| known.subsumes(form)));
+        if !is_known {
+            let [_, as_derived] = forms;
+            self.unoriented.push(as_derived);
         }
         Some(())
     }
 
-    fn add(&mut self, rule: Rule) -> Option<()> {
+    fn add(&mut self, rule: Rule, meter: &Meter) -> Option<()> {
         let others: Vec<(usize, Rule)> = self
             .rules
             .iter()
@@ -172,7 +176,7 @@ impl Run {
             .collect();
         let (collapsed, kept): (Vec<_>, Vec<_>) = others
             .into_iter()
-            .partition(|(_, other)| self.rules.reduces(&rule, &other.lhs, &mut self.meter));
+            .partition(|(_, other)| self.rules.reduces(&rule, &other.lhs, meter));
         for (number, other) in collapsed {
             self.rules.set(number, None);
             self.push(other, None);
@@ -181,7 +185,7 @@ impl Run {
         for equation in std::mem::take(&mut self.unoriented) {
             if [&equation.lhs, &equation.rhs]
                 .iter()
-                .any(|side| self.rules.reduces(&rule, side, &mut self.meter))
+                .any(|side| self.rules.reduces(&rule, side, meter))
             {
                 self.push(equation, None)
             } else {
@@ -189,20 +193,24 @@ impl Run {
             }
         }
         for (number, mut other) in kept.into_iter().chain([(own, rule.clone())]) {
-            if self.rules.reduces(&rule, &other.rhs, &mut self.meter) {
-                other.rhs = self.rules.normalize(&other.rhs, &mut self.meter)?;
+            if self.rules.reduces(&rule, &other.rhs, meter) {
+                other.rhs = self.rules.normalize(&other.rhs, meter)?;
                 self.rules.set(number, Some(other.clone()));
             }
-            for (outer, inner) in [(&rule, &other), (&other, &rule)]
-                .into_iter()
-                .take(1 + usize::from(number != own))
-            {
-                for pair in self.rules.overlaps(outer, inner, &mut self.meter)? {
-                    let pair = self.simplify(&pair)?;
+            let mut nestings = vec![(&rule, &other)];
+            if number != own {
+                nestings.push((&other, &rule));
+            }
+            for (outer, inner) in nestings {
+                for pair in self.rules.overlaps(outer, inner, meter)? {
+                    let pair = self.simplify(&pair, meter)?;
                     if pair.lhs != pair.rhs {
                         self.push(pair, Some([own, number]));
                     }
                 }
+            }
+            if self.pending.len() > MOST_PENDING {
+                return None;
             }
         }
         Some(())

@@ -6,34 +6,43 @@ mod system;
 
 pub use system::solve;
 
-use crate::Host;
+use crate::Limit;
 use rwbuild_kernel::confluence::{
     Bounds, ConfluenceCertificate, Criterion, CriticalPair, critical_pairs,
 };
-use rwbuild_kernel::{Definitions, Rejection};
-use rwbuild_term::{Condition, ConditionalRule, Effort, Symbol, Term};
+use rwbuild_kernel::{Definitions, Rejection, RuleIndex};
+use rwbuild_term::{Condition, ConditionalRule, Effort, Meter, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 /// More than these would bury the message.
 const PAIRS_REPORTED: usize = 3;
+/// At `quick` effort, the work for one pass over the critical pairs of a component.
+const PASS_WORK: usize = 2_000_000;
+/// Allowed on top for each symbol in its rules.
+const PASS_WORK_PER_SYMBOL: usize = 200;
 
 /// An overlap that was neither joined nor shown to be a fork.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OpenPair {
+    /// The term that both rules apply to.
     pub peak: Term,
+    /// Those of both rules.
     pub conditions: Vec<Condition>,
     /// The outer rule and the inner one, each with its result.
     pub sides: [(ConditionalRule, Term); 2],
+    /// What kept its results from being normalised, if they were not.
+    pub limit: Option<Limit>,
 }
 
 /// What a search leaves open.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Open {
+pub enum OpenConfluence {
+    /// The smallest few of the overlaps that were not settled.
     Pairs(Vec<OpenPair>),
     /// The pattern of one of its conditions can be rewritten, or can match in several ways.
     Pattern(ConditionalRule),
-    /// The overlaps could not all be listed.
-    TooLarge,
+    /// The overlaps could not all be listed and examined.
+    Unfinished(Limit),
     /// Every overlap can be joined, but termination was not shown.
     Termination,
     /// A left side is a variable, or a rule uses a variable that nothing binds.
@@ -47,13 +56,25 @@ fn bounds(effort: Effort) -> Bounds {
     }
 }
 
-/// The critical pairs of some rules, and what is known of them.
+/// The critical pairs of some rules.
 struct Overlaps<'a> {
     rules: Vec<&'a ConditionalRule>,
-    definitions: &'a dyn Definitions,
+    index: RuleIndex<'a>,
     pairs: Vec<CriticalPair>,
     bounds: Bounds,
-    host: &'a dyn Host,
+}
+
+/// Pairs that normalising does not join, the smallest first.
+struct Unjoined<'a> {
+    pairs: Vec<(&'a CriticalPair, Option<Limit>)>,
+    /// Whether the work ran out before enough were found, or all were examined.
+    is_unfinished: bool,
+}
+
+impl<'a> Unjoined<'a> {
+    fn pairs(&self) -> impl Iterator<Item = &'a CriticalPair> {
+        self.pairs.iter().map(|&(pair, _)| pair)
+    }
 }
 
 impl<'a> Overlaps<'a> {
@@ -61,54 +82,88 @@ impl<'a> Overlaps<'a> {
         rules: Vec<&'a ConditionalRule>,
         definitions: &'a dyn Definitions,
         bounds: Bounds,
-        host: &'a dyn Host,
+        meter: &Meter,
     ) -> Result<Self, Rejection> {
+        let index = RuleIndex::new(definitions);
+        let pairs = critical_pairs(&rules, &index, bounds, meter)?;
         Ok(Self {
-            pairs: critical_pairs(&rules, definitions, bounds)?,
             rules,
-            definitions,
+            index,
+            pairs,
             bounds,
-            host,
         })
     }
 
-    fn closes(&self, criterion: Criterion, pair: &CriticalPair) -> bool {
-        !self.host.is_stopped() && criterion.close(pair, self.definitions, self.bounds).is_ok()
+    fn meet(&self, criterion: Criterion, meter: &Meter) -> bool {
+        let closes = |pair| {
+            criterion
+                .close(pair, &self.index, self.bounds, meter)
+                .is_ok()
+        };
+        criterion.admit(&self.rules, &self.index, meter).is_ok() && self.pairs.iter().all(closes)
     }
 
-    fn meet(&self, criterion: Criterion) -> bool {
-        criterion.admit(&self.rules, self.definitions).is_ok()
-            && self.pairs.iter().all(|pair| self.closes(criterion, pair))
+    /// The rules with a condition whose pattern can be rewritten, or can match in several ways.
+    fn loose_rules(&self, meter: &Meter) -> impl Iterator<Item = &'a ConditionalRule> {
+        self.rules.iter().copied().filter(move |&rule| {
+            let admitted = Criterion::Joinable.admit(&[rule], &self.index, meter);
+            matches!(admitted, Err(Rejection::SideCondition(_)))
+        })
     }
 
-    /// The first few that normalising does not join, the smallest first.
-    fn unjoined(&self, wanted: usize) -> Vec<&CriticalPair> {
+    fn unjoined(&self, wanted: usize, meter: &Meter) -> Unjoined<'_> {
         let mut pairs: Vec<_> = self.pairs.iter().collect();
         pairs.sort_by_key(|pair| pair.peak.size());
-        pairs
-            .into_iter()
-            .filter(|pair| !self.closes(Criterion::Joinable, pair))
-            .take(wanted)
-            .collect()
+        let mut unjoined = Unjoined {
+            pairs: Vec::new(),
+            is_unfinished: false,
+        };
+        for pair in pairs {
+            let closed = Criterion::Joinable.close(pair, &self.index, self.bounds, meter);
+            unjoined.is_unfinished = meter.is_exhausted();
+            if unjoined.is_unfinished || unjoined.pairs.len() == wanted {
+                break;
+            }
+            if let Err(reason) = closed {
+                unjoined.pairs.push((pair, Limit::of(&reason)));
+            }
+        }
+        unjoined
     }
 
-    fn open(&self, unjoined: &[&CriticalPair]) -> Open {
-        let is_refused = |rule: &&&ConditionalRule| {
-            Criterion::Joinable
-                .admit(&[rule], self.definitions)
-                .is_err()
-        };
-        let describe = |pair: &&CriticalPair| OpenPair {
+    fn open(&self, unjoined: &Unjoined, meter: &Meter) -> OpenConfluence {
+        if let Some(rule) = self.loose_rules(meter).next() {
+            return OpenConfluence::Pattern(rule.clone());
+        }
+        if unjoined.pairs.is_empty() {
+            return if unjoined.is_unfinished {
+                OpenConfluence::Unfinished(Limit::Work)
+            } else {
+                OpenConfluence::Termination
+            };
+        }
+        let describe = |&(pair, limit): &(&CriticalPair, Option<Limit>)| OpenPair {
             peak: pair.peak.clone(),
             conditions: pair.conditions.clone(),
-            sides: [&pair.outer, &pair.inner].map(|side| (side.rule.clone(), side.result.clone())),
+            sides: [
+                (pair.outer.rule.clone(), pair.outer.result.clone()),
+                (pair.inner.rule.clone(), pair.inner.result.clone()),
+            ],
+            limit,
         };
-        match self.rules.iter().find(is_refused) {
-            Some(&rule) => Open::Pattern(rule.clone()),
-            None if unjoined.is_empty() => Open::Termination,
-            None => Open::Pairs(unjoined.iter().take(PAIRS_REPORTED).map(describe).collect()),
-        }
+        OpenConfluence::Pairs(
+            unjoined
+                .pairs
+                .iter()
+                .take(PAIRS_REPORTED)
+                .map(describe)
+                .collect(),
+        )
     }
+}
+
+fn unlisted(reason: Rejection) -> OpenConfluence {
+    OpenConfluence::Unfinished(Limit::of(&reason).unwrap_or(Limit::Size))
 }
 
 /// Finds all criteria that one component meets, or else a fork. It reads only rules that the
@@ -117,17 +172,18 @@ pub fn search(
     symbols: &[Symbol],
     definitions: &dyn Definitions,
     effort: Effort,
-    host: &dyn Host,
-) -> Result<ConfluenceCertificate, Open> {
-    let rules = symbols
+    meter: &Meter,
+) -> Result<ConfluenceCertificate, OpenConfluence> {
+    let rules: Vec<_> = symbols
         .iter()
         .flat_map(|&symbol| definitions.rules_of(symbol))
         .collect();
-    let overlaps =
-        Overlaps::new(rules, definitions, bounds(effort), host).map_err(|_| Open::TooLarge)?;
+    let size: usize = rules.iter().map(|rule| rule.size()).sum();
+    let pass = || meter.part(effort.scale(PASS_WORK + PASS_WORK_PER_SYMBOL * size) as u64);
+    let overlaps = Overlaps::new(rules, definitions, bounds(effort), &pass()).map_err(unlisted)?;
     let criteria: Vec<_> = Criterion::ALL
         .into_iter()
-        .filter(|&criterion| overlaps.meet(criterion))
+        .filter(|&criterion| overlaps.meet(criterion, &pass()))
         .collect();
     if !criteria.is_empty() {
         return Ok(ConfluenceCertificate::Closed {
@@ -135,8 +191,13 @@ pub fn search(
             bounds: overlaps.bounds,
         });
     }
-    let unjoined = overlaps.unjoined(effort.scale(4));
-    fork::find(&overlaps, &unjoined, effort)
-        .map(|fork| ConfluenceCertificate::Fork(fork.into()))
-        .ok_or_else(|| overlaps.open(&unjoined))
+    let unjoined = overlaps.unjoined(effort.scale(4), &pass());
+    if let Some(fork) = fork::find(&overlaps, &Vec::from_iter(unjoined.pairs()), effort, meter) {
+        return Ok(ConfluenceCertificate::Fork(fork.into()));
+    }
+    match overlaps.open(&unjoined, &pass()) {
+        // Joinable pairs would have met a criterion, had the work been enough.
+        OpenConfluence::Termination => Err(OpenConfluence::Unfinished(Limit::Work)),
+        open => Err(open),
+    }
 }

@@ -1,7 +1,7 @@
 //! Disjunctions of equations and disequations, and the rules that work within one.
 
-use super::{OutOfWork, Universe, spend};
-use rwbuild_term::{Sort, Symbol, Term, Var};
+use super::Universe;
+use rwbuild_term::{Exhausted, Meter, Sort, Symbol, Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Literal {
@@ -12,6 +12,14 @@ pub(super) struct Literal {
 
 /// Each clause quantifies its own parameters, so several may use the same one.
 pub(super) type Clause = Vec<Literal>;
+
+/// The work of copying a clause or looking through it.
+pub(super) fn size_of_clause(clause: &[Literal]) -> usize {
+    let sizes = clause
+        .iter()
+        .map(|literal| literal.left.size() + literal.right.size());
+    1 + sizes.sum::<usize>()
+}
 
 impl Literal {
     pub(super) fn new(left: Term, right: Term, is_equation: bool) -> Self {
@@ -62,13 +70,7 @@ pub(super) fn replace(term: &Term, var: Var, value: &Term) -> Term {
     if !term.has_var(var) {
         return term.clone();
     }
-    term.map_vars(&mut |other| {
-        if other == var {
-            value.clone()
-        } else {
-            Term::var(other)
-        }
-    })
+    term.rebuild(&|part| (part.as_var() == Some(var)).then(|| value.clone()))
 }
 
 pub(super) fn replace_in(clause: &[Literal], var: Var, value: &Term) -> Clause {
@@ -129,17 +131,13 @@ impl Variables {
         &mut self,
         mut pending: Vec<Clause>,
         universe: &Universe,
-        work: &mut usize,
-    ) -> Result<Option<Vec<Clause>>, OutOfWork> {
+        meter: &Meter,
+    ) -> Result<Option<Vec<Clause>>, Exhausted> {
         let mut done = Vec::new();
         pending.reverse();
         while let Some(clause) = pending.pop() {
-            spend(
-                work,
-                clause.iter().fold(1, |sum, literal| {
-                    sum + literal.left.size() + literal.right.size()
-                }),
-            )?;
+            let size = size_of_clause(&clause);
+            meter.spend_on(size + clause.len() * clause.len() / 16)?;
             let Some(mut clause) = flatten(clause) else {
                 continue;
             };
@@ -165,6 +163,7 @@ impl Variables {
                 pending.push(replace_in(&clause, var, value));
             } else if let Some(index) = clause.iter().position(is_due) {
                 let equation = clause.remove(index);
+                meter.spend_on(equation.left.args().len() * clause.len())?;
                 pending.extend(
                     equation
                         .parts()
@@ -178,6 +177,7 @@ impl Variables {
                 { parameters().find(|&var| universe.is_finite(self.sort(var))) }
             {
                 for &symbol in universe.constructors(self.sort(var)) {
+                    meter.spend_on(size)?;
                     pending.push(replace_in(
                         &clause,
                         var,

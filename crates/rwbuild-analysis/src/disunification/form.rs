@@ -6,8 +6,9 @@ use rwbuild_term::{Sort, Substitution, Term, Var};
 /// The tuples that are instances of `values` under which all `disequations` hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SolvedForm {
+    /// One for each unknown.
     pub values: Vec<Term>,
-    /// Each variable is of an infinite sort, and does not occur in its term.
+    /// Each variable has more values than there are disequations, and does not occur in its term.
     pub disequations: Vec<(Var, Term)>,
     /// Of its variables, by number.
     pub sorts: Vec<Sort>,
@@ -31,7 +32,7 @@ impl SolvedForm {
     pub fn witness(&self, universe: &Universe) -> Vec<Term> {
         let candidates = universe.shallowest(self.disequations.len() + 1);
         let mut vars: Vec<_> = (0..).map(Var).zip(self.sorts.iter().copied()).collect();
-        vars.sort_by_key(|&(_, sort)| !universe.is_finite(sort));
+        vars.sort_by_key(|&(_, sort)| universe.least_size(sort));
         let mut chosen = Substitution::default();
         for (var, sort) in vars {
             for candidate in &candidates[&sort] {

@@ -2,16 +2,19 @@
 
 use super::clause::Literal;
 use super::problem::{Problem, Style};
-use super::{OutOfWork, SolvedForm, Universe, spend};
-use rwbuild_term::{Formula, Sort, Term, Var, deep};
+use super::{SolvedForm, Universe};
+use rwbuild_term::{Exhausted, Formula, Meter, Sort, Term, Var, deep};
 
-type Union = Result<Vec<SolvedForm>, OutOfWork>;
+/// For making an answer easier to read.
+const POLISHING_WORK: u64 = 2_000_000;
+
+type Union = Result<Vec<SolvedForm>, Exhausted>;
 
 /// The solutions of `formula`, as values of its [free variables](Formula::free_vars). The forms may
 /// overlap.
 ///
 /// `sorts` has the sort of each variable, and the formula has only constructors of the universe.
-pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, work: &mut usize) -> Union {
+pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, meter: &Meter) -> Union {
     let free = formula.free_vars();
     if free.iter().any(|var| universe.is_empty(sorts[var.index()])) {
         return Ok(Vec::new());
@@ -19,25 +22,25 @@ pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, work: &mut 
     let mut solver = Solver {
         universe,
         everything: SolvedForm::everything(sorts),
-        work,
+        meter,
     };
     let mut forms = solver.union(formula, true)?;
-    forms.iter_mut().for_each(|form| {
+    for form in &mut forms {
         form.values = free
             .iter()
             .map(|var| form.values[var.index()].clone())
-            .collect()
-    });
+            .collect();
+    }
     let forms = solver.tidy(&forms, Style::Compact)?;
 
     // What follows only makes the answer easier to read.
-    solver.everything = SolvedForm::everything(
-        &free
-            .iter()
-            .map(|var| sorts[var.index()])
-            .collect::<Vec<_>>(),
-    );
-    *solver.work = (*solver.work).min(1_000_000);
+    let free_sorts: Vec<Sort> = free.iter().map(|var| sorts[var.index()]).collect();
+    let polishing = meter.part(POLISHING_WORK);
+    let mut solver = Solver {
+        universe,
+        everything: SolvedForm::everything(&free_sorts),
+        meter: &polishing,
+    };
     let explicit = solver
         .tidy(&forms, Style::Explicit)
         .ok()
@@ -52,7 +55,7 @@ pub fn solve(formula: &Formula, sorts: &[Sort], universe: &Universe, work: &mut 
 struct Solver<'a> {
     universe: &'a Universe,
     everything: SolvedForm,
-    work: &'a mut usize,
+    meter: &'a Meter<'a>,
 }
 
 impl Solver<'_> {
@@ -62,7 +65,7 @@ impl Solver<'_> {
             (Formula::Equal(left, right), _) => {
                 let mut problem = Problem::new(self.universe, &self.everything);
                 problem.require(Literal::new(left.clone(), right.clone(), wanted));
-                problem.solve(Style::Compact, usize::MAX, self.work)
+                problem.solve(Style::Compact, usize::MAX, self.meter)
             }
             (Formula::Not(body), _) => self.union(body, !wanted),
             (Formula::Or(parts), true) | (Formula::And(parts), false) => {
@@ -99,7 +102,7 @@ impl Solver<'_> {
         {
             let mut problem = Problem::new(self.universe, one);
             problem.intersect(other);
-            forms.extend(problem.solve(Style::Compact, usize::MAX, self.work)?);
+            forms.extend(problem.solve(Style::Compact, usize::MAX, self.meter)?);
         }
         self.prune(forms)
     }
@@ -124,14 +127,16 @@ impl Solver<'_> {
 
     fn negate(&mut self, forms: &[SolvedForm], limit: usize) -> Union {
         let mut problem = Problem::new(self.universe, &self.everything);
-        forms.iter().for_each(|form| problem.exclude(form));
-        problem.solve(Style::Compact, limit, self.work)
+        for form in forms {
+            problem.exclude(form);
+        }
+        problem.solve(Style::Compact, limit, self.meter)
     }
 
     fn tidy(&mut self, forms: &[SolvedForm], style: Style) -> Union {
         let solved = forms
             .iter()
-            .map(|form| Problem::new(self.universe, form).solve(style, usize::MAX, self.work));
+            .map(|form| Problem::new(self.universe, form).solve(style, usize::MAX, self.meter));
         let forms = solved.collect::<Result<Vec<_>, _>>()?.concat();
         self.prune(forms)
     }
@@ -139,7 +144,7 @@ impl Solver<'_> {
     fn prune(&mut self, forms: Vec<SolvedForm>) -> Union {
         let mut kept: Vec<SolvedForm> = Vec::new();
         for form in forms {
-            spend(self.work, kept.len())?;
+            self.meter.spend_on(1 + kept.len())?;
             if !kept.iter().any(|other| other.subsumes(&form)) {
                 kept.retain(|other| !form.subsumes(other));
                 kept.push(form);

@@ -13,12 +13,3 @@ pub use form::SolvedForm;
 pub use formula::solve;
 pub use problem::complement;
 pub use universe::Universe;
-
-/// The work allowed was not enough.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct OutOfWork;
-
-pub(crate) fn spend(work: &mut usize, amount: usize) -> Result<(), OutOfWork> {
-    *work = work.saturating_sub(amount);
-    if *work == 0 { Err(OutOfWork) } else { Ok(()) }
-}

@@ -1,8 +1,13 @@
 //! Equational problems, `exists W. forall Y. C1 and ... and Cn`, and the rules that branch.
 
-use super::clause::{Clause, Kind, Literal, Variables, replace, replace_in};
-use super::{OutOfWork, SolvedForm, Universe, spend};
-use rwbuild_term::{OrderedSet, SortContext, Term, Var};
+use super::clause::{Clause, Kind, Literal, Variables, replace, replace_in, size_of_clause};
+use super::{SolvedForm, Universe};
+use rwbuild_term::{Exhausted, Meter, OrderedSet, SortContext, Term, Var};
+
+/// A sort with no more constructors than this is split into them, which is easier to read.
+const SMALL_SORT: usize = 16;
+/// What a branch or a solved form costs to keep, besides its terms.
+const KEEPING_WORK: usize = 20;
 
 pub(super) struct Problem<'a> {
     universe: &'a Universe,
@@ -26,6 +31,20 @@ pub(super) enum Style {
 }
 
 impl Branch {
+    fn size(&self) -> usize {
+        let values = self.values.iter().map(Term::size);
+        let clauses = self.clauses.iter().map(|clause| size_of_clause(clause));
+        1 + values.chain(clauses).sum::<usize>()
+    }
+
+    /// The literals that are clauses of their own.
+    fn units(&self) -> impl Iterator<Item = &Literal> {
+        self.clauses
+            .iter()
+            .filter(|clause| clause.len() == 1)
+            .flatten()
+    }
+
     fn bind(&self, var: Var, value: &Term) -> Self {
         Self {
             values: self
@@ -82,9 +101,9 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn intersect(&mut self, form: &SolvedForm) {
-        self.literals(form, Kind::Unknown)
-            .into_iter()
-            .for_each(|literal| self.require(literal));
+        for literal in self.literals(form, Kind::Unknown) {
+            self.require(literal);
+        }
     }
 
     pub(super) fn exclude(&mut self, form: &SolvedForm) {
@@ -98,45 +117,49 @@ impl<'a> Problem<'a> {
         mut self,
         style: Style,
         limit: usize,
-        work: &mut usize,
-    ) -> Result<Vec<SolvedForm>, OutOfWork> {
+        meter: &Meter,
+    ) -> Result<Vec<SolvedForm>, Exhausted> {
         let mut forms = OrderedSet::default();
         let mut pending = vec![self.start.clone()];
-        while let Some(Branch { values, clauses }) = pending.pop().filter(|_| forms.len() < limit) {
-            spend(work, values.iter().fold(1, |sum, value| sum + value.size()))?;
-            let Some(clauses) = self.variables.simplify(clauses, self.universe, work)? else {
+        while forms.len() < limit
+            && let Some(Branch { values, clauses }) = pending.pop()
+        {
+            meter.spend_on(1 + values.iter().map(Term::size).sum::<usize>())?;
+            let Some(clauses) = self.variables.simplify(clauses, self.universe, meter)? else {
                 continue;
             };
             let branch = Branch { values, clauses };
-            match self.branches(&branch, style) {
-                Some(branches) => {
-                    spend(work, branches.len() * branch.clauses.len())?;
-                    pending.extend(branches.into_iter().rev());
+            match self.branches(&branch, style, meter)? {
+                Some(branches) => pending.extend(branches.into_iter().rev()),
+                None => {
+                    meter.spend_on(KEEPING_WORK)?;
+                    forms.insert(self.solved_form(branch));
                 }
-                None => forms.extend([self.solved_form(branch)]),
             }
         }
         Ok(forms.into_iter().collect())
     }
 
+    /// Whether `var` has so many values that the disequations of `branch` cannot rule out all.
+    fn has_room(&self, var: Var, branch: &Branch) -> bool {
+        let size = self.universe.least_size(self.variables.sort(var));
+        size > SMALL_SORT.max(branch.clauses.len())
+    }
+
     /// Nothing, if the branch is solved.
-    fn branches(&mut self, branch: &Branch, style: Style) -> Option<Vec<Branch>> {
-        let literals = || branch.clauses.iter().flatten();
-        let units = || {
-            branch
-                .clauses
-                .iter()
-                .filter(|clause| clause.len() == 1)
-                .flatten()
-        };
-        if let Some((var, value)) = units()
-            .filter(|unit| unit.is_equation)
-            .flat_map(Literal::bindings)
-            .next()
-        {
-            return Some(vec![branch.bind(var, value)]);
+    fn branches(
+        &mut self,
+        branch: &Branch,
+        style: Style,
+        meter: &Meter,
+    ) -> Result<Option<Vec<Branch>>, Exhausted> {
+        let equations = branch.units().filter(|unit| unit.is_equation);
+        if let Some((var, value)) = equations.flat_map(Literal::bindings).next() {
+            return Ok(Some(vec![branch.bind(var, value)]));
         }
-        let mut universal = literals()
+        let work = KEEPING_WORK + branch.size();
+        let literals = branch.clauses.iter().flatten();
+        let mut universal = literals
             .filter(|literal| !literal.is_equation && self.variables.has_parameter(literal));
         let mut exploded = universal.find_map(|literal| literal.bindings().next());
         if exploded.is_none() {
@@ -146,32 +169,37 @@ impl<'a> Problem<'a> {
                 .enumerate()
                 .filter(|(_, clause)| clause.len() > 1);
             if let Some((index, clause)) = several.min_by_key(|(_, clause)| clause.len()) {
+                meter.spend_on(clause.len().saturating_mul(work))?;
                 let choose = |literal: &Literal| {
                     let mut chosen = branch.clone();
                     chosen.clauses[index] = vec![literal.clone()];
                     chosen
                 };
-                return Some(clause.iter().map(choose).collect());
+                return Ok(Some(clause.iter().map(choose).collect()));
             }
-            exploded = units().flat_map(Literal::bindings).find(|&(var, other)| {
-                self.universe.is_finite(self.variables.sort(var))
-                    || (style == Style::Explicit && other.is_ground())
-            });
+            exploded = branch
+                .units()
+                .flat_map(Literal::bindings)
+                .find(|&(var, other)| {
+                    !self.has_room(var, branch) || (style == Style::Explicit && other.is_ground())
+                });
         }
-        let (var, _) = exploded?;
-        let symbols = self.universe.constructors(self.variables.sort(var)).iter();
-        Some(
-            symbols
-                .map(|&symbol| branch.bind(var, &self.variables.general(symbol, Kind::Unknown)))
-                .collect(),
-        )
+        let Some((var, _)) = exploded else {
+            return Ok(None);
+        };
+        let mut branches = Vec::new();
+        for &symbol in self.universe.constructors(self.variables.sort(var)) {
+            meter.spend_on(work)?;
+            branches.push(branch.bind(var, &self.variables.general(symbol, Kind::Unknown)));
+        }
+        Ok(Some(branches))
     }
 
-    fn solved_form(&self, Branch { values, clauses }: Branch) -> SolvedForm {
+    fn solved_form(&self, branch: Branch) -> SolvedForm {
+        let Branch { values, clauses } = &branch;
         let mut vars: OrderedSet<Var> = values.iter().flat_map(Term::vars).collect();
-        // A variable that nothing else mentions can avoid any finite number of terms.
-        let is_spare =
-            |var: Var| !vars.contains(&var) && !self.universe.is_finite(self.variables.sort(var));
+        // A variable that nothing else mentions can avoid all the terms that it must differ from.
+        let is_spare = |var: Var| !vars.contains(&var) && self.has_room(var, &branch);
         let kept: Vec<&Literal> = clauses
             .iter()
             .flatten()
@@ -211,8 +239,8 @@ pub fn complement(
     patterns: &[&Term],
     universe: &Universe,
     limit: usize,
-    work: &mut usize,
-) -> Result<Vec<SolvedForm>, OutOfWork> {
+    meter: &Meter,
+) -> Result<Vec<SolvedForm>, Exhausted> {
     let instances = |term: &Term| {
         let mut context = SortContext::default();
         let sort = term.root()?.result_sort();
@@ -234,9 +262,8 @@ pub fn complement(
         return Ok(Vec::new());
     };
     let mut problem = Problem::new(universe, &start);
-    patterns
-        .iter()
-        .filter_map(|pattern| instances(pattern))
-        .for_each(|form| problem.exclude(&form));
-    problem.solve(Style::Explicit, limit, work)
+    for form in patterns.iter().filter_map(|pattern| instances(pattern)) {
+        problem.exclude(&form);
+    }
+    problem.solve(Style::Explicit, limit, meter)
 }

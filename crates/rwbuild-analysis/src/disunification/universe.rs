@@ -11,6 +11,7 @@ pub struct Universe {
 }
 
 impl Universe {
+    /// The terms of `sorts` that can be built from what `constructors_of` lists for each sort.
     pub fn new(
         sorts: impl IntoIterator<Item = Sort>,
         constructors_of: impl Fn(Sort) -> Vec<Symbol>,
@@ -30,9 +31,9 @@ impl Universe {
         let inhabited = least_set(&constructors, |symbols, known| {
             symbols.iter().any(|symbol| is_over(symbol, known))
         });
-        constructors
-            .values_mut()
-            .for_each(|symbols| symbols.retain(|symbol| is_over(symbol, &inhabited)));
+        for symbols in constructors.values_mut() {
+            symbols.retain(|symbol| is_over(symbol, &inhabited));
+        }
         let finite = least_set(&constructors, |symbols, known| {
             symbols.iter().all(|symbol| is_over(symbol, known))
         });
@@ -57,6 +58,15 @@ impl Universe {
 
     pub(crate) fn is_finite(&self, sort: Sort) -> bool {
         self.finite.contains(&sort)
+    }
+
+    /// A lower bound on the number of terms of `sort`.
+    pub(crate) fn least_size(&self, sort: Sort) -> usize {
+        if self.is_finite(sort) {
+            self.constructors(sort).len()
+        } else {
+            usize::MAX
+        }
     }
 
     /// For each sort, `count` of its shallowest terms, or all if it has fewer.
@@ -97,7 +107,9 @@ impl Universe {
             }
             for (symbol, term) in new {
                 let pool = &mut terms[&symbol.result_sort()];
-                pool.extend((pool.len() < count).then_some(term));
+                if pool.len() < count {
+                    pool.insert(term);
+                }
             }
         }
     }

@@ -75,9 +75,9 @@ impl<'a> Arena<'a> {
         self.spare.clear();
         self.spare.extend(0..self.arities.len() as Head);
         let mut next = self.spare.len();
-        roots
-            .iter_mut()
-            .for_each(|root| *root = self.evacuate(*root));
+        for root in roots {
+            *root = self.evacuate(*root);
+        }
         while let Some(&head) = self.spare.get(next) {
             let end = next + 1 + self.arities[head as usize];
             for word in next + 1..end {

@@ -117,7 +117,9 @@ impl<'p> Compiler<'p> {
                 whole.reach(0, rule.lhs.args());
             }
             rows.push(whole);
-            rows.extend(needs_extension(symbol, rule).then(|| row(true)));
+            if needs_extension(symbol, rule) {
+                rows.push(row(true));
+            }
         }
         let stuck = self.label();
         let arity = symbol.arity() as Slot;
@@ -232,9 +234,9 @@ impl<'p> Compiler<'p> {
                 Instruction::Jump { target } => Some(target),
                 _ => None,
             });
-        jumps
-            .chain(&mut self.program.targets[self.first_target..])
-            .for_each(|to| *to = self.labels[*to as usize]);
+        for target in jumps.chain(&mut self.program.targets[self.first_target..]) {
+            *target = self.labels[*target as usize];
+        }
         self.entry as Address
     }
 }

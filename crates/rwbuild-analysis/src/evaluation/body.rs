@@ -41,10 +41,12 @@ impl<'c, 'p> Body<'c, 'p> {
     pub(super) fn rule(mut self, row: &Row) {
         let rule = row.rule;
         let mut sides = [row.rule.lhs.clone(), row.rule.rhs.clone()];
-        if let Some(symbol) = rule.lhs.root().filter(|_| ac::has_theory(&rule.lhs)) {
+        if let Some(symbol) = rule.lhs.root()
+            && ac::has_theory(&rule.lhs)
+        {
             if row.is_extension {
-                sides =
-                    sides.map(|side| Term::app(symbol, [side, Term::var(Var(rule.var_bound()))]));
+                let rest = Term::var(Var(rule.var_bound()));
+                sides = sides.map(|side| Term::app(symbol, [side, rest.clone()]));
             }
             let subject = self.build_call(symbol);
             self.choose(&sides[0], subject);
@@ -56,12 +58,14 @@ impl<'c, 'p> Body<'c, 'p> {
             };
             self.loose = (symbol.theory() == Theory::Ac).then(|| (symbol, below()));
         }
-        row.places
-            .iter()
-            .for_each(|&(slot, term)| self.found(term, slot));
-        rule.conditions
-            .iter()
-            .for_each(|condition| self.condition(condition));
+        for &(slot, term) in &row.places {
+            self.found(term, slot);
+        }
+        // Conditions only add bindings, so theirs and the step can share one site.
+        let site = self.compiler.program.sites.len() as u32;
+        for condition in &rule.conditions {
+            self.condition(condition, site);
+        }
         if self.choices > 0 {
             self.compiler.emit(Instruction::Commit {
                 count: self.choices,
@@ -72,7 +76,6 @@ impl<'c, 'p> Body<'c, 'p> {
             .iter()
             .map(|(&var, &slot)| (var, slot))
             .collect();
-        let site = self.compiler.program.sites.len() as u32;
         self.compiler.program.sites.push(Site {
             written: rule.clone(),
             sides: sides.clone(),
@@ -92,8 +95,12 @@ impl<'c, 'p> Body<'c, 'p> {
                 let earlier = self.value(pattern);
                 self.compare(earlier, slot, true);
             }
-            Some(var) => self.bindings.extend([(var, slot)]),
-            None => self.known.extend([(pattern.clone(), slot)]),
+            Some(var) => {
+                self.bindings.insert(var, slot);
+            }
+            None => {
+                self.known.insert(pattern.clone(), slot);
+            }
         }
     }
 
@@ -106,20 +113,21 @@ impl<'c, 'p> Body<'c, 'p> {
         });
     }
 
-    fn condition(
-        &mut self,
-        Condition {
+    fn condition(&mut self, condition: &Condition, site: u32) {
+        let Condition {
             left,
             relation,
             right,
-        }: &Condition,
-    ) {
+        } = condition;
         let is_inert = |symbol| self.is_inert(symbol);
         let is_pattern = *relation == Relation::Reduces
             || (*relation != Relation::Different
                 && right.is_ground()
                 && right.symbols().all(is_inert));
-        self.compiler.emit(Instruction::Enter { top: self.top });
+        self.compiler.emit(Instruction::Enter {
+            site,
+            top: self.top,
+        });
         let left = self.value(left);
         let other = (!is_pattern).then(|| self.value(right));
         self.compiler.emit(Instruction::Leave);
@@ -136,9 +144,9 @@ impl<'c, 'p> Body<'c, 'p> {
             let first = self.allocate(pattern.args().len());
             self.compiler
                 .test(slot, self.head(pattern), first, self.otherwise);
-            (first..)
-                .zip(pattern.args())
-                .for_each(|(slot, arg)| deep(|| self.pattern(arg, slot)));
+            for (slot, arg) in (first..).zip(pattern.args()) {
+                deep(|| self.pattern(arg, slot));
+            }
         }
     }
 
@@ -207,9 +215,10 @@ impl<'c, 'p> Body<'c, 'p> {
             .is_some_and(|(symbol, _)| term.root() == Some(*symbol));
         // The new sum is rewritten as a whole, so its parts need not be first.
         let matched = |this: &Self, arg: &Term| {
-            this.bindings
-                .get(&arg.as_var().filter(|_| is_sum)?)
-                .copied()
+            if !is_sum {
+                return None;
+            }
+            this.bindings.get(&arg.as_var()?).copied()
         };
         term.args()
             .iter()

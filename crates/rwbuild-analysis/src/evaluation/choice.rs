@@ -2,11 +2,11 @@
 
 use super::Halt;
 use super::code::Pattern;
-use rwbuild_term::{Substitution, Term, ac};
+use rwbuild_term::{Meter, Substitution, Term, ac};
 use std::ops::ControlFlow;
 
 /// The work that finding the next match may take.
-const FUEL: usize = 1 << 22;
+const MATCH_WORK: u64 = 1 << 22;
 
 pub(super) struct Choice<'a> {
     pub(super) pattern: &'a Pattern,
@@ -30,32 +30,35 @@ impl<'a> Choice<'a> {
         }
     }
 
-    /// The matcher cannot be resumed, so it starts over, and each time goes twice as far. Its work
-    /// is added to `work`.
-    pub(super) fn next(&mut self, work: &mut u64) -> Result<Option<Substitution>, Halt> {
+    /// The matcher cannot be resumed, so it starts over, and each time goes twice as far.
+    pub(super) fn next(&mut self, meter: &Meter) -> Result<Option<Substitution>, Halt> {
         if self.batch.is_empty() && self.has_more {
-            let mut fuel = FUEL;
             let mut seen = 0;
-            let broke = ac::for_each_match(
+            let visit = |found| {
+                seen += 1;
+                if seen > self.found {
+                    self.batch.push(found);
+                }
+                if seen > 2 * self.found {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            };
+            let partial = self.partial.clone();
+            let ending = ac::for_each_match(
                 &self.pattern.term,
                 &self.subject,
-                self.partial.clone(),
-                &mut fuel,
-                |found| {
-                    seen += 1;
-                    self.batch.extend((seen > self.found).then_some(found));
-                    if seen > 2 * self.found {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
-                },
+                partial,
+                &meter.part(MATCH_WORK),
+                visit,
             );
-            if fuel == 0 && self.batch.is_empty() {
+            meter.spend(0).map_err(|_| Halt::Stopped)?;
+            if ending.is_err() && self.batch.is_empty() {
                 return Err(Halt::Matching);
             }
-            *work += (FUEL - fuel) as u64;
-            (self.found, self.has_more) = (seen, broke.is_some() || fuel == 0);
+            self.found = seen;
+            self.has_more = ending != Ok(None);
             self.batch.reverse();
         }
         Ok(self.batch.pop())

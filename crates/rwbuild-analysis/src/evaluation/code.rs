@@ -160,6 +160,7 @@ pub(super) enum Instruction {
     },
     /// Counts the evaluation of a condition, which ends at [`Instruction::Leave`].
     Enter {
+        site: u32,
         top: Slot,
     },
     Leave,
@@ -219,11 +220,13 @@ impl Program {
         run: impl FnOnce(&Self, Address) -> R,
     ) -> R {
         let mut pending = Vec::new();
-        goal.subterms()
-            .for_each(|term| self.enter(Root::of(term), rules_of, &mut pending));
+        for term in goal.subterms() {
+            self.enter(Root::of(term), rules_of, &mut pending);
+        }
         while let Some((symbol, rules)) = pending.pop() {
-            let symbols = rules.iter().flat_map(ConditionalRule::symbols);
-            symbols.for_each(|symbol| self.enter(Root::Symbol(symbol), rules_of, &mut pending));
+            for mentioned in rules.iter().flat_map(ConditionalRule::symbols) {
+                self.enter(Root::Symbol(mentioned), rules_of, &mut pending);
+            }
             let head = self.head(Root::Symbol(symbol));
             self.entries[head as usize] = Compiler::new(self).function(symbol, &rules);
         }
@@ -249,7 +252,10 @@ impl Program {
         let before = pending.len();
         if let Root::Symbol(symbol) = root {
             self.has_theories |= symbol.theory() != Theory::Free;
-            pending.extend(Some((symbol, rules_of(symbol))).filter(|(_, rules)| !rules.is_empty()));
+            let rules = rules_of(symbol);
+            if !rules.is_empty() {
+                pending.push((symbol, rules));
+            }
         }
         self.is_defined.push(pending.len() > before);
         self.entries.push(0);

@@ -3,14 +3,23 @@
 
 use super::choice::Choice;
 use super::code::{Address, Instruction, Operands, Program, Site, Slot};
+use super::loops::{FIRST_PROBE, LoopStep, Probe};
 use super::store::Store;
-use super::{Halt, Limits, Normalized, Rewrite, Watcher};
-use rwbuild_term::{Substitution, Var};
+use super::{Halt, Halted, Limits, Normalized, Rewrite, Watcher};
+use rwbuild_term::{Meter, Substitution, Term, Var, deep};
+
+/// What is about to be done for a rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Condition,
+    RightSide,
+}
 
 pub(super) struct Machine<'a, S: Store> {
     program: &'a Program,
     store: S,
     limits: Limits,
+    meter: &'a Meter<'a>,
     watcher: &'a mut dyn Watcher,
     choices: Vec<Choice<'a>>,
     /// The steps allowed so far.
@@ -18,6 +27,11 @@ pub(super) struct Machine<'a, S: Store> {
     /// Work on large terms, which counts towards the limit on steps.
     surcharge: u64,
     nesting: usize,
+    probe: Option<Probe>,
+    /// The steps after which the next probe starts.
+    next_probe: u64,
+    /// Where the latest pause was made.
+    last_site: Option<u32>,
 }
 
 impl<'a, S: Store> Machine<'a, S> {
@@ -25,23 +39,35 @@ impl<'a, S: Store> Machine<'a, S> {
         program: &'a Program,
         store: S,
         limits: Limits,
+        meter: &'a Meter<'a>,
         watcher: &'a mut dyn Watcher,
     ) -> Self {
         Self {
             program,
             store,
             limits,
+            meter,
             watcher,
             choices: Vec::new(),
             granted: 0,
             surcharge: 0,
             nesting: 0,
+            probe: None,
+            next_probe: FIRST_PROBE,
+            last_site: None,
         }
     }
 
     /// Checks the limits and collects garbage. Returns the steps until the next time.
     #[cold]
-    fn pause(&mut self, stack: &mut [S::Node], live: usize, depth: usize) -> Result<u64, Halt> {
+    fn pause(
+        &mut self,
+        site: u32,
+        stack: &mut [S::Node],
+        live: usize,
+        depth: usize,
+    ) -> Result<u64, Halt> {
+        self.last_site = Some(site);
         let surcharge = self.store.tidy(stack, live)?;
         // The first round is never charged, so that a small limit is exact.
         self.surcharge += if self.granted < 4096 { 0 } else { surcharge };
@@ -62,6 +88,13 @@ impl<'a, S: Store> Machine<'a, S> {
             ((1 << 22) / (1 + self.program.frame)).clamp(1, 4096)
         };
         let round = left.min(round as u64);
+        self.meter
+            .spend(round + surcharge)
+            .map_err(|_| Halt::Stopped)?;
+        if self.granted >= self.next_probe && self.probe.is_none() {
+            self.probe = Some(Probe::after(self.granted));
+            self.next_probe = self.granted.saturating_mul(4);
+        }
         self.granted += round;
         Ok(round)
     }
@@ -73,16 +106,82 @@ impl<'a, S: Store> Machine<'a, S> {
             .collect()
     }
 
+    /// Whether anything follows the single steps.
+    fn is_observed(&self) -> bool {
+        self.probe.is_some() || self.watcher.wants_steps()
+    }
+
+    /// Tells the watcher and the probe of a step. Returns whether they want to hear of more.
     #[cold]
-    fn show(&mut self, site: &Site, frame: &[S::Node]) {
-        let found = self.substitution(&site.bindings, frame);
-        let [redex, contractum] = site.sides.each_ref().map(|side| found.apply(side));
-        self.watcher.step(Rewrite {
-            rule: &site.written,
-            redex,
+    fn observe(
+        &mut self,
+        site: &Site,
+        stage: Stage,
+        frame: &[S::Node],
+        depth: usize,
+    ) -> Result<bool, Halt> {
+        if stage == Stage::RightSide && self.watcher.wants_steps() {
+            let found = self.substitution(&site.bindings, frame);
+            let [lhs, rhs] = &site.sides;
+            self.watcher.step(Rewrite {
+                rule: &site.written,
+                redex: found.apply(lhs),
+                contractum: found.apply(rhs),
+                nesting: self.nesting,
+            });
+        }
+        if let Some(mut probe) = self.probe.take()
+            && let Some(step) = self.loop_step(site, stage, frame, &probe.meter)
+        {
+            if let Some(steps) = probe.enter(step, depth) {
+                return Err(Halt::Loop(steps));
+            }
+            self.probe = Some(probe);
+        }
+        Ok(self.is_observed())
+    }
+
+    /// Nothing once `meter` is spent.
+    fn loop_step(
+        &self,
+        site: &Site,
+        stage: Stage,
+        frame: &[S::Node],
+        meter: &Meter,
+    ) -> Option<LoopStep> {
+        let [lhs, rhs] = &site.sides;
+        meter.spend_on(site.written.size()).ok()?;
+        let mut found = Substitution::default();
+        for &(var, slot) in &site.bindings {
+            // The variables that conditions bind have no values before the right side.
+            if stage == Stage::RightSide || lhs.has_var(var) {
+                found.bind(var, self.read(&frame[slot as usize], meter)?);
+            }
+        }
+        let contractum = match stage {
+            Stage::Condition => None,
+            Stage::RightSide => Some(found.apply(rhs)),
+        };
+        Some(LoopStep {
+            rule: site.written.clone(),
+            redex: found.apply(lhs),
             contractum,
-            nesting: self.nesting,
-        });
+        })
+    }
+
+    fn read(&self, node: &S::Node, meter: &Meter) -> Option<Term> {
+        meter.spend(1).ok()?;
+        let root = self.program.roots[self.store.head(node) as usize];
+        let read = |index| self.read(&self.store.argument(node, index), meter);
+        let args: Option<Vec<Term>> = deep(|| (0..root.arity()).map(read).collect());
+        Some(root.over(args?))
+    }
+
+    #[cold]
+    fn observe_return(&mut self, depth: usize) {
+        if let Some(probe) = &mut self.probe {
+            probe.leave(depth);
+        }
     }
 
     #[inline(never)]
@@ -97,29 +196,35 @@ impl<'a, S: Store> Machine<'a, S> {
     #[inline(never)]
     fn next_match(&mut self, slots: &mut [S::Node]) -> Result<bool, Halt> {
         let choice = self.choices.last_mut().expect("a choice is open");
-        let mut work = 0;
-        let found = choice.next(&mut work)?;
-        self.surcharge += work / 16;
-        match &found {
-            Some(found) => {
-                let values = choice
-                    .pattern
-                    .new
-                    .iter()
-                    .map(|&var| self.store.adopt(found.value(var)));
-                slots
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(slot, value)| *slot = value);
-            }
-            None => drop(self.choices.pop()),
+        let before = self.meter.spent();
+        let found = choice.next(self.meter)?;
+        self.surcharge += (self.meter.spent() - before) / 16;
+        let Some(found) = found else {
+            self.choices.pop();
+            return Ok(false);
+        };
+        for (slot, &var) in slots.iter_mut().zip(&choice.pattern.new) {
+            *slot = self.store.adopt(found.value(var));
         }
-        Ok(found.is_some())
+        Ok(true)
     }
 
-    pub(super) fn run(mut self, entry: Address) -> Result<Normalized, Halt> {
+    pub(super) fn evaluate(mut self, entry: Address) -> Result<Normalized, Halted> {
+        self.run(entry).map_err(|reason| {
+            let site = self
+                .last_site
+                .map(|site| &self.program.sites[site as usize]);
+            Halted {
+                reason,
+                last_rule: site.map(|site| Box::new(site.written.clone())),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, entry: Address) -> Result<Normalized, Halt> {
         let program = self.program;
-        let is_watched = self.watcher.wants_steps();
+        let mut is_observed = self.is_observed();
         let code = &program.code[..];
         let entries = &program.entries[..];
         let frame = program.frame;
@@ -129,7 +234,7 @@ impl<'a, S: Store> Machine<'a, S> {
         let mut returns: Vec<(Address, u32)> = Vec::new();
         let mut next = entry;
         let mut base = 0usize;
-        let mut fuel = 0u64;
+        let mut steps_left = 0u64;
 
         macro_rules! slot {
             ($slot:expr) => {
@@ -139,18 +244,25 @@ impl<'a, S: Store> Machine<'a, S> {
         macro_rules! call {
             ($head:expr, $to:expr) => {{
                 returns.push((next, base as u32));
-                (next, base) = (entries[$head as usize], base + $to as usize);
+                next = entries[$head as usize];
+                base += $to as usize;
                 if base + frame > stack.len() {
                     stack.resize(base + base / 2 + frame, S::blank());
                 }
             }};
         }
         macro_rules! count {
-            ($top:expr) => {{
-                if fuel == 0 {
-                    fuel = self.pause(&mut stack, base + $top as usize, returns.len())?;
+            ($site:expr, $top:expr, $stage:expr) => {{
+                if steps_left == 0 {
+                    let live = base + $top as usize;
+                    steps_left = self.pause($site, &mut stack, live, returns.len())?;
+                    is_observed = self.is_observed();
                 }
-                fuel -= 1;
+                steps_left -= 1;
+                if is_observed {
+                    let site = &program.sites[$site as usize];
+                    is_observed = self.observe(site, $stage, &stack[base..], returns.len())?;
+                }
             }};
         }
 
@@ -203,9 +315,9 @@ impl<'a, S: Store> Machine<'a, S> {
                 } => {
                     let node = slot!(slot).clone();
                     if self.store.head(&node) == head {
-                        (0..arity).for_each(|index| {
-                            slot!(to + index) = self.store.argument(&node, index as usize)
-                        })
+                        for index in 0..arity {
+                            slot!(to + index) = self.store.argument(&node, index as usize);
+                        }
                     } else {
                         next = otherwise
                     }
@@ -269,22 +381,23 @@ impl<'a, S: Store> Machine<'a, S> {
                     call!(head, to);
                 }
                 Instruction::Call { head, args, to } => {
-                    (to..)
-                        .zip(slots(args))
-                        .for_each(|(to, &arg)| slot!(to) = slot!(arg).clone());
+                    for (to, &arg) in (to..).zip(slots(args)) {
+                        slot!(to) = slot!(arg).clone();
+                    }
                     call!(head, to);
                 }
                 Instruction::Tail1 { head, arg } => {
-                    (stack[base], next) = (slot!(arg).clone(), entries[head as usize])
+                    stack[base] = slot!(arg).clone();
+                    next = entries[head as usize];
                 }
                 Instruction::Tail2 { head, left, right } => {
                     (stack[base], stack[base + 1]) = (slot!(left).clone(), slot!(right).clone());
                     next = entries[head as usize];
                 }
                 Instruction::Tail { head, args } => {
-                    (base..)
-                        .zip(slots(args))
-                        .for_each(|(to, &arg)| stack[to] = slot!(arg).clone());
+                    for (to, &arg) in (base..).zip(slots(args)) {
+                        stack[to] = slot!(arg).clone();
+                    }
                     next = entries[head as usize];
                 }
                 Instruction::Return { slot } => {
@@ -292,27 +405,30 @@ impl<'a, S: Store> Machine<'a, S> {
                     if self.store.overflows() {
                         return Err(Halt::Space);
                     }
+                    if is_observed {
+                        self.observe_return(returns.len());
+                    }
                     let Some((address, outer)) = returns.pop() else {
                         return Ok(Normalized {
                             term: self.store.term(&stack[base]),
-                            steps: self.granted - fuel,
+                            steps: self.granted - steps_left,
                         });
                     };
-                    (next, base) = (address, outer as usize);
+                    next = address;
+                    base = outer as usize;
                 }
-                Instruction::Step { site, top } => {
-                    count!(top);
-                    if is_watched {
-                        self.show(&program.sites[site as usize], &stack[base..]);
-                    }
-                }
-                Instruction::Enter { top } => {
-                    count!(top);
+                Instruction::Step { site, top } => count!(site, top, Stage::RightSide),
+                Instruction::Enter { site, top } => {
+                    count!(site, top, Stage::Condition);
                     self.nesting += 1;
                 }
                 Instruction::Leave => self.nesting -= 1,
-                Instruction::Choose { .. } if self.store.overflows() => return Err(Halt::Space),
-                Instruction::Choose { pattern, slot } => self.choose(pattern, slot, &stack[base..]),
+                Instruction::Choose { pattern, slot } => {
+                    if self.store.overflows() {
+                        return Err(Halt::Space);
+                    }
+                    self.choose(pattern, slot, &stack[base..]);
+                }
                 Instruction::Next { to, otherwise } => {
                     if !self.next_match(&mut stack[base + to as usize..])? {
                         next = otherwise;

@@ -1,21 +1,21 @@
 //! Verdicts on confluence and completed systems, against a rewriter that tries everything.
 
-use crate::host::Patience;
+use crate::host::Prover;
 use fastrand::Rng;
 use rwbuild_analysis::completion::complete;
 use rwbuild_analysis::confluence::solve;
 use rwbuild_kernel::confluence::{SystemProof, Verified, check_system};
 use rwbuild_term::testing::{rule, rules, symbol};
-use rwbuild_term::{ConditionalRule, Relation, Substitution, Term, Theory, Var};
+use rwbuild_term::{ConditionalRule, Meter, Relation, Substitution, Term, Theory, Var};
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
 type Terms = BTreeSet<Term>;
 
-fn verdict(rules: &[ConditionalRule], patience: usize) -> Option<Verified<SystemProof>> {
-    solve(rules, &Patience::new(patience))
+fn verdict(rules: &[ConditionalRule], work: u64) -> Option<Verified<SystemProof>> {
+    solve(rules, &Prover, &Meter::new(work))
         .ok()
-        .map(|certificate| check_system(rules, &certificate).unwrap())
+        .map(|certificate| check_system(rules, &certificate, &Meter::new(u64::MAX)).unwrap())
 }
 
 /// Rewrites every rearrangement of a term syntactically. Nothing is returned for what is too large
@@ -185,14 +185,14 @@ fn verdicts_agree_with_brute_force() {
         let rules: Vec<_> = (0..random.usize(2..=4))
             .map(|_| random_rule(&mut random, binary, may_guard))
             .collect();
-        match verdict(&rules, 100) {
+        match verdict(&rules, 100_000) {
             Some(Verified::Proved(proof)) => {
                 proved += 1;
                 let values: Vec<Term> = (0..12)
                     .map(|_| random_term(&mut random, 1, 0, binary))
                     .collect();
                 let shapes = proof
-                    .pairs
+                    .pairs()
                     .iter()
                     .map(|pair| &pair.peak)
                     .take(10)
@@ -213,12 +213,12 @@ fn verdicts_agree_with_brute_force() {
                 }
             }
             Some(Verified::Refuted(fork)) => {
-                let answer = is_confluent_at(&rules, &fork.peak);
+                let answer = is_confluent_at(&rules, fork.peak());
                 assert_ne!(
                     answer,
                     Some(true),
                     "seed {seed}: {} in {rules:?}",
-                    fork.peak
+                    fork.peak()
                 );
                 refuted += usize::from(answer.is_some());
             }
@@ -239,7 +239,8 @@ fn classic_systems_get_their_answers() {
             true,
         ),
         (
-            "p(x, 0) -> x; p(x, s(y)) -> s(p(x, y)); p(x, y) -> p(y, x); p(p(x, y), z) -> p(x, p(y, z))",
+            "p(x, 0) -> x; p(x, s(y)) -> s(p(x, y));
+            p(x, y) -> p(y, x); p(p(x, y), z) -> p(x, p(y, z))",
             true,
         ),
         (
@@ -253,13 +254,16 @@ fn classic_systems_get_their_answers() {
             false,
         ),
     ] {
-        let answer =
-            verdict(&rules(text), 100_000).map(|verified| matches!(verified, Verified::Proved(_)));
+        let answer = verdict(&rules(text), 200_000_000)
+            .map(|verified| matches!(verified, Verified::Proved(_)));
         assert_eq!(answer, Some(expected), "{text}");
     }
     // Huet's example has no critical pair, and is not confluent.
     assert!(!matches!(
-        verdict(&rules("f(x, x) -> a; f(x, g(x)) -> b; c -> g(c)"), 1_000),
+        verdict(
+            &rules("f(x, x) -> a; f(x, g(x)) -> b; c -> g(c)"),
+            1_000_000
+        ),
         Some(Verified::Proved(_))
     ));
 }
@@ -280,12 +284,16 @@ fn completion_finds_the_known_systems() {
         (&["x -> f(f(f(x)))", "x -> f(f(f(f(f(x)))))"], 1),
     ] {
         let equations: Vec<_> = equations.iter().map(|text| rule(text)).collect();
-        let Ok(completed) = complete(&[], &equations, &Patience::new(1_000_000)) else {
+        let Ok(completed) = complete(&[], &equations, &Prover, &Meter::new(2_000_000_000)) else {
             panic!("{equations:?}")
         };
         assert_eq!(completed.rules.len(), count, "{:?}", completed.rules);
         assert!(matches!(
-            check_system(&completed.rules, &completed.certificate),
+            check_system(
+                &completed.rules,
+                &completed.certificate,
+                &Meter::new(u64::MAX)
+            ),
             Ok(Verified::Proved(_))
         ));
     }
@@ -303,7 +311,7 @@ fn completed_rules_follow_from_their_equations() {
                 .unconditional()
                 .unwrap()
         });
-        let Ok(completed) = complete(&[], &equations, &Patience::new(300)) else {
+        let Ok(completed) = complete(&[], &equations, &Prover, &Meter::new(100_000)) else {
             continue;
         };
         fn value(term: &Term, tables: u32, vars: u32) -> u32 {

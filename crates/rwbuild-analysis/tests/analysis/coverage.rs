@@ -1,12 +1,14 @@
 use crate::ground::{product, random_term, sorted_symbols, symbols, terms};
 use rwbuild_analysis::completeness::{Coverage, Reducibility, coverage, ground_reducibility};
 use rwbuild_kernel::completeness::{
-    CompletenessCertificate, Listed, check, check_irreducible, check_reducible,
+    CompletenessCertificate, Listed, SignatureIndex, check, check_irreducible, check_reducible,
 };
-use rwbuild_term::testing::{rules, term};
-use rwbuild_term::{ConditionalRule, OrderedSet, Rule, Sort, Substitution, Symbol, Term, Var, ac};
+use rwbuild_term::testing::{ac_reducts, rules, term};
+use rwbuild_term::{
+    ConditionalRule, Effort, Meter, OrderedSet, Rule, Sort, Substitution, Symbol, Term, Var, ac,
+};
 
-const WORK: usize = 2_000_000;
+const WORK: u64 = 2_000_000;
 
 fn signature_of(symbols: &[Symbol], sides: &[Term]) -> Listed {
     let rules: Vec<ConditionalRule> = sides
@@ -17,13 +19,24 @@ fn signature_of(symbols: &[Symbol], sides: &[Term]) -> Listed {
 }
 
 /// Whatever the search finds has to pass the kernel.
-fn decide(goal: &Term, signature: &Listed, work: usize) -> Reducibility {
-    let answer = ground_reducibility(goal, signature, work);
+fn decide(goal: &Term, signature: &Listed, work: u64) -> Reducibility {
+    let answer = ground_reducibility(goal, &SignatureIndex::new(signature), &Meter::new(work));
     match &answer {
-        Reducibility::Reducible(cover) => check_reducible(goal, signature, cover).unwrap(),
+        Reducibility::Reducible(cover) => check_reducible(
+            goal,
+            &SignatureIndex::new(signature),
+            cover,
+            &Meter::new(WORK),
+        )
+        .unwrap(),
         Reducibility::Irreducible(instance) => {
             assert!(Substitution::matching(goal, instance).is_some());
-            check_irreducible(instance, signature).unwrap();
+            check_irreducible(
+                instance,
+                &rwbuild_kernel::RuleIndex::new(signature),
+                &Meter::new(WORK),
+            )
+            .unwrap();
         }
         Reducibility::Unknown => {}
     }
@@ -46,7 +59,8 @@ fn answer(signature: &str, sides: &str, goal: &str) -> String {
 /// The examples of chapter 5 of Comon's thesis.
 #[test]
 fn ground_reducibility_in_the_literature() {
-    let integers = "s(p(x)) p(s(x)) eq(x,x) eq(s(x),s(z)) eq(p(x),p(z)) eq(x,s(x)) eq(s(x),x) eq(x,p(x)) eq(p(x),x)";
+    let integers = "s(p(x)) p(s(x)) eq(x,x) eq(s(x),s(z)) eq(p(x),p(z)) \
+        eq(x,s(x)) eq(s(x),x) eq(x,p(x)) eq(p(x),x)";
     assert!(answer("0 s/1 p/1", integers, "eq(x,z)").starts_with("eq("));
     let unary = "g(0) h(0) h(h(x)) g(g(x)) h(p(x)) g(h(x))";
     assert_eq!(answer("0 p/1 g/1 h/1", unary, "h(x)"), "h(g(p(0)))");
@@ -125,8 +139,7 @@ fn random_systems_agree_with_enumeration() {
             .iter()
             .map(|lhs| Rule::new(lhs.clone(), lhs.clone()))
             .collect();
-        let is_normal =
-            |term: &Term| ac::reducts(&rules, &ac::normalize(term), &mut { WORK }).is_empty();
+        let is_normal = |term: &Term| ac_reducts(&rules, &ac::normalize(term)).is_empty();
         match decide(&goal, &signature, 100_000) {
             Reducibility::Reducible(_) => {
                 let free: OrderedSet<Var> = goal.vars().collect();
@@ -177,19 +190,26 @@ fn gaps(constructors: &str, text: &str) -> Vec<String> {
     let operation = rules[0].lhs.root().unwrap();
     let mut signature = Listed::new(symbols(constructors), &rules);
     signature.partial = symbols("partial/1");
-    let cases = match coverage(operation, &signature, WORK) {
+    let cases = match coverage(
+        operation,
+        &SignatureIndex::new(&signature),
+        Effort::Normal,
+        &Meter::new(WORK),
+    ) {
         Coverage::Covered(cover) => {
             assert!(
                 check(
                     operation,
-                    &signature,
-                    &CompletenessCertificate::Covered(cover)
+                    &SignatureIndex::new(&signature),
+                    &CompletenessCertificate::Covered(cover),
+                    &Meter::new(WORK)
                 )
                 .unwrap()
                 .is_complete()
             );
             return Vec::new();
         }
+        Coverage::Unfinished { limit, .. } => panic!("{text}: {limit:?}"),
         Coverage::Gaps { cases, .. } => cases,
     };
     assert!(!cases.is_empty());
@@ -198,8 +218,9 @@ fn gaps(constructors: &str, text: &str) -> Vec<String> {
             assert!(
                 check(
                     operation,
-                    &signature,
-                    &CompletenessCertificate::Stuck(term.clone())
+                    &SignatureIndex::new(&signature),
+                    &CompletenessCertificate::Stuck(term.clone()),
+                    &Meter::new(WORK)
                 )
                 .is_ok()
             )
@@ -243,7 +264,8 @@ fn conditions_that_cover_each_other() {
         "f(x) -> a | p(x) = a; f(x) -> b | p(x) = b; p(x) -> x",
         "f(x) -> a | partial(x) = a; f(x) -> b | a != partial(x); partial(a) -> a",
         "f(x) -> a | p(x) -> a; f(x) -> b | p(x) != a; p(x) -> x",
-        "f(x) -> a | p(x) = a | q(x) = a; f(x) -> a | p(x) = b; f(x) -> a | q(x) = b; p(x) -> x; q(x) -> a",
+        "f(x) -> a | p(x) = a | q(x) = a; f(x) -> a | p(x) = b; f(x) -> a | q(x) = b;
+        p(x) -> x; q(x) -> a",
         "f(x) -> y | partial(x) -> y; partial(a) -> a",
     ] {
         assert_eq!(gaps("a b", text), [""; 0], "{text}");
@@ -325,7 +347,12 @@ fn adding_the_missing_cases_completes_a_random_operation() {
             .map(|_| rule(call(), Vec::new()))
             .collect();
         let examine = |rules: &[ConditionalRule]| {
-            coverage(root, &Listed::new(symbols.iter().copied(), rules), WORK)
+            coverage(
+                root,
+                &SignatureIndex::new(&Listed::new(symbols.iter().copied(), rules)),
+                Effort::Normal,
+                &Meter::new(WORK),
+            )
         };
         if let Coverage::Gaps {
             cases,
@@ -348,8 +375,9 @@ fn adding_the_missing_cases_completes_a_random_operation() {
         };
         check(
             root,
-            &Listed::new(symbols.iter().copied(), &rules),
+            &SignatureIndex::new(&Listed::new(symbols.iter().copied(), &rules)),
             &CompletenessCertificate::Covered(cover),
+            &Meter::new(WORK),
         )
         .unwrap();
     }

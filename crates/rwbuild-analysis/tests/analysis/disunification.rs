@@ -1,9 +1,9 @@
 use crate::ground::{product, random_term, sorted_symbols, symbols, terms};
-use rwbuild_analysis::disunification::{OutOfWork, SolvedForm, Universe, complement, solve};
+use rwbuild_analysis::disunification::{SolvedForm, Universe, complement, solve};
 use rwbuild_term::testing::term;
-use rwbuild_term::{Formula, Sort, Substitution, Symbol, Term, Var};
+use rwbuild_term::{Exhausted, Formula, Meter, Sort, Substitution, Symbol, Term, Var};
 
-const WORK: usize = 10_000_000;
+const WORK: u64 = 10_000_000;
 const X: Var = Var(0);
 const Y: Var = Var(1);
 const Z: Var = Var(2);
@@ -52,7 +52,7 @@ fn solutions(signature: &str, formula: &Formula) -> Vec<SolvedForm> {
         formula,
         &[Sort::term(); 6],
         &universe(&symbols(signature)),
-        &mut { WORK },
+        &Meter::new(WORK),
     )
     .unwrap()
 }
@@ -125,7 +125,7 @@ fn complements() {
                 &patterns,
                 &universe(&symbols("0 s/1")),
                 10,
-                &mut { WORK },
+                &Meter::new(WORK),
             )
             .unwrap(),
         )
@@ -164,9 +164,9 @@ fn finite_sorts_and_quantifiers() {
             &distinct,
             &[Sort::term(); 6],
             &universe(&symbols("a b")),
-            &mut 20
+            &Meter::new(20)
         ),
-        Err(OutOfWork)
+        Err(Exhausted::Work)
     );
 }
 
@@ -265,7 +265,7 @@ fn random_formulas_agree_with_enumeration() {
             vars: vec![pair, bool, nat, nat],
         };
         let formula = model.random(&mut fastrand::Rng::with_seed(seed), &[0, 1, 2, 3], 4, 2);
-        let forms = solve(&formula, &model.vars, &universe, &mut { WORK }).unwrap();
+        let forms = solve(&formula, &model.vars, &universe, &Meter::new(WORK)).unwrap();
         let free = formula.free_vars();
         let witnesses = forms.iter().map(|form| form.witness(&universe));
         let small = product(
@@ -319,7 +319,7 @@ fn random_complements_agree_with_enumeration() {
             &patterns.iter().collect::<Vec<_>>(),
             &universe,
             usize::MAX,
-            &mut { WORK },
+            &Meter::new(WORK),
         )
         .unwrap();
         let is_left = |tuple: &[Term]| {
@@ -351,11 +351,50 @@ fn quantifiers_over_an_empty_sort() {
     let ([.., nat, _, void], symbols) = sorted_symbols();
     let trivial = || Box::new(Formula::Equal(Term::var(Y), Term::var(Y)));
     let count = |formula| {
-        solve(&formula, &[void, nat], &universe(&symbols), &mut { WORK })
-            .unwrap()
-            .len()
+        solve(
+            &formula,
+            &[void, nat],
+            &universe(&symbols),
+            &Meter::new(WORK),
+        )
+        .unwrap()
+        .len()
     };
     assert_eq!(count(Formula::Exists(vec![X], trivial())), 0);
     assert_eq!(count(Formula::Forall(vec![X], Box::new(!*trivial()))), 1);
     assert_eq!(count(Formula::Equal(Term::var(X), Term::var(X))), 0);
+}
+
+#[test]
+fn a_large_finite_sort_is_split_only_when_its_values_could_run_out() {
+    let names: Vec<_> = (0..20).map(|n| format!("k{n}")).collect();
+    let universe = universe(&symbols(&names.join(" ")));
+    let var = |index| Term::var(Var(index));
+    let answer = |formula: &Formula, work| {
+        solve(formula, &[Sort::term(); 3], &universe, &Meter::new(work)).unwrap()
+    };
+    let apart = |left, right| !Formula::Equal(left, right);
+    let third = Formula::And(vec![apart(var(0), var(2)), apart(var(1), var(2))]);
+    let roomy = Formula::Forall(
+        vec![Var(1)],
+        Formula::Exists(vec![Var(2)], third.into()).into(),
+    );
+    assert_eq!(answer(&roomy, 5_000)[0].values, [var(0)]);
+
+    let none_of = |count: usize| {
+        names[..count]
+            .iter()
+            .map(|name| apart(var(0), term(name)))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(answer(&Formula::And(none_of(20)), WORK), []);
+    assert_eq!(
+        answer(&Formula::And(none_of(19)), WORK)[0].values,
+        [term("k19")]
+    );
+    // The last value is taken, unless `y` is one of the others.
+    let and_not_y = [none_of(19), vec![apart(var(0), var(1))]].concat();
+    let impossible = !Formula::Exists(vec![Var(0)], Formula::And(and_not_y).into());
+    let forms = answer(&impossible, WORK);
+    assert_eq!((forms.len(), &forms[0].values[0]), (1, &term("k19")));
 }

@@ -1,16 +1,18 @@
 use crate::ground::{random_term, symbols};
 use rwbuild_analysis::evaluation::{Evaluator, Halt, Limits, Rewrite, Watcher};
-use rwbuild_kernel::Rewriter;
 use rwbuild_kernel::completeness::Listed;
+use rwbuild_kernel::{Rewriter, RuleIndex};
 use rwbuild_term::testing::{rules, symbol, term};
-use rwbuild_term::{Condition, ConditionalRule, Relation, Sort, Substitution, Term, ac};
+use rwbuild_term::{Condition, ConditionalRule, Meter, Relation, Sort, Substitution, Term, ac};
 
 const LIMITS: Limits = Limits {
     steps: 5_000_000,
     space: 1 << 22,
 };
-const PEANO: &str = "add(0,y) -> y; add(s(x),y) -> s(add(x,y)); mul(0,y) -> 0; mul(s(x),y) -> add(y,mul(x,y));
-    two(0) -> s(0); two(s(x)) -> add(two(x),two(x)); le(0,y) -> t; le(s(x),0) -> f; le(s(x),s(y)) -> le(x,y);";
+const PEANO: &str = "add(0,y) -> y; add(s(x),y) -> s(add(x,y));
+    mul(0,y) -> 0; mul(s(x),y) -> add(y,mul(x,y));
+    two(0) -> s(0); two(s(x)) -> add(two(x),two(x));
+    le(0,y) -> t; le(s(x),0) -> f; le(s(x),s(y)) -> le(x,y);";
 
 #[derive(Default)]
 struct Trace(Vec<String>);
@@ -42,7 +44,8 @@ fn run(
             .collect()
     };
     Evaluator::new(&rules_of)
-        .normalize(goal, limits, watcher)
+        .normalize(goal, limits, &Meter::new(u64::MAX), watcher)
+        .map_err(|halted| halted.reason)
         .map(|normalized| normalized.term)
 }
 
@@ -75,10 +78,9 @@ fn shared_terms_are_computed_and_compared_once() {
 
 #[test]
 fn limits() {
-    assert_eq!(eval("f(x) -> f(x)", "f(a)"), Err(Halt::Steps));
-    assert_eq!(eval("f(x) -> s(f(x))", "f(a)"), Err(Halt::Space));
+    assert_eq!(eval("f(x) -> s(f(s(x)))", "f(a)"), Err(Halt::Space));
     assert_eq!(eval("f(x) -> f(n(x,x))", "f(a)"), Err(Halt::Space));
-    assert_eq!(eval("f(x) -> a | f(x) = a", "f(a)"), Err(Halt::Space));
+    assert_eq!(eval("f(x) -> a | f(s(x)) = a", "f(a)"), Err(Halt::Space));
     let growing = run(
         &rules("f(x) -> f(+(a,x))"),
         &term("f(a)"),
@@ -149,12 +151,12 @@ fn sums() {
 }
 
 /// The same strategy on syntax trees, with no indexing or sharing.
-fn reference(rules: &[ConditionalRule], goal: &Term, fuel: &mut usize) -> Option<Term> {
-    *fuel = fuel.checked_sub(1)?;
+fn reference(rules: &[ConditionalRule], goal: &Term, meter: &Meter) -> Option<Term> {
+    meter.spend(1).ok()?;
     let call = goal.with_args(
         goal.args()
             .iter()
-            .map(|arg| reference(rules, arg, fuel))
+            .map(|arg| reference(rules, arg, meter))
             .collect::<Option<Vec<_>>>()?,
     );
     'rules: for rule in rules {
@@ -167,11 +169,11 @@ fn reference(rules: &[ConditionalRule], goal: &Term, fuel: &mut usize) -> Option
             right,
         } in &rule.conditions
         {
-            let left = reference(rules, &found.apply(left), fuel)?;
+            let left = reference(rules, &found.apply(left), meter)?;
             let holds = match relation {
                 Relation::Reduces => found.extend_match(right, &left),
                 _ => {
-                    (left == reference(rules, &found.apply(right), fuel)?)
+                    (left == reference(rules, &found.apply(right), meter)?)
                         == (*relation != Relation::Different)
                 }
             };
@@ -179,7 +181,7 @@ fn reference(rules: &[ConditionalRule], goal: &Term, fuel: &mut usize) -> Option
                 continue 'rules;
             }
         }
-        return reference(rules, &found.apply(&rule.rhs), fuel);
+        return reference(rules, &found.apply(&rule.rhs), meter);
     }
     Some(call)
 }
@@ -215,7 +217,9 @@ fn random_system(seed: u64, signature: &str, has_conditions: bool) -> (Vec<Condi
             rhs: any(random, 2),
             conditions,
         };
-        rules.extend(rule.is_well_formed().then(|| rule.canonical()));
+        if rule.is_well_formed() {
+            rules.push(rule.canonical());
+        }
     }
     let goal = Term::app(symbols[symbols.len() - 1], [any(random, 3), any(random, 3)]);
     (
@@ -229,7 +233,7 @@ fn random_systems_agree_with_a_plain_interpreter() {
     let mut rewritten = 0;
     for seed in 0..2000 {
         let (rules, goal) = random_system(seed, "a b c d g/1 h/3 f/2", true);
-        let Some(expected) = reference(&rules, &goal, &mut 500) else {
+        let Some(expected) = reference(&rules, &goal, &Meter::new(500)) else {
             continue;
         };
         assert_eq!(
@@ -261,16 +265,53 @@ fn random_results_modulo_ac_are_reachable_normal_forms() {
             right: result,
         };
         assert_eq!(
-            Rewriter::new(&signature, 1 << 20).is_normal(&reduces.right),
+            Rewriter::new(&RuleIndex::new(&signature))
+                .is_normal(&reduces.right, &Meter::new(1 << 20)),
             Ok(true),
             "seed {seed}"
         );
-        if let Ok(found) =
-            Rewriter::new(&signature, 20_000).satisfy(&[reduces], vec![Substitution::default()])
-        {
+        if let Ok(found) = Rewriter::new(&RuleIndex::new(&signature)).satisfy(
+            &[reduces],
+            vec![Substitution::default()],
+            &Meter::new(20_000),
+        ) {
             assert!(!found.is_empty(), "seed {seed}");
             confirmed += 1;
         }
     }
     assert!(confirmed > 250, "{confirmed}");
+}
+
+#[test]
+fn a_call_that_needs_its_own_result_is_a_loop() {
+    let calls = |text: &str| match eval(text, "f(a)") {
+        Err(Halt::Loop(steps)) => {
+            let mut calls: Vec<_> = steps.iter().map(|step| step.redex.to_string()).collect();
+            calls.sort();
+            calls
+        }
+        other => panic!("{text}: {other:?}"),
+    };
+    assert_eq!(calls("f(x) -> f(x)"), ["f(a)"]);
+    assert_eq!(calls("f(x) -> s(f(x))"), ["f(a)"]);
+    assert_eq!(
+        calls("f(x) -> g(id(x)); g(x) -> f(id(x)); id(x) -> x"),
+        ["f(a)", "g(a)"]
+    );
+    assert_eq!(
+        calls("f(x) -> a | x = b; f(x) -> a | g(x) -> y; g(x) -> f(x)"),
+        ["f(a)", "g(a)"]
+    );
+    assert_eq!(
+        calls("f(x) -> g(+(x, b)); g(+(x, y)) -> g(+(y, x)) | x != a").len(),
+        1
+    );
+}
+
+#[test]
+fn a_call_that_is_only_repeated_is_no_loop() {
+    let twice = "t(0) -> a; t(s(x)) -> both(t(x), t(id(x))) | id(x) = x | x != a;
+        id(x) -> x; both(x, y) -> x";
+    let goal = Term::app(symbol("t", 1), [number(12)]);
+    assert_eq!(run(&rules(twice), &goal, LIMITS, &mut ()), Ok(term("a")));
 }

@@ -1,13 +1,13 @@
 //! Conjectures against arithmetic.
 
-use crate::host::Patience;
+use crate::host::Prover;
 use fastrand::Rng;
-use rwbuild_analysis::induction::search;
+use rwbuild_analysis::induction::{Conjecture, search};
 use rwbuild_kernel::completeness::Listed;
 use rwbuild_kernel::confluence::Verified;
-use rwbuild_kernel::induction::Theory;
+use rwbuild_kernel::induction::Specification;
 use rwbuild_term::testing::{rule, rules, symbol};
-use rwbuild_term::{Effort, Rule, Sort, Symbol, Term, Var};
+use rwbuild_term::{Effort, Meter, Rule, Sort, Symbol, Term, Var};
 
 const RULES: &str =
     "add(0, y) -> y; add(s(x), y) -> s(add(x, y)); twice(0) -> 0; twice(s(x)) -> s(s(twice(x)));
@@ -23,17 +23,24 @@ fn signature() -> Listed {
     Listed::new(symbols()[..2].to_vec(), &rules(RULES))
 }
 
-fn holds(theory: &Theory, conjecture: &Rule) -> Option<bool> {
+fn holds(specification: &Specification, conjecture: &Rule) -> Option<bool> {
+    let meter = Meter::new(u64::MAX);
     let certificate = search(
-        theory,
-        (conjecture, Sort::term()),
+        specification,
+        Conjecture {
+            equation: conjecture,
+            sort: Sort::term(),
+        },
         &[],
         Effort::Normal,
-        &Patience::new(100_000),
+        &Prover,
+        &meter,
     )
     .ok()?;
     Some(matches!(
-        theory.check(conjecture, &certificate).unwrap(),
+        specification
+            .check(conjecture, &certificate, &meter)
+            .unwrap(),
         Verified::Proved(_)
     ))
 }
@@ -66,13 +73,13 @@ fn verdicts_agree_with_arithmetic() {
     let signature = signature();
     let mut random = Rng::with_seed(1);
     let mut counts = [0, 0];
-    let theory = Theory::new(&signature, symbols());
+    let specification = Specification::new(&signature, symbols());
     for _ in 0..1_500 {
         let conjecture = Rule::new(random_term(&mut random, 2), random_term(&mut random, 2));
         let agrees = |vars| value(&conjecture.lhs, vars) == value(&conjecture.rhs, vars);
         // Those that fail at once are too many, and too easy.
         if conjecture.lhs != conjecture.rhs && agrees([0, 0]) && agrees([1, 1]) {
-            let Some(verdict) = holds(&theory, &conjecture) else {
+            let Some(verdict) = holds(&specification, &conjecture) else {
                 continue;
             };
             assert_eq!(
@@ -98,7 +105,7 @@ fn laws_are_proved_with_lemmas_found_on_the_way() {
         "twice(add(x, y)) -> add(twice(x), twice(y))",
     ] {
         assert_eq!(
-            holds(&Theory::new(&signature, symbols()), &rule(law)),
+            holds(&Specification::new(&signature, symbols()), &rule(law)),
             Some(true),
             "{law}"
         );
@@ -111,7 +118,7 @@ fn a_stuck_call_is_a_ground_term_too() {
     let with_mystery = [symbols(), vec![symbol("mystery", 1)]].concat();
     assert_eq!(
         holds(
-            &Theory::new(&signature, with_mystery),
+            &Specification::new(&signature, with_mystery),
             &rule("add(x, 0) -> x")
         ),
         Some(false)

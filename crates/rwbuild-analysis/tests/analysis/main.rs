@@ -1,5 +1,6 @@
 //! The searches, on examples from the literature and against enumeration.
 
+mod budget;
 mod confluence;
 mod coverage;
 mod disunification;

@@ -133,6 +133,13 @@ impl Finding {
 pub enum Warning<P = Location> {
     /// Hints that a rule does not agree with.
     HintMisfit(HintMisfit<P>),
+    /// A conjecture that holds only because it has no instance.
+    VacuousConjecture {
+        /// The conjecture.
+        place: P,
+        /// The name of a sort that one of its variables has, and that has no ground term.
+        sort: String,
+    },
 }
 
 /// How a claim was settled, for `explain` and the like.

@@ -2,16 +2,19 @@
 
 use rwbuild_analysis::Host;
 use rwbuild_kernel::termination::{Evidence, Obligation, TerminationCertificate};
-use rwbuild_term::{ConditionalRule, Effort, Stop, Strategy};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Strategy};
 use rwbuild_termination::{Hints, Outcome, Reach};
 
 pub(crate) struct SearchHost<'a>(pub(crate) &'a Stop);
 
-impl Host for SearchHost<'_> {
-    fn is_stopped(&self) -> bool {
-        self.0.is_stopped()
+impl<'a> SearchHost<'a> {
+    /// The meter for a search that sets its own limit on work.
+    pub(crate) fn meter(&self) -> Meter<'a> {
+        Meter::new(u64::MAX).until(self.0)
     }
+}
 
+impl Host for SearchHost<'_> {
     fn termination(
         &self,
         rules: &[ConditionalRule],

@@ -24,7 +24,7 @@ pub use certificates::Certificates;
 pub use finding::{Argument, Fault, Finding, FindingKind, Proof, Warning, Work};
 pub(crate) use host::SearchHost;
 pub(crate) use session::{Clock, Session, contain};
-pub(crate) use settle::{Answer, Claim, Searched, Subject};
+pub(crate) use settle::{Answer, CHECK_WORK, Claim, Searched, Subject};
 pub(crate) use task::{Detail, Notes, Task};
 
 use crate::cache::Key;
@@ -54,6 +54,9 @@ use strum::VariantArray;
 pub enum Property {
     /// Every computation ends.
     Termination,
+    /// Every computation ends, also those that the project's strategy rules out. It has no gate and
+    /// no verdict of its own, and only serves confluence.
+    FullTermination,
     /// The result does not depend on which rule is applied.
     Confluence,
     /// Every operation has a rule for all values.
@@ -70,6 +73,7 @@ impl Property {
     pub(crate) fn prover(self) -> &'static dyn Prover {
         match self {
             Self::Termination => &termination::Termination::STANDARD,
+            Self::FullTermination => &termination::FullTermination,
             Self::Confluence => &confluence::Confluence,
             Self::Completeness => &completeness::Completeness,
             Self::Tests => &test_items::Tests,
@@ -95,6 +99,14 @@ pub(crate) enum Demand {
     Gate { default: Gate },
     /// Those that have items of some kind. The verdict speaks of these items alone.
     Items(fn(Items) -> bool),
+    /// Those in which another property may rest on it. It speaks of a module together with its
+    /// imports, and is never reported itself.
+    Basis {
+        /// Whether anything can rest on it under this strategy.
+        is_needed: fn(Strategy) -> bool,
+        /// The finding for what rests on it in vain.
+        lack: fn() -> FindingKind,
+    },
 }
 
 /// Methods of proof, a bit for each, of which one has to fit a module and all its imports. What a
@@ -151,6 +163,6 @@ pub(crate) trait Prover: Sync {
 
     /// Whether a module's verdict needs the same verdict of its imports.
     fn covers_imports(&self) -> bool {
-        matches!(self.demand(), Demand::Gate { .. })
+        !matches!(self.demand(), Demand::Items(_))
     }
 }

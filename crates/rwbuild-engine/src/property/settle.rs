@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering;
 
 /// The work that the kernel may do on one certificate. It does not depend on the effort, so a
 /// certificate that is accepted once is accepted everywhere.
-const CHECK_WORK: u64 = 2_000_000_000;
+pub(crate) const CHECK_WORK: u64 = 2_000_000_000;
 
 /// What identifies a claim in a file of certificates.
 #[derive(Clone, Copy)]

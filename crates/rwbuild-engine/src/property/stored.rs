@@ -80,6 +80,10 @@ impl<P> Warning<P> {
     fn map_places<Q>(&self, convert: impl Fn(&P) -> Option<Q>) -> Option<Warning<Q>> {
         match self {
             Self::HintMisfit(misfit) => misfit.map_places(convert).map(Warning::HintMisfit),
+            Self::VacuousConjecture { place, sort } => Some(Warning::VacuousConjecture {
+                place: convert(place)?,
+                sort: sort.clone(),
+            }),
         }
     }
 }

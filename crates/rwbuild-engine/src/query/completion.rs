@@ -2,16 +2,16 @@
 
 use super::FlatProblem;
 use crate::project::{Diagnostic, Source};
-use crate::property::SearchHost;
+use crate::property::{CHECK_WORK, SearchHost};
 use crate::resolve::{Resolved, Spelling, show};
-use rwbuild_analysis::completion::{Completed, Standing, complete};
-use rwbuild_kernel::confluence::{Context, Verified, check_system};
-use rwbuild_kernel::{Rejection, Table};
+use rwbuild_analysis::completion::{BestAttempt, Completed, complete};
+use rwbuild_kernel::confluence::{Verified, check_system};
+use rwbuild_kernel::{Rejection, Rewriter, RuleIndex, Table};
 use rwbuild_syntax::{Code, Format, SourceRule, System};
-use rwbuild_term::{Rule, Stop, Strategy};
+use rwbuild_term::{Meter, Rule, Stop, Strategy, Term};
 use std::sync::Arc;
 
-const JOINING_WORK: usize = 10_000_000;
+const JOINING_WORK: u64 = 10_000_000;
 
 /// Equations, and rules that keep their direction.
 pub struct Presentation<'a> {
@@ -31,10 +31,35 @@ pub struct UnfinishedCompletion {
     pub rules: Vec<[String; 2]>,
     /// The equations that it gave no direction.
     pub unoriented: Vec<[String; 2]>,
+    /// One of those that no rule can stand for, whatever the order.
+    pub unbound: Option<UnboundVariable>,
+    /// Whether one of them only rearranges a term, as commutativity does.
+    pub has_permutation: bool,
     /// How many overlaps were still to be examined.
     pub pending: usize,
     /// Whether the rules join all their overlaps, and only their termination is in doubt.
     pub lacks_termination: bool,
+}
+
+/// An equation in which either direction would leave a variable unbound.
+pub struct UnboundVariable {
+    /// Its sides, of which the first lacks the variable.
+    pub equation: [String; 2],
+    /// The name of the variable.
+    pub variable: String,
+}
+
+/// Whether both sides have the same symbols and variables, equally often.
+fn is_permutation(equation: &Rule) -> bool {
+    let parts = |side: &Term| {
+        let mut parts: Vec<_> = side
+            .subterms()
+            .map(|part| (part.root(), part.as_var()))
+            .collect();
+        parts.sort();
+        parts
+    };
+    parts(&equation.lhs) == parts(&equation.rhs)
 }
 
 /// Why there is no convergent module.
@@ -94,8 +119,9 @@ impl<'a> Presentation<'a> {
 
     /// The text of a convergent module.
     pub fn complete(&self, stop: &Stop) -> Result<String, CompletionFailure> {
-        let completed = complete(&self.rules, &self.equations, &SearchHost(stop))
-            .map_err(|standing| CompletionFailure::Unfinished(self.unfinished(&standing, stop)))?;
+        let host = SearchHost(stop);
+        let completed = complete(&self.rules, &self.equations, &host, &host.meter())
+            .map_err(|best| CompletionFailure::Unfinished(self.unfinished(&best, stop)))?;
         self.check(&completed)
             .map_err(CompletionFailure::Rejected)?;
         let mut rules: Vec<Rule> = completed
@@ -108,13 +134,19 @@ impl<'a> Presentation<'a> {
     }
 
     fn check(&self, Completed { rules, certificate }: &Completed) -> Result<(), Rejection> {
-        if !matches!(check_system(rules, certificate)?, Verified::Proved(_)) {
+        let meter = Meter::new(CHECK_WORK);
+        if !matches!(
+            check_system(rules, certificate, &meter)?,
+            Verified::Proved(_)
+        ) {
             return Err(Rejection::SideCondition("the rules are confluent"));
         }
         let table = Table::new(rules.iter().cloned())?;
+        let index = RuleIndex::new(&table);
         for Rule { lhs, rhs } in self.rules.iter().chain(&self.equations) {
-            let mut context = Context::new(&table, JOINING_WORK);
-            if context.normalize(lhs)? != context.normalize(rhs)? {
+            let meter = meter.part(JOINING_WORK);
+            let mut rewriter = Rewriter::new(&index);
+            if rewriter.normalize(lhs, &meter)? != rewriter.normalize(rhs, &meter)? {
                 return Err(Rejection::SideCondition("the rules prove every equation"));
             }
         }
@@ -133,14 +165,36 @@ impl<'a> Presentation<'a> {
         items.into_iter().map(sides).collect()
     }
 
-    fn unfinished(&self, standing: &Standing, stop: &Stop) -> UnfinishedCompletion {
+    fn unbound(&self, equation: &Rule) -> Option<UnboundVariable> {
+        let reversed = equation.reversed();
+        if equation.is_well_formed() || reversed.is_well_formed() {
+            return None;
+        }
+        let Rule { lhs, rhs } = if equation.lhs.is_var() {
+            &reversed
+        } else {
+            equation
+        };
+        let variable = Term::var(rhs.vars().find(|&var| !lhs.has_var(var))?);
+        Some(UnboundVariable {
+            equation: [show(lhs, &self.spelling), show(rhs, &self.spelling)],
+            variable: show(&variable, &self.spelling),
+        })
+    }
+
+    fn unfinished(&self, best: &BestAttempt, stop: &Stop) -> UnfinishedCompletion {
         UnfinishedCompletion {
             is_out_of_time: stop.is_stopped(),
-            orders: standing.orders,
-            rules: self.sides(&standing.rules),
-            unoriented: self.sides(&standing.unoriented),
-            pending: standing.pending,
-            lacks_termination: standing.lacks_termination,
+            orders: best.orders,
+            rules: self.sides(&best.rules),
+            unoriented: self.sides(&best.unoriented),
+            unbound: best
+                .unoriented
+                .iter()
+                .find_map(|equation| self.unbound(equation)),
+            has_permutation: best.unoriented.iter().any(is_permutation),
+            pending: best.pending,
+            lacks_termination: best.lacks_termination,
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Normal forms for `rwbuild eval`.
 
 use crate::project::{Diagnostic, Location};
+use crate::property::test_items::HaltedEvaluation;
 use crate::resolve::{ModuleScope, Origins, Resolved, Spelling, show};
-use rwbuild_analysis::evaluation::{Evaluator, Halt, Limits, Rewrite, Watcher};
+use rwbuild_analysis::evaluation::{Evaluator, Limits, Rewrite, Watcher};
+use rwbuild_kernel::completeness::Signature;
 use rwbuild_syntax::Code;
-use rwbuild_term::{Notation, OrderedSet, Symbol, Term, Var, View};
+use rwbuild_term::{Meter, Notation, OrderedSet, Stop, Symbol, Term, Var, View};
 use std::fmt::{self, Display};
 
 /// Half a gigabyte of live terms.
@@ -20,6 +22,8 @@ pub struct Evaluation<'a> {
     pub max_steps: u64,
     /// Whether each step is wanted.
     pub trace: bool,
+    /// Ends the evaluation of all terms.
+    pub stop: &'a Stop,
 }
 
 /// What an evaluation has to tell, as it happens.
@@ -48,10 +52,8 @@ pub enum Progress<'a> {
     Halted {
         /// The term as it began.
         term: &'a str,
-        /// Which of the limits was reached.
-        halt: Halt,
-        /// Those that were in force.
-        limits: Limits,
+        /// What kept it from a normal form.
+        halted: HaltedEvaluation,
     },
 }
 
@@ -203,14 +205,18 @@ pub fn evaluate(
         observer,
         is_wanted: true,
     };
+    let meter = Meter::new(u64::MAX).until(request.stop);
     for goal in goals(resolved, request.term)? {
         tracer.spelling.variables = (0..).map(Var).zip(goal.variables).collect();
-        let normalized = match evaluator.normalize(&goal.term, limits, &mut tracer) {
+        let normalized = match evaluator.normalize(&goal.term, limits, &meter, &mut tracer) {
             Ok(normalized) => normalized,
-            Err(Halt::Stopped) => break,
-            Err(halt) => {
+            Err(_) if !tracer.is_wanted => break,
+            Err(halted) => {
+                let halted = HaltedEvaluation::new(&halted, limits, scope, &|term| {
+                    show(term, &tracer.spelling)
+                });
                 let term = &show(&goal.term, &tracer.spelling);
-                (tracer.observer)(Progress::Halted { term, halt, limits });
+                (tracer.observer)(Progress::Halted { term, halted });
                 break;
             }
         };

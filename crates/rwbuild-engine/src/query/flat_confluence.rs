@@ -2,11 +2,11 @@
 
 use super::FlatProblem;
 use crate::property::confluence::{ConfluenceArgument, findings};
-use crate::property::{Fault, Finding, FindingKind, SearchHost};
+use crate::property::{CHECK_WORK, Fault, Finding, FindingKind, SearchHost};
 use crate::resolve::show;
 use rwbuild_kernel::confluence::{Conclusion, SystemProof, Transformation, Verified, check_system};
 use rwbuild_kernel::termination::TerminationProof;
-use rwbuild_term::{Stop, Term, Theory};
+use rwbuild_term::{Meter, Stop, Term, Theory};
 use std::time::{Duration, Instant};
 
 /// A step from one system to another, which is confluent only if the first is.
@@ -49,19 +49,19 @@ fn argument(problem: &FlatProblem, proof: SystemProof) -> SystemArgument {
     };
     let mut criteria = Vec::new();
     let mut labels = Vec::new();
-    match &proof.conclusion {
+    match proof.conclusion() {
         Conclusion::Criterion(criterion, _) => criteria.push(*criterion),
         Conclusion::Decreasing(numbers) => {
-            for (one, label) in proof.rules.iter().zip(numbers) {
+            for (one, label) in proof.rules().iter().zip(numbers) {
                 labels.push((rule(&one.lhs, &one.rhs), label.to_string()));
             }
         }
     }
     SystemArgument {
-        changes: proof.transformations.iter().map(change).collect(),
-        conclusion: findings::list_pairs(criteria, &proof.pairs, problem),
+        changes: proof.transformations().iter().map(change).collect(),
+        conclusion: findings::list_pairs(criteria, proof.pairs(), problem),
         labels,
-        termination: proof.termination,
+        termination: proof.termination().cloned(),
     }
 }
 
@@ -73,8 +73,11 @@ pub fn prove_confluence(
 ) -> ConfluenceAnswer {
     let rules = problem.rules();
     let stop = Stop::default().with_deadline(started + limit);
-    let kind = match rwbuild_analysis::confluence::solve(&rules, &SearchHost(&stop)) {
-        Ok(certificate) => match check_system(&rules, &certificate) {
+    let host = SearchHost(&stop);
+    // The search has had the kernel check what it found, within the time.
+    let checking = Meter::new(CHECK_WORK);
+    let kind = match rwbuild_analysis::confluence::solve(&rules, &host, &host.meter()) {
+        Ok(certificate) => match check_system(&rules, &certificate, &checking) {
             Ok(Verified::Proved(proof)) => {
                 return ConfluenceAnswer::Confluent(argument(problem, proof).into());
             }

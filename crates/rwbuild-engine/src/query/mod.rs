@@ -12,7 +12,7 @@ mod precedences;
 mod solving;
 mod view;
 
-pub use completion::{CompletionFailure, Presentation, UnfinishedCompletion};
+pub use completion::{CompletionFailure, Presentation, UnboundVariable, UnfinishedCompletion};
 pub use evaluation::{Evaluation, Progress, evaluate};
 pub use explain::{Cause, ComponentExplanation, Explanation, explain};
 pub use flat::{FlatAnswer, FlatProblem};

@@ -6,15 +6,15 @@ use rwbuild_analysis::disunification::{self, SolvedForm, Universe};
 use rwbuild_kernel::Definitions;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_syntax::{Code, Span, spell};
-use rwbuild_term::{OrderedMap, Sort, Symbol, Term, Theory};
+use rwbuild_term::{Exhausted, Meter, OrderedMap, Sort, Stop, Symbol, Term, Theory};
 
 /// A few seconds.
-const WORK: usize = 50_000_000;
+const WORK: u64 = 20_000_000;
 
 /// The answer to a formula.
 pub struct Solutions {
-    /// The formula is their disjunction. Nothing, if the work ran out.
-    pub forms: Option<Vec<String>>,
+    /// The formula is their disjunction. Or else what ran out.
+    pub forms: Result<Vec<String>, Exhausted>,
     /// A symbol that variables range over, and whose rules were disregarded.
     pub rewritable: Option<&'static str>,
 }
@@ -122,6 +122,7 @@ pub fn solve(
     resolved: &Resolved,
     text: &str,
     all_symbols: bool,
+    stop: &Stop,
 ) -> Result<Solutions, Vec<Diagnostic>> {
     let scope = &resolved.scope();
     let query = resolved.read("<formula>", text, |context| {
@@ -153,21 +154,13 @@ pub fn solve(
         .iter()
         .map(|var| query.variables[var.index()].0.clone())
         .collect();
-    let is_printable = |forms: &Vec<SolvedForm>| {
-        forms
-            .iter()
-            .flat_map(|form| &form.values)
-            .all(|term| term.size() <= WORK)
+    let meter = Meter::new(WORK).until(stop);
+    let written = |form: &SolvedForm| {
+        meter.spend_on(form.values.iter().map(Term::size).sum())?;
+        Ok(write(form, &unknowns, scope))
     };
-    let forms = disunification::solve(&query.body, &sorts, &universe, &mut { WORK })
-        .ok()
-        .filter(is_printable)
-        .map(|forms| {
-            forms
-                .iter()
-                .map(|form| write(form, &unknowns, scope))
-                .collect()
-        });
+    let forms = disunification::solve(&query.body, &sorts, &universe, &meter)
+        .and_then(|forms| forms.iter().map(written).collect());
     let rewritable = universe
         .symbols()
         .find(|&symbol| !all_symbols && !scope.rules_of(symbol).is_empty());

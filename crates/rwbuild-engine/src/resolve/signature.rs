@@ -3,7 +3,7 @@
 use super::ModuleScope;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_syntax::{Declaration, Role};
-use rwbuild_term::{Sort, Symbol, Term};
+use rwbuild_term::{Sort, Symbol};
 
 impl Signature for ModuleScope<'_> {
     fn constructors(&self, sort: Sort) -> Vec<Symbol> {
@@ -17,8 +17,9 @@ impl Signature for ModuleScope<'_> {
             .is_none_or(|declaration| declaration.partial)
     }
 
-    fn is_constructed(&self, term: &Term) -> bool {
-        term.symbols().all(|symbol| self.is_constructor(symbol))
+    fn is_constructor(&self, symbol: Symbol) -> bool {
+        self.visible(symbol)
+            .is_some_and(|declaration| declaration.role == Role::Constructor)
     }
 }
 
@@ -28,11 +29,6 @@ impl ModuleScope<'_> {
         self.declaration(symbol)
     }
 
-    pub(crate) fn is_constructor(&self, symbol: Symbol) -> bool {
-        self.visible(symbol)
-            .is_some_and(|declaration| declaration.role == Role::Constructor)
-    }
-
     /// The visible constructors and operations whose result is of `sort`, sorted.
     pub(crate) fn symbols_of(&self, sort: Sort) -> Vec<Symbol> {
         let symbols = self
@@ -40,7 +36,7 @@ impl ModuleScope<'_> {
             .into_iter()
             .map(|declaration| declaration.symbol);
         symbols
-            .filter(|symbol| symbol.result_sort() == sort)
+            .filter(|symbol| symbol.result_sort().fits(sort))
             .collect()
     }
 }

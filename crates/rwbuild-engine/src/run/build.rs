@@ -13,8 +13,8 @@ use super::{Report, verdicts};
 use crate::cache::{Cache, Key};
 use crate::project::Diagnostic;
 use crate::property::{
-    Argument, Certificates, Clock, ClosedProof, Fault, FindingKind, Methods, Notes, Property,
-    Prover, Session, Task, Work, contain,
+    Argument, Certificates, Clock, ClosedProof, Demand, Fault, FindingKind, Methods, Notes,
+    Property, Prover, Session, Task, Work, contain,
 };
 use crate::resolve::{Library, ModuleScope};
 use crate::workspace::{ModuleId, Workspace};
@@ -86,7 +86,8 @@ impl<'a> Build<'a> {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns nothing if the run was stopped. The proofs that it finished are in the cache then too.
+    /// Returns nothing if the run was stopped. The proofs that it finished are in the cache then
+    /// too.
     pub(crate) fn run(&self) -> Option<Report> {
         let cache = self.session.cache;
         let loaded = loaded(&self.plans);
@@ -197,7 +198,10 @@ impl<'a> Build<'a> {
         }
         self.observer.working_on(&self.workspace[module].name);
         let scope = ModuleScope::new(&self.library, module);
-        for (&property, prover) in Property::ALL.iter().zip(&self.provers) {
+        let mut provers: Vec<_> = Property::ALL.iter().zip(&self.provers).collect();
+        // A mere basis may turn out not to be needed, so it must not use up the time of the others.
+        provers.sort_by_key(|(_, prover)| matches!(prover.demand(), Demand::Basis { .. }));
+        for (&property, prover) in provers {
             if self.state(module).of(property).progress != Progress::Pending
                 || self.session.stop.is_stopped()
             {

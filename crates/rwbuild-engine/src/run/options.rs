@@ -59,7 +59,7 @@ impl Settings {
         let gates = std::array::from_fn(|index| match Property::ALL[index].prover().demand() {
             Demand::Gate { default } => default,
             Demand::Items(has_items) if has_items(file.items) => Gate::Require,
-            Demand::Items(_) => Gate::Off,
+            Demand::Items(_) | Demand::Basis { .. } => Gate::Off,
         });
         let mut settings = Self {
             gates,

@@ -5,7 +5,7 @@ use super::record::Record;
 use super::state::{ModuleState, Need, Progress};
 use crate::cache::Cache;
 use crate::project::Gate;
-use crate::property::{Detail, Property, Work};
+use crate::property::{Demand, Detail, Property, Work};
 use crate::workspace::{ModuleId, Workspace};
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
@@ -56,6 +56,11 @@ fn wanted(
             modules = workspace.graph.closure(modules.ones().map(ModuleId::new));
         }
         for &basis in property.prover().may_rest_on() {
+            if let Demand::Basis { is_needed, .. } = basis.prover().demand()
+                && !is_needed(workspace.project.strategy())
+            {
+                continue;
+            }
             wanted[basis as usize].union_with(&modules);
         }
         wanted[property as usize] = modules;

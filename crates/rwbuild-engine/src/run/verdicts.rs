@@ -4,7 +4,7 @@
 use super::state::{ModuleState, Need, Progress};
 use super::{Blocker, Build, Check, ModuleReport, Report, Verdict};
 use crate::project::{Diagnostic, Gate};
-use crate::property::{Finding, FindingKind, Methods, Property, Work};
+use crate::property::{Demand, Finding, FindingKind, Methods, Property, Work};
 use crate::workspace::ModuleId;
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
@@ -162,19 +162,27 @@ impl<'a> Conclusions<'a> {
         let mut is_proved =
             matches!(progress, Progress::Holds(_)) && causes.is_empty() && !is_broken;
         if is_proved {
+            let mut report = |kind| {
+                let file = &build.workspace[module];
+                let finding = Finding::new(vec![file.name.clone()], file.first_import(), kind);
+                state.of(property).notes().findings.push(finding);
+            };
             match prover.rests_on(methods, build.workspace.project.strategy()) {
                 Ok(bases) => {
                     for &basis in bases {
                         let conclusion = self.get(module, basis).expect("it is worked out earlier");
-                        is_proved &= conclusion.verdict == Verdict::Proved;
-                        causes.extend(conclusion.objections(module, basis));
+                        let is_lacking = conclusion.verdict != Verdict::Proved;
+                        is_proved &= !is_lacking;
+                        match basis.prover().demand() {
+                            Demand::Basis { lack, .. } if is_lacking && causes.is_empty() => {
+                                report(lack())
+                            }
+                            Demand::Basis { .. } => {}
+                            _ => causes.extend(conclusion.objections(module, basis)),
+                        }
                     }
                 }
-                Err(kind) => {
-                    let file = &build.workspace[module];
-                    let finding = Finding::new(vec![file.name.clone()], file.first_import(), kind);
-                    state.of(property).notes().findings.push(finding);
-                }
+                Err(kind) => report(kind),
             }
         }
         match own_verdict(&state, property) {

@@ -1,14 +1,17 @@
 //! Proofs by cases that a term is ground reducible.
 
-use super::{Case, Outlook, Signature};
+use super::{Case, Outlook, SignatureIndex};
 use crate::Rejection;
-use crate::rejection::{Checked, require, well_formed};
-use rwbuild_term::{Condition, Sort, Term, Var};
+use crate::rejection::{Checked, require};
+use rwbuild_term::{Condition, Meter, Sort, Term, Var};
 use serde::{Deserialize, Serialize};
 
+/// One of the two terms of a condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Side {
+    /// The one before the sign.
     Left,
+    /// The one after the sign.
     Right,
 }
 
@@ -21,16 +24,22 @@ pub enum Step {
     Lemma(usize),
     /// Closes it: a rule applies whose conditions are known to hold.
     Conditions,
+    /// Makes a case for each constructor that the variable can have at its root.
     Split(Var),
+    /// Names the normal form of one side of a condition.
     Evaluate(usize, Side),
+    /// Makes a case in which the sides of a condition are equal, and one in which they differ.
     Compare(usize),
 }
 
 /// A pattern that is ground reducible: an empty non-terminal of the grammar of normal forms.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lemma {
+    /// Its variables stand for ground constructor terms.
     pub pattern: Term,
+    /// Needed if the pattern is a variable.
     pub sort: Sort,
+    /// Its tree of cases, in preorder.
     pub steps: Vec<Step>,
 }
 
@@ -38,8 +47,17 @@ pub struct Lemma {
 /// ground term.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cover {
+    /// What [`Step::Lemma`] refers to, by number.
     pub lemmas: Vec<Lemma>,
+    /// The tree of the goal.
     pub steps: Vec<Step>,
+}
+
+/// What a tree of cases is the proof of.
+#[derive(Clone, Copy)]
+enum Claim {
+    Goal,
+    Lemma,
 }
 
 impl Cover {
@@ -48,24 +66,30 @@ impl Cover {
     }
 
     /// Returns the cases that the goal is divided into.
-    pub(super) fn check(&self, goal: Case, signature: &dyn Signature) -> Checked<Vec<Case>> {
+    pub(super) fn check(
+        &self,
+        goal: Case,
+        signature: &SignatureIndex,
+        meter: &Meter,
+    ) -> Checked<Vec<Case>> {
         let starts = self
             .lemmas
             .iter()
             .map(|lemma| Case::new(&lemma.pattern, lemma.sort));
         for (lemma, start) in self.lemmas.iter().zip(starts.collect::<Checked<Vec<_>>>()?) {
             require(!uses_conditions(&lemma.steps), "a lemma uses no conditions")?;
-            self.follow(start, &lemma.steps, false, signature)?;
+            self.follow(start, &lemma.steps, Claim::Lemma, signature, meter)?;
         }
-        self.follow(goal, &self.steps, true, signature)
+        self.follow(goal, &self.steps, Claim::Goal, signature, meter)
     }
 
     fn follow(
         &self,
         start: Case,
         steps: &[Step],
-        is_goal: bool,
-        signature: &dyn Signature,
+        claim: Claim,
+        signature: &SignatureIndex,
+        meter: &Meter,
     ) -> Checked<Vec<Case>> {
         let mut open = vec![start];
         let mut closed = Vec::new();
@@ -73,42 +97,62 @@ impl Cover {
             let case = open
                 .pop()
                 .ok_or(Rejection::Malformed("a step has no case left"))?;
+            meter.spend_on(case.size())?;
             match step {
-                Step::Redex => require(case.has_redex(signature), "a rule applies to the case")?,
+                Step::Redex => {
+                    require(
+                        case.has_redex(signature, meter)?,
+                        "a rule applies to the case",
+                    )?;
+                    closed.push(case);
+                }
                 Step::Lemma(index) => {
-                    well_formed(index < self.lemmas.len(), "there is no such lemma")?;
-                    let Lemma { pattern, sort, .. } = &self.lemmas[index];
-                    let is_inside = case.has_instance(pattern, *sort, is_goal, signature);
-                    require(is_inside, "an instance of the lemma lies inside the case")?;
+                    let lemma = self
+                        .lemmas
+                        .get(index)
+                        .ok_or(Rejection::Malformed("there is no such lemma"))?;
+                    // The induction needs a smaller term than the lemma's own.
+                    let skipped = match claim {
+                        Claim::Goal => 0,
+                        Claim::Lemma => 1,
+                    };
+                    let subterms = case
+                        .normal_forms()
+                        .flat_map(Term::distinct_subterms)
+                        .skip(skipped);
+                    require(
+                        case.has_instance(subterms, lemma, signature),
+                        "an instance of the lemma lies inside the case",
+                    )?;
+                    closed.push(case);
                 }
                 Step::Conditions => {
-                    require(
-                        matches!(case.outlook(signature), Outlook::Applies),
-                        "the conditions of a rule hold",
-                    )?;
+                    let applies = matches!(case.brief_outlook(signature, meter)?, Outlook::Applies)
+                        || matches!(case.outlook(signature, meter)?, Outlook::Applies);
+                    require(applies, "the conditions of a rule hold")?;
+                    closed.push(case);
                 }
-                Step::Split(var) => open.extend(case.split(var, signature)?.into_iter().rev()),
+                Step::Split(var) => {
+                    open.extend(case.split(var, signature, meter)?.into_iter().rev())
+                }
                 Step::Evaluate(index, side) => {
-                    let condition = waiting(&case, index, signature)?;
+                    let condition = waiting(&case, index, signature, meter)?;
                     let call = condition.evaluated().nth(side as usize);
-                    open.push(case.evaluate(
-                        call.ok_or(Rejection::Malformed("a pattern is not evaluated"))?,
-                        signature,
-                    )?);
+                    let call = call.ok_or(Rejection::Malformed("a pattern is not evaluated"))?;
+                    open.push(case.evaluate(call, signature, meter)?);
                 }
                 Step::Compare(index) => {
+                    let condition = waiting(&case, index, signature, meter)?;
                     open.extend(
-                        case.compare(&waiting(&case, index, signature)?, signature)?
+                        case.compare(&condition, signature, meter)?
                             .into_iter()
                             .rev(),
                     );
                 }
             }
-            closed.extend(
-                matches!(step, Step::Redex | Step::Lemma(_) | Step::Conditions).then_some(case),
-            );
         }
-        require(open.is_empty(), "every case is closed").map(|()| closed)
+        require(open.is_empty(), "every case is closed")?;
+        Ok(closed)
     }
 }
 
@@ -121,8 +165,13 @@ fn uses_conditions(steps: &[Step]) -> bool {
     })
 }
 
-fn waiting(case: &Case, index: usize, signature: &dyn Signature) -> Checked<Condition> {
-    match case.outlook(signature) {
+fn waiting(
+    case: &Case,
+    index: usize,
+    signature: &SignatureIndex,
+    meter: &Meter,
+) -> Checked<Condition> {
+    match case.outlook(signature, meter)? {
         Outlook::Waits(mut conditions) if index < conditions.len() => {
             Ok(conditions.swap_remove(index))
         }

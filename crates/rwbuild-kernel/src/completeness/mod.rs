@@ -11,18 +11,21 @@ mod signature;
 pub use case::Case;
 pub use conditions::Outlook;
 pub use cover::{Cover, Lemma, Side, Step};
-pub use signature::{Listed, Signature};
+pub use signature::{Listed, Signature, SignatureIndex};
 
 use crate::rejection::{Checked, require};
-use crate::{Definitions, Rewriter};
-use rwbuild_term::{SortContext, Symbol, Term, Var};
+use crate::rewriting::bounded;
+use crate::{Rewriter, RuleIndex};
+use rwbuild_term::{Meter, SortContext, Symbol, Term, Var};
 use serde::{Deserialize, Serialize};
 
 /// The work that may go into showing that a term is irreducible.
-const FUEL: usize = 2_000_000;
+const IRREDUCIBILITY_WORK: u64 = 2_000_000;
 
+/// A claim about one operation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum CompletenessCertificate {
+    /// It is complete.
     Covered(Cover),
     /// The operation applied to values, where no rule applies.
     Stuck(Term),
@@ -42,6 +45,7 @@ impl CompletenessVerdict {
         &self.cases
     }
 
+    /// Whether it was proved, and not disproved.
     pub fn is_complete(&self) -> bool {
         self.is_complete
     }
@@ -61,17 +65,17 @@ pub fn general_call(operation: Symbol) -> Term {
     )
 }
 
+/// Decides whether `certificate` settles the completeness of `operation`.
 pub fn check(
     operation: Symbol,
-    signature: &dyn Signature,
+    signature: &SignatureIndex,
     certificate: &CompletenessCertificate,
+    meter: &Meter,
 ) -> Checked<CompletenessVerdict> {
     match certificate {
         CompletenessCertificate::Covered(cover) => {
-            let cases = cover.check(
-                Case::new(&general_call(operation), operation.result_sort())?,
-                signature,
-            )?;
+            let goal = Case::new(&general_call(operation), operation.result_sort())?;
+            let cases = cover.check(goal, signature, meter)?;
             Ok(CompletenessVerdict {
                 is_complete: true,
                 uses_conditions: cover.uses_conditions(),
@@ -84,14 +88,10 @@ pub fn check(
                 "the stuck term is a call of the operation",
             )?;
             require(
-                term.size() <= FUEL,
-                "the stuck term is small enough to examine",
-            )?;
-            require(
                 term.args().iter().all(|arg| signature.is_constructed(arg)),
                 "its arguments are constructor terms",
             )?;
-            check_irreducible(term, signature)?;
+            check_irreducible(term, signature.rules(), meter)?;
             Ok(CompletenessVerdict {
                 is_complete: false,
                 uses_conditions: false,
@@ -103,11 +103,16 @@ pub fn check(
 
 /// Checks that an unconditional rule applies somewhere in `term` whenever its variables are ground
 /// constructor terms.
-pub fn check_reducible(term: &Term, signature: &dyn Signature, cover: &Cover) -> Checked {
+pub fn check_reducible(
+    term: &Term,
+    signature: &SignatureIndex,
+    cover: &Cover,
+    meter: &Meter,
+) -> Checked {
     let Some(root) = term.root() else {
         return require(false, "the term is no variable");
     };
-    cover.check(Case::new(term, root.result_sort())?, signature)?;
+    cover.check(Case::new(term, root.result_sort())?, signature, meter)?;
     require(
         !cover.uses_conditions(),
         "only unconditional rules are used",
@@ -115,8 +120,8 @@ pub fn check_reducible(term: &Term, signature: &dyn Signature, cover: &Cover) ->
 }
 
 /// Checks that `term` is a well-sorted ground normal form.
-pub fn check_irreducible(term: &Term, definitions: &dyn Definitions) -> Checked {
-    require(term.size() <= FUEL, "the term is small enough to examine")?;
+pub fn check_irreducible(term: &Term, rules: &RuleIndex, meter: &Meter) -> Checked {
+    let term = &bounded(term.clone())?;
     let is_sorted = term
         .root()
         .is_some_and(|root| SortContext::default().admits(term, root.result_sort()));
@@ -125,7 +130,7 @@ pub fn check_irreducible(term: &Term, definitions: &dyn Definitions) -> Checked 
         "the term is ground and well-sorted",
     )?;
     require(
-        Rewriter::new(definitions, FUEL).is_normal(term)?,
+        Rewriter::new(rules).is_normal(term, &meter.part(IRREDUCIBILITY_WORK))?,
         "no rule applies to the term",
     )
 }

@@ -1,27 +1,29 @@
 //! The criteria for confluence that can be checked one critical pair at a time.
 
-use super::context::{Closing, Context, is_value};
+use super::joining::Closing;
 use super::overlap::CriticalPair;
-use crate::Definitions;
 use crate::rejection::{Checked, require};
-use crate::rewriting::{Rewriter, is_plain};
-use rwbuild_term::{ConditionalRule, Relation, Strategy, Term, ac};
+use crate::rewriting::{Rewriter, RuleIndex, is_plain, is_value};
+use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Relation, Strategy, Term, ac};
 use serde::{Deserialize, Serialize};
 
 /// How far the kernel goes with each critical pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bounds {
+    /// The units of work for one pair.
     pub work: u32,
     /// The length of the sequences that it tries where it cannot normalise.
     pub depth: u8,
 }
 
 impl Bounds {
-    pub(crate) fn work(self) -> usize {
-        self.work.min(20_000_000) as usize
+    /// The part of `whole` that one critical pair, or one unification, may use.
+    pub fn meter<'a>(self, whole: &'a Meter) -> Meter<'a> {
+        whole.part(self.work.min(20_000_000).into())
     }
 }
 
+/// A theorem by which closed critical pairs give confluence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Criterion {
     /// Left-linear rules whose pairs are almost development closed (van Oostrom). This covers weak
@@ -36,6 +38,7 @@ pub enum Criterion {
 }
 
 impl Criterion {
+    /// Those that need no termination come first.
     pub const ALL: [Self; 4] = [
         Self::DevelopmentClosed,
         Self::StronglyClosed,
@@ -54,7 +57,7 @@ impl Criterion {
     }
 
     /// Checks what the criterion asks of the rules themselves.
-    pub fn admit(self, rules: &[&ConditionalRule], definitions: &dyn Definitions) -> Checked {
+    pub fn admit(self, rules: &[&ConditionalRule], index: &RuleIndex, meter: &Meter) -> Checked {
         if self == Self::Joinable {
             let conditions = rules.iter().flat_map(|rule| &rule.conditions);
             let mut patterns = conditions
@@ -63,10 +66,12 @@ impl Criterion {
             // Otherwise a condition could bind its variables in several ways, or fail once an
             // argument is reduced.
             let is_determinate = |pattern: &Term| {
-                is_value(pattern, definitions) && (pattern.is_ground() || !ac::has_theory(pattern))
+                is_value(pattern, index, meter) && (pattern.is_ground() || !ac::has_theory(pattern))
             };
+            let are_determinate = patterns.all(is_determinate);
+            meter.spend(0)?;
             return require(
-                patterns.all(is_determinate),
+                are_determinate,
                 "the patterns of conditions are irreducible and free of axioms",
             );
         }
@@ -84,11 +89,13 @@ impl Criterion {
         )
     }
 
+    /// Checks what the criterion asks of one critical pair.
     pub fn close(
         self,
         pair: &CriticalPair,
-        definitions: &dyn Definitions,
+        rules: &RuleIndex,
         bounds: Bounds,
+        meter: &Meter,
     ) -> Checked {
         let inner = &pair.inner.result;
         let outer = &pair.outer.result;
@@ -100,41 +107,51 @@ impl Criterion {
             self != Self::JoinableOverlays || pair.is_overlay,
             "rules overlap only at the root",
         )?;
+        meter.spend(1)?;
         if inner == outer {
             return Ok(());
         }
-        let mut rewriter = Rewriter::new(definitions, bounds.work());
+        let meter = &bounds.meter(meter);
+        let mut rewriter = Rewriter::new(rules);
+        let reaches =
+            |rewriter: &mut Rewriter, start: &Term, goals: &OrderedSet<Term>| -> Checked<bool> {
+                for depth in 0..=bounds.depth {
+                    if !goals.is_disjoint(&rewriter.within(start, depth, meter)) {
+                        return Ok(true);
+                    }
+                    meter.spend(0)?;
+                }
+                Ok(false)
+            };
         match self {
             Self::Joinable | Self::JoinableOverlays => {
-                let closing = Context::new(definitions, bounds.work()).close(pair)?;
-                require(
-                    !matches!(closing, Closing::Apart(_)),
-                    "every critical pair is joinable",
-                )
+                let is_apart = matches!(pair.join(rules, meter)?, Closing::Apart(_));
+                require(!is_apart, "every critical pair is joinable")
             }
-            Self::DevelopmentClosed if !pair.is_overlay => require(
-                rewriter.developments(inner)?.contains(outer),
-                "every critical pair is development closed",
-            ),
-            Self::DevelopmentClosed | Self::StronglyClosed => [(inner, outer), (outer, inner)]
-                .into_iter()
-                .try_for_each(|(short, long)| {
-                    let (near, what) = match self {
-                        Self::StronglyClosed => (
-                            rewriter.within(short, 1),
-                            "every critical pair is strongly closed",
-                        ),
-                        _ => (
-                            rewriter.developments(short)?,
-                            "every critical pair is development closed",
-                        ),
-                    };
+            Self::DevelopmentClosed if !pair.is_overlay => {
+                let is_closed = rewriter.developments(inner, meter)?.contains(outer);
+                require(is_closed, "every critical pair is development closed")
+            }
+            Self::DevelopmentClosed => {
+                for (short, long) in [(inner, outer), (outer, inner)] {
+                    let near = rewriter.developments(short, meter)?;
                     require(
-                        (0..=bounds.depth)
-                            .any(|depth| !near.is_disjoint(&rewriter.within(long, depth))),
-                        what,
-                    )
-                }),
+                        reaches(&mut rewriter, long, &near)?,
+                        "every critical pair is development closed",
+                    )?;
+                }
+                Ok(())
+            }
+            Self::StronglyClosed => {
+                for (short, long) in [(inner, outer), (outer, inner)] {
+                    let near = rewriter.within(short, 1, meter);
+                    require(
+                        reaches(&mut rewriter, long, &near)?,
+                        "every critical pair is strongly closed",
+                    )?;
+                }
+                Ok(())
+            }
         }
     }
 }
@@ -144,12 +161,14 @@ impl Criterion {
 pub struct Criteria(pub u8);
 
 impl Criteria {
+    /// The members, in the order of [`Criterion::ALL`].
     pub fn iter(self) -> impl Iterator<Item = Criterion> {
         Criterion::ALL
             .into_iter()
             .filter(move |&criterion| self.0 & 1 << criterion as u8 != 0)
     }
 
+    /// Whether one of the members [suffices](Criterion::suffices).
     pub fn suffice(self, terminating: Option<Strategy>) -> bool {
         self.iter().any(|criterion| criterion.suffices(terminating))
     }

@@ -4,39 +4,48 @@
 //! of a component, and the steps that close them, use only rules that the component leads to. A
 //! module is confluent if one [`Criterion`] holds for all components of the module and its imports.
 
-mod context;
 mod criterion;
 mod decreasing;
 mod fork;
+mod joining;
+mod model;
 mod overlap;
 mod system;
 
-pub use context::{Closing, Context};
 pub use criterion::{Bounds, Criteria, Criterion};
 pub use decreasing::Labelling;
-pub use fork::{CheckedFork, Cover, Fork, Model, Separation};
-pub use overlap::{CriticalPair, Side, critical_pairs, overlaps};
+pub use fork::{CheckedFork, Fork, Reducts, Separation};
+pub use joining::Closing;
+pub use model::Model;
+pub use overlap::{CriticalPair, RuleStep, critical_pairs, overlaps};
 pub(crate) use system::terminates;
 pub use system::{Conclusion, SystemCertificate, SystemProof, Transformation, check_system};
 
 use crate::rejection::{Checked, require};
-use crate::{Definitions, reachable_symbols};
-use rwbuild_term::{ConditionalRule, Symbol};
+use crate::{Definitions, RuleIndex, reachable_symbols};
+use rwbuild_term::{ConditionalRule, Meter, Symbol};
 use serde::{Deserialize, Serialize};
 
 /// A claim about one of the [`crate::components`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ConfluenceCertificate {
+    /// All critical pairs whose outer rule is in the component are closed.
     Closed {
+        /// Each of these holds on its own.
         criteria: Vec<Criterion>,
+        /// How far the kernel has to go with each pair.
         bounds: Bounds,
     },
+    /// The rules are not confluent.
     Fork(Box<Fork>),
 }
 
+/// What an accepted certificate has shown.
 #[derive(Clone, Debug)]
 pub enum Verified<P, C = CheckedFork> {
+    /// The claim holds.
     Proved(P),
+    /// The claim is false, as this counterexample shows.
     Refuted(Box<C>),
 }
 
@@ -48,27 +57,32 @@ pub struct ConfluenceProof {
 }
 
 impl ConfluenceProof {
+    /// Never empty.
     pub fn criteria(&self) -> Criteria {
         self.criteria
     }
 
+    /// The critical pairs, but for those of a long table whose guards exclude each other.
     pub fn pairs(&self) -> &[CriticalPair] {
         &self.pairs
     }
 }
 
+/// Decides whether `certificate` settles the component that consists of `symbols`.
 pub fn check(
     symbols: &[Symbol],
     definitions: &dyn Definitions,
     certificate: &ConfluenceCertificate,
+    meter: &Meter,
 ) -> Checked<Verified<ConfluenceProof>> {
+    let index = RuleIndex::new(definitions);
     match certificate {
         ConfluenceCertificate::Closed { criteria, bounds } => {
             let rules: Vec<_> = symbols
                 .iter()
                 .flat_map(|&symbol| definitions.rules_of(symbol))
                 .collect();
-            close(&rules, definitions, criteria, *bounds).map(Verified::Proved)
+            close(&rules, &index, criteria, *bounds, meter).map(Verified::Proved)
         }
         ConfluenceCertificate::Fork(fork) => {
             let known = reachable_symbols(symbols.iter().copied(), definitions);
@@ -77,28 +91,26 @@ pub fn check(
                 fork.peak.symbols().all(|symbol| known.contains(&symbol)),
                 "the fork uses only symbols in scope",
             )?;
-            fork.check(definitions)
-                .map(|fork| Verified::Refuted(fork.into()))
+            Ok(Verified::Refuted(fork.check(&index, meter)?.into()))
         }
     }
 }
 
 fn close(
     rules: &[&ConditionalRule],
-    definitions: &dyn Definitions,
+    index: &RuleIndex,
     criteria: &[Criterion],
     bounds: Bounds,
+    meter: &Meter,
 ) -> Checked<ConfluenceProof> {
     require(!criteria.is_empty(), "a criterion is named")?;
-    let pairs = critical_pairs(rules, definitions, bounds)?;
-    for criterion in criteria {
-        criterion.admit(rules, definitions)?;
-        pairs
-            .iter()
-            .try_for_each(|pair| criterion.close(pair, definitions, bounds))?;
+    let criteria: Criteria = criteria.iter().copied().collect();
+    let pairs = critical_pairs(rules, index, bounds, meter)?;
+    for criterion in criteria.iter() {
+        criterion.admit(rules, index, meter)?;
+        for pair in &pairs {
+            criterion.close(pair, index, bounds, meter)?;
+        }
     }
-    Ok(ConfluenceProof {
-        criteria: criteria.iter().copied().collect(),
-        pairs,
-    })
+    Ok(ConfluenceProof { criteria, pairs })
 }

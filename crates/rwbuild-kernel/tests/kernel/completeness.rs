@@ -1,12 +1,13 @@
 //! Covers and stuck terms.
 
 use crate::assert_rejected;
-use rwbuild_kernel::Rejection;
 use rwbuild_kernel::completeness::Step::{Compare, Conditions, Evaluate, Redex, Split};
 use rwbuild_kernel::completeness::*;
+use rwbuild_kernel::{Rejection, RuleIndex};
 use rwbuild_term::testing::{rules, symbol, term};
-use rwbuild_term::{Sort, Symbol, Term, Theory, Var};
+use rwbuild_term::{Meter, Sort, Symbol, Term, Theory, Var};
 
+const WORK: u64 = 100_000_000;
 const X: Var = Var(0);
 const LEFT: Step = Evaluate(0, Side::Left);
 
@@ -24,8 +25,9 @@ fn verdict(
 ) -> Result<CompletenessVerdict, Rejection> {
     check(
         rules(text)[0].lhs.root().unwrap(),
-        &signature(sample, text),
+        &SignatureIndex::new(&signature(sample, text)),
         &certificate,
+        &Meter::new(WORK),
     )
 }
 
@@ -83,11 +85,12 @@ fn lemmas_are_proved_by_induction() {
     let with = |text: &str, goal: &str, lemmas, steps: &[Step]| {
         check_reducible(
             &term(goal),
-            &signature("c(s(0))", text),
+            &SignatureIndex::new(&signature("c(s(0))", text)),
             &Cover {
                 lemmas,
                 steps: steps.into(),
             },
+            &Meter::new(WORK),
         )
     };
     let text = "s(s(0)) -> 0";
@@ -288,7 +291,7 @@ fn stuck_terms() {
     ] {
         assert_rejected(stuck(text, witness), "no rule applies");
     }
-    assert_rejected(stuck("f(x) -> a | f(x) = a", "f(b)"), "conditions ends");
+    assert_rejected(stuck("f(x) -> a | f(x) = a", "f(b)"), "too large");
 
     let foreign = Term::constant(Symbol::new(
         "m",
@@ -298,7 +301,27 @@ fn stuck_terms() {
         Theory::Free,
     ));
     assert_rejected(
-        check_irreducible(&Term::app(symbol("f", 1), [foreign]), &Listed::default()),
+        check_irreducible(
+            &Term::app(symbol("f", 1), [foreign]),
+            &RuleIndex::new(&Listed::default()),
+            &Meter::new(WORK),
+        ),
         "well-sorted",
+    );
+}
+
+#[test]
+fn a_long_table_of_guards_covers_only_what_it_lists() {
+    let constants: Vec<_> = (0..40).map(|n| format!("k{n}")).collect();
+    let table: Vec<_> = constants
+        .iter()
+        .map(|k| format!("f(x) -> a | x = {k}"))
+        .collect();
+    let sample = format!("c({})", constants.join(","));
+    let steps = [vec![Split(X)], vec![Conditions; 40]].concat();
+    covered(&sample, &table.join(";"), &steps).unwrap();
+    assert_rejected(
+        covered(&sample, &table[1..].join(";"), &steps),
+        "the conditions of a rule hold",
     );
 }

@@ -7,10 +7,11 @@ use rwbuild_kernel::confluence::Criterion::{
 };
 use rwbuild_kernel::confluence::*;
 use rwbuild_kernel::termination::{Evidence, RuleScope};
-use rwbuild_kernel::{Rejection, Table};
+use rwbuild_kernel::{Rejection, Rewriter, RuleIndex, Table};
 use rwbuild_term::testing::{rule, rules, symbol, term};
-use rwbuild_term::{Rule, Sort, Strategy, Symbol, Term, Theory};
+use rwbuild_term::{Meter, Rule, Sort, Strategy, Symbol, Term, Theory};
 
+const WORK: u64 = 100_000_000;
 const BOUNDS: Bounds = Bounds {
     work: 100_000,
     depth: 4,
@@ -35,6 +36,7 @@ fn meets(text: &str, criterion: Criterion) -> Result<(), Rejection> {
             criteria: vec![criterion],
             bounds: BOUNDS,
         },
+        &Meter::new(WORK),
     )
     .map(drop)
 }
@@ -51,6 +53,7 @@ fn system(
             conclusion,
             bounds: BOUNDS,
         },
+        &Meter::new(WORK),
     )
     .map(drop)
 }
@@ -78,9 +81,9 @@ fn claim(peak: &str, branches: [&[&str]; 2], separation: Separation) -> Fork {
     }
 }
 
-fn fork(text: &str, peak: &str, branches: [&[&str]; 2], cover: Cover) -> Result<(), Rejection> {
+fn fork(text: &str, peak: &str, branches: [&[&str]; 2], cover: Reducts) -> Result<(), Rejection> {
     claim(peak, branches, Separation::Covers([cover; 2]))
-        .check(&table(text))
+        .check(&RuleIndex::new(&table(text)), &Meter::new(WORK))
         .map(drop)
 }
 
@@ -102,6 +105,7 @@ fn every_overlap_must_be_joinable() {
                 criteria: Vec::new(),
                 bounds: BOUNDS,
             },
+            &Meter::new(WORK),
         ),
         "is named",
     );
@@ -284,7 +288,12 @@ fn development_closed_pairs_need_left_linear_rules() {
         bounds: BOUNDS,
     };
     assert_rejected(
-        check(&[symbol("f", 1)], &imported, &certificate),
+        check(
+            &[symbol("f", 1)],
+            &imported,
+            &certificate,
+            &Meter::new(WORK),
+        ),
         "neither conditions",
     );
 }
@@ -380,17 +389,17 @@ fn a_replacement_keeps_all_conversions_and_adds_no_reduction() {
 
 #[test]
 fn a_fork_is_replayed_and_its_ends_stay_apart() {
-    fork(KLEENE, "a", [&["c"], &["b", "d"]], Cover::Listed).unwrap();
+    fork(KLEENE, "a", [&["c"], &["b", "d"]], Reducts::Listed).unwrap();
     assert_rejected(
-        fork(KLEENE, "a", [&["c"], &["d"]], Cover::Listed),
+        fork(KLEENE, "a", [&["c"], &["d"]], Reducts::Listed),
         "rewrites to the next",
     );
     assert_rejected(
-        fork(KLEENE, "a", [&["c"], &["b"]], Cover::Listed),
+        fork(KLEENE, "a", [&["c"], &["b"]], Reducts::Listed),
         "no common reduct",
     );
     assert_rejected(
-        fork(KLEENE, "a", [&["c"], &[]], Cover::Listed),
+        fork(KLEENE, "a", [&["c"], &[]], Reducts::Listed),
         "no common reduct",
     );
     assert_rejected(
@@ -398,14 +407,14 @@ fn a_fork_is_replayed_and_its_ends_stay_apart() {
             "a -> +(b, c); a -> +(c, b)",
             "a",
             [&["+(b, c)"], &["+(c, b)"]],
-            Cover::Listed,
+            Reducts::Listed,
         ),
         "no common",
     );
     for end in ["b", "c"] {
         let either = format!("a -> f(+(b, c)); a -> {end}; f(+(x, y)) -> x");
         assert_rejected(
-            fork(&either, "a", [&["f(+(b, c))"], &[end]], Cover::Listed),
+            fork(&either, "a", [&["f(+(b, c))"], &[end]], Reducts::Listed),
             "no common reduct",
         );
     }
@@ -415,7 +424,7 @@ fn a_fork_is_replayed_and_its_ends_stay_apart() {
             partial_sum,
             "a",
             [&["+(b, +(c, d))"], &["+(c, e)"]],
-            Cover::Listed,
+            Reducts::Listed,
         ),
         "no common reduct",
     );
@@ -428,7 +437,7 @@ fn a_fork_respects_conditions() {
         "f(x) -> a | x != a; f(x) -> b | x != b",
         "f(c)",
         branches,
-        Cover::Listed,
+        Reducts::Listed,
     )
     .unwrap();
     assert_rejected(
@@ -436,7 +445,7 @@ fn a_fork_respects_conditions() {
             "f(x) -> a | x != a; f(x) -> b | x != b",
             "f(a)",
             branches,
-            Cover::Listed,
+            Reducts::Listed,
         ),
         "to the next",
     );
@@ -445,7 +454,7 @@ fn a_fork_respects_conditions() {
             "f(x) -> a | x != a; f(x) -> b",
             "f(x)",
             branches,
-            Cover::Listed,
+            Reducts::Listed,
         ),
         "ground terms",
     );
@@ -454,7 +463,7 @@ fn a_fork_respects_conditions() {
             "c -> a; c -> b; a -> b | d = e; d -> e",
             "c",
             branches,
-            Cover::Listed,
+            Reducts::Listed,
         ),
         "no common reduct",
     );
@@ -464,7 +473,7 @@ fn a_fork_respects_conditions() {
             &format!("{text}; d -> e; e -> e"),
             "c",
             branches,
-            Cover::Listed,
+            Reducts::Listed,
         )
     };
     assert_rejected(endless("c -> a | d = e; c -> b"), "to the next");
@@ -477,9 +486,9 @@ fn a_fork_respects_conditions() {
             "c -> a; c -> b; a -> b | a = b",
             "c",
             branches,
-            Cover::Listed,
+            Reducts::Listed,
         ),
-        "conditions ends",
+        "too large",
     );
 }
 
@@ -489,17 +498,17 @@ fn caps_and_models_separate_terms_without_normal_forms() {
         "a -> f(c); a -> g(c); c -> s(c)",
         "a",
         [&["f(c)"], &["g(c)"]],
-        Cover::Cap,
+        Reducts::Cap,
     )
     .unwrap();
     let later = "a -> f(c); a -> g(c); c -> s(c); f(s(x)) -> g(x)";
     assert_rejected(
-        fork(later, "a", [&["f(c)"], &["g(c)"]], Cover::Cap),
+        fork(later, "a", [&["f(c)"], &["g(c)"]], Reducts::Cap),
         "no common reduct",
     );
     let swapped = "a -> ~(b, c); a -> ~(d, b); c -> d";
     assert_rejected(
-        fork(swapped, "a", [&["~(b, c)"], &["~(d, b)"]], Cover::Cap),
+        fork(swapped, "a", [&["~(b, c)"], &["~(d, b)"]], Reducts::Cap),
         "no common reduct",
     );
 
@@ -510,7 +519,8 @@ fn caps_and_models_separate_terms_without_normal_forms() {
             tables,
             variables: Vec::new(),
         };
-        claim("a", [&["b"], &["f(b)"]], Separation::Model(model)).check(&table(rules))
+        claim("a", [&["b"], &["f(b)"]], Separation::Model(model))
+            .check(&RuleIndex::new(&table(rules)), &Meter::new(WORK))
     };
     parity("a -> b; a -> f(b); b -> f(f(b))", [1, 0]).unwrap();
     assert_rejected(
@@ -534,7 +544,10 @@ fn a_model_is_tried_with_every_value_of_every_variable() {
             tables,
             variables: Vec::new(),
         };
-        assert_eq!(model.violations(&[term("f(x, y, z)"), term("a")]), Ok(1));
+        assert_eq!(
+            model.violations(&rule("f(x, y, z) -> a"), &Meter::new(WORK)),
+            Ok(1)
+        );
     }
 }
 
@@ -547,21 +560,26 @@ fn a_fork_is_well_sorted_and_in_scope() {
         Table::new(["d", "e"].map(|end| Rule::new(constant("c", a), constant(end, a)).into()))
             .unwrap();
     let branches = ["d", "e"].map(|end| vec![wrap(constant(end, a))]);
-    let separation = Separation::Covers([Cover::Listed; 2]);
+    let separation = Separation::Covers([Reducts::Listed; 2]);
     assert_rejected(
         Fork {
             peak: wrap(constant("c", a)),
             branches,
             separation: separation.clone(),
         }
-        .check(&table),
+        .check(&RuleIndex::new(&table), &Meter::new(WORK)),
         "well-sorted",
     );
 
     let foreign =
         ConfluenceCertificate::Fork(claim("g(a)", [&["g(b)"], &["g(c)"]], separation).into());
     assert_rejected(
-        check(&[symbol("a", 0)], &self::table("a -> b; a -> c"), &foreign),
+        check(
+            &[symbol("a", 0)],
+            &self::table("a -> b; a -> c"),
+            &foreign,
+            &Meter::new(WORK),
+        ),
         "in scope",
     );
 }
@@ -570,8 +588,87 @@ fn a_fork_is_well_sorted_and_in_scope() {
 fn steps_that_are_known_already_still_cost_work() {
     let table = table("a -> b");
     let tall = term(&format!("{}a{}", "s(".repeat(400), ")".repeat(400)));
-    let mut rewriter = rwbuild_kernel::Rewriter::new(&table, 100_000);
-    assert_eq!(rewriter.steps(&tall).unwrap().len(), 1);
-    rewriter.refuel(10);
-    assert_eq!(rewriter.steps(&tall).err(), Some(Rejection::TooLarge));
+    let mut rewriter = Rewriter::new(&RuleIndex::new(&table));
+    assert_eq!(
+        rewriter.steps(&tall, &Meter::new(100_000)).unwrap().len(),
+        1
+    );
+    assert_eq!(
+        rewriter.steps(&tall, &Meter::new(10)).err(),
+        Some(Rejection::OutOfWork)
+    );
+}
+
+/// Enough rules to be indexed, each with its number in place of `#`.
+fn many(pattern: &str) -> String {
+    let numbered: Vec<_> = (0..40)
+        .map(|n| pattern.replace('#', &n.to_string()))
+        .collect();
+    numbered.join(";")
+}
+
+#[test]
+fn only_guards_that_exclude_each_other_save_a_critical_pair() {
+    let pairs = |text: &str| {
+        let table = table(text);
+        let meter = Meter::new(WORK);
+        critical_pairs(&table.rules(), &RuleIndex::new(&table), BOUNDS, &meter)
+            .unwrap()
+            .len()
+    };
+    for exclusive in [
+        "f(x) -> r# | x = k#",
+        "f(x) -> r# | k# = g(x)",
+        "f(x) -> r# | g(x) -> k#(y)",
+        "f(x) -> r# | g(x) -> y | y = k#",
+    ] {
+        assert_eq!(pairs(&many(exclusive)), 0, "{exclusive}");
+    }
+    let table = many("f(x, y) -> r# | x = k#");
+    for rival in [
+        "f(x, y) -> other | x = k7",
+        "f(x, y) -> other | y = new",
+        "f(x, y) -> other | x != new",
+        "f(x, y) -> other | g(x) = new; g(k7) -> new",
+        "f(x, y) -> other | x = new; new -> k7",
+        "f(x, y) -> other | x = y",
+        "f(k7, x) -> other | x = new",
+        "f(x, y) -> other | g(x) -> z | z = new; g(x) -> new",
+        "f(x, y) -> other | s(y) -> s(z) | z = new",
+        "f(x, ~(y, z)) -> other | y = new",
+    ] {
+        assert_rejected(meets(&format!("{table}; {rival}"), Joinable), "joinable");
+    }
+}
+
+#[test]
+fn a_long_table_hides_no_overlap() {
+    let table = many("f(k#, x) -> r#");
+    meets(&table, Joinable).unwrap();
+    for rival in [
+        "f(x, a) -> other",
+        "f(k7, a) -> other",
+        "k7 -> k8",
+        "g(f(x, a)) -> other",
+    ] {
+        assert_rejected(meets(&format!("{table}; {rival}"), Joinable), "joinable");
+    }
+}
+
+#[test]
+fn a_check_ends_when_it_is_stopped_or_its_work_is_spent() {
+    let certificate = ConfluenceCertificate::Closed {
+        criteria: vec![Joinable],
+        bounds: BOUNDS,
+    };
+    let table = table(&many("f(x) -> a | g#(x) = a"));
+    let outcome = |meter: &Meter| check(&[symbol("f", 1)], &table, &certificate, meter).err();
+    assert_eq!(outcome(&Meter::new(WORK)), None);
+    assert_eq!(outcome(&Meter::new(1_000)), Some(Rejection::OutOfWork));
+    let stop = rwbuild_term::Stop::default();
+    stop.cancel();
+    assert_eq!(
+        outcome(&Meter::new(WORK).until(&stop)),
+        Some(Rejection::Stopped)
+    );
 }

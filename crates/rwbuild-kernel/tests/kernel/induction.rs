@@ -5,11 +5,12 @@ use rwbuild_kernel::Rejection;
 use rwbuild_kernel::completeness::Step::{self, Redex, Split};
 use rwbuild_kernel::completeness::{Cover, Lemma, Listed};
 use rwbuild_kernel::confluence::Verified;
-use rwbuild_kernel::induction::{ConjectureCertificate, Hypothesis, Theory};
+use rwbuild_kernel::induction::{ConjectureCertificate, Hypothesis, Specification};
 use rwbuild_kernel::termination::{Evidence, RuleScope};
 use rwbuild_term::testing::{rule, rules, symbol, term};
-use rwbuild_term::{Sort, Symbol, Term, Var};
+use rwbuild_term::{Meter, Sort, Symbol, Term, Var};
 
+const WORK: u64 = 100_000_000;
 const ADD: &str = "add(0, y) -> y; add(s(x), y) -> s(add(x, y))";
 const LAW: &str = "add(x, 0) -> x";
 
@@ -28,7 +29,11 @@ fn verdict(
         .chain(more.iter().map(|name| symbol(name, 1)))
         .collect();
     Ok(matches!(
-        Theory::new(&signature, symbols).check(&rule(conjecture), certificate)?,
+        Specification::new(&signature, symbols).check(
+            &rule(conjecture),
+            certificate,
+            &Meter::new(WORK)
+        )?,
         Verified::Proved(_)
     ))
 }
@@ -142,7 +147,11 @@ fn the_cases_are_made_at_a_call_that_always_reduces() {
         ..hypothesis("+(x, +(0, 0)) -> x", &[1])
     };
     let signature = Listed::new([], &rules("+(0, 0) -> 0"));
-    let goals = Theory::new(&signature, Vec::new()).open_goals(&rule(LAW), &[sum]);
+    let goals = Specification::new(&signature, Vec::new()).open_goals(
+        &rule(LAW),
+        &[sum],
+        &Meter::new(WORK),
+    );
     assert_rejected(goals, "made at a subterm");
 }
 
@@ -172,12 +181,16 @@ fn hypotheses_are_well_sorted_and_terminate_with_the_rules() {
     let signature = Listed::new([symbol("0", 0), symbol("s", 1)], &rules(ADD));
     let mut ill_sorted = hypothesis(LAW, &[]);
     ill_sorted.equation.rhs = Term::constant(other);
-    let theory = Theory::new(
+    let specification = Specification::new(
         &signature,
         term("add(0, s(x))").symbols().chain([other]).collect(),
     );
     assert_rejected(
-        theory.check(&rule(LAW), &induction(vec![ill_sorted], true)),
+        specification.check(
+            &rule(LAW),
+            &induction(vec![ill_sorted], true),
+            &Meter::new(WORK),
+        ),
         "well-sorted",
     );
 }

@@ -1,5 +1,6 @@
 //! The wording of missing cases, and of proofs by cases.
 
+use super::limits;
 use rwbuild_engine::completeness::{CaseAnalysis, Gap};
 use rwbuild_engine::{Diagnostic, Finding};
 use rwbuild_syntax::Code;
@@ -7,9 +8,6 @@ use rwbuild_syntax::Code;
 const CASES_SHOWN: usize = 12;
 
 fn list(gap: &Gap) -> String {
-    if gap.cases.is_empty() {
-        return "there are too many cases to go through".into();
-    }
     let mut text = String::from(if gap.is_certain {
         "these rules are missing:"
     } else {
@@ -21,10 +19,10 @@ fn list(gap: &Gap) -> String {
     }
     let hidden = gap.cases.len().saturating_sub(CASES_SHOWN);
     if hidden > 0 {
-        let at_least = if gap.is_partial_list { "at least " } else { "" };
-        text += &format!("\nand {at_least}{hidden} more, which `--format json` lists");
-    } else if gap.is_partial_list {
-        text += "\nand perhaps others";
+        text += &format!("\nand {hidden} more, which `--format json` lists");
+    }
+    if gap.is_partial_list {
+        text += "\nthis list may not be complete";
     }
     text
 }
@@ -36,7 +34,9 @@ fn advice(gap: &Gap) -> String {
         "lower the gate for this module"
     };
     let has_conditions = gap.cases.iter().any(|case| !case.conditions.is_empty());
-    if !gap.is_certain && has_conditions {
+    if let Some(limit) = gap.limit {
+        format!("{}; or {exempt}", limits::remedy(limit))
+    } else if !gap.is_certain && has_conditions {
         format!(
             "test the same term in each rule, as in `p(x) = true` and `p(x) != true`; or {exempt}"
         )
@@ -80,7 +80,16 @@ pub(super) fn gap(finding: &Finding, gap: &Gap) -> Diagnostic {
             .label(declaration.clone(), stuck),
         None => diagnostic.label(anchor, stuck),
     };
-    diagnostic.note(list(gap)).help(advice(gap))
+    if let Some(limit) = gap.limit {
+        diagnostic = diagnostic.note(format!(
+            "the search ended early: {}",
+            limits::reached(limit)
+        ));
+    }
+    if !gap.cases.is_empty() {
+        diagnostic = diagnostic.note(list(gap));
+    }
+    diagnostic.help(advice(gap))
 }
 
 pub(crate) fn argument(analysis: &CaseAnalysis) -> String {

@@ -1,5 +1,6 @@
 //! The wording of forks, of open overlaps, and of proofs of confluence.
 
+use super::limits;
 use crate::text::step_lines;
 use rwbuild_engine::confluence::{
     ConfluenceArgument, Fork, NoCriterion, OpenOverlaps, Overlap, Reduct, Separation,
@@ -121,10 +122,11 @@ pub(super) fn open_overlaps(finding: &Finding, open: &OpenOverlaps) -> Diagnosti
                 .flat_map(|reduct| &reduct.rule);
             let mut error = mark(error, finding, rules, "this rule overlaps", "with this one");
             for pair in pairs {
-                error = error.note(format!(
-                    "{}\nwere neither joined nor shown to stay apart",
-                    overlap(pair)
-                ));
+                let outcome = match pair.limit {
+                    None => "were neither joined nor shown to stay apart".to_owned(),
+                    Some(limit) => format!("were not normalised: {}", limits::reached(limit)),
+                };
+                error = error.note(format!("{}\n{outcome}", overlap(pair)));
             }
             error
         }
@@ -143,18 +145,33 @@ pub(super) fn open_overlaps(finding: &Finding, open: &OpenOverlaps) -> Diagnosti
             "this rule uses a variable that nothing binds",
             "",
         ),
-        OpenOverlaps::TooLarge => error
-            .label(finding.anchor.clone(), "")
-            .note("the rules overlap in too many ways to list"),
+        OpenOverlaps::Unfinished(limit) => {
+            let note = format!(
+                "the overlaps were not all examined: {}",
+                limits::reached(*limit)
+            );
+            error.label(finding.anchor.clone(), "").note(note)
+        }
         OpenOverlaps::Termination => error
             .label(finding.anchor.clone(), "")
             .note("every overlap can be joined, but termination was not shown"),
     }
 }
 
-pub(super) fn advise(diagnostic: Diagnostic) -> Diagnostic {
+pub(super) fn advise(mut diagnostic: Diagnostic, open: &OpenOverlaps) -> Diagnostic {
+    let limit = match open {
+        OpenOverlaps::Pairs(pairs) => pairs.iter().find_map(|pair| pair.limit),
+        OpenOverlaps::Unfinished(limit) => Some(*limit),
+        _ => None,
+    };
+    if let Some(limit) = limit {
+        diagnostic = diagnostic.help(limits::remedy(limit));
+    }
     diagnostic
-        .help("make the rules exclude each other, by their left sides or as `= true` and `!= true` do")
+        .help(
+            "make the rules exclude each other, by their left sides or as `= true` and \
+             `!= true` do",
+        )
         .help("or accept the doubt, with `confluence = \"warn\"` for this module")
 }
 
@@ -163,7 +180,8 @@ pub(super) fn no_criterion(finding: &Finding, reason: NoCriterion) -> Diagnostic
         NoCriterion::NeedsFullTermination => {
             "every overlap can be joined, but with conditions, axioms or overlaps below the root \
              that is enough only if\n\
-             all rewriting terminates, and this project sets `strategy = \"innermost\"`"
+             all rewriting terminates, and that was proved only of innermost \
+             rewriting"
         }
         NoCriterion::NoneShared => {
             "the rules here and in the imports each meet a criterion for confluence, but no one \

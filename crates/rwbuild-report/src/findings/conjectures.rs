@@ -1,8 +1,8 @@
 //! The wording of false and open conjectures, and of inductions.
 
-use super::anchored;
+use super::{anchored, limits};
 use rwbuild_engine::conjectures::{FalseConjecture, InductionArgument, OpenConjecture};
-use rwbuild_engine::{Diagnostic, Finding};
+use rwbuild_engine::{Diagnostic, Finding, Location};
 use rwbuild_syntax::Code;
 
 pub(super) fn refuted(finding: &Finding, found: &FalseConjecture) -> Diagnostic {
@@ -36,9 +36,24 @@ pub(super) fn open(finding: &Finding, open: &OpenConjecture) -> Diagnostic {
     if let Some(needed) = &open.needed {
         error = error.note(format!("the induction got as far as needing {needed}"));
     }
+    if let Some(limit) = open.limit {
+        error = error.note(format!(
+            "the search ended early: {}",
+            limits::reached(limit)
+        ));
+    }
     error.note("no counterexample was found either").help(
         "state a lemma as an earlier `conjecture` of this module, or make the claim more general",
     )
+}
+
+pub(super) fn vacuous(place: &Location, sort: &str) -> Diagnostic {
+    let message = format!("this conjecture holds only because `{sort}` has no ground term");
+    Diagnostic::warning(Code::Conjecture, message)
+        .label(place.clone(), "")
+        .help(format!(
+            "state it in a module that sees constructors of `{sort}`"
+        ))
 }
 
 pub(crate) fn argument(argument: &InductionArgument) -> String {

@@ -5,6 +5,7 @@ pub(crate) mod completeness;
 pub(crate) mod confluence;
 pub(crate) mod conjectures;
 mod hints;
+mod limits;
 mod termination;
 pub(crate) mod test_items;
 
@@ -62,6 +63,7 @@ pub(crate) fn check_diagnostics(
 pub(crate) fn warning_diagnostic(warning: &Warning) -> Diagnostic {
     match warning {
         Warning::HintMisfit(misfit) => hints::misfit(misfit),
+        Warning::VacuousConjecture { place, sort } => conjectures::vacuous(place, sort),
     }
 }
 
@@ -70,7 +72,7 @@ pub fn finding_diagnostic(finding: &Finding, gate: Gate) -> Diagnostic {
     let diagnostic = describe(finding, severity(gate));
     match &finding.kind {
         FindingKind::OpenCalls(open) => termination::advise(diagnostic, open),
-        FindingKind::OpenOverlaps(_) => confluence::advise(diagnostic),
+        FindingKind::OpenOverlaps(open) => confluence::advise(diagnostic, open),
         FindingKind::TimedOut(_) => diagnostic.help("raise `--timeout`; the next run tries again"),
         _ => diagnostic,
     }

@@ -1,7 +1,9 @@
 //! The wording of failed tests, and of evaluations that reach a limit.
 
 use super::anchored;
-use rwbuild_engine::test_items::{EvaluationLimit, FailedTest, Halt, Limits};
+use rwbuild_engine::test_items::{
+    EvaluationLimit, FailedTest, HaltedEvaluation, LoopCall, Obstacle,
+};
 use rwbuild_engine::{Diagnostic, Finding};
 use rwbuild_syntax::Code;
 
@@ -17,35 +19,62 @@ pub(super) fn failed(finding: &Finding, test: &FailedTest) -> Diagnostic {
         ))
 }
 
-fn halted(halt: Halt, limits: Limits) -> Diagnostic {
-    let message = match halt {
-        Halt::Steps => format!("no normal form after {} steps", limits.steps),
-        Halt::Space => format!(
+/// Of a longer loop, only so many calls are shown.
+const CALLS_SHOWN: usize = 20;
+
+fn loop_lines(calls: &[LoopCall]) -> String {
+    let mut text =
+        String::from("each of these needs the result of the next, and the last of the first:");
+    for call in calls.iter().take(CALLS_SHOWN) {
+        text += &match &call.contractum {
+            Some(contractum) => format!("\n  {} -> {contractum}", call.redex),
+            None => format!("\n  {}, in a condition", call.redex),
+        };
+        if let Some(place) = &call.rule {
+            text += &format!("    {place}");
+        }
+    }
+    if calls.len() > CALLS_SHOWN {
+        text += &format!("\n  and {} more", calls.len() - CALLS_SHOWN);
+    }
+    text
+}
+
+fn describe(halted: &HaltedEvaluation) -> Diagnostic {
+    let error = |message: &str| Diagnostic::error(Code::EvaluationLimit, message.to_owned());
+    let error = match &halted.obstacle {
+        Obstacle::Steps(steps) => error(&format!("no normal form after {steps} steps")),
+        Obstacle::Space(bytes) => error(&format!(
             "no normal form within {} MiB of terms and calls",
-            limits.space >> 18
-        ),
-        Halt::Matching => "a sum can be matched in too many ways".into(),
-        Halt::Stopped => "the evaluation was stopped".into(),
+            bytes >> 20
+        )),
+        Obstacle::Matching => error("a sum can be matched in too many ways"),
+        Obstacle::Time => error("no normal form within the time allowed"),
+        Obstacle::Loop(calls) => return error("the evaluation never ends").note(loop_lines(calls)),
     };
-    Diagnostic::error(Code::EvaluationLimit, message)
+    match &halted.last_rule {
+        Some(place) => error.note(format!("one of the last rules tried is at {place}")),
+        None => error,
+    }
 }
 
 pub(super) fn unfinished(limit: &EvaluationLimit) -> Diagnostic {
-    halted(limit.halt, limit.limits)
-        .label(limit.side.clone(), "")
-        .help("use a smaller input, or raise `effort` for this module")
+    let error = describe(&limit.halted).label(limit.side.clone(), "");
+    match limit.halted.obstacle {
+        Obstacle::Loop(_) => error,
+        _ => error.help("use a smaller input, or raise `effort` for this module"),
+    }
 }
 
-/// The error of `eval` for a `term` that reached one of the `limits`.
-pub fn halted_evaluation(term: &str, halt: Halt, limits: Limits) -> Diagnostic {
-    let raise = if halt == Halt::Steps {
-        ", or raise `--max-steps`"
-    } else {
-        ""
+/// The error of `eval` for a `term` that reached no normal form.
+pub fn halted_evaluation(term: &str, halted: &HaltedEvaluation) -> Diagnostic {
+    let error = describe(halted).note(format!("the term was {term}"));
+    let raise = match halted.obstacle {
+        Obstacle::Loop(_) => return error,
+        Obstacle::Steps(_) => ", or raise `--max-steps`",
+        Obstacle::Time => ", or raise `--timeout`",
+        Obstacle::Space(_) | Obstacle::Matching => "",
     };
-    halted(halt, limits)
-        .note(format!("the term was {term}"))
-        .help(format!(
-            "`--trace --max-steps 100` shows how it starts; check that the rules terminate{raise}"
-        ))
+    let help = "`--trace --max-steps 100` shows how it starts; check that the rules terminate";
+    error.help(format!("{help}{raise}"))
 }

@@ -34,7 +34,7 @@ pub(super) fn admits(readings: &[Reading], sort: Sort) -> bool {
     readings.is_empty()
         || readings
             .iter()
-            .any(|reading| reading.sort().is_none_or(|own| own == sort))
+            .any(|reading| reading.sort().is_none_or(|own| own.fits(sort)))
 }
 
 /// The terms of one statement, in postfix order. The buffers serve one statement after another.

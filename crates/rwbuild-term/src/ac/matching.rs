@@ -1,8 +1,8 @@
 //! Matching and rewriting modulo AC. Subjects must be in normal form, and the values found for
 //! variables are too.
 
-use super::{extension, normalize, operands, sum};
-use crate::{Position, Rule, Substitution, Symbol, Term, Theory, View, deep};
+use super::{operands, sum};
+use crate::{Exhausted, Meter, Position, Substitution, Symbol, Term, Theory, View, deep};
 use std::ops::ControlFlow;
 
 /// A pattern and its subject; or under an AC symbol, the operands of both that are still to be
@@ -16,50 +16,65 @@ enum Goal<'a> {
 /// Calls `visit` with each substitution that extends `partial` and makes `pattern` equal to
 /// `subject`, until it breaks.
 ///
-/// There can be exponentially many, so each step uses one unit of `fuel`; the enumeration ends when
-/// that is zero.
+/// There can be exponentially many, so each step is charged to `meter`.
 pub fn for_each_match<B>(
     pattern: &Term,
     subject: &Term,
     partial: Substitution,
-    fuel: &mut usize,
+    meter: &Meter,
     mut visit: impl FnMut(Substitution) -> ControlFlow<B>,
-) -> Option<B> {
-    Matcher {
-        fuel,
+) -> Result<Option<B>, Exhausted> {
+    let mut matcher = Matcher {
+        meter,
         visit: &mut visit,
-    }
-    .solve(vec![Goal::Term(pattern, subject.clone())], partial)
-    .break_value()
+    };
+    matcher
+        .solve(vec![Goal::Term(pattern, subject.clone())], partial)
+        .break_value()
+        .transpose()
 }
 
 /// The first substitution that makes `pattern` equal to `subject`.
-pub fn matching(pattern: &Term, subject: &Term, fuel: &mut usize) -> Option<Substitution> {
+pub fn matching(
+    pattern: &Term,
+    subject: &Term,
+    meter: &Meter,
+) -> Result<Option<Substitution>, Exhausted> {
     for_each_match(
         pattern,
         subject,
         Substitution::default(),
-        fuel,
+        meter,
         ControlFlow::Break,
     )
 }
 
 struct Matcher<'a, B> {
-    fuel: &'a mut usize,
+    meter: &'a Meter<'a>,
     visit: &'a mut dyn FnMut(Substitution) -> ControlFlow<B>,
 }
+
+/// Ends the enumeration early, at the wish of the visitor or of the meter.
+type Flow<B> = ControlFlow<Result<B, Exhausted>>;
+
+/// Going through this many operands of a sum is one unit of work.
+const OPERANDS_PER_UNIT: usize = 8;
 
 fn with<'a>(goals: &[Goal<'a>], more: [Goal<'a>; 2]) -> Vec<Goal<'a>> {
     goals.iter().cloned().chain(more).collect()
 }
 
 impl<B> Matcher<'_, B> {
-    fn solve(&mut self, mut goals: Vec<Goal>, mut found: Substitution) -> ControlFlow<B> {
+    fn spend(&self, work: usize) -> Flow<B> {
+        match self.meter.spend_on(work) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(reason) => ControlFlow::Break(Err(reason)),
+        }
+    }
+
+    fn solve(&mut self, mut goals: Vec<Goal>, mut found: Substitution) -> Flow<B> {
         while let Some(goal) = goals.pop() {
-            let Some(left) = self.fuel.checked_sub(1) else {
-                return ControlFlow::Continue(());
-            };
-            *self.fuel = left;
+            self.spend(1)?;
             let (pattern, subject) = match goal {
                 Goal::Term(pattern, subject) => (pattern, subject),
                 Goal::Sum(_, patterns, subjects) if patterns.is_empty() && subjects.is_empty() => {
@@ -79,11 +94,10 @@ impl<B> Matcher<'_, B> {
                     return ControlFlow::Continue(());
                 }
                 View::App(symbol, _) if symbol.theory() == Theory::Ac => {
-                    goals.push(Goal::Sum(
-                        symbol,
-                        operands(symbol, pattern),
-                        operands(symbol, &subject).into_iter().cloned().collect(),
-                    ));
+                    let subjects: Vec<Term> =
+                        operands(symbol, &subject).into_iter().cloned().collect();
+                    self.spend(subjects.len() / OPERANDS_PER_UNIT)?;
+                    goals.push(Goal::Sum(symbol, operands(symbol, pattern), subjects));
                 }
                 View::App(symbol, args) => {
                     if let ([p, q], [s, t], Theory::Commutative) =
@@ -102,7 +116,7 @@ impl<B> Matcher<'_, B> {
                 }
             }
         }
-        (self.visit)(found)
+        (self.visit)(found).map_break(Ok)
     }
 
     /// Gives one pattern its share of the sorted `subjects`, taking the patterns with the fewest
@@ -114,18 +128,22 @@ impl<B> Matcher<'_, B> {
         symbol: Symbol,
         mut patterns: Vec<&'a Term>,
         subjects: Vec<Term>,
-    ) -> ControlFlow<B> {
+    ) -> Flow<B> {
         let freedom = |pattern: &Term| {
             pattern
                 .as_var()
                 .map_or(1, |var| if found.get(var).is_some() { 0 } else { 2 })
         };
         let next = (0..patterns.len()).min_by_key(|&index| freedom(patterns[index]));
-        let Some(next) = next.filter(|_| patterns.len() <= subjects.len()) else {
+        let Some(next) = next else {
             return ControlFlow::Continue(());
         };
+        if patterns.len() > subjects.len() {
+            return ControlFlow::Continue(());
+        }
         let pattern = patterns.swap_remove(next);
         let give = |this: &mut Self, is_taken: &[bool]| {
+            this.spend((subjects.len() + goals.len()) / OPERANDS_PER_UNIT)?;
             let part = |wanted: bool| {
                 subjects
                     .iter()
@@ -157,20 +175,30 @@ impl<B> Matcher<'_, B> {
                 ControlFlow::Continue(())
             }
             Some(Some(value)) => {
-                for operand in operands(symbol, value) {
-                    let index = (0..subjects.len())
-                        .find(|&index| !is_taken[index] && subjects[index] == *operand);
-                    let Some(index) = index else {
+                let room: usize = subjects.iter().map(|subject| subject.size() + 1).sum();
+                if value.size() > room {
+                    return ControlFlow::Continue(());
+                }
+                // Both lists are sorted, but a value from the caller may not be.
+                let wanted = operands(symbol, value);
+                self.spend(wanted.len() / OPERANDS_PER_UNIT)?;
+                let mut start = 0;
+                for operand in wanted {
+                    let mut indices = (start..subjects.len()).chain(0..start);
+                    let Some(index) =
+                        indices.find(|&index| !is_taken[index] && subjects[index] == *operand)
+                    else {
                         return ControlFlow::Continue(());
                     };
                     is_taken[index] = true;
+                    start = index + 1;
                 }
                 give(self, &is_taken)
             }
             Some(None) if patterns.is_empty() => give(self, &vec![true; subjects.len()]),
             Some(None) => {
                 let copies = 1 + patterns.iter().filter(|other| **other == pattern).count();
-                while *self.fuel > 0 && next_share(&mut is_taken, &subjects, copies) {
+                while next_share(&mut is_taken, &subjects, copies) {
                     give(self, &is_taken)?;
                 }
                 ControlFlow::Continue(())
@@ -198,42 +226,25 @@ fn next_share(is_taken: &mut [bool], subjects: &[Term], copies: usize) -> bool {
 /// The subterms of a normal form at which a step can be made: all but variables and the inner nodes
 /// of sums.
 pub fn sites(term: &Term) -> Vec<(Position, &Term)> {
-    let is_inner = |position: &Position, subterm: &Term| {
-        let parent = position
-            .split_last()
-            .and_then(|(_, above)| term.at(above)?.root());
-        parent.is_some_and(|parent| parent.theory() == Theory::Ac && subterm.root() == Some(parent))
-    };
-    term.positions(|subterm| !subterm.is_var())
-        .into_iter()
-        .filter(|(at, subterm)| !is_inner(at, subterm))
-        .collect()
-}
-
-/// The normal forms that the normal form `term` rewrites to in one step modulo AC, as far as `fuel`
-/// goes.
-pub fn reducts(rules: &[Rule], term: &Term, fuel: &mut usize) -> Vec<Term> {
-    let mut reducts = crate::OrderedSet::default();
-    for (position, subterm) in sites(term) {
-        for rule in rules
-            .iter()
-            .filter(|rule| rule.lhs.root() == subterm.root())
-        {
-            for rule in [Some(rule.clone()), extension(rule)].into_iter().flatten() {
-                for_each_match::<()>(
-                    &rule.lhs,
-                    subterm,
-                    Substitution::default(),
-                    fuel,
-                    |matcher| {
-                        reducts.insert(normalize(
-                            &term.replace(&position, matcher.apply(&rule.rhs)),
-                        ));
-                        ControlFlow::Continue(())
-                    },
-                );
-            }
+    fn collect<'a>(
+        term: &'a Term,
+        parent: Option<Symbol>,
+        position: &mut Position,
+        sites: &mut Vec<(Position, &'a Term)>,
+    ) {
+        let View::App(root, args) = term.view() else {
+            return;
+        };
+        if root.theory() != Theory::Ac || parent != Some(root) {
+            sites.push((position.clone(), term));
+        }
+        for (index, arg) in args.iter().enumerate() {
+            position.push(index);
+            deep(|| collect(arg, Some(root), position, sites));
+            position.pop();
         }
     }
-    reducts.into_iter().collect()
+    let mut sites = Vec::new();
+    collect(term, None, &mut Position::new(), &mut sites);
+    sites
 }

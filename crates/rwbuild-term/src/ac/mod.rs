@@ -5,14 +5,14 @@
 mod matching;
 mod unify;
 
-pub use matching::{for_each_match, matching, reducts, sites};
+pub use matching::{for_each_match, matching, sites};
 pub use unify::unifiers;
 
 use crate::{Rule, Symbol, Term, Theory, Var, View, deep};
 
 /// Whether a symbol with a theory occurs in `term`.
 pub fn has_theory(term: &Term) -> bool {
-    term.symbols().any(|symbol| symbol.theory() != Theory::Free)
+    term.has_theory()
 }
 
 /// The maximal subterms of `term` whose root is not `symbol`, from left to right.
@@ -36,10 +36,15 @@ pub fn sum(symbol: Symbol, operands: impl DoubleEndedIterator<Item = Term>) -> O
 }
 
 /// The representative of the terms that equal `term` modulo the theories of its symbols.
+///
+/// A sum is written out in full, so callers bound the size of a term that has one.
 pub fn normalize(term: &Term) -> Term {
-    let View::App(symbol, args @ [_, ..]) = term.view() else {
+    let View::App(symbol, args) = term.view() else {
         return term.clone();
     };
+    if !term.has_theory() {
+        return term.clone();
+    }
     deep(|| {
         let mut parts: Vec<Term> = match symbol.theory() {
             Theory::Free => return Term::app(symbol, args.iter().map(normalize)),
@@ -51,13 +56,22 @@ pub fn normalize(term: &Term) -> Term {
     })
 }
 
+/// Whether the terms are the same modulo the theories of their symbols.
 pub fn equal(left: &Term, right: &Term) -> bool {
-    left == right || (left.size() == right.size() && normalize(left) == normalize(right))
+    if left == right {
+        return true;
+    }
+    left.has_theory()
+        && left.root() == right.root()
+        && left.size() == right.size()
+        && normalize(left) == normalize(right)
 }
 
 /// The axioms of `symbol` as rules, in both directions and in canonical form.
 pub fn equations(symbol: Symbol) -> Vec<Rule> {
-    let [x, y, z] = [0, 1, 2].map(|index| Term::var(Var(index)));
+    let x = Term::var(Var(0));
+    let y = Term::var(Var(1));
+    let z = Term::var(Var(2));
     let f = |left: &Term, right: &Term| Term::app(symbol, [left.clone(), right.clone()]);
     let commute = || Rule::new(f(&x, &y), f(&y, &x));
     match symbol.theory() {

@@ -1,7 +1,7 @@
 //! Unification modulo AC (Stickel), in the presence of free and commutative symbols.
 
 use super::{normalize, operands, sum};
-use crate::{OrderedMap, Substitution, Symbol, Term, Theory, Var, View};
+use crate::{Exhausted, Meter, OrderedMap, Substitution, Symbol, Term, Theory, Var, View};
 
 #[derive(Clone)]
 struct System {
@@ -10,15 +10,18 @@ struct System {
     fresh: u32,
 }
 
-/// A complete set of unifiers, or None if finding it takes more than `fuel`.
+/// Copying or walking through this many symbols is one unit of work.
+const SYMBOLS_PER_UNIT: usize = 8;
+
+/// A complete set of unifiers.
 ///
 /// New variables are numbered from `fresh`, which must be above those of both terms.
 pub fn unifiers(
     left: &Term,
     right: &Term,
     fresh: u32,
-    fuel: &mut usize,
-) -> Option<Vec<Substitution>> {
+    meter: &Meter,
+) -> Result<Vec<Substitution>, Exhausted> {
     let mut unifiers = Vec::new();
     let mut systems = vec![System {
         equations: vec![(left.clone(), right.clone())],
@@ -48,11 +51,14 @@ pub fn unifiers(
         let (s, t) = system.equations.remove(index);
         let s = system.solved.apply(&s);
         let t = system.solved.apply(&t);
-        *fuel = fuel.checked_sub(1 + (s.size() + t.size()) / 8)?;
+        meter.spend_on(1 + (s.size() + t.size()) / SYMBOLS_PER_UNIT)?;
         let s = normalize(&s);
         let t = normalize(&t);
+        if s == t {
+            systems.push(system);
+            continue;
+        }
         match (s.view(), t.view()) {
-            _ if s == t => {}
             (_, View::Var(var)) | (View::Var(var), _) => {
                 let value = if t.as_var() == Some(var) { s } else { t };
                 if value.has_var(var) {
@@ -61,17 +67,16 @@ pub fn unifiers(
                 system.solved = system.solved.then(&[(var, value)].into_iter().collect());
                 // Values share subterms and can double at each step, but whoever uses them walks
                 // them as trees.
-                fuel.checked_sub(
-                    system
-                        .solved
-                        .bindings()
-                        .map(|(_, value)| value.size() / 8)
-                        .sum(),
-                )?;
+                let size: usize = system
+                    .solved
+                    .bindings()
+                    .map(|(_, value)| value.size())
+                    .sum();
+                meter.spend_on(size / SYMBOLS_PER_UNIT / 4)?;
             }
             (View::App(f, _), View::App(g, _)) if f != g => continue,
             (View::App(f, _), _) if f.theory() == Theory::Ac => {
-                split_sums(&system, f, [&s, &t], &mut systems, fuel)?;
+                split_sums(&system, f, [&s, &t], &mut systems, meter)?;
                 continue;
             }
             (View::App(f, ss), View::App(_, ts)) => {
@@ -89,7 +94,7 @@ pub fn unifiers(
         }
         systems.push(system);
     }
-    Some(unifiers)
+    Ok(unifiers)
 }
 
 /// Each minimal solution of the sums' Diophantine equation gets a new variable; each way to cover
@@ -99,21 +104,21 @@ fn split_sums(
     symbol: Symbol,
     sides: [&Term; 2],
     systems: &mut Vec<System>,
-    fuel: &mut usize,
-) -> Option<()> {
+    meter: &Meter,
+) -> Result<(), Exhausted> {
     let mut counts: OrderedMap<&Term, i64> = OrderedMap::default();
     for (side, sign) in sides.into_iter().zip([1, -1]) {
-        operands(symbol, side)
-            .into_iter()
-            .for_each(|operand| *counts.entry(operand).or_default() += sign);
+        for operand in operands(symbol, side) {
+            *counts.entry(operand).or_default() += sign;
+        }
     }
     let (terms, weights): (Vec<&Term>, Vec<i64>) =
         counts.into_iter().filter(|&(_, count)| count != 0).unzip();
-    let basis = minimal_solutions(&terms, &weights, fuel)?;
+    let basis = minimal_solutions(&terms, &weights, meter)?;
 
     let mut choices = vec![(Vec::<usize>::new(), 0)];
     while let Some((chosen, next)) = choices.pop() {
-        *fuel = fuel.checked_sub(1)?;
+        meter.spend_on(1 + terms.len() * basis.len() / 128)?;
         let total = |operand: usize| {
             chosen
                 .iter()
@@ -144,13 +149,13 @@ fn split_sums(
                 vec![Term::var(Var(var)); basis[solution][operand]]
             };
             let parts: Vec<Term> = chosen.iter().zip(system.fresh..).flat_map(copies).collect();
-            split
-                .equations
-                .push((term.clone(), sum(symbol, parts.into_iter())?));
+            let value = sum(symbol, parts.into_iter()).expect("every operand is covered");
+            split.equations.push((term.clone(), value));
         }
+        meter.spend_on((split.equations.len() + split.fresh as usize) / SYMBOLS_PER_UNIT)?;
         systems.push(split);
     }
-    Some(())
+    Ok(())
 }
 
 /// The minimal natural solutions of `Σ weight · x = 0` (Contejean and Devie), without those that no
@@ -159,13 +164,14 @@ fn split_sums(
 fn minimal_solutions(
     terms: &[&Term],
     weights: &[i64],
-    fuel: &mut usize,
-) -> Option<Vec<Vec<usize>>> {
+    meter: &Meter,
+) -> Result<Vec<Vec<usize>>, Exhausted> {
     let unit = |index: usize| {
         (0..weights.len())
             .map(|other| usize::from(other == index))
             .collect::<Vec<usize>>()
     };
+    meter.spend_on(terms.len() * terms.len() / 128)?;
     let mut frontier: Vec<Vec<usize>> = (0..weights.len())
         .filter(|&index| weights[index] > 0)
         .map(unit)
@@ -182,7 +188,7 @@ fn minimal_solutions(
         basis.extend(frontier.extract_if(.., |vector| defect(vector) == 0));
         let mut next = crate::OrderedSet::default();
         for vector in frontier {
-            *fuel = fuel.checked_sub(1)?;
+            meter.spend_on(1 + terms.len() * (terms.len() + basis.len()) / 128)?;
             let root = (0..terms.len())
                 .filter(|&index| vector[index] > 0)
                 .find_map(|index| terms[index].root());
@@ -207,5 +213,5 @@ fn minimal_solutions(
         }
         frontier = next.into_iter().collect();
     }
-    Some(basis)
+    Ok(basis)
 }

@@ -114,8 +114,9 @@ fn values(
         constructors: &[Symbol],
         rng: &mut fastrand::Rng,
     ) -> Option<Term> {
-        let fits =
-            |symbol: &&Symbol| symbol.result_sort() == sort && (depth > 0 || symbol.arity() == 0);
+        let fits = |symbol: &&Symbol| {
+            symbol.result_sort().fits(sort) && (depth > 0 || symbol.arity() == 0)
+        };
         let symbol = *rng.choice(constructors.iter().filter(fits).collect::<Vec<_>>())?;
         let args = symbol
             .argument_sorts()

@@ -17,7 +17,7 @@ struct State {
 const SIZE_LIMIT: usize = 80;
 const STATE_LIMIT: usize = 200_000;
 /// For one problem of unification or matching.
-const FUEL: usize = 400;
+const PROBLEM_WORK: u64 = 400;
 
 impl State {
     fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
@@ -54,7 +54,7 @@ impl State {
     }
 
     /// The loop in which `position` holds an instance of the start, alone or as a part of a sum.
-    fn closed_at(&self, position: &Position, fuel: &mut usize) -> Option<Loop> {
+    fn closed_at(&self, position: &Position, meter: &Meter) -> Option<Loop> {
         let Rule {
             lhs: start,
             rhs: end,
@@ -65,7 +65,7 @@ impl State {
             .into_iter()
             .chain(extended)
             .find_map(|(pattern, at)| {
-                let matcher = ac::matching(&pattern, end.at(position)?, fuel)?;
+                let matcher = ac::matching(&pattern, end.at(position)?, meter).ok()??;
                 let rearranged = Some(end.replace(position, matcher.apply(&pattern)));
                 let substitution = (0..start.var_bound())
                     .map(|var| (Var(var), matcher.value(Var(var))))
@@ -77,7 +77,7 @@ impl State {
             })
     }
 
-    fn closed(&self, fuel: &mut usize) -> Option<Loop> {
+    fn closed(&self, meter: &Meter) -> Option<Loop> {
         let Rule {
             lhs: start,
             rhs: end,
@@ -86,15 +86,17 @@ impl State {
             .into_iter()
             .filter(|(_, term)| term.root() == start.root())
             .find_map(|(position, term)| {
-                self.closed_at(&position, fuel).or_else(|| {
-                    let unifier = ac::unifiers(start, term, self.sides.var_bound(), fuel)?.pop()?;
+                self.closed_at(&position, meter).or_else(|| {
+                    let unifier = ac::unifiers(start, term, self.sides.var_bound(), meter)
+                        .ok()?
+                        .pop()?;
                     let mut renaming = Renaming::default();
                     let mut instance = self.map(|term| renaming.rename(&unifier.apply(term)));
                     instance.sides.rhs = instance
                         .sides
                         .rhs
                         .replace(&position, ac::normalize(&instance.sides.lhs));
-                    instance.closed_at(&position, fuel)
+                    instance.closed_at(&position, meter)
                 })
             })
     }
@@ -123,11 +125,11 @@ pub(super) fn search(
             if state.sides.size() > SIZE_LIMIT || !seen.insert(state.sides.clone()) {
                 continue;
             }
-            let mut fuel = FUEL;
-            if let Some(found) = state.closed(&mut fuel).filter(&accept) {
+            let problem = Meter::new(PROBLEM_WORK);
+            if let Some(found) = state.closed(&problem).filter(&accept) {
                 return Ok(found);
             }
-            meter.spend((FUEL - fuel) as u64)?;
+            meter.spend(problem.spent())?;
             queue.push(Reverse((
                 state.sides.size() + state.steps.len(),
                 states.len(),
@@ -149,12 +151,12 @@ pub(super) fn search(
                     .flatten()
                 {
                     let side = side.map(|term| term.shift(offset));
-                    let mut fuel = FUEL;
+                    let problem = Meter::new(PROBLEM_WORK);
                     let unifiers =
-                        ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &mut fuel)
+                        ac::unifiers(redex, &side.lhs, side.var_bound().max(offset), &problem)
                             .unwrap_or_default();
                     let copying = unifiers.len() * state.sides.size() * (1 + state.steps.len()) / 4;
-                    meter.spend((FUEL - fuel + copying) as u64)?;
+                    meter.spend(problem.spent() + copying as u64)?;
                     new.extend(
                         unifiers
                             .iter()

@@ -283,7 +283,9 @@ impl<'a> Unfolder<'a> {
             .get(&None)
             .into_iter()
             .flatten()
-            .filter(move |&&rule| Some(self.sort_of(rule)) == sort);
+            .filter(move |&&rule| {
+                sort.is_some_and(|sort| self.sort_of(rule).is_comparable_with(sort))
+            });
         term.root()
             .and_then(|root| self.rules_by_root.get(&Some(root)))
             .into_iter()
@@ -380,7 +382,9 @@ impl<'a> Unfolder<'a> {
                     .at(above)
                     .and_then(Term::root)
                     .map(|parent| parent.argument_sorts()[last]);
-                let rules = (0..self.rules.len()).filter(|&rule| Some(self.sort_of(rule)) == sort);
+                let rules = (0..self.rules.len()).filter(|&rule| {
+                    sort.is_some_and(|sort| self.sort_of(rule).is_comparable_with(sort))
+                });
                 for rule in rules {
                     demand.wish(rule, below, IN_VARIABLE);
                 }

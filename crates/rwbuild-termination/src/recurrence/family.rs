@@ -15,8 +15,10 @@ pub(super) fn generators(rules: &Trs) -> Vec<Generator> {
             .flat_map(Term::subterms)
             .filter(|term| term.root().is_some_and(|f| !rules.defines(f)))
     };
-    let constant =
-        |sort: Sort| built().find(|term| term.args().is_empty() && sort_of(term) == Some(sort));
+    let constant = |sort: Sort| {
+        built()
+            .find(|term| term.args().is_empty() && sort_of(term).is_some_and(|own| own.fits(sort)))
+    };
     // Each place in a left side, with what stands there.
     let places: Vec<((Symbol, usize), &Term)> =
         (rules.rules().iter().flat_map(|rule| rule.lhs.subterms()))
@@ -34,7 +36,8 @@ pub(super) fn generators(rules: &Trs) -> Vec<Generator> {
                 .iter()
                 .zip(root.argument_sorts().iter().copied())
         };
-        let (hole, _) = args().rfind(|(arg, sort)| arg.is_var() && *sort == root.result_sort())?;
+        let (hole, _) =
+            args().rfind(|(arg, sort)| arg.is_var() && root.result_sort().fits(*sort))?;
         let fill = |(arg, sort): (&Term, Sort)| {
             if arg == hole {
                 Some(Term::var(Var(0)))

@@ -29,9 +29,12 @@ fn calls<'a>(pattern: &'a Term, generators: &[Generator]) -> impl Iterator<Item 
     }
     let values = |var: u32| -> OrderedSet<Term> {
         let fitting = || {
-            generators
-                .iter()
-                .filter(|one| sorts.sort_of(&one.base) == sorts.sort_of_var(Var(var)))
+            generators.iter().filter(|one| {
+                match (sorts.sort_of(&one.base), sorts.sort_of_var(Var(var))) {
+                    (Some(own), Some(place)) => own.fits(place),
+                    (own, place) => own.is_none() && place.is_none(),
+                }
+            })
         };
         let tower = |one, height| Towers::default().term(one, Count::constant(height)).ok();
         (0..3)

@@ -1,12 +1,13 @@
 //! `rwbuild eval`.
 
 use super::Ending;
-use crate::arguments::ProjectArguments;
+use crate::arguments::{ProjectArguments, seconds, stop_after};
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, Evaluation, Progress, Resolved, Severity, Status};
 use rwbuild_report::{Verbosity, count, printable};
 use rwbuild_syntax::Code;
 use std::io::{self, Write};
+use std::time::Duration;
 
 /// Steps that are nested deeper in conditions are indented no further.
 const INDENTATION: usize = 20;
@@ -26,8 +27,12 @@ pub(super) struct Eval {
     #[arg(long)]
     trace: bool,
     /// Give up on a term after this many rules applied and conditions evaluated
-    #[arg(long, value_name = "N", default_value_t = 2_000_000_000, value_parser = clap::value_parser!(u64).range(1..1 << 62))]
+    #[arg(long, value_name = "N", default_value_t = 2_000_000_000)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..1 << 62))]
     max_steps: u64,
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     project: ProjectArguments,
 }
@@ -43,6 +48,7 @@ impl Eval {
             term: self.term.as_deref(),
             max_steps: self.max_steps,
             trace: self.trace,
+            stop: &stop_after(self.timeout),
         };
         let mut ending = Ok(());
         let mut messages = Vec::new();
@@ -94,20 +100,19 @@ fn write(
             if console.verbosity() == Verbosity::Verbose {
                 console.remark(&count(steps as usize, "step"));
             }
-            let message = stuck.map(|name| {
-                format!("no rule applies to a call of `{name}`, so a result is not a value")
-            });
-            let is_news =
-                |message: &String| messages.iter().all(|earlier| earlier.message != *message);
-            let message = message
-                .filter(|message| is_news(message) && console.verbosity() > Verbosity::Quiet);
-            messages.extend(
-                message.map(|message| Diagnostic::new(Severity::Note, Code::Stuck, message)),
-            );
+            if let Some(name) = stuck
+                && console.verbosity() > Verbosity::Quiet
+            {
+                let message =
+                    format!("no rule applies to a call of `{name}`, so a result is not a value");
+                if messages.iter().all(|earlier| earlier.message != message) {
+                    messages.push(Diagnostic::new(Severity::Note, Code::Stuck, message));
+                }
+            }
             Ok(())
         }
-        Progress::Halted { term, halt, limits } => {
-            messages.push(rwbuild_report::halted_evaluation(term, halt, limits));
+        Progress::Halted { term, halted } => {
+            messages.push(rwbuild_report::halted_evaluation(term, &halted));
             Ok(())
         }
     }

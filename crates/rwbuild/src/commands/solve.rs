@@ -1,9 +1,10 @@
 //! `rwbuild solve`.
 
 use super::Ending;
-use crate::arguments::ProjectArguments;
+use crate::arguments::{ProjectArguments, seconds, stop_after};
 use crate::console::Console;
-use rwbuild_engine::Status;
+use rwbuild_engine::{Exhausted, Status};
+use std::time::Duration;
 
 /// Solve a first-order formula of equations and disequations over a module's constructors
 #[derive(clap::Args)]
@@ -22,14 +23,18 @@ pub(super) struct Solve {
     /// Treat operations as constructors too
     #[arg(long)]
     all_symbols: bool,
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     project: ProjectArguments,
 }
 
 impl Solve {
     pub(super) fn run(self, console: Console) -> Ending {
+        let stop = stop_after(self.timeout);
         let solutions = self.project.with_module(&self.module, |module| {
-            rwbuild_engine::solve(module, &self.formula, self.all_symbols)
+            rwbuild_engine::solve(module, &self.formula, self.all_symbols, &stop)
         })?;
         if let Some(name) = solutions.rewritable {
             console.remark(&format!(
@@ -37,15 +42,22 @@ impl Solve {
             ));
         }
         let answer = match solutions.forms.as_deref() {
-            Some([]) => "false".into(),
-            Some(forms) => forms.join("\n"),
-            None => "unknown".into(),
+            Ok([]) => "false".into(),
+            Ok(forms) => forms.join("\n"),
+            Err(_) => "unknown".into(),
         };
         console.print(|out, _| writeln!(out, "{answer}"))?;
-        if solutions.forms.is_none() {
-            console.remark("note: the formula has too many cases; solve its parts one by one");
-            return Ok(Status::GateFailed);
-        }
-        Ok(Status::Passed)
+        let remark = match solutions.forms {
+            Ok(_) => return Ok(Status::Passed),
+            Err(Exhausted::Work) => {
+                "note: the formula has too many cases for the limit on work; \
+                 solve its parts one by one"
+            }
+            Err(Exhausted::Stopped) => {
+                "note: there was no answer within the time; raise `--timeout`"
+            }
+        };
+        console.remark(remark);
+        Ok(Status::GateFailed)
     }
 }

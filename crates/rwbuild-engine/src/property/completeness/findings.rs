@@ -2,6 +2,7 @@
 
 use crate::project::Location;
 use crate::resolve::{ModuleScope, Speller};
+use rwbuild_analysis::Limit;
 use rwbuild_analysis::completeness::{self as search, Coverage};
 use rwbuild_kernel::Definitions;
 use rwbuild_kernel::completeness::{CompletenessVerdict, Cover};
@@ -24,6 +25,8 @@ pub struct Gap<P = Location> {
     pub cases: Vec<MissingCase>,
     /// Whether there may be others.
     pub is_partial_list: bool,
+    /// What ended the search before it had an answer.
+    pub limit: Option<Limit>,
     /// Whether the operation has any rule.
     pub has_rules: bool,
     /// The language of the module.
@@ -47,6 +50,7 @@ impl<P> Gap<P> {
             is_certain: self.is_certain,
             cases: self.cases.clone(),
             is_partial_list: self.is_partial_list,
+            limit: self.limit,
             has_rules: self.has_rules,
             dialect: self.dialect,
             declarations: self.declarations.clone(),
@@ -159,12 +163,17 @@ fn insertion(scope: &ModuleScope, operation: Symbol) -> Location {
 
 /// The cases that a search found, as far as the kernel has not confirmed them.
 pub(super) fn gap(scope: &ModuleScope, operation: Symbol, coverage: &Coverage) -> Gap {
-    let (found, is_partial_list) = match coverage {
+    let (found, is_partial_list, limit) = match coverage {
         Coverage::Gaps {
             cases,
             is_partial_list,
-        } => (&cases[..], *is_partial_list),
-        Coverage::Covered(_) => (&[][..], true),
+        } => (&cases[..], *is_partial_list, None),
+        Coverage::Unfinished {
+            cases,
+            is_partial_list,
+            limit,
+        } => (&cases[..], *is_partial_list, Some(*limit)),
+        Coverage::Covered(_) => (&[][..], true, None),
     };
     let mut speller = Speller::for_pasting(scope);
     let cases = found
@@ -196,6 +205,7 @@ pub(super) fn gap(scope: &ModuleScope, operation: Symbol, coverage: &Coverage) -
         is_certain: false,
         cases,
         is_partial_list,
+        limit,
         has_rules: !scope.rules_of(operation).is_empty(),
         dialect: scope.file().dialect,
         declarations,
@@ -211,7 +221,11 @@ pub(super) fn case_analysis(
 ) -> CaseAnalysis {
     let mut speller = Speller::for_pasting(scope);
     let mut cases = Vec::new();
-    for case in verdict.cases().iter().take(CASES_LISTED) {
+    let listable = verdict
+        .cases()
+        .iter()
+        .filter(|case| search::MissingCase::can_list(case));
+    for case in listable.take(CASES_LISTED) {
         let case = spell_case(&mut speller, &search::MissingCase::of_case(case));
         cases.push(format!(
             "{}{}",

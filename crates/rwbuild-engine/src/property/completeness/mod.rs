@@ -8,14 +8,17 @@ pub use findings::{CaseAnalysis, Gap, MissingCase};
 
 use super::stored::{Encoded, claim_key};
 use super::{
-    Answer, Claim, Demand, FindingKind, Methods, Proof, Property, Prover, Searched, Subject, Task,
+    Answer, Claim, Demand, FindingKind, Methods, Proof, Property, Prover, SearchHost, Searched,
+    Subject, Task,
 };
 use crate::cache::Key;
 use crate::project::Gate;
 use crate::resolve::ModuleScope;
 use rwbuild_analysis::completeness::{Coverage, coverage};
 use rwbuild_kernel::Rejection;
-use rwbuild_kernel::completeness::{CompletenessCertificate, CompletenessVerdict, check};
+use rwbuild_kernel::completeness::{
+    CompletenessCertificate, CompletenessVerdict, SignatureIndex, check,
+};
 use rwbuild_term::{Effort, Meter, Stop, Strategy, Symbol};
 
 pub(super) struct Completeness;
@@ -44,39 +47,36 @@ impl Claim for OperationClaim<'_> {
         self.key
     }
 
-    fn search(&self, effort: Effort, _stop: &Stop) -> Searched<Coverage, Coverage> {
-        let work = match effort {
-            Effort::Quick => 2_000_000,
-            Effort::Normal => 20_000_000,
-            Effort::Thorough => 200_000_000,
-        };
-        match coverage(self.operation, self.scope, work) {
-            open @ Coverage::Gaps { .. } if !open.has_witnesses() => Searched::Open(open),
-            found => Searched::Found(found),
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<Coverage, Coverage> {
+        let signature = SignatureIndex::new(self.scope);
+        let found = coverage(
+            self.operation,
+            &signature,
+            effort,
+            &SearchHost(stop).meter(),
+        );
+        if matches!(found, Coverage::Covered(_)) || found.has_witnesses() {
+            Searched::Found(found)
+        } else {
+            Searched::Open(found)
         }
     }
 
     /// A list of gaps is a certificate if each of them has a witness.
-    fn check(&self, found: &Coverage, _meter: &Meter) -> Result<CompletenessVerdict, Rejection> {
+    fn check(&self, found: &Coverage, meter: &Meter) -> Result<CompletenessVerdict, Rejection> {
+        let signature = SignatureIndex::new(self.scope);
+        let check = |certificate| check(self.operation, &signature, &certificate, meter);
         let cases = match found {
             Coverage::Covered(cover) => {
-                return check(
-                    self.operation,
-                    self.scope,
-                    &CompletenessCertificate::Covered(cover.clone()),
-                );
+                return check(CompletenessCertificate::Covered(cover.clone()));
             }
-            Coverage::Gaps { cases, .. } => cases,
+            Coverage::Gaps { cases, .. } | Coverage::Unfinished { cases, .. } => cases,
         };
         let no_witness = Rejection::Malformed("a missing case needs a witness");
         let mut verdict = None;
         for case in cases {
             let witness = case.witness.clone().ok_or(no_witness.clone())?;
-            verdict = Some(check(
-                self.operation,
-                self.scope,
-                &CompletenessCertificate::Stuck(witness),
-            )?);
+            verdict = Some(check(CompletenessCertificate::Stuck(witness))?);
         }
         verdict.ok_or(no_witness)
     }

@@ -3,9 +3,10 @@
 use crate::project::Location;
 use crate::property::FindingKind;
 use crate::resolve::{Origins, Speller};
-use rwbuild_analysis::confluence::{Open, OpenPair};
+use rwbuild_analysis::Limit;
+use rwbuild_analysis::confluence::{OpenConfluence, OpenPair};
 use rwbuild_kernel::confluence::{
-    self as kernel, CheckedFork, ConfluenceProof, Cover, Criterion, CriticalPair, Side,
+    self as kernel, CheckedFork, ConfluenceProof, Criterion, CriticalPair, Reducts, RuleStep,
 };
 use rwbuild_term::{Condition, ConditionalRule, Symbol, Term};
 
@@ -30,6 +31,8 @@ pub struct Overlap {
     pub conditions: Vec<String>,
     /// By the outer rule, and by the inner one.
     pub reducts: [Reduct; 2],
+    /// What kept the reducts from being normalised, if they were not.
+    pub limit: Option<Limit>,
 }
 
 /// Why the ends of a [`Fork`] never meet.
@@ -69,8 +72,8 @@ pub enum OpenOverlaps {
     Pattern(Option<Location>),
     /// This rule uses a variable that nothing binds.
     IllFormed(Option<Location>),
-    /// The overlaps could not all be listed.
-    TooLarge,
+    /// The overlaps could not all be listed and examined.
+    Unfinished(Limit),
     /// Every overlap can be joined, but termination was not shown.
     Termination,
 }
@@ -124,53 +127,55 @@ fn overlap(
     Overlap {
         peak: speller.show(peak),
         conditions: conditions.iter().map(condition).collect(),
+        limit: None,
         reducts: steps.map(|(rule, result)| reduct(rule, result, &speller, origins)),
     }
 }
 
 pub(crate) fn fork(fork: &CheckedFork, origins: &dyn Origins) -> FindingKind {
     let mut speller = Speller::new(origins);
-    speller.name_variables(&fork.peak, &[], &[]);
-    let branch = |steps: &Vec<Side>| {
+    speller.name_variables(fork.peak(), &[], &[]);
+    let branch = |steps: &Vec<RuleStep>| {
         steps
             .iter()
             .map(|step| reduct(&step.rule, &step.result, &speller, origins))
             .collect()
     };
-    let separation = if fork.is_final {
+    let separation = if fork.is_final() {
         Separation::NormalForms
     } else {
-        match &fork.separation {
-            kernel::Separation::Covers([Cover::Listed, Cover::Listed]) => Separation::ListedReducts,
+        match fork.separation() {
+            kernel::Separation::Covers([Reducts::Listed, Reducts::Listed]) => {
+                Separation::ListedReducts
+            }
             kernel::Separation::Covers(_) => Separation::RigidParts,
             kernel::Separation::Model(_) => Separation::Model,
         }
     };
-    let [left, right] = &fork.branches;
+    let [left, right] = fork.branches();
     FindingKind::Fork(Box::new(Fork {
-        function: fork.peak.root().map_or("", Symbol::name).to_owned(),
-        peak: speller.show(&fork.peak),
+        function: fork.peak().root().map_or("", Symbol::name).to_owned(),
+        peak: speller.show(fork.peak()),
         branches: [branch(left), branch(right)],
         has_one_rule: left[0].rule == right[0].rule,
         separation,
     }))
 }
 
-pub(crate) fn open(open: &Open, origins: &dyn Origins) -> FindingKind {
-    let trace = |OpenPair {
-                     peak,
-                     conditions,
-                     sides,
-                 }: &OpenPair| {
-        let steps = sides.each_ref().map(|(rule, result)| (rule, result));
-        overlap(peak, conditions, steps, origins)
+pub(crate) fn open(open: &OpenConfluence, origins: &dyn Origins) -> FindingKind {
+    let trace = |pair: &OpenPair| {
+        let steps = pair.sides.each_ref().map(|(rule, result)| (rule, result));
+        Overlap {
+            limit: pair.limit,
+            ..overlap(&pair.peak, &pair.conditions, steps, origins)
+        }
     };
     FindingKind::OpenOverlaps(match open {
-        Open::Pairs(pairs) => OpenOverlaps::Pairs(pairs.iter().map(trace).collect()),
-        Open::Pattern(rule) => OpenOverlaps::Pattern(origins.place_of_lhs(rule)),
-        Open::IllFormed(rule) => OpenOverlaps::IllFormed(origins.place_of_lhs(rule)),
-        Open::TooLarge => OpenOverlaps::TooLarge,
-        Open::Termination => OpenOverlaps::Termination,
+        OpenConfluence::Pairs(pairs) => OpenOverlaps::Pairs(pairs.iter().map(trace).collect()),
+        OpenConfluence::Pattern(rule) => OpenOverlaps::Pattern(origins.place_of_lhs(rule)),
+        OpenConfluence::IllFormed(rule) => OpenOverlaps::IllFormed(origins.place_of_lhs(rule)),
+        OpenConfluence::Unfinished(limit) => OpenOverlaps::Unfinished(*limit),
+        OpenConfluence::Termination => OpenOverlaps::Termination,
     })
 }
 

@@ -15,7 +15,7 @@ use super::{
 use crate::cache::Key;
 use crate::project::Gate;
 use crate::resolve::{Component, ModuleScope, function_names};
-use rwbuild_analysis::confluence::{Open, search};
+use rwbuild_analysis::confluence::{OpenConfluence, search};
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::confluence::{
     ConfluenceCertificate, ConfluenceProof, Criteria, Verified, check,
@@ -35,7 +35,7 @@ impl Claim for ComponentClaim<'_> {
     type Certificate = ConfluenceCertificate;
     type Stored = Encoded<ConfluenceCertificate>;
     type Verified = Verified<ConfluenceProof>;
-    type Open = Open;
+    type Open = OpenConfluence;
 
     fn subject(&self) -> Subject<'_> {
         Subject::Named(self.names)
@@ -45,12 +45,16 @@ impl Claim for ComponentClaim<'_> {
         claim_key(Property::Confluence, self.component.key)
     }
 
-    fn search(&self, effort: Effort, stop: &Stop) -> Searched<ConfluenceCertificate, Open> {
+    fn search(
+        &self,
+        effort: Effort,
+        stop: &Stop,
+    ) -> Searched<ConfluenceCertificate, OpenConfluence> {
         search(
             &self.component.symbols,
             self.scope,
             effort,
-            &SearchHost(stop),
+            &SearchHost(stop).meter(),
         )
         .into()
     }
@@ -58,9 +62,9 @@ impl Claim for ComponentClaim<'_> {
     fn check(
         &self,
         certificate: &ConfluenceCertificate,
-        _meter: &Meter,
+        meter: &Meter,
     ) -> Result<Self::Verified, Rejection> {
-        check(&self.component.symbols, self.scope, certificate)
+        check(&self.component.symbols, self.scope, certificate, meter)
     }
 }
 
@@ -101,7 +105,7 @@ impl Prover for Confluence {
     }
 
     fn may_rest_on(&self) -> &'static [Property] {
-        &[Property::Termination]
+        &[Property::Termination, Property::FullTermination]
     }
 
     fn rests_on(
@@ -115,7 +119,7 @@ impl Prover for Confluence {
         } else if criteria.suffice(Some(strategy)) {
             Ok(&[Property::Termination])
         } else if criteria.suffice(Some(Strategy::Full)) {
-            Err(FindingKind::NoCriterion(NoCriterion::NeedsFullTermination))
+            Ok(self.may_rest_on())
         } else {
             Err(FindingKind::NoCriterion(NoCriterion::NoneShared))
         }

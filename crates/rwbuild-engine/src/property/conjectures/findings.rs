@@ -1,6 +1,7 @@
 //! Inductions and counterexamples in the user's notation.
 
 use crate::resolve::{ModuleScope, Speller, Spelling, show};
+use rwbuild_analysis::Limit;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_kernel::induction::{ConjectureProof, Counterexample, Hypothesis};
 use rwbuild_syntax::SourceRule;
@@ -24,6 +25,8 @@ pub struct FalseConjecture {
 pub struct OpenConjecture {
     /// The equation at which the induction got stuck.
     pub needed: Option<String>,
+    /// What ended the search before it had tried all that it knows.
+    pub limit: Option<Limit>,
 }
 
 /// An equation that is proved by induction.
@@ -56,9 +59,9 @@ pub(super) fn argument(
     spelling: &Spelling,
 ) -> InductionArgument {
     let own = proof
-        .hypotheses
+        .hypotheses()
         .strip_prefix(lemmas)
-        .unwrap_or(&proof.hypotheses);
+        .unwrap_or(proof.hypotheses());
     let step = |hypothesis: &Hypothesis| {
         let call = hypothesis.equation.lhs.at(&hypothesis.position);
         InductionStep {
@@ -67,7 +70,7 @@ pub(super) fn argument(
         }
     };
     InductionArgument {
-        uses_earlier: own.len() < proof.hypotheses.len(),
+        uses_earlier: own.len() < proof.hypotheses().len(),
         steps: own.iter().map(step).collect(),
     }
 }
@@ -79,13 +82,15 @@ pub(super) fn counterexample(
 ) -> FalseConjecture {
     let speller = Speller::new(scope);
     let vars = (0..source.variables.len() as u32).map(Var);
-    let values: Vec<Term> = vars.map(|var| found.instance.value(var)).collect();
+    let values: Vec<Term> = vars.map(|var| found.instance().value(var)).collect();
     let shown = values.iter().map(|value| speller.show(value));
-    let stuck = values.iter().find(|value| !scope.is_constructed(value));
+    let stuck = values
+        .iter()
+        .find(|value| !value.symbols().all(|symbol| scope.is_constructor(symbol)));
     FalseConjecture {
         bindings: source.variables.iter().cloned().zip(shown).collect(),
-        left: speller.show(&found.normal_forms[0]),
-        right: speller.show(&found.normal_forms[1]),
+        left: speller.show(&found.normal_forms()[0]),
+        right: speller.show(&found.normal_forms()[1]),
         stuck: stuck.map(|value| speller.show(value)),
     }
 }

@@ -8,15 +8,15 @@ pub use findings::{FalseConjecture, InductionArgument, InductionStep, OpenConjec
 use super::stored::{Encoded, claim_key};
 use super::{
     Answer, Claim, Demand, FindingKind, Methods, Proof, Property, Prover, SearchHost, Searched,
-    Subject, Task,
+    Subject, Task, Warning,
 };
 use crate::cache::Key;
 use crate::resolve::{ModuleScope, Spelling};
-use rwbuild_analysis::induction::{Open, search};
+use rwbuild_analysis::induction::{self, Conjecture, search};
 use rwbuild_kernel::completeness::Listed;
 use rwbuild_kernel::confluence::Verified;
 use rwbuild_kernel::induction::{
-    ConjectureCertificate, ConjectureProof, Counterexample, Hypothesis, Theory,
+    ConjectureCertificate, ConjectureProof, Counterexample, Hypothesis, Specification,
 };
 use rwbuild_kernel::{Definitions, Rejection};
 use rwbuild_syntax::{Role, SourceRule};
@@ -27,11 +27,10 @@ pub(super) struct Conjectures;
 const NEEDS_COMPLETENESS: Methods = Methods(1);
 
 struct ConjectureClaim<'a> {
-    theory: &'a Theory<'a>,
-    /// Covers all of the theory.
-    theory_key: Key,
-    conjecture: Rule,
-    sort: Sort,
+    specification: &'a Specification<'a>,
+    /// Covers all of the specification.
+    specification_key: Key,
+    conjecture: Conjecture<'a>,
     lemmas: &'a [Hypothesis],
     subject: &'a [String],
 }
@@ -40,24 +39,35 @@ impl Claim for ConjectureClaim<'_> {
     type Certificate = ConjectureCertificate;
     type Stored = Encoded<ConjectureCertificate>;
     type Verified = Verified<ConjectureProof, Counterexample>;
-    type Open = Open;
+    type Open = induction::OpenConjecture;
 
     fn subject(&self) -> Subject<'_> {
         Subject::Named(self.subject)
     }
 
     fn key(&self) -> Key {
-        let inputs = (self.theory_key, &self.conjecture, self.sort, self.lemmas);
+        let inputs = (
+            self.specification_key,
+            self.conjecture.equation,
+            self.conjecture.sort,
+            self.lemmas,
+        );
         claim_key(Property::Conjectures, Key::of("conjecture", &inputs))
     }
 
-    fn search(&self, effort: Effort, stop: &Stop) -> Searched<ConjectureCertificate, Open> {
+    fn search(
+        &self,
+        effort: Effort,
+        stop: &Stop,
+    ) -> Searched<ConjectureCertificate, induction::OpenConjecture> {
+        let host = SearchHost(stop);
         search(
-            self.theory,
-            (&self.conjecture, self.sort),
+            self.specification,
+            self.conjecture,
             self.lemmas,
             effort,
-            &SearchHost(stop),
+            &host,
+            &host.meter(),
         )
         .into()
     }
@@ -65,9 +75,10 @@ impl Claim for ConjectureClaim<'_> {
     fn check(
         &self,
         certificate: &ConjectureCertificate,
-        _meter: &Meter,
+        meter: &Meter,
     ) -> Result<Self::Verified, Rejection> {
-        self.theory.check(&self.conjecture, certificate)
+        self.specification
+            .check(self.conjecture.equation, certificate, meter)
     }
 }
 
@@ -100,41 +111,50 @@ impl Prover for Conjectures {
                 partial.push(declaration.symbol);
             }
         }
-        let theory_key = Key::of(
+        let specification_key = Key::of(
             "theory",
             &(scope.interface().system, &symbols, &constructors, &partial),
         );
         let mut signature = Listed::new(constructors, &scope.all_rules());
         signature.partial = partial;
-        let theory = &Theory::new(&signature, symbols);
+        let specification = &Specification::new(&signature, symbols);
         let spelling = Spelling::of_scope(scope);
 
         let mut methods = Methods::ALL;
         let mut lemmas = Vec::new();
         for source in &scope.body().module.conjectures {
-            let conjecture = Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
-            let subject = &[findings::equation(&conjecture, &spelling)];
-            let sort = sort_of(scope, source);
+            let equation = &Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
+            let subject = &[findings::equation(equation, &spelling)];
+            let conjecture = Conjecture {
+                equation,
+                sort: sort_of(scope, source),
+            };
             let claim = ConjectureClaim {
-                theory,
-                theory_key,
+                specification,
+                specification_key,
                 conjecture,
-                sort,
                 lemmas: &lemmas,
                 subject,
             };
             let kind = match task.settle(&claim) {
                 Answer::Accepted(accepted) => match accepted.verified {
                     Verified::Proved(proof) => {
-                        if proof.assumes_completeness {
+                        if let Some(sort) = conjecture.empty_sort(specification) {
+                            let place = scope.file().source.at(source.span);
+                            task.notes.warnings.push(Warning::VacuousConjecture {
+                                place,
+                                sort: sort.name().to_owned(),
+                            });
+                        }
+                        if proof.assumes_completeness() {
                             methods = NEEDS_COMPLETENESS;
                         }
                         task.explain(subject, || {
                             Proof::Conjecture(findings::argument(&proof, &lemmas, &spelling))
                         });
                         // A proof from scratch may use an order that the earlier lemmas do not fit.
-                        if proof.hypotheses.starts_with(&lemmas) {
-                            lemmas = proof.hypotheses;
+                        if proof.hypotheses().starts_with(&lemmas) {
+                            lemmas = proof.hypotheses().to_vec();
                         }
                         continue;
                     }
@@ -142,9 +162,12 @@ impl Prover for Conjectures {
                         findings::counterexample(scope, source, &found).into(),
                     ),
                 },
-                Answer::Open(Open(goal)) => {
-                    let needed = goal.map(|goal| findings::equation(&goal, &spelling));
-                    FindingKind::OpenConjecture(OpenConjecture { needed })
+                Answer::Open(open) => {
+                    let needed = open.needed.map(|goal| findings::equation(&goal, &spelling));
+                    FindingKind::OpenConjecture(OpenConjecture {
+                        needed,
+                        limit: open.limit,
+                    })
                 }
                 Answer::Failed(kind) => kind,
             };

@@ -54,6 +54,19 @@ impl<'a> ComponentClaim<'a> {
         }
     }
 
+    /// The same claim of all rewriting. It is exported under the `names` of the component.
+    pub(super) fn under_full_rewriting(mut self, names: &'a [String]) -> Self {
+        let (Obligation::Component { strategy, .. } | Obligation::System { strategy, .. }) =
+            &mut self.obligation;
+        *strategy = Strategy::Full;
+        Self {
+            subject: Subject::Named(names),
+            portable_key: Key::of("full rewriting", &self.portable_key),
+            closed_key: Key::of("full rewriting", &self.closed_key),
+            ..self
+        }
+    }
+
     /// Under the innermost strategy, whatever the project's is.
     pub(super) fn innermost(
         search: Search,

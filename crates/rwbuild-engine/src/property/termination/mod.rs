@@ -2,12 +2,14 @@
 //! extension has changed or that have only a closed proof.
 
 mod claim;
+mod full;
 pub(crate) mod hint_misfits;
 mod history;
 pub(crate) mod loops;
 pub(crate) mod open_calls;
 
 pub(crate) use claim::Search;
+pub(super) use full::FullTermination;
 pub use hint_misfits::HintMisfit;
 pub use history::RuleChange;
 pub(crate) use history::{History, changed_rules};
@@ -122,33 +124,37 @@ impl Prover for Termination {
         true
     }
 
-    fn inherit(&self, task: &mut Task, mut closed: Vec<ClosedProof>) {
-        closed.sort_by_key(|closed| (closed.component.key, closed.proof));
-        let mut seen: FxHashSet<Key> = task
-            .notes
-            .closed
-            .iter()
-            .map(|own| own.component.key)
-            .collect();
-        for ClosedProof { component, proof } in closed {
-            let current = component
-                .symbols
-                .first()
-                .and_then(|&symbol| task.scope.key_of(symbol));
-            // Otherwise an extension has replaced the component.
-            if current == Some(component.key) && seen.insert(component.key) {
-                let component = hints::inherit(task.scope, component);
-                self.prove(
-                    task,
-                    Goal {
-                        component,
-                        inherited: Some(proof),
-                    },
-                    Depth::Full,
-                );
-            }
+    fn inherit(&self, task: &mut Task, closed: Vec<ClosedProof>) {
+        for goal in inherited_goals(task, closed) {
+            self.prove(task, goal, Depth::Full);
         }
     }
+}
+
+/// The goals that the `closed` proofs of the imports leave to the module of `task`.
+fn inherited_goals(task: &Task, mut closed: Vec<ClosedProof>) -> Vec<Goal> {
+    closed.sort_by_key(|closed| (closed.component.key, closed.proof));
+    let mut seen: FxHashSet<Key> = task
+        .notes
+        .closed
+        .iter()
+        .map(|own| own.component.key)
+        .collect();
+    let mut goals = Vec::new();
+    for ClosedProof { component, proof } in closed {
+        let current = component
+            .symbols
+            .first()
+            .and_then(|&symbol| task.scope.key_of(symbol));
+        // Otherwise an extension has replaced the component.
+        if current == Some(component.key) && seen.insert(component.key) {
+            goals.push(Goal {
+                component: hints::inherit(task.scope, component),
+                inherited: Some(proof),
+            });
+        }
+    }
+    goals
 }
 
 /// The searches to make for a goal, in order.

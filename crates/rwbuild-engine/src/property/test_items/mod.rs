@@ -1,12 +1,14 @@
 //! A module's `test` items. They are run and not proved, and importers do not run them again.
 
+mod halts;
+
+pub use halts::{HaltedEvaluation, LoopCall, Obstacle};
+
 use super::{Demand, FindingKind, Methods, Prover, Task};
 use crate::project::Location;
 use crate::resolve::Speller;
-use rwbuild_analysis::evaluation::{Evaluator, Watcher};
-use rwbuild_term::{Effort, Stop, Symbol};
-
-pub use rwbuild_analysis::evaluation::{Halt, Limits};
+use rwbuild_analysis::evaluation::{Evaluator, Halt, Limits};
+use rwbuild_term::{Effort, Meter, Symbol};
 
 /// A test whose sides have different normal forms.
 #[derive(Clone, Debug)]
@@ -24,21 +26,11 @@ pub struct FailedTest {
 pub struct EvaluationLimit {
     /// That side.
     pub side: Location,
-    /// Which of the limits was reached.
-    pub halt: Halt,
-    /// Those of the module's effort.
-    pub limits: Limits,
+    /// What kept it from one.
+    pub halted: HaltedEvaluation,
 }
 
 pub(super) struct Tests;
-
-struct StopWatcher(Stop);
-
-impl Watcher for StopWatcher {
-    fn is_stopped(&self) -> bool {
-        self.0.is_stopped()
-    }
-}
 
 fn limits(effort: Effort) -> Limits {
     match effort {
@@ -66,18 +58,16 @@ impl Prover for Tests {
         let scope = task.scope;
         let source = &scope.file().source;
         let limits = limits(task.effort);
-        let mut watcher = StopWatcher(task.stop.clone());
+        let stop = task.stop.clone();
+        let meter = Meter::new(u64::MAX).until(&stop);
         let rules_of = |symbol| scope.rules_in_order(symbol);
         let mut evaluator = Evaluator::new(&rules_of);
-        let mut normalize = |term, span| match evaluator.normalize(term, limits, &mut watcher) {
-            Ok(normalized) => Ok(normalized.term),
-            Err(halt) => Err(EvaluationLimit {
-                side: source.at(span),
-                halt,
-                limits,
-            }),
-        };
         for test in &scope.body().module.tests {
+            let mut normalize =
+                |term, span| match evaluator.normalize(term, limits, &meter, &mut ()) {
+                    Ok(normalized) => Ok(normalized.term),
+                    Err(halted) => Err((halted, source.at(span))),
+                };
             let names = [test.rule.lhs.root().map_or("test", Symbol::name).to_owned()];
             let place = source.at(test.lhs_span());
             let sides = normalize(&test.rule.lhs, test.lhs_span())
@@ -92,14 +82,16 @@ impl Prover for Tests {
                         found: speller.show(&found),
                     })
                 }
-                Err(EvaluationLimit {
-                    halt: Halt::Stopped,
-                    ..
-                }) => {
+                Err((halted, _)) if halted.reason == Halt::Stopped => {
                     task.report(&names, place, task.timed_out());
                     break;
                 }
-                Err(limit) => FindingKind::EvaluationLimit(limit),
+                Err((halted, side)) => {
+                    let speller = Speller::with_names(scope, &test.variables);
+                    let halted =
+                        HaltedEvaluation::new(&halted, limits, scope, &|term| speller.show(term));
+                    FindingKind::EvaluationLimit(EvaluationLimit { side, halted })
+                }
             };
             task.report(&names, place, kind);
         }
