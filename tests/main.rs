@@ -20,4 +20,5 @@ mod random;
 mod robustness;
 mod stored;
 mod support;
+mod termination;
 mod watch;

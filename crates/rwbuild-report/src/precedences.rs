@@ -2,7 +2,7 @@
 
 use crate::excerpt::{Colors, render};
 use crate::text::{count, one_line};
-use rwbuild_engine::{Diagnostic, Location, Precedences, Severity, Suggestion};
+use rwbuild_engine::{Diagnostic, Interruption, Location, Precedences, Severity, Suggestion};
 use rwbuild_syntax::Code;
 use std::io::{self, Write};
 
@@ -14,6 +14,55 @@ fn pointing(code: Code, message: String, rules: &[Location]) -> Diagnostic {
         Diagnostic::new(Severity::Note, code, message),
         |all, rule| all.label(rule.clone(), ""),
     )
+}
+
+fn conflict(rules: &[Location]) -> Diagnostic {
+    let note = if let [_] = rules {
+        pointing(
+            Code::Conflict,
+            "no precedence orients this rule".into(),
+            rules,
+        )
+        .note("its left side is not greater than what it leads to, however symbols are ranked")
+    } else {
+        let message = format!("no precedence orients these {} rules together", rules.len());
+        pointing(Code::Conflict, message, rules)
+            .note("leave out any one of them, and the others have one")
+    };
+    note.help(
+        "the rules may terminate all the same: `rwbuild check` and `rwbuild prove` have stronger \
+         methods",
+    )
+}
+
+fn associative(name: &str) -> Diagnostic {
+    let message = format!("precedences cannot be listed, because `{name}` is associative");
+    pointing(Code::Order, message, &[]).help(
+        "`rwbuild check` has a path order for such symbols, and tries it with any precedence in a \
+         hint",
+    )
+}
+
+fn gave_up(rule: &[Location], why: Interruption) -> Diagnostic {
+    let note = pointing(
+        Code::Order,
+        "the search for a precedence stopped here".into(),
+        rule,
+    );
+    match why {
+        Interruption::TooLarge => note.note(
+            "the rule is too large to compare, or there were too many precedences to try them all",
+        ),
+        Interruption::OutOfWork(units) => {
+            note.note(format!("it reached its limit of {units} units of work"))
+        }
+        Interruption::TimedOut(limit) => note
+            .note(format!(
+                "there was no answer within {} s",
+                limit.as_secs_f64()
+            ))
+            .help("raise `--timeout`"),
+    }
 }
 
 /// Unless `shows_all`, only the smallest precedences are listed.
@@ -51,34 +100,13 @@ pub fn write_precedences(
             is_partial,
         } => (precedences, statuses, *is_partial),
         Suggestion::Conflict(rules) => {
-            let (subject, reason) = match rules.len() {
-                1 => (
-                    "this rule".into(),
-                    "its left side is not greater than what it leads to, however symbols are ranked",
-                ),
-                all => (
-                    format!("these {all} rules together"),
-                    "leave out any one of them, and the others have one",
-                ),
-            };
-            let conflict = pointing(
-                Code::Conflict,
-                format!("no precedence orients {subject}"),
-                rules,
-            )
-            .note(reason);
-            let help = "the rules may terminate all the same: `rwbuild check` and `rwbuild prove` have stronger methods";
-            return writeln!(out, "{}", render(&conflict.help(help), colors));
+            return writeln!(out, "{}", render(&conflict(rules), colors));
         }
         Suggestion::Associative(name) => {
-            let note = pointing(Code::Order, format!("precedences cannot be listed, because `{name}` is associative"), &[])
-                .help("`rwbuild check` has a path order for such symbols, and tries it with any precedence in a hint");
-            return writeln!(out, "{}", render(&note, colors));
+            return writeln!(out, "{}", render(&associative(name), colors));
         }
-        Suggestion::GaveUp(rule) => {
-            let note = pointing(Code::Order, "the search for a precedence stopped here".into(), rule.as_slice())
-                .note("the rule is too large to compare, or there were too many precedences to try them all");
-            return writeln!(out, "{}", render(&note, colors));
+        Suggestion::GaveUp(rule, why) => {
+            return writeln!(out, "{}", render(&gave_up(rule.as_slice(), *why), colors));
         }
     };
     let path = one_line(path);
@@ -126,23 +154,18 @@ pub fn write_precedences(
     } else {
         "it"
     };
-    let place = "in place of its present ones";
-    match path.ends_with(".rw") {
-        true if *has_hints => writeln!(
-            out,
-            "\nTo have {which} tried, paste these hints into {path}, {place}:\n"
-        )?,
-        true => writeln!(
-            out,
-            "\nTo have {which} tried, paste these hints into {path}:\n"
-        )?,
-        false => writeln!(
-            out,
-            "\nA `.rw` module would have {which} tried with these hints:\n"
-        )?,
+    let invitation = if !path.ends_with(".rw") {
+        format!("A `.rw` module would have {which} tried with these hints")
+    } else if *has_hints {
+        format!(
+            "To have {which} tried, paste these hints into {path}, in place of its present ones"
+        )
+    } else {
+        format!("To have {which} tried, paste these hints into {path}")
+    };
+    writeln!(out, "\n{invitation}:\n")?;
+    for hint in precedences[0].iter().chain(statuses) {
+        writeln!(out, "hint {}", one_line(hint))?;
     }
-    precedences[0]
-        .iter()
-        .chain(statuses)
-        .try_for_each(|hint| writeln!(out, "hint {}", one_line(hint)))
+    Ok(())
 }

@@ -92,7 +92,7 @@ fn is_ranked(text: &str) -> bool {
         rules: &rules,
         strategy: Strategy::Innermost,
     }
-    .problems_within(RuleScope::Closed, unlimited)
+    .problems(RuleScope::Closed, unlimited)
     .unwrap();
     let mut open: Vec<_> = families
         .into_iter()

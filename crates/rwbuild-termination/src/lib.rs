@@ -51,7 +51,7 @@ pub use hints::{Hints, Precedence};
 pub use misfit::{Fault, HintKind, Misfit, misfits};
 pub use outcome::{Call, Limit, OpenCycle, Outcome};
 pub use precedence::{Orientation, PRECEDENCE_WORK, minimal_precedences};
-pub use replay::{replay, replay_if_confluent, replay_within};
+pub use replay::{replay, replay_if_confluent};
 
 use rwbuild_kernel::termination::{Obligation, RuleScope};
 use rwbuild_term::{Effort, Stop};

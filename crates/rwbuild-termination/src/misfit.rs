@@ -10,9 +10,10 @@ use crate::outcome::OpenCycle;
 use crate::{Call, precedence};
 use rwbuild_kernel::termination::{CHECK_WORK, Decomposition, Obligation, Problem, RuleScope};
 use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Rule, Stop, Symbol};
+use serde::{Deserialize, Serialize};
 
 /// The two kinds of hint, which are tried separately.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum HintKind {
     /// Precedences, statuses and the least constant.
     PathOrder,
@@ -21,7 +22,7 @@ pub enum HintKind {
 }
 
 /// What goes wrong at a rule, in every order that was tried and agrees with the hints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Fault {
     /// The right side is not covered by the left.
     Grows,
@@ -42,10 +43,6 @@ pub struct Misfit {
     pub kind: HintKind,
     /// What can truthfully be said of the rule.
     pub fault: Fault,
-    /// Whether `kind` is that of polynomials.
-    pub is_polynomial: bool,
-    /// Whether the fault lies with the rule, and not with its recursive call.
-    pub grows: bool,
 }
 
 impl HintKind {
@@ -106,7 +103,7 @@ impl<'a> Trial<'a> {
             RuleScope::Reachable
         };
         let kernel_meter = &Meter::new(CHECK_WORK).until(stop);
-        let families = obligation.problems_within(scope, kernel_meter).ok()?;
+        let families = obligation.problems(scope, kernel_meter).ok()?;
         let problems: Vec<Problem> = families
             .into_iter()
             .flat_map(Decomposition::into_problems)
@@ -241,8 +238,6 @@ impl<'a> Trial<'a> {
             rule: rule.clone(),
             kind: self.kind,
             fault,
-            is_polynomial: self.kind == HintKind::Polynomial,
-            grows: matches!(fault, Fault::Grows | Fault::Clashes),
         })
     }
 }

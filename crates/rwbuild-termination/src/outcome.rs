@@ -68,7 +68,8 @@ pub struct OpenCycle {
 }
 
 impl OpenCycle {
-    pub(crate) fn beyond(limit: Limit) -> Self {
+    /// Stands for all cycles of rules that are too large to take apart.
+    pub fn beyond(limit: Limit) -> Self {
         Self {
             calls: Vec::new(),
             limits: vec![limit],

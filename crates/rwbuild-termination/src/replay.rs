@@ -11,18 +11,6 @@ use rwbuild_term::Meter;
 pub fn replay(
     obligation: &Obligation,
     old: &TerminationCertificate,
-) -> Option<TerminationCertificate> {
-    replay_within(
-        obligation,
-        old,
-        &Meter::new(rwbuild_kernel::termination::CHECK_WORK),
-    )
-}
-
-/// The same on a meter of the caller's.
-pub fn replay_within(
-    obligation: &Obligation,
-    old: &TerminationCertificate,
     meter: &Meter,
 ) -> Option<TerminationCertificate> {
     let Some(steps) = plain_steps(old) else {
@@ -71,7 +59,7 @@ fn fit(
     steps: &[Step],
     meter: &Meter,
 ) -> Option<TerminationCertificate> {
-    let families = obligation.problems_within(scope, meter).ok()?;
+    let families = obligation.problems(scope, meter).ok()?;
     let mut open: Vec<Problem> = families
         .into_iter()
         .flat_map(Decomposition::into_problems)

@@ -90,9 +90,7 @@ impl<'a> Context<'a> {
 
     /// The problems that the search starts from.
     pub(crate) fn start(&mut self) -> Result<Vec<Decomposition>, Rejection> {
-        let families = self
-            .obligation
-            .problems_within(self.scope, &self.kernel_meter())?;
+        let families = self.obligation.problems(self.scope, &self.kernel_meter())?;
         self.initial_problem = families
             .iter()
             .flat_map(Decomposition::problems)

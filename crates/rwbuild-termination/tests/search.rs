@@ -5,7 +5,7 @@ use rwbuild_kernel::termination::{Obligation, TerminationCertificate, Terminatio
 use rwbuild_term::Strategy::{self, Full, Innermost};
 use rwbuild_term::testing::rules;
 use rwbuild_term::{Effort, Meter, Stop};
-use rwbuild_termination::{Hints, Outcome, Reach, replay_within, search, solve};
+use rwbuild_termination::{Hints, Outcome, Reach, replay, search, solve};
 
 fn outcome(text: &str, strategy: Strategy, effort: Effort) -> Outcome {
     search(
@@ -154,8 +154,7 @@ fn an_old_certificate_is_replayed_only_where_it_still_fits() {
             rules: &rules(text),
             strategy: Full,
         };
-        replay_within(&obligation, &old, &Meter::new(u64::MAX))
-            .map(|new| check(&obligation, &new).is_ok())
+        replay(&obligation, &old, &Meter::new(u64::MAX)).map(|new| check(&obligation, &new).is_ok())
     };
     assert_eq!(
         replayed(&format!("{DIVISION}; m(0, s(y)) -> 0; {MINUS}")),

@@ -50,6 +50,8 @@ pub enum FindingKind {
     /// A rule of a flat system whose left side is a variable, or whose right side has a variable of
     /// its own.
     IllFormed,
+    /// A rule of a flat system that uses the variable of this name before anything has bound it.
+    UnboundVariable(String),
     /// Calls that were not shown to end.
     OpenCalls(OpenCalls),
     /// A term with two results.
@@ -87,6 +89,7 @@ impl FindingKind {
             | Self::FalseConjecture(_) => true,
             Self::Gap(gap) => gap.is_certain,
             Self::OpenCalls(_)
+            | Self::UnboundVariable(_)
             | Self::OpenOverlaps(_)
             | Self::NoCriterion(_)
             | Self::EvaluationLimit(_)
@@ -140,6 +143,8 @@ pub enum Warning<P = Location> {
         /// The name of a sort that one of its variables has, and that has no ground term.
         sort: String,
     },
+    /// A hint that no proof of the module can use.
+    UnusedHint(P),
 }
 
 /// How a claim was settled, for `explain` and the like.

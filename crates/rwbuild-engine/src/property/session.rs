@@ -1,6 +1,7 @@
 //! What all examinations of one run share, and the clock that those of one module share.
 
 use super::Certificates;
+use super::termination::ConfluentModules;
 use crate::cache::{Cache, Entry, Key, Mode};
 use rustc_hash::FxHashMap;
 use rwbuild_term::Stop;
@@ -32,6 +33,7 @@ pub(crate) struct Session<'a> {
     pub(crate) timeout: Option<Duration>,
     pub(crate) stop: &'a Stop,
     pub(crate) searches: AtomicUsize,
+    pub(crate) confluent: ConfluentModules,
     /// Entries that later tasks of this run read. The cache shows them only to later runs.
     pub(crate) shared: Mutex<FxHashMap<Key, Vec<u8>>>,
 }

@@ -84,6 +84,7 @@ impl<P> Warning<P> {
                 place: convert(place)?,
                 sort: sort.clone(),
             }),
+            Self::UnusedHint(hint) => convert(hint).map(Warning::UnusedHint),
         }
     }
 }

@@ -5,14 +5,18 @@ use crate::property::termination::{OpenCalls, hint_misfits, loops, open_calls};
 use crate::property::{Fault, Finding, FindingKind, Warning};
 use crate::resolve::{Origins, Spelling, function_names, hints};
 use rustc_hash::FxHashMap;
+use rwbuild_kernel::Rejection;
 use rwbuild_kernel::termination::refutation::Witness;
-use rwbuild_kernel::termination::{Obligation, TerminationVerdict};
+use rwbuild_kernel::termination::{CHECK_WORK, Obligation, TerminationVerdict, check_within};
 use rwbuild_syntax::{Declaration, Format, Problem, SourceRule, Span, read_problem};
-use rwbuild_term::{ConditionalRule, Effort, Stop, Strategy, Symbol};
-use rwbuild_termination::{OpenCycle, Outcome};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Strategy, Symbol};
+use rwbuild_termination::{Limit, OpenCycle, Outcome};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+/// How long after the deadline the kernel may still check what was found just before it.
+const CHECK_GRACE: Duration = Duration::from_millis(150);
 
 /// A system in one file.
 pub struct FlatProblem {
@@ -158,11 +162,24 @@ impl FlatProblem {
         Finding::new(function_names(symbols), anchor, kind)
     }
 
+    /// The first rule that no proof can begin on, because it uses a variable that nothing binds.
+    fn unbound_variable(&self) -> Option<Finding> {
+        self.problem.rules.iter().find_map(|written| {
+            let name = written.variables.get(written.rule.unbound_var()?.index())?;
+            let kind = FindingKind::UnboundVariable(name.clone());
+            Some(Finding::new(Vec::new(), self.source.at(written.span), kind))
+        })
+    }
+
     fn open_calls(&self, cycles: &[OpenCycle]) -> Finding {
+        if let Some(finding) = self.unbound_variable() {
+            return finding;
+        }
         let calls = || cycles.iter().flat_map(|cycle| &cycle.calls);
         let symbols: Vec<_> = calls().filter_map(|call| call.rule.lhs.root()).collect();
         let open = OpenCalls {
             cycles: open_calls::trace(cycles, self),
+            limits: open_calls::limits(cycles),
             effort: Effort::Thorough,
             ends_innermost: false,
         };
@@ -174,16 +191,11 @@ impl FlatProblem {
     }
 
     fn counterexample(&self, witness: &Witness) -> Finding {
-        let (root, rule) = match witness {
-            Witness::IllFormed(rule) => (None, Some(rule)),
-            Witness::Loop(found) => (
-                found.start.root(),
-                found.steps.first().map(|step| &step.rule),
-            ),
-            Witness::Invariant(_, found) | Witness::Recurrence(found) => (
-                found.start.root(),
-                found.steps.first().map(|step| &step.rule),
-            ),
+        let beginning = witness.beginning();
+        let root = beginning.and_then(|beginning| beginning.start().root());
+        let rule = match witness {
+            Witness::IllFormed { rule, .. } => Some(rule),
+            _ => beginning.and_then(|beginning| Some(&beginning.steps().first()?.rule)),
         };
         let kind = loops::trace(witness, &|symbol| Some(symbol) == root, self);
         self.finding(root.as_slice(), rule, kind)
@@ -213,8 +225,14 @@ impl FlatProblem {
             Outcome::Open(cycles) => return maybe(self.open_calls(&cycles)),
             Outcome::Stopped => return maybe(self.timed_out(limit)),
         };
-        let verdict = match rwbuild_kernel::termination::check(&obligation, &certificate) {
+        let late = Stop::default().with_deadline(started + limit + CHECK_GRACE);
+        let meter = Meter::new(CHECK_WORK).until(&late);
+        let verdict = match check_within(&obligation, &certificate, None, &meter) {
             Ok(verdict) => verdict,
+            Err(Rejection::Stopped) => return maybe(self.timed_out(limit)),
+            Err(Rejection::OutOfWork) => {
+                return maybe(self.open_calls(&[OpenCycle::beyond(Limit::CheckWork)]));
+            }
             Err(reason) => {
                 return maybe(self.finding(
                     &[],

@@ -20,7 +20,7 @@ pub use flat_confluence::{ConfluenceAnswer, SystemArgument, SystemChange, prove_
 pub use module_termination::{ModuleTermination, module_termination};
 pub use overview::{ModuleProofs, Overview, overview};
 pub use pair_graphs::{PairGraph, PairNode, pair_graphs};
-pub use precedences::{Precedences, Suggestion};
+pub use precedences::{Interruption, Precedences, Suggestion};
 pub use solving::{Solutions, solve};
 pub use view::View;
 

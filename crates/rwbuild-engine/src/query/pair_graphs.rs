@@ -9,8 +9,11 @@ use crate::resolve::{ModuleScope, Resolved, Spelling, function_names, show};
 use crate::run::{Build, Options, Selection, Verdict};
 use crate::workspace::{Workspace, select};
 use rwbuild_kernel::termination::refutation::Witness;
-use rwbuild_kernel::termination::{GroupKind, Obligation, Origin, RuleScope, TerminationVerdict};
+use rwbuild_kernel::termination::{
+    CHECK_WORK, GroupKind, Obligation, Origin, RuleScope, TerminationVerdict,
+};
 use rwbuild_syntax::Code;
+use rwbuild_term::Meter;
 
 /// One dependency pair.
 pub struct PairNode {
@@ -33,21 +36,28 @@ pub struct PairGraph {
 /// What `outcome` says of a cycle that makes this call.
 fn verdict_on(origin: &Origin, outcome: &Outcome) -> Option<Verdict> {
     match outcome {
-        Outcome::Verified(TerminationVerdict::Refuted(counterexample), _) => match counterexample
-            .witness()
-        {
-            Witness::Loop(found) if found.steps.iter().all(|step| step.rule != origin.source) => {
-                None
+        Outcome::Verified(TerminationVerdict::Refuted(counterexample), _) => {
+            match counterexample.witness() {
+                Witness::Loop { found, .. }
+                    if found
+                        .round()
+                        .steps()
+                        .iter()
+                        .all(|step| step.rule != origin.source) =>
+                {
+                    None
+                }
+                _ => Some(Verdict::Disproved),
             }
-            _ => Some(Verdict::Disproved),
-        },
+        }
         Outcome::Verified(..) => Some(Verdict::Proved),
         Outcome::Open(cycles) => {
             let mut calls = cycles.iter().flat_map(|cycle| &cycle.calls);
             let is_open = calls.any(|call| {
                 call.rule == origin.source && call.callee.root() == origin.callee.root()
             });
-            (is_open || cycles.is_empty()).then_some(Verdict::Unknown)
+            (is_open || cycles.iter().all(|cycle| cycle.calls.is_empty()))
+                .then_some(Verdict::Unknown)
         }
         Outcome::Failed(kind) if kind.is_crash() => Some(Verdict::Error),
         Outcome::Failed(_) => Some(Verdict::Unknown),
@@ -75,15 +85,16 @@ fn pair_graph(
         pairs: Vec::new(),
         edges: Vec::new(),
     };
-    for family in obligation.problems(rule_scope).ok()? {
+    let meter = &Meter::new(CHECK_WORK);
+    for family in obligation.problems(rule_scope, meter).ok()? {
         let first = graph.pairs.len();
-        for (from, to) in family.edges().ok()? {
+        for (from, to) in family.edges(meter).ok()? {
             graph.edges.push((first + from, first + to));
         }
-        for group in &family.groups {
-            for pair in group.pairs.iter() {
+        for group in family.groups() {
+            for pair in group.pairs() {
                 let verdict = match pair.origin.as_deref() {
-                    Some(origin) if group.kind == GroupKind::Cycle => {
+                    Some(origin) if group.kind() == GroupKind::Cycle => {
                         verdict_on(origin, &result.outcome)
                     }
                     _ => None,

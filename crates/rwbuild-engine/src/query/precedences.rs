@@ -7,7 +7,19 @@ use rwbuild_kernel::Definitions;
 use rwbuild_kernel::termination::order::Status;
 use rwbuild_syntax::spell_in_hint;
 use rwbuild_term::{ConditionalRule, OrderedMap, OrderedSet, Rule, Stop, Symbol, Term, Theory};
-use rwbuild_termination::{Hints, Orientation, Precedence, minimal_precedences};
+use rwbuild_termination::{Hints, Orientation, PRECEDENCE_WORK, Precedence, minimal_precedences};
+use std::time::{Duration, Instant};
+
+/// Why the search for precedences ended without an answer.
+#[derive(Clone, Copy)]
+pub enum Interruption {
+    /// A rule was too large to compare, or only precedences that were dropped might have suited it.
+    TooLarge,
+    /// This much work was spent.
+    OutOfWork(u64),
+    /// This much time was spent.
+    TimedOut(Duration),
+}
 
 /// What the search for precedences came to.
 pub enum Suggestion {
@@ -24,8 +36,8 @@ pub enum Suggestion {
     Conflict(Vec<Location>),
     /// The decomposition order does not respect the associativity of the symbol of this name.
     Associative(String),
-    /// The search ran out of work at this rule.
-    GaveUp(Option<Location>),
+    /// The search ended at this rule.
+    GaveUp(Option<Location>, Interruption),
 }
 
 /// All that `order` shows.
@@ -90,7 +102,11 @@ fn status_hints(hints: &Hints, origins: &dyn Origins) -> Vec<String> {
 }
 
 /// `goals` are what has to be oriented, each with the rule that it comes from.
-fn suggest(goals: &OrderedMap<Rule, &ConditionalRule>, origins: &dyn Origins) -> Suggestion {
+fn suggest(
+    goals: &OrderedMap<Rule, &ConditionalRule>,
+    origins: &dyn Origins,
+    timeout: Duration,
+) -> Suggestion {
     if let Some(symbol) = goals
         .keys()
         .flat_map(Rule::symbols)
@@ -99,7 +115,12 @@ fn suggest(goals: &OrderedMap<Rule, &ConditionalRule>, origins: &dyn Origins) ->
         return Suggestion::Associative(symbol.name().into());
     }
     let rules: Vec<Rule> = goals.keys().cloned().collect();
-    match minimal_precedences(&rules, &Stop::default()) {
+    let gave_up = |index, why| {
+        let rule = goals.get_index(index);
+        Suggestion::GaveUp(rule.and_then(|(_, rule)| origins.place_of_rule(rule)), why)
+    };
+    let stop = Stop::default().with_deadline(Instant::now() + timeout);
+    match minimal_precedences(&rules, &stop) {
         Orientation::Oriented {
             alternatives,
             is_partial,
@@ -120,11 +141,9 @@ fn suggest(goals: &OrderedMap<Rule, &ConditionalRule>, origins: &dyn Origins) ->
                     .collect(),
             )
         }
-        Orientation::GaveUp(index) => Suggestion::GaveUp(
-            goals
-                .get_index(index)
-                .and_then(|(_, rule)| origins.place_of_rule(rule)),
-        ),
+        Orientation::GaveUp(index) => gave_up(index, Interruption::TooLarge),
+        Orientation::OutOfWork(index) => gave_up(index, Interruption::OutOfWork(PRECEDENCE_WORK)),
+        Orientation::Stopped(index) => gave_up(index, Interruption::TimedOut(timeout)),
     }
 }
 
@@ -135,7 +154,10 @@ fn symbols_in_recursive_calls(functions: &[Symbol], scope: &ModuleScope) -> Orde
         let rules = component.iter().flat_map(|&root| scope.rules_of(root));
         let mut pending: Vec<&Term> = rules.flat_map(|rule| rule.terms().skip(1)).collect();
         while let Some(term) = pending.pop() {
-            if term.root().is_some_and(|root| component.contains(&root)) {
+            if term
+                .root()
+                .is_some_and(|root| component.binary_search(&root).is_ok())
+            {
                 symbols.extend(term.args().iter().flat_map(Term::symbols));
             } else {
                 pending.extend(term.args());
@@ -151,6 +173,7 @@ impl Precedences {
         path: &str,
         has_hints: bool,
         origins: &dyn Origins,
+        timeout: Duration,
     ) -> Self {
         let mut goals = OrderedMap::default();
         let mut skipped = OrderedSet::default();
@@ -179,13 +202,13 @@ impl Precedences {
                 .into_iter()
                 .filter_map(|rule| origins.place_of_rule(rule))
                 .collect(),
-            suggestion: suggest(&goals, origins),
+            suggestion: suggest(&goals, origins, timeout),
         }
     }
 
     /// For the rules of the module's functions, and those that compute the arguments of their
     /// recursive calls.
-    pub fn of_module(resolved: &Resolved) -> Self {
+    pub fn of_module(resolved: &Resolved, timeout: Duration) -> Self {
         let scope = resolved.scope();
         let module = &scope.body().module;
         let own: OrderedSet<Symbol> = module
@@ -206,11 +229,12 @@ impl Precedences {
             &scope.file().source.path,
             !module.hints.is_empty(),
             &scope,
+            timeout,
         )
     }
 
     /// For all its rules.
-    pub fn of_problem(flat: &FlatProblem) -> Self {
+    pub fn of_problem(flat: &FlatProblem, timeout: Duration) -> Self {
         let rules = flat
             .problem
             .rules
@@ -222,6 +246,7 @@ impl Precedences {
             &flat.source.path,
             !flat.problem.hints.is_empty(),
             flat,
+            timeout,
         )
     }
 }

@@ -61,6 +61,7 @@ impl<'a> Build<'a> {
             timeout: options.timeout,
             stop: &options.stop,
             searches: 0.into(),
+            confluent: Default::default(),
             shared: Mutex::default(),
         };
         Self {

@@ -110,12 +110,7 @@ impl Obligation<'_> {
     }
 
     /// The problems that the steps of a certificate in `scope` start from.
-    pub fn problems(&self, scope: RuleScope) -> Checked<Vec<Decomposition>> {
-        self.problems_within(scope, &Meter::new(super::CHECK_WORK))
-    }
-
-    /// The same on a meter of the caller's.
-    pub fn problems_within(&self, scope: RuleScope, meter: &Meter) -> Checked<Vec<Decomposition>> {
+    pub fn problems(&self, scope: RuleScope, meter: &Meter) -> Checked<Vec<Decomposition>> {
         let Self::Component {
             definitions,
             strategy,

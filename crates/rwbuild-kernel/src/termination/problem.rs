@@ -104,10 +104,8 @@ pub enum GroupKind {
 /// A strongly connected component of the graph.
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// Never empty.
-    pub pairs: Arc<[Pair]>,
-    /// Whether they can be repeated.
-    pub kind: GroupKind,
+    pairs: Arc<[Pair]>,
+    kind: GroupKind,
 }
 
 impl Group {
@@ -125,8 +123,7 @@ impl Group {
 /// A set of pairs, split along its dependency graph.
 #[derive(Clone, Debug)]
 pub struct Decomposition {
-    /// No group has an edge to an earlier one.
-    pub groups: Vec<Group>,
+    groups: Vec<Group>,
     problems: Vec<Problem>,
     setting: Option<Arc<Setting>>,
 }
@@ -203,8 +200,7 @@ impl Decomposition {
     }
 
     /// The estimated graph on [`Self::pairs`], with the edges between groups that no proof needs.
-    pub fn edges(&self) -> Checked<Vec<(usize, usize)>> {
-        let meter = &Meter::new(super::CHECK_WORK);
+    pub fn edges(&self, meter: &Meter) -> Checked<Vec<(usize, usize)>> {
         let Some(setting) = &self.setting else {
             return Ok(Vec::new());
         };

@@ -220,7 +220,7 @@ fn prove(
     let mut transformed = Vec::new();
     let families =
         if matches!(obligation, Obligation::Component { .. }) && transformations.is_empty() {
-            obligation.problems_within(scope, meter)?
+            obligation.problems(scope, meter)?
         } else {
             let mut system = obligation.system()?;
             original = Some(system.clone());

@@ -86,7 +86,7 @@ fn problem(text: &str, strategy: Strategy, caller: &str) -> Problem {
         rules: &rules(text),
         strategy,
     }
-    .problems_within(RuleScope::Closed, &unlimited())
+    .problems(RuleScope::Closed, &unlimited())
     .unwrap();
     let mut problems = families.into_iter().flat_map(Decomposition::into_problems);
     problems

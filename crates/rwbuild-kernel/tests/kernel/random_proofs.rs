@@ -141,7 +141,7 @@ fn random_step(rng: &mut Rng, problem: &Problem) -> Step {
 /// The steps that the kernel accepted, if they leave no problem.
 fn random_proof(rng: &mut Rng, obligation: &Obligation) -> Option<Vec<Step>> {
     let families = obligation
-        .problems_within(RuleScope::Closed, &unlimited())
+        .problems(RuleScope::Closed, &unlimited())
         .unwrap();
     let mut open = Vec::from_iter(families.into_iter().flat_map(Decomposition::into_problems));
     let mut steps = Vec::new();

@@ -182,7 +182,7 @@ fn axioms_open_edges_and_extend_rules() {
         rules: &rules("+(a, b) -> c; +(c, b) -> d"),
         strategy: Strategy::Full,
     }
-    .problems_within(RuleScope::Closed, &unlimited());
+    .problems(RuleScope::Closed, &unlimited());
     assert_eq!(
         families
             .unwrap()

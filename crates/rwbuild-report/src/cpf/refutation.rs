@@ -16,11 +16,11 @@ impl Xml {
             Witness::IllFormed { .. } => {
                 self.element(proof, |xml| xml.empty("variableConditionViolated"))
             }
-            Witness::Loop(found) => self.element(proof, |xml| xml.looping(found)),
+            Witness::Loop { found, .. } => self.element(proof, |xml| xml.looping(found)),
             Witness::Invariant { .. } if !input.strategy.allows_every_step() => {
                 return Err(NoCpfForm("a regular invariant under innermost rewriting"));
             }
-            Witness::Invariant(invariant, _) => {
+            Witness::Invariant { invariant, .. } => {
                 self.element(proof, |xml| xml.invariant(input, invariant))
             }
             Witness::Recurrence { .. } => return Err(NoCpfForm("a recurrent family")),
@@ -79,8 +79,8 @@ impl Xml {
     fn looping(&mut self, found: &CheckedLoop) {
         self.element("loop", |xml| {
             xml.element("rewriteSequence", |xml| {
-                xml.element("startTerm", |xml| xml.term(&found.start));
-                for step in &found.steps {
+                xml.element("startTerm", |xml| xml.term(found.round().start()));
+                for step in found.round().steps() {
                     xml.rewrite_step(
                         &step.position,
                         &Rule::new(step.rule.lhs.clone(), step.rule.rhs.clone()),
@@ -88,8 +88,8 @@ impl Xml {
                     );
                 }
             });
-            xml.substitution(&found.substitution);
-            xml.context(&found.end, &found.position);
+            xml.substitution(found.substitution());
+            xml.context(found.end(), found.position());
         });
     }
 

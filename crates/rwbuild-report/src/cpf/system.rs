@@ -26,7 +26,10 @@ fn require_own_strategy(proof: &TerminationProof) -> Written {
 fn successors(graph: &Decomposition) -> Written<OrderedMap<Rule, Vec<Rule>>> {
     let pairs: Vec<&Rule> = graph.pairs().map(|pair| &pair.rule).collect();
     let mut successors: OrderedMap<Rule, Vec<Rule>> = OrderedMap::default();
-    for (from, to) in graph.edges().map_err(|_| UNCHECKED)? {
+    for (from, to) in graph
+        .edges(&Meter::new(CHECK_WORK))
+        .map_err(|_| UNCHECKED)?
+    {
         successors
             .entry(pairs[from].clone())
             .or_default()

@@ -64,6 +64,7 @@ pub(crate) fn warning_diagnostic(warning: &Warning) -> Diagnostic {
     match warning {
         Warning::HintMisfit(misfit) => hints::misfit(misfit),
         Warning::VacuousConjecture { place, sort } => conjectures::vacuous(place, sort),
+        Warning::UnusedHint(hint) => hints::unused(hint),
     }
 }
 
@@ -123,6 +124,7 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
     let diagnostic = match &finding.kind {
         FindingKind::Loop(found) => termination::endless(finding, found),
         FindingKind::IllFormed => termination::ill_formed(finding),
+        FindingKind::UnboundVariable(name) => termination::unbound_variable(finding, name),
         FindingKind::OpenCalls(open) => termination::open_calls(finding, open),
         FindingKind::Fork(fork) => confluence::fork(finding, fork),
         FindingKind::OpenOverlaps(open) => confluence::open_overlaps(finding, open),

@@ -2,7 +2,7 @@
 
 use super::{anchored, point_at_anchor};
 use crate::text::{count, names, step_lines};
-use rwbuild_engine::termination::{Call, Change, Continuation, Loop, OpenCall, OpenCalls};
+use rwbuild_engine::termination::{Call, Change, Continuation, Limit, Loop, OpenCall, OpenCalls};
 use rwbuild_engine::{Diagnostic, Effort, Finding, Location};
 use rwbuild_syntax::Code;
 
@@ -88,6 +88,16 @@ pub(super) fn ill_formed(finding: &Finding) -> Diagnostic {
     )
 }
 
+pub(super) fn unbound_variable(finding: &Finding, name: &str) -> Diagnostic {
+    let message = "cannot tell whether the system always terminates";
+    Diagnostic::error(Code::Unknown, message)
+        .label(
+            finding.anchor.clone(),
+            format!("this rule uses `{name}` before anything binds it"),
+        )
+        .help("bind each variable in the left side, or in the pattern of an earlier condition")
+}
+
 fn remark(change: &Change) -> String {
     let is_short = |term: &String| term.chars().count() <= TERM_SHOWN;
     match change {
@@ -107,6 +117,21 @@ fn remark(change: &Change) -> String {
         Change::Unclear { .. } | Change::PassedOn => {
             "nothing was shown to get smaller in this call".into()
         }
+    }
+}
+
+fn limit_reached(limit: Limit) -> String {
+    let what = match limit {
+        Limit::PairSize => "symbols in all recursive calls",
+        Limit::CheckWork => "units of work for one check by the kernel",
+        Limit::Gates => "gates in one formula",
+        Limit::Literals => "literals in one formula",
+        Limit::Compositions => "compositions of size-change graphs",
+        Limit::Work => "work, as these calls are so many",
+    };
+    match limit.bound() {
+        Some(bound) => format!("the search reached its limit of {bound} {what}"),
+        None => format!("the search reached the effort's limit on {what}"),
     }
 }
 
@@ -166,7 +191,16 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
     for open in calls {
         diagnostic = point_at(diagnostic, &open.call, &remark(&open.change));
     }
-    diagnostic = diagnostic.note(why_open(length));
+    if open.limits.is_empty() {
+        diagnostic = diagnostic.note(why_open(length));
+    } else if length > CALLS_SHOWN {
+        diagnostic = diagnostic.note(format!(
+            "{length} calls are left open, of which {CALLS_SHOWN} are marked"
+        ));
+    }
+    for &limit in &open.limits {
+        diagnostic = diagnostic.note(limit_reached(limit));
+    }
     if open.cycles.len() > 1 {
         let cycles = count(open.cycles.len(), "cycle");
         diagnostic = diagnostic.note(format!("this is the smallest of {cycles} left open"));
@@ -182,8 +216,11 @@ pub(super) fn advise(mut diagnostic: Diagnostic, open: &OpenCalls) -> Diagnostic
              Rewrite.toml",
         );
     }
-    diagnostic = diagnostic
-        .help("recurse on a part of an argument, as `x` is of `s(x)`, or add a counter that falls");
+    diagnostic = diagnostic.help(if open.limits.is_empty() {
+        "recurse on a part of an argument, as `x` is of `s(x)`, or add a counter that falls"
+    } else {
+        "split the recursion into smaller parts, or let every call descend in the same argument"
+    });
     if open.effort != Effort::Thorough {
         diagnostic =
             diagnostic.help("or search harder, with `effort = \"thorough\"` in Rewrite.toml");

@@ -9,7 +9,7 @@ use extend::Extender;
 pub(crate) use relation::Relation;
 use rwbuild_kernel::termination::Problem;
 use rwbuild_kernel::termination::order::{Comparison, DecompositionOrder, Order, Ranked, Status};
-use rwbuild_term::{Meter, OrderedSet, Rule, Stop, Symbol, Theory, ac};
+use rwbuild_term::{Exhausted, Meter, OrderedSet, Rule, Stop, Symbol, Theory, ac};
 
 /// The most precedences that are kept after each rule; the smallest ones.
 const WIDTH: usize = 64;
@@ -32,8 +32,13 @@ pub enum Orientation {
     /// The indices of rules that no precedence orients together, although one does if any of them
     /// is left out.
     Conflict(Vec<usize>),
-    /// The search had to stop at the rule with this index.
+    /// The rule with this index is too large to compare, or only precedences that were dropped
+    /// might have suited it.
     GaveUp(usize),
+    /// [`PRECEDENCE_WORK`] was spent at the rule with this index.
+    OutOfWork(usize),
+    /// Cancelled or out of time at the rule with this index.
+    Stopped(usize),
 }
 
 /// The minimal precedences under which every rule decreases.
@@ -106,7 +111,7 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
                 is_partial,
             }
         }
-        Err(Obstacle::Unknown(rule)) => Orientation::GaveUp(index(&rule).unwrap_or(0)),
+        Err(Obstacle::Unknown(rule)) => unfinished(index(&rule).unwrap_or(0), meter),
         Err(Obstacle::Conflict(rule)) => {
             goals.truncate(
                 goals
@@ -120,7 +125,7 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
                     goals = without;
                 } else if meter.spend(0).is_err() {
                     // The conflict is real, but not yet known to be minimal.
-                    return Orientation::GaveUp(index(&rule).unwrap_or(0));
+                    return unfinished(index(&rule).unwrap_or(0), meter);
                 }
             }
             let mut conflict: Vec<usize> =
@@ -128,6 +133,15 @@ pub fn minimal_precedences(rules: &[Rule], stop: &Stop) -> Orientation {
             conflict.sort_unstable();
             Orientation::Conflict(conflict)
         }
+    }
+}
+
+/// Why the search ended at the rule with this index.
+fn unfinished(index: usize, meter: &Meter) -> Orientation {
+    match meter.spend(0) {
+        Ok(()) => Orientation::GaveUp(index),
+        Err(Exhausted::Work) => Orientation::OutOfWork(index),
+        Err(Exhausted::Stopped) => Orientation::Stopped(index),
     }
 }
 

@@ -1,10 +1,13 @@
 //! The claim that one component terminates.
 
+use super::ConfluentModules;
 use crate::cache::{Entry, Key, Section};
 use crate::property::{Claim, Searched, Subject, Task};
 use crate::resolve::{Component, ModuleScope};
 use rwbuild_kernel::Rejection;
-use rwbuild_kernel::termination::{Obligation, TerminationCertificate, TerminationVerdict};
+use rwbuild_kernel::termination::{
+    CHECK_WORK, Obligation, RuleScope, TerminationCertificate, TerminationVerdict, check_within,
+};
 use rwbuild_term::{Effort, Meter, Stop, Strategy};
 use rwbuild_termination::{Hints, OpenCycle, Outcome, Reach};
 
@@ -19,6 +22,8 @@ pub(super) struct ComponentClaim<'a> {
     search: Search,
     obligation: Obligation<'a>,
     hints: &'a Hints,
+    scope: &'a ModuleScope<'a>,
+    confluent: &'a ConfluentModules,
     subject: Subject<'a>,
     reach: Reach,
     portable_key: Key,
@@ -32,14 +37,17 @@ impl<'a> ComponentClaim<'a> {
     /// as far as `reach`.
     pub(super) fn new(
         search: Search,
-        scope: &'a ModuleScope,
+        task: &Task<'a>,
         component: &'a Component,
         reach: Reach,
         earlier: [Option<Key>; 2],
     ) -> Self {
+        let scope = task.scope;
         let symbols = &component.symbols;
         Self {
             search,
+            scope,
+            confluent: &task.session.confluent,
             obligation: Obligation::Component {
                 symbols,
                 definitions: scope,
@@ -68,18 +76,14 @@ impl<'a> ComponentClaim<'a> {
     }
 
     /// Under the innermost strategy, whatever the project's is.
-    pub(super) fn innermost(
-        search: Search,
-        scope: &'a ModuleScope,
-        component: &'a Component,
-    ) -> Self {
-        let claim = Self::new(search, scope, component, Reach::Closed, [None, None]);
+    pub(super) fn innermost(search: Search, task: &Task<'a>, component: &'a Component) -> Self {
+        let claim = Self::new(search, task, component, Reach::Closed, [None, None]);
         let key = Key::of("innermost", &claim.closed_key);
         let symbols = &component.symbols;
         Self {
             obligation: Obligation::Component {
                 symbols,
-                definitions: scope,
+                definitions: task.scope,
                 strategy: Strategy::Innermost,
             },
             subject: Subject::Aside,
@@ -125,7 +129,17 @@ impl Claim for ComponentClaim<'_> {
             .iter()
             .flatten()
             .filter_map(|&key| task.session.load(key));
-        earlier.find_map(|old| rwbuild_termination::replay(&self.obligation, &old))
+        let meter = &Meter::new(CHECK_WORK).until(&task.stop);
+        earlier.find_map(|old: TerminationCertificate| {
+            if old.is_closed()
+                && self.confluent.of(self.scope, meter).is_ok()
+                && let Some(new) =
+                    rwbuild_termination::replay_if_confluent(&self.obligation, &old, meter)
+            {
+                return Some(new);
+            }
+            rwbuild_termination::replay(&self.obligation, &old, meter)
+        })
     }
 
     fn search(
@@ -143,8 +157,17 @@ impl Claim for ComponentClaim<'_> {
     fn check(
         &self,
         certificate: &TerminationCertificate,
-        _meter: &Meter,
+        meter: &Meter,
     ) -> Result<TerminationVerdict, Rejection> {
-        rwbuild_kernel::termination::check(&self.obligation, certificate)
+        let mut known = None;
+        if certificate.scope == RuleScope::LocallyConfluent {
+            known = Some(self.confluent.of(self.scope, meter)?);
+        }
+        check_within(
+            &self.obligation,
+            certificate,
+            known.as_ref(),
+            &meter.part(CHECK_WORK),
+        )
     }
 }

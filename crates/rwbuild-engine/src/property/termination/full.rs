@@ -21,8 +21,7 @@ fn is_proved(task: &mut Task, goal: &Goal) -> bool {
     let names = function_names(&component.symbols);
     for (effort, reach) in attempts(goal, Depth::Full, task.effort) {
         let search = Termination::STANDARD.search;
-        let claim =
-            ComponentClaim::new(search, task.scope, component, reach, [goal.inherited, None]);
+        let claim = ComponentClaim::new(search, task, component, reach, [goal.inherited, None]);
         let accepted = match task
             .settle_at(&claim.under_full_rewriting(&names), effort)
             .0

@@ -6,7 +6,7 @@ use crate::resolve::{ModuleScope, Origins, hints};
 use rwbuild_kernel::termination::Obligation;
 use rwbuild_syntax::{Advice, Hint};
 use rwbuild_term::{OrderedSet, Stop, Symbol};
-use rwbuild_termination::Misfit;
+use rwbuild_termination::{Fault, HintKind, Misfit};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -22,10 +22,10 @@ pub struct HintMisfit<P = Location> {
     pub others: Vec<P>,
     /// The whole rule.
     pub rule: P,
-    /// Whether the hints are those for polynomials, and not those for a path order.
-    pub is_polynomial: bool,
-    /// If the rule does not grow, the fault is that its recursive call does not get smaller.
-    pub grows: bool,
+    /// Which of the hints are at fault.
+    pub kind: HintKind,
+    /// What goes wrong at the rule.
+    pub fault: Fault,
 }
 
 impl<P> HintMisfit<P> {
@@ -34,8 +34,8 @@ impl<P> HintMisfit<P> {
             hint: convert(&self.hint)?,
             others: self.others.iter().map(&convert).collect::<Option<_>>()?,
             rule: convert(&self.rule)?,
-            is_polynomial: self.is_polynomial,
-            grows: self.grows,
+            kind: self.kind,
+            fault: self.fault,
         })
     }
 }
@@ -88,8 +88,9 @@ pub(crate) fn trace(
             .root()
             .is_some_and(|root| hint.symbols().last() == Some(&root))
     };
-    let is_of_kind =
-        |hint: &&Hint| matches!(hint.advice, Advice::Polynomial { .. }) == misfit.is_polynomial;
+    let is_of_kind = |hint: &&Hint| {
+        matches!(hint.advice, Advice::Polynomial { .. }) == (misfit.kind == HintKind::Polynomial)
+    };
 
     let mut suspects: Vec<&Hint> = items.iter().filter(is_of_kind).collect();
     suspects.sort_by_key(|hint| (is_elsewhere(hint), absent(hint), !names_root(hint)));
@@ -102,7 +103,7 @@ pub(crate) fn trace(
         hint: source.at(first.span),
         others: others.map(|hint| source.at(hint.span)).collect(),
         rule: origins.place_of_rule(&misfit.rule)?,
-        is_polynomial: misfit.is_polynomial,
-        grows: misfit.grows,
+        kind: misfit.kind,
+        fault: misfit.fault,
     }))
 }

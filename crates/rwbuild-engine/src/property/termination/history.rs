@@ -5,9 +5,10 @@ use crate::cache::{Cache, Entry, Key, Section};
 use crate::project::Location;
 use crate::property::{FindingKind, Task, Work};
 use crate::resolve::{Component, ModuleScope, component};
+use crate::workspace::File;
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_kernel::Definitions;
 use rwbuild_kernel::termination::TerminationVerdict;
+use rwbuild_syntax::SourceRule;
 use rwbuild_term::{ConditionalRule, OrderedMap};
 use serde::{Deserialize, Serialize};
 
@@ -128,8 +129,7 @@ struct RuleOutline {
 }
 
 impl RuleOutline {
-    fn of(rule: &ConditionalRule, scope: &ModuleScope) -> Option<Self> {
-        let (file, source) = scope.source_of(rule)?;
+    fn of(rule: &ConditionalRule, file: &File, source: &SourceRule) -> Self {
         let place = file.source.at(source.span);
         let without_comments = place
             .text()
@@ -143,23 +143,38 @@ impl RuleOutline {
         if text.len() > OUTLINE_LENGTH {
             text.replace_range(text.floor_char_boundary(OUTLINE_LENGTH).., "...");
         }
-        Some(Self {
+        Self {
             hash: rule_hash(rule),
             module: file.name.clone(),
             text,
-        })
+        }
     }
 }
 
 impl Outline {
     fn of(component: &Component, scope: &ModuleScope) -> Self {
         let symbols = &component.symbols;
-        let rules = symbols.iter().flat_map(|&symbol| scope.rules_of(symbol));
+        let mut rules = Vec::new();
+        let mut seen = FxHashSet::default();
+        for &symbol in symbols {
+            // A rule that several modules have counts as this one's, or else as the first's by name.
+            let workspace = scope.library.workspace;
+            let mut definers = scope.definers(symbol);
+            definers.sort_by_key(|&module| (module != scope.module, &workspace[module].name));
+            for module in definers {
+                let body = scope.library.body(module);
+                for rule in body.by_root.get(&symbol).into_iter().flatten() {
+                    if seen.insert(rule)
+                        && let Some(source) = body.source_of(rule)
+                    {
+                        rules.push(RuleOutline::of(rule, &workspace[module], source));
+                    }
+                }
+            }
+        }
         Self {
             name: format!("{}::{}", symbols[0].module(), symbols[0].name()),
-            rules: rules
-                .filter_map(|rule| RuleOutline::of(rule, scope))
-                .collect(),
+            rules,
             callees: component::callees(scope, symbols, |symbol| scope.key_of(symbol)),
         }
     }

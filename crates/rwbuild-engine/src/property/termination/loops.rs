@@ -139,30 +139,31 @@ pub(crate) fn trace(
 ) -> FindingKind {
     let endless = |found: &Beginning, continuation| {
         let sequence = Sequence {
-            start: &found.start,
-            steps: &found.steps,
+            start: found.start(),
+            steps: found.steps(),
             recurrence: &[],
             is_recursive,
             origins,
         };
-        let speller = sequence.speller(&found.start);
+        let speller = sequence.speller(found.start());
         sequence.finding(|term| speller.show(term), continuation)
     };
     match witness {
-        Witness::IllFormed(_) => FindingKind::IllFormed,
-        Witness::Invariant(_, found) => endless(found, Continuation::Invariant),
-        Witness::Recurrence(found) => endless(found, Continuation::Family),
-        Witness::Loop(found) => {
+        Witness::IllFormed { .. } => FindingKind::IllFormed,
+        Witness::Invariant { beginning, .. } => endless(beginning, Continuation::Invariant),
+        Witness::Recurrence { beginning, .. } => endless(beginning, Continuation::Family),
+        Witness::Loop { found, .. } => {
+            let round = found.round();
             let sequence = Sequence {
-                start: &found.start,
-                steps: &found.steps,
-                recurrence: &found.position,
+                start: round.start(),
+                steps: round.steps(),
+                recurrence: found.position(),
                 is_recursive,
                 origins,
             };
-            let speller = sequence.speller(&found.instance.apply(&found.start));
-            let show = |term: &Term| speller.show(&found.instance.apply(term));
-            let again = found.end.at(&found.position).unwrap_or(&found.end);
+            let speller = sequence.speller(&found.instance().apply(round.start()));
+            let show = |term: &Term| speller.show(&found.instance().apply(term));
+            let again = found.end().at(found.position()).unwrap_or(found.end());
             sequence.finding(show, Continuation::Instance(show(again)))
         }
     }

@@ -5,16 +5,20 @@ mod claim;
 mod full;
 pub(crate) mod hint_misfits;
 mod history;
+mod local_confluence;
 pub(crate) mod loops;
 pub(crate) mod open_calls;
+mod unused_hints;
 
 pub(crate) use claim::Search;
 pub(super) use full::FullTermination;
 pub use hint_misfits::HintMisfit;
 pub use history::RuleChange;
 pub(crate) use history::{History, changed_rules};
+pub(crate) use local_confluence::ConfluentModules;
 pub use loops::{Call, Continuation, Loop, Step};
 pub use open_calls::{Change, OpenCall, OpenCalls};
+pub use rwbuild_termination::{Fault as HintFault, HintKind, Limit};
 
 use super::{
     Answer, ClosedProof, Demand, Detail, Finding, FindingKind, Methods, Proof, Prover, Task, Work,
@@ -26,7 +30,7 @@ use crate::resolve::{Component, ModuleScope, function_names, hints};
 use claim::ComponentClaim;
 use rustc_hash::FxHashSet;
 use rwbuild_kernel::termination::{RuleScope, TerminationVerdict};
-use rwbuild_term::{Effort, Strategy};
+use rwbuild_term::{Effort, Symbol};
 use rwbuild_termination::{OpenCycle, Reach};
 
 pub(crate) struct Termination {
@@ -96,6 +100,13 @@ impl Prover for Termination {
         if !goals.is_empty() && task.session.mode.may_search() {
             task.notes.warnings = hint_misfits::of_module(task.scope, &task.stop);
         }
+        if task.session.mode.may_search() {
+            unused_hints::warn(
+                &mut task.notes.warnings,
+                task.scope,
+                &owed_symbols(task.scope),
+            );
+        }
         let wants_all = task.detail != Detail::Verdicts;
         let has_loop = |task: &Task| {
             task.notes
@@ -125,6 +136,12 @@ impl Prover for Termination {
     }
 
     fn inherit(&self, task: &mut Task, closed: Vec<ClosedProof>) {
+        if !closed.is_empty() && task.session.mode.may_search() {
+            // The module's hints also serve the proofs that it has to establish again.
+            let mut components = owed_symbols(task.scope);
+            components.extend(closed.iter().map(|closed| &closed.component.symbols[..]));
+            unused_hints::warn(&mut task.notes.warnings, task.scope, &components);
+        }
         for goal in inherited_goals(task, closed) {
             self.prove(task, goal, Depth::Full);
         }
@@ -155,6 +172,15 @@ fn inherited_goals(task: &Task, mut closed: Vec<ClosedProof>) -> Vec<Goal> {
         }
     }
     goals
+}
+
+fn has_no_calls(cycles: &[OpenCycle]) -> bool {
+    cycles.iter().all(|cycle| cycle.calls.is_empty())
+}
+
+fn owed_symbols<'a>(scope: &'a ModuleScope) -> Vec<&'a [Symbol]> {
+    let owed = scope.interface().owed_components();
+    owed.map(|component| &component.symbols[..]).collect()
 }
 
 /// The searches to make for a goal, in order.
@@ -213,6 +239,7 @@ impl Termination {
             Outcome::Open(_) if depth == Depth::Glance => return Some(result.goal),
             Outcome::Open(cycles) => Some(FindingKind::OpenCalls(OpenCalls {
                 cycles: open_calls::trace(cycles, scope),
+                limits: open_calls::limits(cycles),
                 effort: task.effort,
                 ends_innermost: self.ends_innermost(task, &result.goal.component),
             })),
@@ -248,12 +275,14 @@ impl Termination {
                 Reach::Portable => [past.and_then(|past| past.portable), None],
                 Reach::Closed => [goal.inherited, past.and_then(|past| past.closed)],
             };
-            let claim = ComponentClaim::new(self.search, task.scope, component, reach, earlier);
+            let claim = ComponentClaim::new(self.search, task, component, reach, earlier);
             let (answer, cost) = task.settle_at(&claim, effort);
             work = work.max(cost);
             match answer {
                 // A closed search that could not begin says less than the portable one before it.
-                Answer::Open(cycles) if cycles.is_empty() && reach == Reach::Closed => {}
+                Answer::Open(cycles)
+                    if has_no_calls(&cycles)
+                        && matches!(&outcome, Outcome::Open(earlier) if !earlier.is_empty()) => {}
                 Answer::Open(cycles) => outcome = Outcome::Open(cycles),
                 Answer::Failed(kind) => {
                     outcome = Outcome::Failed(kind);
@@ -288,10 +317,10 @@ impl Termination {
     /// Whether the kernel accepts a proof, from the cache or a quick search, that the component's
     /// calls end innermost.
     fn ends_innermost(&self, task: &mut Task, component: &Component) -> bool {
-        if task.scope.strategy() != Strategy::Full {
+        if task.scope.strategy().needs_normal_arguments() {
             return false;
         }
-        let claim = ComponentClaim::innermost(self.search, task.scope, component);
+        let claim = ComponentClaim::innermost(self.search, task, component);
         match task.settle_at(&claim, Effort::Quick).0 {
             Answer::Accepted(accepted) => {
                 !matches!(accepted.verified, TerminationVerdict::Refuted(_))

@@ -4,7 +4,7 @@ use super::Call;
 use crate::resolve::{Origins, Speller};
 use rwbuild_syntax::{Role, SourceRule};
 use rwbuild_term::{Effort, Term};
-use rwbuild_termination::OpenCycle;
+use rwbuild_termination::{Limit, OpenCycle};
 
 /// What a call does with its arguments, as far as can be seen from the rule.
 #[derive(Clone, Debug)]
@@ -41,10 +41,23 @@ pub struct OpenCall {
 pub struct OpenCalls {
     /// The calls of each may lead to one another.
     pub cycles: Vec<Vec<OpenCall>>,
+    /// Those that kept the search from trying all that it would have.
+    pub limits: Vec<Limit>,
     /// How hard the search tried.
     pub effort: Effort,
     /// Whether the kernel has accepted a proof that they end under the innermost strategy.
     pub ends_innermost: bool,
+}
+
+/// The limits that were reached on any of the cycles, each once.
+pub(crate) fn limits(cycles: &[OpenCycle]) -> Vec<Limit> {
+    let mut limits = Vec::new();
+    for &limit in cycles.iter().flat_map(|cycle| &cycle.limits) {
+        if !limits.contains(&limit) {
+            limits.push(limit);
+        }
+    }
+    limits
 }
 
 fn change(written: &SourceRule, callee: &Term, origins: &dyn Origins) -> Change {

@@ -1,6 +1,7 @@
 //! Loops: a term leads to a term that contains an instance of it, so the same steps can be made for
 //! ever.
 
+use super::Beginning;
 use super::normal::Rounds;
 use crate::Rejection;
 use crate::rejection::{Checked, require, well_formed};
@@ -100,18 +101,39 @@ pub struct LoopStep {
 /// A loop as the kernel has replayed it.
 #[derive(Clone, Debug)]
 pub struct CheckedLoop {
-    /// The term before the first step.
-    pub start: Term,
-    /// Those of one round.
-    pub steps: Vec<LoopStep>,
+    round: Beginning,
+    end: Term,
+    position: Position,
+    substitution: Substitution,
+    instance: Substitution,
+}
+
+impl CheckedLoop {
+    /// The start term, and the steps until it recurs.
+    pub fn round(&self) -> &Beginning {
+        &self.round
+    }
+
     /// The last step's result, rearranged if the axioms are needed to see the recurrence.
-    pub end: Term,
-    /// Where `end` holds `start` under `substitution`.
-    pub position: Position,
-    /// What one round does to the variables of `start`.
-    pub substitution: Substitution,
-    /// The infinite derivation begins with `start` under this; empty unless a condition needs it.
-    pub instance: Substitution,
+    pub fn end(&self) -> &Term {
+        &self.end
+    }
+
+    /// Where [`Self::end`] holds the instance of the start term.
+    pub fn position(&self) -> &[usize] {
+        &self.position
+    }
+
+    /// What turns the start term into that instance.
+    pub fn substitution(&self) -> &Substitution {
+        &self.substitution
+    }
+
+    /// The infinite derivation begins with the start term under this; empty unless a condition
+    /// needs it.
+    pub fn instance(&self) -> &Substitution {
+        &self.instance
+    }
 }
 
 const SIZE_LIMIT: usize = 1_000_000;
@@ -312,8 +334,10 @@ impl Loop {
             "the start term recurs",
         )?;
         Ok(CheckedLoop {
-            start: self.start.clone(),
-            steps,
+            round: Beginning {
+                start: self.start.clone(),
+                steps,
+            },
             end,
             position: self.position.clone(),
             substitution: self.substitution.clone(),

@@ -37,26 +37,53 @@ pub enum Refutation {
 #[derive(Clone, Debug)]
 pub struct Counterexample(Witness);
 
-/// What the kernel has seen of an endless computation.
+/// What the kernel has seen of an endless computation. No other crate can make a variant.
 #[derive(Clone, Debug)]
 pub enum Witness {
     /// A term leads to an instance of itself.
-    Loop(Box<CheckedLoop>),
+    #[non_exhaustive]
+    Loop {
+        /// The steps, as they were replayed.
+        found: Box<CheckedLoop>,
+    },
     /// Rewriting never leaves a set of terms that holds no normal form.
-    Invariant(Invariant, Beginning),
+    #[non_exhaustive]
+    Invariant {
+        /// The automaton of the set.
+        invariant: Invariant,
+        /// Some steps from a term of the set.
+        beginning: Beginning,
+    },
     /// Each member of a family leads to another.
-    Recurrence(Beginning),
+    #[non_exhaustive]
+    Recurrence {
+        /// Some steps from the least member.
+        beginning: Beginning,
+    },
     /// A rule can bring in its own left side.
-    IllFormed(ConditionalRule),
+    #[non_exhaustive]
+    IllFormed {
+        /// In canonical form.
+        rule: ConditionalRule,
+    },
+}
+
+impl Witness {
+    /// The steps that there are to show; none for an ill-formed rule.
+    pub fn beginning(&self) -> Option<&Beginning> {
+        match self {
+            Self::Loop { found } => Some(found.round()),
+            Self::Invariant { beginning, .. } | Self::Recurrence { beginning } => Some(beginning),
+            Self::IllFormed { .. } => None,
+        }
+    }
 }
 
 /// The first few steps of an endless derivation.
 #[derive(Clone, Debug)]
 pub struct Beginning {
-    /// The term before the first step.
-    pub start: Term,
-    /// Each is made on the result of the one before.
-    pub steps: Vec<LoopStep>,
+    start: Term,
+    steps: Vec<LoopStep>,
 }
 
 impl Beginning {
@@ -89,11 +116,14 @@ pub(crate) fn check(
         Refutation::Loop(claim) => {
             require_own(obligation, &rules, &claim.start, claim.symbols())?;
             let found = Box::new(claim.check(&rules, obligation.strategy(), meter)?);
-            Witness::Loop(found)
+            Witness::Loop { found }
         }
         Refutation::Invariant(claim) => {
             require_own(obligation, &rules, &claim.start, claim.symbols())?;
-            Witness::Invariant(claim.clone(), claim.check(&rules, meter)?)
+            Witness::Invariant {
+                invariant: claim.clone(),
+                beginning: claim.check(&rules, meter)?,
+            }
         }
         Refutation::Recurrence(claim) => {
             let beginning = claim.check(&rules, obligation.strategy(), meter)?;
@@ -103,7 +133,7 @@ pub(crate) fn check(
                 &beginning.start,
                 beginning.start.symbols(),
             )?;
-            Witness::Recurrence(beginning)
+            Witness::Recurrence { beginning }
         }
         Refutation::IllFormed(rule) => {
             require(
@@ -126,7 +156,7 @@ pub(crate) fn check(
                 .zip(rule.symbols().skip(1))
                 .all(|(f, g)| f.result_sort() == g.result_sort());
             require(is_unsorted && same_sort, "the rule is over one sort")?;
-            Witness::IllFormed(rule.clone())
+            Witness::IllFormed { rule: rule.clone() }
         }
     };
     Ok(Counterexample(witness))
