@@ -56,8 +56,8 @@ fn a_fork_blocks_importers_and_is_in_every_format() {
         project.run(command).expect(
             status,
             &[
-                "first(0 + x)",
-                "first(x)",
+                "first(0 + m)",
+                "first(m)",
                 "specs/first.rw:4",
                 "specs/add.rw:6",
             ],
@@ -92,7 +92,7 @@ fn only_what_an_edit_can_affect_is_examined_again() {
     );
     project
         .run("explain twice")
-        .expect(0, &["`twice`: confluence", "Newman", "twice(s(x) + y)"]);
+        .expect(0, &["`twice`: confluence", "Newman", "twice(s(m) + n)"]);
 }
 
 #[test]

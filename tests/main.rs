@@ -14,6 +14,7 @@ mod limits;
 mod lsp;
 mod manual;
 mod messages;
+mod names;
 mod pictures;
 mod prove;
 mod random;

@@ -174,3 +174,11 @@ fn a_graph_that_mermaid_would_refuse_comes_with_a_warning() {
     }
     mermaid().expect(0, &["characters", "at most 50000", "`maxTextSize`"]);
 }
+
+#[test]
+fn a_report_that_cannot_be_written_is_no_mistake_in_the_input() {
+    let project = Project::new(&[("minus", MINUS)]);
+    project
+        .run("report --output missing/report.html")
+        .expect(3, &["cannot write the report"]);
+}

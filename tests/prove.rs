@@ -70,3 +70,35 @@ fn unusable_input_has_no_answer() {
         assert_eq!(prove(rules, arguments).expect(2, &[part]).stdout, "");
     }
 }
+
+#[test]
+fn the_competition_can_call_the_binary_as_its_solver() {
+    let project = Project::empty();
+    project.write(
+        "p.trs",
+        "(VAR x y) (RULES f(a, b, x) -> f(x, x, x)  g(x, y) -> x  g(x, y) -> y)",
+    );
+    let first_line = |arguments: &str| {
+        let output = project.command(arguments).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stdout)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(first_line("--name"), "rwbuild");
+    assert_eq!(
+        first_line("--timeout=60 --category=TRS_Standard p.trs"),
+        "NO"
+    );
+    assert_eq!(
+        first_line("--timeout=60 --category=TRS_Innermost p.trs"),
+        "YES"
+    );
+    assert_eq!(
+        first_line("--timeout=60 --category=TRS_Outermost p.trs"),
+        "MAYBE"
+    );
+}

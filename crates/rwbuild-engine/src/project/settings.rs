@@ -1,6 +1,7 @@
 //! What is asked of each module: which properties, how strictly, and with how much effort.
 
 use globset::GlobMatcher;
+use rwbuild_syntax::normalize_name;
 use rwbuild_term::{Effort, Strategy};
 
 /// What follows when a property is not proved.
@@ -42,7 +43,7 @@ impl Pattern {
     }
 
     pub(crate) fn matches(&self, module: &str) -> bool {
-        self.0.is_match(module)
+        self.0.is_match(module) || (!module.is_ascii() && self.0.is_match(&*normalize_name(module)))
     }
 
     /// A plain name beats every glob, and among globs the one with more literal characters wins.

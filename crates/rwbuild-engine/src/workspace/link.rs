@@ -5,7 +5,7 @@ use crate::project::Project;
 use crate::project::{Diagnostic, Label};
 use crate::workspace::File;
 use rustc_hash::FxHashMap;
-use rwbuild_syntax::{Code, Import, Span, closest, spell_module};
+use rwbuild_syntax::{Code, Import, Span, closest, normalize_name, spell_module};
 use std::cell::LazyCell;
 
 /// A suggestion costs a pass over all names, and one deleted module can leave thousands of imports
@@ -79,6 +79,13 @@ pub(super) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
             .zip(0..)
             .collect()
     });
+    let composed: LazyCell<FxHashMap<_, usize>, _> = LazyCell::new(|| {
+        names
+            .iter()
+            .map(|name| normalize_name(name))
+            .zip(0..)
+            .collect()
+    });
     let mut missing = 0;
     let mut imports = Vec::new();
     for file in files {
@@ -91,6 +98,11 @@ pub(super) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
                 format!("{}{}", package.prefix, link.name),
             ];
             let mut found = candidates.iter().find_map(|name| exact.get(name.as_str()));
+            if found.is_none() {
+                found = candidates
+                    .iter()
+                    .find_map(|name| composed.get(&*normalize_name(name)));
+            }
             if found.is_none() && file.dialect.conventions().imports_ignore_case {
                 found = candidates
                     .iter()

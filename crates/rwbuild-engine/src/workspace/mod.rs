@@ -14,7 +14,7 @@ use crate::project::discover::discover;
 use crate::project::{Diagnostic, Overlays, Project};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use rwbuild_syntax::Code;
+use rwbuild_syntax::{Code, normalize_name};
 use std::path::Path;
 use std::time::Instant;
 
@@ -148,6 +148,18 @@ impl<'p> Workspace<'p> {
 
     pub(crate) fn by_name(&self) -> &[ModuleId] {
         &self.by_name
+    }
+
+    /// Like [`Workspace::find`], however the accents of `name` are encoded. Some systems decompose
+    /// them in the names of files, and few keyboards do.
+    pub(crate) fn find_as_written(&self, name: &str) -> Option<ModuleId> {
+        if name.is_ascii() {
+            return self.find(name);
+        }
+        let normal = normalize_name(name);
+        let is_meant = |&module: &ModuleId| normalize_name(&self[module].name) == normal;
+        self.find(name)
+            .or_else(|| self.by_name.iter().copied().find(is_meant))
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<ModuleId> {

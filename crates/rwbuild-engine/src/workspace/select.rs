@@ -69,7 +69,7 @@ fn no_match(workspace: &Workspace, text: &str) -> Diagnostic {
 
 /// The modules that one argument stands for.
 fn matching(workspace: &Workspace, text: &str) -> Result<Vec<ModuleId>, Box<Diagnostic>> {
-    if let Some(module) = workspace.find(text) {
+    if let Some(module) = workspace.find_as_written(text) {
         return Ok(vec![module]);
     }
     let mut modules = under_path(workspace, text);

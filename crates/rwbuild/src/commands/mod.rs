@@ -1,6 +1,7 @@
 //! The subcommands, each in a file with its arguments.
 
 mod cache;
+mod category;
 mod check;
 mod complete;
 mod completions;
@@ -23,6 +24,7 @@ use crate::interrupt;
 use clap::Parser;
 use rwbuild_engine::{Diagnostic, Status};
 use rwbuild_syntax::Code;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// How a command ended, or why it could not do its work.
@@ -90,8 +92,19 @@ impl Command {
     }
 }
 
+/// The termination competition calls a solver with the options of `prove`, and no command.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let first = arguments.get(1).and_then(|first| first.to_str());
+    let option = first.and_then(|first| first.split('=').next());
+    if matches!(option, Some("--name" | "--timeout" | "--category")) {
+        arguments.insert(1, "prove".into());
+    }
+    arguments
+}
+
 pub(crate) fn main() -> ExitCode {
-    let Cli { command, console } = Cli::parse();
+    let Cli { command, console } = Cli::parse_from(arguments());
     let ending = std::panic::catch_unwind(|| command.run(console)).unwrap_or_else(|_| {
         Err(vec![
             Diagnostic::error(Code::Internal, "rwbuild failed")

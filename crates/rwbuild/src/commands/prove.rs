@@ -1,6 +1,7 @@
 //! `rwbuild prove`.
 
 use super::Ending;
+use super::category::Category;
 use crate::arguments::{Jobs, property, seconds};
 use crate::console::Console;
 use rwbuild_engine::{ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status};
@@ -26,7 +27,14 @@ Examples:
 )]
 pub(super) struct Prove {
     /// The problem; `-` is standard input
-    file: PathBuf,
+    #[arg(required_unless_present = "name")]
+    file: Option<PathBuf>,
+    /// Only print the name of the solver, as the competition asks
+    #[arg(long)]
+    name: bool,
+    /// The competition's category, such as TRS_Innermost; for one that asks something else the answer is MAYBE
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["strategy", "property"])]
+    category: Option<Category>,
     /// What to prove
     #[arg(long, default_value = "termination", value_parser = property)]
     property: Property,
@@ -58,16 +66,27 @@ enum Strategy {
 impl Prove {
     pub(super) fn run(self, console: Console) -> Ending {
         let started = Instant::now();
-        self.cpf
-            .as_deref()
-            .map(super::cpf::check_replaceable)
-            .transpose()?;
-        let problem = Arc::new(FlatProblem::read(&self.file, self.input_format)?);
+        let file = match &self.file {
+            Some(file) if !self.name => file,
+            _ => {
+                console.print(|out, _| writeln!(out, "rwbuild"))?;
+                return Ok(Status::Passed);
+            }
+        };
+        let of_category = match &self.category {
+            None => None,
+            Some(Category::Termination(strategy)) => *strategy,
+            Some(Category::Unsupported(name)) => return decline(console, name),
+        };
+        if let Some(path) = &self.cpf {
+            super::cpf::check_replaceable(path)?;
+        }
+        let problem = Arc::new(FlatProblem::read(file, self.input_format)?);
         console.complain(rwbuild_report::problem_diagnostics(&problem));
         let strategy = match self.strategy {
             Some(Strategy::Full) => rwbuild_term::Strategy::Full,
             Some(Strategy::Innermost) => rwbuild_term::Strategy::Innermost,
-            None => problem.problem.strategy.unwrap_or_default(),
+            None => of_category.or(problem.problem.strategy).unwrap_or_default(),
         };
         if self.property != Property::Termination {
             return self.confluence(console, &problem, strategy, started);
@@ -155,6 +174,18 @@ impl Prove {
     }
 }
 
+/// Answers for a category that asks another question than termination under a known strategy.
+fn decline(console: Console, category: &str) -> Ending {
+    let message = format!("`prove` does not take part in the category `{category}`");
+    let help = "it knows TRS_Standard, SRS_Standard, TRS_Innermost, TRS_Equational and \
+                TRS_Conditional";
+    console.complain(vec![
+        Diagnostic::warning(Code::Unsupported, message).help(help),
+    ]);
+    console.print(|out, _| writeln!(out, "MAYBE"))?;
+    Ok(Status::Passed)
+}
+
 /// Searches on another thread, so that the command ends on time even if some step of the search
 /// does not.
 fn within<T: Send + 'static>(
@@ -169,7 +200,8 @@ fn within<T: Send + 'static>(
         )]
     };
     let (sender, receiver) = mpsc::channel();
-    let search = move || drop(sender.send(search()));
+    // After the time limit nobody is listening, which is no failure.
+    let search = move || sender.send(search()).ok();
     std::thread::Builder::new()
         .stack_size(16 << 20)
         .spawn(search)

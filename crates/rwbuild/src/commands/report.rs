@@ -49,11 +49,11 @@ fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
 
 impl Report {
     pub(super) fn run(self, console: Console) -> Ending {
-        let file = Some(&self.output).filter(|path| *path != Path::new("-"));
-        file.map(|path| {
-            output::check_replaceable(path, HTML_OPENING).map_err(|error| unwritable(path, error))
-        })
-        .transpose()?;
+        let is_file = self.output != Path::new("-");
+        if is_file {
+            output::check_replaceable(&self.output, HTML_OPENING)
+                .map_err(|error| unwritable(&self.output, error))?;
+        }
         let (project, cache, options) = self.check.begin()?;
         let options = Options {
             modules: self.modules,
@@ -70,15 +70,18 @@ impl Report {
             return Ok(Status::Passed);
         };
         let status = complain_of_mistakes(console, &overview.report);
-        let Some(path) = file else {
-            return console
-                .print(|out, _| write_html(out, &overview))
-                .map(|()| status);
-        };
+        if !is_file {
+            console.print(|out, _| write_html(out, &overview))?;
+            return Ok(status);
+        }
+        let path = &self.output;
         let mut page = Vec::new();
         let written = write_html(&mut page, &overview)
             .and_then(|()| output::replace(path, HTML_OPENING, &page));
-        written.map_err(|error| unwritable(path, error))?;
+        if let Err(error) = written {
+            console.complain(unwritable(path, error));
+            return Ok(Status::InternalFailure);
+        }
         let modules = rwbuild_report::count(overview.report.modules.len(), "module");
         console.say(&format!(
             "Wrote the report on {modules} to {}",
