@@ -65,7 +65,7 @@ fn is_permutation(equation: &Rule) -> bool {
 /// Why there is no convergent module.
 pub enum CompletionFailure {
     /// The search found none.
-    Unfinished(UnfinishedCompletion),
+    Unfinished(Box<UnfinishedCompletion>),
     /// The kernel refused the one that it found.
     Rejected(Rejection),
 }
@@ -121,7 +121,7 @@ impl<'a> Presentation<'a> {
     pub fn complete(&self, stop: &Stop) -> Result<String, CompletionFailure> {
         let host = SearchHost(stop);
         let completed = complete(&self.rules, &self.equations, &host, &host.meter())
-            .map_err(|best| CompletionFailure::Unfinished(self.unfinished(&best, stop)))?;
+            .map_err(|best| CompletionFailure::Unfinished(self.unfinished(&best, stop).into()))?;
         self.check(&completed)
             .map_err(CompletionFailure::Rejected)?;
         let mut rules: Vec<Rule> = completed
