@@ -23,7 +23,8 @@ pub(crate) struct History {
     pub(crate) previous: Option<Key>,
     /// What the change between those two cost.
     pub(crate) work: Work,
-    /// The hash of its hints, if it had any, and the keys of its last proof of each kind with those.
+    /// The hash of its hints, if it had any, and the keys of its last proof of each kind with
+    /// those.
     hints: Option<Key>,
     pub(super) portable: Option<Key>,
     pub(super) closed: Option<Key>,
@@ -157,7 +158,7 @@ impl Outline {
         let mut rules = Vec::new();
         let mut seen = FxHashSet::default();
         for &symbol in symbols {
-            // A rule that several modules have counts as this one's, or else as the first's by name.
+            // A repeated rule counts as this module's, or else as that of the first by name.
             let workspace = scope.library.workspace;
             let mut definers = scope.definers(symbol);
             definers.sort_by_key(|&module| (module != scope.module, &workspace[module].name));
