@@ -236,7 +236,7 @@ fn interpreting(entries: &[(&str, &[u32], i64)]) -> Hints {
 
 #[test]
 fn only_a_rule_with_a_recursive_call_is_blamed_for_it() {
-    let text = "f(x) -> x | g(x) = no; f(x) -> f(k(x)) | g(x) = yes; g(x) -> x; k(x) -> s(x)";
+    let text = "f(x) -> x | g(x) = no; f(x) -> f(k(x)) | g(x) = yes; g(x) -> yes; k(x) -> s(x)";
     assert_eq!(
         faults(text, interpreting(&[("f", &[1], 0)])),
         [(1, Fault::CallIsNotSmaller)]
