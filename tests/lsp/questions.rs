@@ -42,6 +42,50 @@ fn hover_shows_the_declaration_and_the_verdict() {
 }
 
 #[test]
+fn names_in_measures_lemmas_and_assumptions_are_resolved() {
+    let project = Project::new(&[("minus", MINUS)]);
+    let mut editor = Editor::new(&project);
+    let main = &uri(&project, "specs/main.rw");
+    let text = "import minus\nsort B\nop f : Nat -> Nat\nop f : B -> B\nvar k : Nat\n\
+        hint decreases f(k) by (0, k - f(0))\nlemma f(0) = f(0)\nassume terminating (f : B -> B)\n";
+    editor.write(main, text);
+    for (context, wanted, unwanted) in [
+        ("decreases |f", "op f : Nat", "op f : B"),
+        ("k - |f", "op f : Nat", "op f : B"),
+        ("(0, |k", "var k : Nat", "op f"),
+        ("lemma |f", "op f : Nat", "op f : B"),
+        ("terminating (|f", "op f : B", "op f : Nat"),
+    ] {
+        let hover = editor.hover(main, context);
+        assert!(
+            hover.contains(wanted) && !hover.contains(unwanted),
+            "{context}: {hover}"
+        );
+    }
+}
+
+#[test]
+fn hover_names_the_assumptions_of_a_verdict() {
+    let project = Project::new(&[("minus", MINUS)]);
+    project.manifest("[check]\neffort = \"quick\"\n");
+    let mut editor = Editor::new(&project);
+    let main = &uri(&project, "specs/main.rw");
+    let text = "import minus\nop hail half odd : Nat -> Nat\nop triple : Nat -> Nat\nvar k : Nat\n\
+        rule half(0) -> 0\nrule half(s(s(k))) -> s(half(k))\n\
+        rule odd(0) -> 0\nrule odd(s(0)) -> s(0)\nrule odd(s(s(k))) -> odd(k)\n\
+        rule triple(0) -> 0\nrule triple(s(k)) -> s(s(s(triple(k))))\n\
+        rule hail(s(s(k))) -> hail(s(half(k))) when odd(k) = 0\n\
+        rule hail(s(s(k))) -> hail(s(triple(s(s(k))))) when odd(k) = s(0)\n\
+        assume terminating hail\n";
+    editor.write(main, text);
+    let hover = editor.hover(main, "terminating |hail");
+    assert!(
+        hover.contains("termination of main: assumed, because of hail"),
+        "{hover}"
+    );
+}
+
+#[test]
 fn users_text_stays_inside_the_fences_of_a_hover() {
     let project = Project::new(&[("minus", MINUS)]);
     let mut editor = Editor::new(&project);
@@ -121,6 +165,11 @@ fn completion_offers_what_fits_the_place_in_unfinished_text() {
     let start = "import nat.minus\nop `is-zero` : Nat -> Nat\nvar k : Nat\n";
     for (typed, wanted) in [
         ("ru|", &["rule"][..]),
+        ("lem|", &["lemma"]),
+        ("assume |", &["terminating"]),
+        ("assume terminating is|", &["`is-zero`"]),
+        ("hint dec|", &["decreases"]),
+        ("hint decreases s(k) by k|", &["k"]),
         ("import |", &["nat.minus", "nat.other"]),
         ("import absent nat.o|", &["nat.other"]),
         ("op f : N|", &["Nat"]),

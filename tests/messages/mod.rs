@@ -3,6 +3,7 @@
 //! After changing a message on purpose, run `INSTA_UPDATE=always cargo test -p rwbuild messages`,
 //! and read what `git diff` shows.
 
+mod assumptions;
 mod commands;
 mod findings;
 mod formats;

@@ -36,7 +36,7 @@ pub use property::{
 pub use query::*;
 pub use resolve::{Resolved, Spelling};
 pub use run::{
-    Blocker, Check, ModuleReport, Observer, Options, Report, Status, Verdict, check,
+    Assumption, Blocker, Check, ModuleReport, Observer, Options, Report, Status, Verdict, check,
     collect_garbage, thread_pool,
 };
 pub use rwbuild_analysis::Limit;

@@ -58,18 +58,20 @@ pub(crate) fn complete(view: &View, offset: usize, encoding: Encoding) -> Comple
         ..Default::default()
     };
     let mut list = CompletionList::default();
-    if let Expected::OneOf(words) = caret.expected {
-        for (rank, word) in words.iter().filter(|word| fits(word, &typed)).enumerate() {
-            list.items
-                .push(item(rank, word, word, CompletionItemKind::KEYWORD));
-        }
-        return list;
+    let words = match caret.expected {
+        Expected::OneOf(words) => words,
+        Expected::Hint => &Expected::HINT_KINDS,
+        _ => &[],
+    };
+    for (rank, word) in words.iter().filter(|word| fits(word, &typed)).enumerate() {
+        list.items
+            .push(item(rank, word, word, CompletionItemKind::KEYWORD));
     }
     let mut found = candidates(view, &caret);
     found.retain(|meaning| fits(meaning.name(), &typed));
     found.sort_by_key(|meaning| (meaning.name() != typed, !meaning.name().starts_with(&typed)));
     list.is_incomplete = found.len() > ITEMS_SENT;
-    for (rank, &meaning) in found.iter().take(ITEMS_SENT).enumerate() {
+    for (rank, &meaning) in (list.items.len()..).zip(found.iter().take(ITEMS_SENT)) {
         let text = spelling(meaning, view);
         list.items.push(CompletionItem {
             detail: Some(printable(&meaning.item()).into_owned()),

@@ -32,7 +32,12 @@ fn comment(place: &Location) -> Vec<String> {
 fn verdict(module: &ModuleReport, check: &Check) -> String {
     let functions = check.findings.iter().flat_map(|finding| &finding.functions);
     let blockers = check.blocked_by.iter().map(|blocker| &blocker.module);
-    let culprits: BTreeSet<&str> = functions.chain(blockers).map(String::as_str).collect();
+    let assumed = check.assumptions.iter().map(|one| &one.function);
+    let culprits: BTreeSet<&str> = functions
+        .chain(blockers)
+        .chain(assumed)
+        .map(String::as_str)
+        .collect();
     let mut names: Vec<_> = culprits.iter().copied().take(CULPRITS_SHOWN).collect();
     if culprits.len() > CULPRITS_SHOWN {
         names.push("...");

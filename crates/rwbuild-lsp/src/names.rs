@@ -4,7 +4,7 @@ use rwbuild_engine::{Location, View};
 use rwbuild_syntax::{
     Caret, Declaration, Expected, Span, VariableDeclaration, spell, spell_module,
 };
-use rwbuild_term::Sort;
+use rwbuild_term::{Sort, Term};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning<'a> {
@@ -92,6 +92,7 @@ pub(crate) fn candidates<'a>(view: &'a View, caret: &Caret) -> Vec<Meaning<'a>> 
             .map(|name| Meaning::Module(name))
             .collect(),
         Expected::Sort => view.sorts.iter().copied().map(Meaning::Sort).collect(),
+        Expected::Hint => view.symbols.iter().map(Meaning::Symbol).collect(),
         Expected::Term => {
             let mut names = Vec::new();
             // A variable cannot be qualified.
@@ -112,8 +113,8 @@ pub(crate) fn candidates<'a>(view: &'a View, caret: &Caret) -> Vec<Meaning<'a>> 
     found
 }
 
-/// The name that includes the byte at `offset`, if it stands in an import or a declaration.
-fn in_declaration(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
+/// The name that includes the byte at `offset`, if it stands in an item without terms.
+fn outside_terms(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     let module = &view.module;
     let is_here = |span: Span| span.range().contains(&offset);
     if let Some(import) = view.imports.iter().find(|found| is_here(found.span)) {
@@ -128,6 +129,13 @@ fn in_declaration(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     if let Some(found) = module.symbols.iter().find(|found| is_here(found.span)) {
         return Some((found.span, Meaning::Symbol(found)));
     }
+    if let Some(item) = module.assumptions.iter().find(|item| is_here(item.name)) {
+        let found = view
+            .symbols
+            .iter()
+            .find(|found| found.symbol == item.symbol)?;
+        return Some((item.name, Meaning::Symbol(found)));
+    }
     let found = module.variables.iter().find(|found| is_here(found.span))?;
     Some((found.span, Meaning::Variable(found)))
 }
@@ -136,11 +144,16 @@ fn in_declaration(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
 fn in_statement(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     let module = &view.module;
     let is_here = |span: Span| span.range().contains(&offset);
+    if let Some(measure) = module.measures.iter().find(|found| is_here(found.span)) {
+        let (term, site) = measure.occurrences().find(|(_, site)| is_here(site.name))?;
+        return Some((site.name, meaning_of_root(view, term, &measure.variables)?));
+    }
     let statements = [
         &module.rules,
         &module.tests,
         &module.equations,
         &module.conjectures,
+        &module.lemmas,
     ];
     let statement = statements
         .into_iter()
@@ -149,14 +162,22 @@ fn in_statement(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     let (term, site) = statement
         .occurrences()
         .find(|(_, site)| is_here(site.name))?;
-    let meaning = if let Some(var) = term.as_var() {
-        let name = &statement.variables[var.index()];
-        Meaning::Variable(module.variables.iter().find(|found| found.name == *name)?)
-    } else {
-        let root = term.root()?;
-        Meaning::Symbol(view.symbols.iter().find(|found| found.symbol == root)?)
-    };
-    Some((site.name, meaning))
+    Some((
+        site.name,
+        meaning_of_root(view, term, &statement.variables)?,
+    ))
+}
+
+/// `variables` are the names of those of `term`.
+fn meaning_of_root<'a>(view: &'a View, term: &Term, variables: &[String]) -> Option<Meaning<'a>> {
+    if let Some(var) = term.as_var() {
+        let mut declared = view.module.variables.iter();
+        let found = declared.find(|found| found.name == variables[var.index()]);
+        return found.map(Meaning::Variable);
+    }
+    let root = term.root()?;
+    let found = view.symbols.iter().find(|found| found.symbol == root);
+    found.map(Meaning::Symbol)
 }
 
 /// The name at `offset`, or else the one that ends there. In an item with mistakes it may have
@@ -164,7 +185,7 @@ fn in_statement(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
 pub(crate) fn lookup(view: &View, offset: usize) -> Option<(Location, Vec<Meaning<'_>>)> {
     let text = &view.source.text;
     let including = |byte: usize| {
-        let resolved = in_declaration(view, byte).or_else(|| in_statement(view, byte));
+        let resolved = outside_terms(view, byte).or_else(|| in_statement(view, byte));
         if let Some((span, meaning)) = resolved {
             return Some((view.source.at(span), vec![meaning]));
         }

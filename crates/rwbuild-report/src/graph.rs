@@ -48,6 +48,7 @@ struct Style {
 fn style(verdict: Option<Verdict>) -> Style {
     let (class, fill, outline) = match verdict {
         Some(Verdict::Proved) => ("proved", "#d5f0dc", "#1a7f37"),
+        Some(Verdict::Assumed) => ("assumed", "#d7ebff", "#0969da"),
         Some(Verdict::Disproved) => ("disproved", "#ffd8d3", "#cf222e"),
         Some(Verdict::Unknown) => ("unknown", "#fdeeb8", "#9a6700"),
         Some(Verdict::Blocked) => ("blocked", "#dde3ea", "#59636e"),

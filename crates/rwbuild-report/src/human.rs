@@ -3,10 +3,10 @@
 
 use crate::excerpt::{Colors, render};
 use crate::findings::diagnostics;
-use crate::summary::{summary, worst};
+use crate::summary::{assumed_functions, summary, worst};
 use crate::text::{count, one_line};
 use anstyle::{AnsiColor, Style};
-use rwbuild_engine::{ModuleReport, Property, Report, Status, Verdict, Work};
+use rwbuild_engine::{Blocker, ModuleReport, Property, Report, Status, Verdict, Work};
 use rwbuild_term::OrderedSet;
 use std::io::{self, Write};
 
@@ -40,6 +40,14 @@ fn status_line(
         "{style}{word:>10}{style:#}  {}",
         one_line(text.trim_end())
     )
+}
+
+fn blocker_name(blocker: &Blocker, blocked: &ModuleReport) -> String {
+    if blocker.module == blocked.name {
+        format!("its {}", blocker.property.name())
+    } else {
+        blocker.module.clone()
+    }
 }
 
 fn module_lines(
@@ -107,6 +115,10 @@ fn module_lines(
                     },
                 )
             }
+            (Some(Verdict::Assumed), _) => {
+                let functions = assumed_functions([module]);
+                (alarm, "Assumed", format!("the termination of {functions}"))
+            }
             (Some(Verdict::Error), _) => (alarm, "Error", String::new()),
             (Some(Verdict::Blocked), _) => {
                 blocked += 1;
@@ -114,8 +126,9 @@ fn module_lines(
                     continue;
                 }
                 let blockers = module.checks.iter().flat_map(|check| &check.blocked_by);
-                let blockers: OrderedSet<&str> =
-                    blockers.map(|blocker| blocker.module.as_str()).collect();
+                let blockers: OrderedSet<String> = blockers
+                    .map(|blocker| blocker_name(blocker, module))
+                    .collect();
                 (
                     alarm,
                     "Blocked",

@@ -37,9 +37,19 @@ struct Property<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     blocked_by: Vec<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumptions: Vec<Assumption<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     loops: Vec<Loop<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     missing: Vec<Missing<'a>>,
+}
+
+#[derive(Serialize)]
+struct Assumption<'a> {
+    function: &'a str,
+    module: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
 }
 
 #[derive(Serialize)]
@@ -151,6 +161,14 @@ fn step(step: &termination::Step) -> Step<'_> {
     }
 }
 
+fn assumption(assumption: &rwbuild_engine::Assumption) -> Assumption<'_> {
+    Assumption {
+        function: &assumption.function,
+        module: &assumption.module,
+        place: place(&assumption.place),
+    }
+}
+
 fn property(check: &Check) -> (&'static str, Property<'_>) {
     let mut loops = Vec::new();
     let mut missing = Vec::new();
@@ -180,6 +198,7 @@ fn property(check: &Check) -> (&'static str, Property<'_>) {
         Property {
             verdict: check.verdict_name(),
             blocked_by,
+            assumptions: check.assumptions.iter().map(assumption).collect(),
             loops,
             missing,
         },

@@ -12,7 +12,7 @@ use std::time::Duration;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ending {
     Passed,
-    /// Not proved, under a gate that only warns.
+    /// Assumed, or not proved under a gate that only warns.
     Skipped,
     Failure,
     Error,

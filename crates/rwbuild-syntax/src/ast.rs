@@ -106,6 +106,7 @@ pub(crate) enum Purpose {
     Test,
     Equation,
     Conjecture,
+    Lemma,
     /// A term to normalise, which stands on both sides.
     Evaluation,
 }
@@ -126,13 +127,17 @@ pub(crate) struct ConditionItem {
     pub(crate) right: Nodes,
 }
 
-/// Which kinds of item a file has that `check` has to try.
+/// Which kinds of item a file has that `check` has to heed.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Items {
     /// Whether it has a `test` item.
     pub has_tests: bool,
-    /// Whether it has a `conjecture` item.
+    /// Whether it has a `conjecture` or a `lemma` item.
     pub has_conjectures: bool,
+    /// Whether it has a `lemma` item.
+    pub has_lemmas: bool,
+    /// Whether it has an `assume` item.
+    pub has_assumptions: bool,
 }
 
 /// A symbol, as a hint names it.
@@ -150,6 +155,21 @@ pub(crate) struct HintItem {
     pub(crate) span: Span,
 }
 
+/// `hint decreases call by terms`.
+#[derive(Clone, Debug)]
+pub(crate) struct MeasureItem {
+    pub(crate) call: Nodes,
+    pub(crate) terms: Vec<Nodes>,
+    pub(crate) span: Span,
+}
+
+/// `assume terminating symbol`.
+#[derive(Clone, Debug)]
+pub(crate) struct AssumptionItem {
+    pub(crate) symbol: Reference,
+    pub(crate) span: Span,
+}
+
 /// A parsed file whose names are not resolved yet.
 #[derive(Clone, Debug)]
 pub struct Ast {
@@ -164,6 +184,8 @@ pub struct Ast {
     pub(crate) statements: Vec<Statement>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) hints: Vec<HintItem>,
+    pub(crate) measures: Vec<MeasureItem>,
+    pub(crate) assumptions: Vec<AssumptionItem>,
     /// Names whose mistake has been reported, so that their uses need no second message.
     pub(crate) spoilt: Vec<NameId>,
     /// No item that failed to parse can have been an import or a declaration.
@@ -204,7 +226,9 @@ impl Ast {
         };
         Items {
             has_tests: has(Purpose::Test),
-            has_conjectures: has(Purpose::Conjecture),
+            has_conjectures: has(Purpose::Conjecture) || has(Purpose::Lemma),
+            has_lemmas: has(Purpose::Lemma),
+            has_assumptions: !self.assumptions.is_empty(),
         }
     }
 
@@ -283,6 +307,8 @@ impl Draft {
             statements: Vec::new(),
             nodes: Vec::new(),
             hints: Vec::new(),
+            measures: Vec::new(),
+            assumptions: Vec::new(),
             spoilt: Vec::new(),
             declares_all: true,
         };

@@ -26,6 +26,10 @@ pub enum Code {
     Ambiguous,
     /// A name has the wrong number of arguments. A warning where no signature declares it.
     Arity,
+    /// A verdict rests on `assume terminating`. A note, unless assumptions are denied.
+    Assumed,
+    /// An assumption is not needed, which is a note, or does not suffice, which is a warning.
+    Assumption,
     /// An attribute is unknown, repeated, or does not suit the profile.
     Attribute,
     /// A module has no verdict, because one of its imports is not proved or has mistakes.
@@ -100,6 +104,8 @@ pub enum Code {
     Loop,
     /// `Rewrite.toml` is missing or has a mistake. A warning for a pattern that matches no module.
     Manifest,
+    /// By value, a rule has an operation below the root of its left side. A warning.
+    NeverApplies,
     /// `order` left something out, or stopped early. A note.
     Order,
     /// The pattern of a `->` condition has a symbol that rules may rewrite. A warning.

@@ -17,6 +17,7 @@
 #![warn(missing_docs)]
 
 mod ast;
+mod by_value;
 mod code;
 mod cursor;
 mod decode;
@@ -34,6 +35,7 @@ mod suggest;
 mod write;
 
 pub use ast::{Ast, Import, Items};
+pub use by_value::never_applicable_by_value;
 pub use code::Code;
 pub use decode::{decode, normalize_name};
 pub use diagnostic::{Diagnostic, Label, Replacement, Severity, Span};
@@ -41,7 +43,8 @@ pub use dialect::{Conventions, Dialect};
 pub use hint::{Advice, Hint, StatusKind, spell_in_hint};
 pub use imports::{Imports, Library, Usage, WrittenProfile};
 pub use module::{
-    Declaration, Module, Role, Site, SortDeclaration, SourceRule, VariableDeclaration,
+    Assumption, Declaration, Law, LawKind, Measure, MeasureTerm, Module, Role, Site,
+    SortDeclaration, SourceRule, VariableDeclaration,
 };
 pub use query::{Context, Query};
 pub use read::{Format, Problem, read_problem, splice_fragments};

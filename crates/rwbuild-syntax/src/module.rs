@@ -108,6 +108,18 @@ pub struct Site {
     pub name: Span,
 }
 
+/// Pairs the subterms of `terms` with `sites`, which list them with the arguments first.
+fn occurrences<'a>(
+    mut terms: Vec<&'a Term>,
+    sites: &'a [Site],
+) -> impl Iterator<Item = (&'a Term, Site)> {
+    sites.iter().rev().map_while(move |&site| {
+        let term = terms.pop()?;
+        terms.extend(term.args());
+        Some((term, site))
+    })
+}
+
 /// A rule, or anything else with two sides, as it stands in a file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceRule {
@@ -155,12 +167,7 @@ impl SourceRule {
     /// Every subterm with its site: from the right side back to the left side, each before its
     /// arguments.
     pub fn occurrences(&self) -> impl Iterator<Item = (&Term, Site)> {
-        let mut pending: Vec<&Term> = self.rule.terms().collect();
-        self.sites.iter().rev().map_while(move |&site| {
-            let term = pending.pop()?;
-            pending.extend(term.args());
-            Some((term, site))
-        })
+        occurrences(self.rule.terms().collect(), &self.sites)
     }
 
     /// The span of an occurrence of `subterm`, preferably on the right side.
@@ -169,6 +176,72 @@ impl SourceRule {
             .find(|(term, _)| *term == subterm)
             .map(|(_, site)| site.whole)
     }
+}
+
+/// One of the terms of a [`Measure`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MeasureTerm {
+    /// Its variable `n` stands for the argument `n` of the call.
+    pub term: Term,
+    /// The sort of its values.
+    pub sort: Sort,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// `hint decreases CALL by ...`: what falls from each call of a function to the next.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Measure {
+    /// The function.
+    pub symbol: Symbol,
+    /// `symbol` applied to the variables 0, 1 and so on.
+    pub call: Term,
+    /// The names of those variables.
+    pub variables: Vec<String>,
+    /// At least one. Several are compared lexicographically.
+    pub terms: Vec<MeasureTerm>,
+    /// From `decreases` to the end of the last term.
+    pub span: Span,
+    /// One for each subterm of the call and then of the terms, arguments first.
+    pub(crate) sites: Vec<Site>,
+}
+
+impl Measure {
+    /// Every subterm of the terms and of the call, with its site.
+    pub fn occurrences(&self) -> impl Iterator<Item = (&Term, Site)> {
+        let mut terms = vec![&self.call];
+        terms.extend(self.terms.iter().map(|part| &part.term));
+        occurrences(terms, &self.sites)
+    }
+}
+
+/// `assume terminating NAME`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Assumption {
+    /// The function whose calls are taken to end. It may be an imported one.
+    pub symbol: Symbol,
+    /// Where it is named.
+    pub name: Span,
+    /// From `terminating` to the end of the item.
+    pub span: Span,
+}
+
+/// The keyword of a [`Law`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LawKind {
+    /// It is only to be proved.
+    Conjecture,
+    /// It is also meant for other proofs, here and in importers.
+    Lemma,
+}
+
+/// An equation to prove.
+#[derive(Clone, Copy, Debug)]
+pub struct Law<'a> {
+    /// Which item states it.
+    pub kind: LawKind,
+    /// Its sides and conditions. A variable need not occur on the left side.
+    pub source: &'a SourceRule,
 }
 
 /// What one file contributes. Items with mistakes are left out.
@@ -188,8 +261,14 @@ pub struct Module {
     pub tests: Vec<SourceRule>,
     /// The input for completion.
     pub equations: Vec<SourceRule>,
-    /// Laws to prove for all instances without variables.
+    /// Laws to prove for all instances without variables that meet their conditions.
     pub conjectures: Vec<SourceRule>,
+    /// Such laws that are also meant for other proofs. [`Module::laws`] has both kinds in order.
+    pub lemmas: Vec<SourceRule>,
+    /// At most one for each symbol.
+    pub measures: Vec<Measure>,
+    /// At most one for each symbol.
+    pub assumptions: Vec<Assumption>,
     /// They do not contradict one another.
     pub hints: Vec<Hint>,
     /// The `EVAL` terms of a REC file.
@@ -199,4 +278,19 @@ pub struct Module {
     /// No mistake has cost an import, a sort or a symbol, so importers can be resolved without
     /// false alarms.
     pub declares_all: bool,
+}
+
+impl Module {
+    /// The conjectures and the lemmas, in the order of the file.
+    pub fn laws(&self) -> Vec<Law<'_>> {
+        let mut laws = Vec::new();
+        for (kind, sources) in [
+            (LawKind::Conjecture, &self.conjectures),
+            (LawKind::Lemma, &self.lemmas),
+        ] {
+            laws.extend(sources.iter().map(|source| Law { kind, source }));
+        }
+        laws.sort_by_key(|law| law.source.span);
+        laws
+    }
 }

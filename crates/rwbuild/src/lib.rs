@@ -57,6 +57,8 @@ pub enum Verdict {
     Blocked,
     /// The module is invalid, or checking it failed.
     Error,
+    /// It holds if the functions that `assume terminating` names do terminate. This passes a gate.
+    Assumed,
 }
 
 /// The outcome of [`check`]. It displays as the text that `rwbuild check` prints.
@@ -108,6 +110,7 @@ impl Report {
                 .verdict
             {
                 engine::Verdict::Proved => Verdict::Proved,
+                engine::Verdict::Assumed => Verdict::Assumed,
                 engine::Verdict::Disproved => Verdict::Disproved,
                 engine::Verdict::Unknown => Verdict::Unknown,
                 engine::Verdict::Blocked => Verdict::Blocked,

@@ -70,6 +70,8 @@ pub enum FindingKind {
     FalseConjecture(Box<FalseConjecture>),
     /// A conjecture that was neither proved nor refuted.
     OpenConjecture(OpenConjecture),
+    /// A conjecture or a lemma with conditions, which only reasoning about values can settle.
+    ConditionalLaw,
     /// Verifying found no certificate, or the kernel rejected it for this reason.
     Unverified(Option<Rejection>),
     /// There was no answer within this time.
@@ -94,6 +96,7 @@ impl FindingKind {
             | Self::NoCriterion(_)
             | Self::EvaluationLimit(_)
             | Self::OpenConjecture(_)
+            | Self::ConditionalLaw
             | Self::Unverified(_)
             | Self::TimedOut(_)
             | Self::Crashed(_) => false,
@@ -145,6 +148,15 @@ pub enum Warning<P = Location> {
     },
     /// A hint that no proof of the module can use.
     UnusedHint(P),
+    /// An assumption about a function that is proved to terminate.
+    UnneededAssumption(P),
+    /// An assumption that some cycle of calls avoids.
+    InsufficientAssumption {
+        /// Where it is written.
+        place: P,
+        /// The functions that lead to such a cycle.
+        recursive: Vec<String>,
+    },
 }
 
 /// How a claim was settled, for `explain` and the like.

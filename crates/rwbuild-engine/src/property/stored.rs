@@ -85,6 +85,13 @@ impl<P> Warning<P> {
                 sort: sort.clone(),
             }),
             Self::UnusedHint(hint) => convert(hint).map(Warning::UnusedHint),
+            Self::UnneededAssumption(place) => convert(place).map(Warning::UnneededAssumption),
+            Self::InsufficientAssumption { place, recursive } => {
+                Some(Warning::InsufficientAssumption {
+                    place: convert(place)?,
+                    recursive: recursive.clone(),
+                })
+            }
         }
     }
 }

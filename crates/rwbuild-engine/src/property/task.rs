@@ -1,6 +1,7 @@
 //! What a prover is given: one module, a clock, and a place for what it finds.
 
 use super::certificates::Exported;
+use super::termination::Reliance;
 use super::{
     Argument, Clock, ClosedProof, Finding, FindingKind, Proof, Property, Session, Warning, Work,
 };
@@ -8,7 +9,7 @@ use crate::cache::{Entry, Key};
 use crate::project::Location;
 use crate::resolve::ModuleScope;
 use rayon::prelude::*;
-use rwbuild_term::{Effort, Stop};
+use rwbuild_term::{Effort, Stop, Symbol};
 use std::time::Instant;
 
 /// How much a run keeps of a module's examination.
@@ -29,6 +30,10 @@ pub(crate) struct Notes {
     pub(crate) warnings: Vec<Warning>,
     /// What importers have to establish again.
     pub(crate) closed: Vec<ClosedProof>,
+    /// The assumptions that have taken the place of proofs.
+    pub(crate) reliances: Vec<Reliance>,
+    /// The symbols of `assume` items that the module's rules lead to, if it sees any such item.
+    pub(crate) reached_assumptions: Option<Vec<Symbol>>,
     /// What the module's line in a report says that it cost.
     pub(crate) work: Option<Work>,
     /// Only for [`Detail::Proofs`].
@@ -47,6 +52,8 @@ impl Notes {
         self.findings.is_empty()
             && self.warnings.is_empty()
             && self.closed.is_empty()
+            && self.reliances.is_empty()
+            && self.reached_assumptions.is_none()
             && self.arguments.is_empty()
             && self.exported.is_empty()
             && !self.is_cut_short
@@ -56,6 +63,7 @@ impl Notes {
         self.findings.extend(other.findings);
         self.warnings.extend(other.warnings);
         self.closed.extend(other.closed);
+        self.reliances.extend(other.reliances);
         self.work = self.work.max(other.work);
         self.arguments.extend(other.arguments);
         self.exported.extend(other.exported);

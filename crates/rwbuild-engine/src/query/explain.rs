@@ -35,6 +35,8 @@ pub struct ComponentExplanation {
     pub work_then: Work,
     /// The kernel's, if it has one.
     pub verdict: Option<TerminationVerdict>,
+    /// Whether an assumption takes the place of a proof.
+    pub is_assumed: bool,
 }
 
 /// All that `explain` shows.
@@ -74,6 +76,7 @@ fn explain_component(
         cause,
         work_then: result.history.map_or(result.work, |history| history.work),
         verdict: result.verdict().cloned(),
+        is_assumed: result.is_assumed,
     }
 }
 

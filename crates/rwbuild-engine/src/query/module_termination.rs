@@ -50,7 +50,15 @@ pub fn module_termination(
     let own = report
         .module(&workspace[module].name)
         .and_then(|own| own.checks.first());
-    if !own.is_some_and(|check| matches!(check.verdict, Verdict::Proved | Verdict::Disproved)) {
+    // A proof has to cover all rules of the imports, even those that the module never calls.
+    let mut checks = report.modules.iter().flat_map(|module| &module.checks);
+    let has_assumptions = checks.any(|check| check.verdict == Verdict::Assumed);
+    let is_settled = match own.map(|check| check.verdict) {
+        Some(Verdict::Proved) => !has_assumptions,
+        Some(Verdict::Disproved) => true,
+        _ => false,
+    };
+    if !is_settled {
         return Ok(Some(ModuleTermination::Unsettled(report)));
     }
 

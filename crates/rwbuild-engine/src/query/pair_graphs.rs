@@ -33,9 +33,14 @@ pub struct PairGraph {
     pub edges: Vec<(usize, usize)>,
 }
 
-/// What `outcome` says of a cycle that makes this call.
-fn verdict_on(origin: &Origin, outcome: &Outcome) -> Option<Verdict> {
-    match outcome {
+/// What `result` says of a cycle that makes this call.
+fn verdict_on(origin: &Origin, result: &ComponentResult) -> Option<Verdict> {
+    let undecided = if result.is_assumed {
+        Verdict::Assumed
+    } else {
+        Verdict::Unknown
+    };
+    match &result.outcome {
         Outcome::Verified(TerminationVerdict::Refuted(counterexample), _) => {
             match counterexample.witness() {
                 Witness::Loop { found, .. }
@@ -56,11 +61,10 @@ fn verdict_on(origin: &Origin, outcome: &Outcome) -> Option<Verdict> {
             let is_open = calls.any(|call| {
                 call.rule == origin.source && call.callee.root() == origin.callee.root()
             });
-            (is_open || cycles.iter().all(|cycle| cycle.calls.is_empty()))
-                .then_some(Verdict::Unknown)
+            (is_open || cycles.iter().all(|cycle| cycle.calls.is_empty())).then_some(undecided)
         }
         Outcome::Failed(kind) if kind.is_crash() => Some(Verdict::Error),
-        Outcome::Failed(_) => Some(Verdict::Unknown),
+        Outcome::Failed(_) => Some(undecided),
     }
 }
 
@@ -94,9 +98,7 @@ fn pair_graph(
         for group in family.groups() {
             for pair in group.pairs() {
                 let verdict = match pair.origin.as_deref() {
-                    Some(origin) if group.kind() == GroupKind::Cycle => {
-                        verdict_on(origin, &result.outcome)
-                    }
+                    Some(origin) if group.kind() == GroupKind::Cycle => verdict_on(origin, result),
                     _ => None,
                 };
                 let text = format!(

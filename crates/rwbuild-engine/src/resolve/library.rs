@@ -163,6 +163,8 @@ impl Body {
 pub(crate) struct Library<'w> {
     pub(crate) workspace: &'w Workspace<'w>,
     pub(crate) visibility: Visibility,
+    /// Those with `assume` items.
+    pub(crate) assuming_modules: Vec<ModuleId>,
     interfaces: Vec<OnceLock<Interface>>,
     bodies: Vec<OnceLock<Box<Body>>>,
     tables: RwLock<Tables>,
@@ -176,6 +178,11 @@ impl<'w> Library<'w> {
         Self {
             workspace,
             visibility: Visibility::new(&workspace.graph, modules),
+            assuming_modules: modules
+                .ones()
+                .map(ModuleId::new)
+                .filter(|&module| workspace[module].items.has_assumptions)
+                .collect(),
             interfaces: workspace.ids().map(|_| OnceLock::new()).collect(),
             bodies: workspace.ids().map(|_| OnceLock::new()).collect(),
             tables: RwLock::default(),

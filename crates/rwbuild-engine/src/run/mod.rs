@@ -16,7 +16,7 @@ pub use options::{Observer, Options};
 pub(crate) use plan::Selection;
 pub(crate) use record::Record;
 pub use record::collect_garbage;
-pub use report::{Blocker, Check, ModuleReport, Report, Status, Verdict};
+pub use report::{Assumption, Blocker, Check, ModuleReport, Report, Status, Verdict};
 pub use schedule::thread_pool;
 
 use crate::cache::Cache;

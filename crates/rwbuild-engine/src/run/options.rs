@@ -17,6 +17,8 @@ pub struct Options {
     pub shard: Option<Shard>,
     /// Properties that are required of every module.
     pub require: Vec<Property>,
+    /// Whether the verdict `assumed` fails every gate.
+    pub deny_assumptions: bool,
     /// For all proofs of one module.
     pub timeout: Option<Duration>,
     /// How far the cache is believed.
@@ -51,6 +53,7 @@ pub(super) type PerProperty<T> = [T; Property::ALL.len()];
 pub(super) struct Settings {
     gates: PerProperty<Gate>,
     pub(super) effort: Effort,
+    pub(super) deny_assumptions: bool,
 }
 
 impl Settings {
@@ -64,6 +67,7 @@ impl Settings {
         let mut settings = Self {
             gates,
             effort: Effort::default(),
+            deny_assumptions: options.deny_assumptions,
         };
         for table in workspace.project.policy().tables(&file.name) {
             for &(name, gate) in &table.gates {

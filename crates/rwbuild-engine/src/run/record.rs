@@ -7,6 +7,7 @@ use crate::property::{ClosedProof, Property};
 use crate::resolve::Interface;
 use crate::workspace::{Header, Workspace};
 use rustc_hash::FxHashSet;
+use rwbuild_term::Symbol;
 use serde::{Deserialize, Serialize};
 use std::io;
 
@@ -31,6 +32,7 @@ pub(super) struct Examination {
     pub(super) progress: Progress,
     pub(super) notes: StoredNotes,
     pub(super) closed: Vec<ClosedProof>,
+    pub(super) reached_assumptions: Option<Vec<Symbol>>,
 }
 
 /// Marks, under its name, that a module has been seen to owe no proof.

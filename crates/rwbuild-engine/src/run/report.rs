@@ -12,6 +12,8 @@ use std::time::Duration;
 pub enum Verdict {
     /// The kernel has accepted a proof.
     Proved,
+    /// It holds if the functions that `assume terminating` names do terminate.
+    Assumed,
     /// The kernel has accepted a counterexample.
     Disproved,
     /// Neither was found.
@@ -46,6 +48,21 @@ pub struct Blocker {
     pub import: Location,
 }
 
+/// An `assume terminating` that a verdict rests on.
+#[derive(Clone, Debug)]
+pub struct Assumption {
+    /// The name of the function.
+    pub function: String,
+    /// The module that states it.
+    pub module: String,
+    /// Where it does so.
+    pub place: Location,
+    /// The import that leads there, if that is another module.
+    pub import: Option<Location>,
+    /// Whether another check of the report has a message about it.
+    pub reported: bool,
+}
+
 /// One property of one module.
 #[derive(Clone, Debug)]
 pub struct Check {
@@ -59,6 +76,10 @@ pub struct Check {
     pub findings: Vec<Finding>,
     /// The first few blockers, if it is blocked.
     pub blocked_by: Vec<Blocker>,
+    /// What it rests on, if it is assumed.
+    pub assumptions: Vec<Assumption>,
+    /// Whether it fails if it is assumed.
+    pub deny_assumptions: bool,
 }
 
 impl Check {
@@ -73,8 +94,12 @@ impl Check {
 
     /// Whether the gate lets the verdict through.
     pub fn passes(&self) -> bool {
-        self.verdict == Verdict::Proved
-            || (self.gate != Gate::Require && self.verdict != Verdict::Error)
+        match self.verdict {
+            Verdict::Proved => true,
+            Verdict::Assumed => !self.deny_assumptions,
+            Verdict::Disproved | Verdict::Unknown | Verdict::Blocked => self.gate != Gate::Require,
+            Verdict::Error => false,
+        }
     }
 }
 

@@ -81,13 +81,15 @@ impl PropertyState {
         };
         let findings = examination.notes.findings(workspace)?;
         let warnings = examination.notes.warnings(workspace)?;
-        if !findings.is_empty() || !warnings.is_empty() || !examination.closed.is_empty() {
-            *state.notes() = Notes {
-                findings,
-                warnings,
-                closed: examination.closed.clone(),
-                ..Notes::default()
-            };
+        let notes = Notes {
+            findings,
+            warnings,
+            closed: examination.closed.clone(),
+            reached_assumptions: examination.reached_assumptions.clone(),
+            ..Notes::default()
+        };
+        if !notes.is_empty() {
+            *state.notes() = notes;
         }
         Some(state)
     }
@@ -104,12 +106,25 @@ impl PropertyState {
         if notes.is_cut_short || matches!(self.progress, Progress::Unwanted | Progress::Pending) {
             return None;
         }
+        // More effort may replace an assumption with a proof.
+        if !notes.reliances.is_empty() {
+            return None;
+        }
+        // That proof may be a closed one, so importers have to look at their imports again.
+        let progress = match self.progress {
+            Progress::Holds(methods) if notes.reached_assumptions.is_some() => {
+                Progress::AwaitsImports(methods)
+            }
+            progress => progress,
+        };
+        let reached_assumptions = notes.reached_assumptions.clone();
         let mut closed = notes.closed.clone();
         closed.sort_by_key(|closed| closed.component.key);
         let notes = StoredNotes::of(&notes.findings, &notes.warnings, workspace, module)?;
         Some(Examination {
             property,
-            progress: self.progress,
+            progress,
+            reached_assumptions,
             notes,
             closed,
         })

@@ -2,8 +2,9 @@
 //! its imports.
 
 use super::state::{ModuleState, Need, Progress};
-use super::{Blocker, Build, Check, ModuleReport, Report, Verdict};
+use super::{Assumption, Blocker, Build, Check, ModuleReport, Report, Verdict};
 use crate::project::{Diagnostic, Gate};
+use crate::property::termination::Reliance;
 use crate::property::{Demand, Finding, FindingKind, Methods, Property, Work};
 use crate::workspace::ModuleId;
 use fixedbitset::FixedBitSet;
@@ -32,6 +33,9 @@ struct Conclusion {
     causes: Vec<Cause>,
     /// Those that fit the module and all its imports.
     methods: Methods,
+    /// The assumptions that it needs, in the module or in any import. The termination of a module
+    /// whose rules lead to none of them is `proved` all the same.
+    reliances: Vec<Reliance>,
 }
 
 impl Conclusion {
@@ -39,12 +43,13 @@ impl Conclusion {
         verdict: Verdict::Blocked,
         causes: Vec::new(),
         methods: Methods::ALL,
+        reliances: Vec::new(),
     };
 
     /// What this, the conclusion on `module`, holds against whatever rests on it.
     fn objections(&self, module: ModuleId, property: Property) -> Vec<Cause> {
         match self.verdict {
-            Verdict::Proved => Vec::new(),
+            Verdict::Proved | Verdict::Assumed => Vec::new(),
             Verdict::Blocked => self.causes.clone(),
             verdict => vec![Cause {
                 module,
@@ -74,6 +79,16 @@ fn own_verdict(state: &ModuleState, property: Property) -> Option<Verdict> {
     } else {
         None
     }
+}
+
+/// Whether `reliance` makes the property `assumed`.
+fn counts(reliance: &Reliance, module: ModuleId, state: &ModuleState, property: Property) -> bool {
+    if property != Property::Termination || reliance.used_in == module {
+        return true;
+    }
+    let notes = state.properties[property as usize].notes.as_deref();
+    let reached = notes.and_then(|notes| notes.reached_assumptions.as_deref());
+    reached.is_some_and(|symbols| symbols.contains(&reliance.symbol))
 }
 
 /// In the order of the source. A module has one clock, so its time-outs become one finding.
@@ -146,6 +161,10 @@ impl<'a> Conclusions<'a> {
             _ => Methods::ALL,
         };
         let mut causes = Vec::new();
+        let mut reliances = match &state.of(property).notes {
+            Some(notes) => notes.reliances.clone(),
+            None => Vec::new(),
+        };
         for &import in build.workspace.graph.imports(module) {
             if (prover.covers_imports() || (is_broken && !build.state(import).is_valid()))
                 && let Some(theirs) = self.get(import, property)
@@ -156,6 +175,7 @@ impl<'a> Conclusions<'a> {
                     ..cause
                 }));
                 methods = methods.shared_with(theirs.methods);
+                reliances.extend(&theirs.reliances);
             }
         }
 
@@ -171,7 +191,9 @@ impl<'a> Conclusions<'a> {
                 Ok(bases) => {
                     for &basis in bases {
                         let conclusion = self.get(module, basis).expect("it is worked out earlier");
-                        let is_lacking = conclusion.verdict != Verdict::Proved;
+                        reliances.extend(&conclusion.reliances);
+                        let is_lacking =
+                            !matches!(conclusion.verdict, Verdict::Proved | Verdict::Assumed);
                         is_proved &= !is_lacking;
                         match basis.prover().demand() {
                             Demand::Basis { lack, .. } if is_lacking && causes.is_empty() => {
@@ -185,22 +207,25 @@ impl<'a> Conclusions<'a> {
                 Err(kind) => report(kind),
             }
         }
-        match own_verdict(&state, property) {
-            Some(verdict) => Conclusion {
-                verdict,
-                causes: Vec::new(),
-                methods,
-            },
-            None if is_proved => Conclusion {
-                verdict: Verdict::Proved,
-                causes,
-                methods,
-            },
-            None => Conclusion {
-                verdict: Verdict::Blocked,
-                causes: self.first_few(causes),
-                methods,
-            },
+        reliances.sort_unstable();
+        reliances.dedup();
+        let is_assumed = reliances
+            .iter()
+            .any(|reliance| counts(reliance, module, &state, property));
+        let verdict = match own_verdict(&state, property) {
+            Some(verdict) => verdict,
+            None if !is_proved => Verdict::Blocked,
+            None if is_assumed => Verdict::Assumed,
+            None => Verdict::Proved,
+        };
+        if verdict != Verdict::Blocked {
+            causes.clear();
+        }
+        Conclusion {
+            verdict,
+            causes: self.first_few(causes),
+            methods,
+            reliances,
         }
     }
 
@@ -248,8 +273,73 @@ impl<'a> Conclusions<'a> {
         }
     }
 
+    /// Whether the report shows the termination of `module` as `assumed`.
+    fn shows_assumptions(&self, module: ModuleId, reported: &FixedBitSet) -> bool {
+        let settings = self.build.plans[module.index()].settings;
+        let conclusion = self.get(module, Property::Termination);
+        reported[module.index()]
+            && settings.gate(Property::Termination) != Gate::Off
+            && conclusion.is_some_and(|conclusion| conclusion.verdict == Verdict::Assumed)
+    }
+
+    fn assumption(
+        &self,
+        module: ModuleId,
+        property: Property,
+        reliance: &Reliance,
+        reported: &FixedBitSet,
+    ) -> Assumption {
+        let workspace = self.build.workspace;
+        let file = &workspace[module];
+        let home = &workspace[reliance.written_in];
+        let leads_there = |name: &str| {
+            let import = workspace.find(name);
+            let theirs = import.and_then(|import| self.get(import, Property::Termination));
+            name == home.name || theirs.is_some_and(|theirs| theirs.reliances.contains(reliance))
+        };
+        let import = if reliance.written_in == module {
+            None
+        } else if let Some(link) = file.links.iter().find(|link| leads_there(&link.name)) {
+            Some(file.source.at(link.span))
+        } else {
+            Some(file.first_import())
+        };
+        let is_first_use = reliance.used_in == module && property == Property::Termination;
+        Assumption {
+            function: reliance.symbol.name().to_owned(),
+            module: home.name.clone(),
+            place: home.source.at(reliance.span),
+            import,
+            reported: !is_first_use && self.shows_assumptions(reliance.used_in, reported),
+        }
+    }
+
+    fn assumptions(
+        &self,
+        module: ModuleId,
+        property: Property,
+        conclusion: &Conclusion,
+        reported: &FixedBitSet,
+    ) -> Vec<Assumption> {
+        if conclusion.verdict != Verdict::Assumed {
+            return Vec::new();
+        }
+        let mut reliances = conclusion.reliances.clone();
+        let state = self.build.state(module);
+        reliances.retain(|reliance| counts(reliance, module, &state, property));
+        // Of several uses of one item, the module's own is kept.
+        reliances.sort_by_key(|one| {
+            let home = &self.build.workspace[one.written_in].name;
+            (home, one.span, one.used_in != module)
+        });
+        reliances.dedup_by_key(|one| (one.written_in, one.span));
+        let described = |reliance| self.assumption(module, property, reliance, reported);
+        reliances.iter().map(described).collect()
+    }
+
     fn check(&self, module: ModuleId, property: Property, reported: &FixedBitSet) -> Option<Check> {
-        let gate = self.build.plans[module.index()].settings.gate(property);
+        let settings = self.build.plans[module.index()].settings;
+        let gate = settings.gate(property);
         if gate == Gate::Off {
             return None;
         }
@@ -268,6 +358,8 @@ impl<'a> Conclusions<'a> {
             verdict: conclusion.verdict,
             findings,
             blocked_by: blockers.collect(),
+            assumptions: self.assumptions(module, property, conclusion, reported),
+            deny_assumptions: settings.deny_assumptions,
         })
     }
 

@@ -56,6 +56,12 @@ pub(super) fn vacuous(place: &Location, sort: &str) -> Diagnostic {
         ))
 }
 
+pub(super) fn conditional(finding: &Finding) -> Diagnostic {
+    let message = "a conjecture or lemma with conditions needs `strategy = \"by-value\"`";
+    anchored(finding, Code::Unknown, message)
+        .help("set that under `[check]` in Rewrite.toml, or state the law without `when`")
+}
+
 pub(crate) fn argument(argument: &InductionArgument) -> String {
     let basis = if argument.uses_earlier {
         "the rules and the earlier conjectures"

@@ -1,5 +1,6 @@
 //! Puts findings into words. Every format shows the same diagnostics.
 
+mod assumptions;
 mod blocked;
 pub(crate) mod completeness;
 pub(crate) mod confluence;
@@ -36,6 +37,9 @@ pub fn module_diagnostics(module: &ModuleReport) -> Vec<Diagnostic> {
         if !check.blocked_by.iter().any(|blocker| blocker.reported) {
             all.extend(blocked::describe(module, check));
         }
+        for assumption in check.assumptions.iter().filter(|one| !one.reported) {
+            all.push(assumptions::describe(module, check, assumption));
+        }
     }
     all
 }
@@ -56,12 +60,19 @@ pub(crate) fn check_diagnostics(
         .findings
         .iter()
         .map(|finding| finding_diagnostic(finding, check.gate));
-    findings.chain(blocked::describe(module, check))
+    let assumed = check.assumptions.iter();
+    findings
+        .chain(blocked::describe(module, check))
+        .chain(assumed.map(move |assumption| assumptions::describe(module, check, assumption)))
 }
 
 /// A prover's warning in words.
 pub(crate) fn warning_diagnostic(warning: &Warning) -> Diagnostic {
     match warning {
+        Warning::UnneededAssumption(place) => assumptions::unneeded(place),
+        Warning::InsufficientAssumption { place, recursive } => {
+            assumptions::insufficient(place, recursive)
+        }
         Warning::HintMisfit(misfit) => hints::misfit(misfit),
         Warning::VacuousConjecture { place, sort } => conjectures::vacuous(place, sort),
         Warning::UnusedHint(hint) => hints::unused(hint),
@@ -134,6 +145,7 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
         FindingKind::EvaluationLimit(limit) => test_items::unfinished(limit),
         FindingKind::FalseConjecture(found) => conjectures::refuted(finding, found),
         FindingKind::OpenConjecture(open) => conjectures::open(finding, open),
+        FindingKind::ConditionalLaw => conjectures::conditional(finding),
         FindingKind::Unverified(rejection) => {
             let message = match rejection {
                 Some(reason) => {

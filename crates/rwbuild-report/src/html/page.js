@@ -1,6 +1,6 @@
 // The table, its search, and the page of one module. Strings reach the document only as text nodes.
 
-const VERDICTS = ["error", "disproved", "unknown", "blocked", "proved", "unchecked"];
+const VERDICTS = ["error", "disproved", "unknown", "blocked", "assumed", "proved", "unchecked"];
 const LINKS_SHOWN = 40;
 const PROOFS_OPEN = 3;
 
@@ -136,7 +136,7 @@ function modulePage(module) {
 function frontPage() {
   const having = (verdict) => modules.filter((module) => module.verdict === verdict);
   const warned = having("proved").filter((module) => module.messages.length);
-  const lists = VERDICTS.slice(0, 3).map((verdict) => links(`${verdict}:`, having(verdict)));
+  const lists = [...VERDICTS.slice(0, 3), "assumed"].map((verdict) => links(`${verdict}:`, having(verdict)));
   const isProved = modules.length && having("proved").length === modules.length;
   return [
     element("h2", {}, lists.some(Boolean) ? "What needs attention" : isProved ? "Everything is proved" : "Overview"),

@@ -3,7 +3,7 @@
 use super::{rec, srs};
 use crate::ast::Parsed;
 use crate::decode::{check_name, is_blank};
-use crate::rw::{KEYWORDS, is_word, run};
+use crate::rw::{KEYWORDS, SOFT_KEYWORDS, is_word, run};
 use crate::{Code, Diagnostic, Span};
 use std::fmt;
 use std::str::FromStr;
@@ -84,7 +84,9 @@ impl Format {
             }
             _ => {}
         }
-        if start.starts_with("//") || KEYWORDS.contains(&first_word(start).as_str()) {
+        let word = first_word(start);
+        let is_keyword = KEYWORDS.contains(&&*word) && !SOFT_KEYWORDS.contains(&&*word);
+        if start.starts_with("//") || is_keyword {
             return Ok(Self::Rw);
         }
         if some_line_starts(&rec::is_heading) {

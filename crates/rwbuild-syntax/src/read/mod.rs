@@ -18,8 +18,8 @@ pub use include::splice_fragments;
 use crate::ast::{Draft, Node, Parsed, Profile, SymbolItem};
 use crate::diagnostic::quoted;
 use crate::{
-    Code, Declaration, Diagnostic, Dialect, Hint, Library, Module, Role, SourceRule, Span, limits,
-    parse_module, resolve,
+    Assumption, Code, Declaration, Diagnostic, Dialect, Hint, Library, Measure, Module, Role,
+    SourceRule, Span, limits, parse_module, resolve,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{Relation, Sort, Strategy, Term, Theory};
@@ -44,6 +44,12 @@ pub struct Problem {
     pub tests: Vec<SourceRule>,
     /// Laws to prove for all instances without variables.
     pub conjectures: Vec<SourceRule>,
+    /// Laws that are meant for other proofs too.
+    pub lemmas: Vec<SourceRule>,
+    /// The `hint decreases` items.
+    pub measures: Vec<Measure>,
+    /// No answer for a flat problem rests on them.
+    pub assumptions: Vec<Assumption>,
     /// The `EVAL` terms of a REC file.
     pub evaluations: Vec<Term>,
     /// The strategy that the file asks for.
@@ -71,6 +77,9 @@ impl Problem {
             equations,
             tests,
             conjectures,
+            lemmas,
+            measures,
+            assumptions,
             evaluations,
             ..
         } = module;
@@ -83,6 +92,9 @@ impl Problem {
             equations,
             tests,
             conjectures,
+            lemmas,
+            measures,
+            assumptions,
             evaluations,
             strategy,
             diagnostics,

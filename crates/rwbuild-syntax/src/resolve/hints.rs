@@ -97,7 +97,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn referent(&mut self, reference: &Reference) -> Option<Symbol> {
+    pub(super) fn referent(&mut self, reference: &Reference) -> Option<Symbol> {
         let name = reference.name;
         let named: Vec<Symbol> = self.names.symbols(name).map(|found| found.symbol).collect();
         let mut fitting = named.clone();
@@ -135,7 +135,7 @@ impl Resolver<'_> {
             match (&named[..], reference.arity) {
                 ([], _) if this.names.variable(name).is_some() => {
                     Diagnostic::error(Code::Hint, name.span, format!("{written} is a variable"))
-                        .with_help("hints are about constructors and operations")
+                        .with_help("name a constructor or an operation")
                 }
                 ([], _) => this.unknown_symbol(name),
                 ([_, ..], _) if !fitting.is_empty() => Diagnostic::error(

@@ -1,8 +1,10 @@
 //! From names to symbols and sorts, with every mistake reported on the way.
 
+mod assumptions;
 mod declarations;
 mod hints;
 mod infix;
+mod measures;
 mod mistakes;
 mod names;
 mod overloading;
@@ -49,6 +51,8 @@ pub(crate) fn resolve_with(
     resolver.statements();
     resolver.patterns();
     resolver.hints();
+    resolver.measures();
+    resolver.assumptions();
     (resolver.module, resolver.diagnostics.finish())
 }
 

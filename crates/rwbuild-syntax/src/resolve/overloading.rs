@@ -66,8 +66,10 @@ impl Resolver<'_> {
     pub(super) fn sides(&mut self, left: &Nodes, right: &Nodes, terms: &mut Terms) -> bool {
         let first = terms.calls.len();
         let left_is_sound = self.upwards(left, terms);
+        // A single term stands on both sides, and its mistakes are reported once.
+        let is_reported = left == right && !left_is_sound;
         let left = terms.calls.len() - 1;
-        let right_is_sound = self.upwards(right, terms);
+        let right_is_sound = !is_reported && self.upwards(right, terms);
         self.report_unknown(&terms.calls[first..]);
         if !(left_is_sound && right_is_sound) {
             return false;

@@ -15,7 +15,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 /// The variables of a statement, in the order of their numbers.
-type Variables = OrderedMap<NameId, Option<Sort>>;
+pub(super) type Variables = OrderedMap<NameId, Option<Sort>>;
 
 impl Resolver<'_> {
     pub(super) fn statements(&mut self) {
@@ -52,6 +52,7 @@ impl Resolver<'_> {
                 Purpose::Test => self.module.tests.push(source),
                 Purpose::Equation => self.module.equations.push(source),
                 Purpose::Conjecture => self.module.conjectures.push(source),
+                Purpose::Lemma => self.module.lemmas.push(source),
                 Purpose::Evaluation => self.module.evaluations.push(source.rule.lhs),
             }
         }
@@ -148,7 +149,7 @@ impl Resolver<'_> {
     }
 
     /// Pushes the terms that `calls` spell on `built`.
-    fn build(
+    pub(super) fn build(
         &mut self,
         calls: Range<usize>,
         terms: &Terms,

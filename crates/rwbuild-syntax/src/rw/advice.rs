@@ -144,6 +144,9 @@ pub(super) fn warn_of_strays(cursor: &mut Cursor, noun: &str) {
             "an item needs nothing to end it".to_owned()
         } else if matches!(word, "#" | "%" | "--" | "---" | "***" | "/*") {
             "a comment starts with `//`".to_owned()
+        } else if word == "assume" && token.starts_line {
+            "if an assumption is meant, move it below a rule, where no list of names takes it in"
+                .to_owned()
         } else if cursor.text[..token.span.range().start].ends_with('\n')
             && let Some(meant) = closest(word, KEYWORDS)
         {

@@ -19,8 +19,18 @@ pub enum Expected {
     Sort,
     /// A symbol or a variable.
     Term,
+    /// A symbol, or one of [`Expected::HINT_KINDS`].
+    Hint,
     /// A new name, or a comment.
     Nothing,
+}
+
+impl Expected {
+    /// The words that can follow `hint`.
+    pub const HINT_KINDS: [&str; 6] = {
+        let [lex, multiset, collapse, least, poly] = crate::hint::KINDS;
+        [super::measures::KIND, lex, multiset, collapse, least, poly]
+    };
 }
 
 /// What an editor needs to know of the place where the user types.
@@ -103,6 +113,8 @@ fn expected(text: &str, before: &[Token], word: Span) -> Expected {
     }
     match &text[first.span.range()] {
         "import" => Expected::Module,
+        "assume" if before.len() == 1 => Expected::OneOf(&["terminating"]),
+        "hint" if before.len() == 1 => Expected::Hint,
         "ctor" | "op" if has(Kind::OpenBracket) => Expected::OneOf(&ATTRIBUTES),
         "ctor" | "op" | "var" if has(Kind::Colon) => Expected::Sort,
         "sort" | "ctor" | "op" | "var" => Expected::Nothing,

@@ -1,5 +1,6 @@
 //! The grammar of `hint` items. Signs such as `>` count as signs only where no symbol can stand.
 
+use super::measures;
 use super::parser::profile;
 use crate::ast::{HintItem, Name, Parsed, Reference, number};
 use crate::cursor::{Cursor, Kind};
@@ -17,7 +18,8 @@ const FORMS: &str = "a hint reads like one of these:
     hint multiset f(1, 2)
     hint collapse f(1)
     hint least zero
-    hint poly f(x, y) = 2 * x + y + 1";
+    hint poly f(x, y) = 2 * x + y + 1
+    hint decreases f(i, n) by n - i";
 
 pub(super) fn parse(cursor: &mut Cursor) -> Parsed<()> {
     let mut items = Vec::new();
@@ -45,6 +47,9 @@ pub(super) fn parse(cursor: &mut Cursor) -> Parsed<()> {
 
 fn hint(cursor: &mut Cursor, items: &mut Vec<HintItem>) -> Parsed<()> {
     let start = cursor.here();
+    if measures::is_next(cursor) {
+        return measures::parse(cursor);
+    }
     let word = cursor.peek_text();
     // In `lex > f` the word is a symbol, and in `lex >(2, 1)` the sign is.
     let is_name = |kind| matches!(kind, Kind::Name | Kind::Quoted | Kind::Qualifier);
@@ -72,7 +77,7 @@ fn hint(cursor: &mut Cursor, items: &mut Vec<HintItem>) -> Parsed<()> {
 }
 
 /// A name, or in brackets a name with its profile.
-fn reference(cursor: &mut Cursor) -> Parsed<Reference> {
+pub(super) fn reference(cursor: &mut Cursor) -> Parsed<Reference> {
     if !cursor.eat(Kind::Open) {
         return Ok(Reference {
             name: cursor.name("a symbol")?,
@@ -104,7 +109,7 @@ fn chain(cursor: &mut Cursor, items: &mut Vec<HintItem>) -> Parsed<()> {
                 .with_help("`f ~ g` makes two symbols equivalent")
                 .with_replacement(cursor.here(), "~")
         } else if word.len() > 2
-            && let Some(meant) = closest(word, KINDS)
+            && let Some(meant) = closest(word, KINDS.into_iter().chain([measures::KIND]))
         {
             error
                 .with_help(format!("did you mean `hint {meant}`?"))

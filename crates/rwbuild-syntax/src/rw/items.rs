@@ -1,10 +1,11 @@
 //! Dividing the tokens of a `.rw` file into items, so that a mistake in one leaves the others
 //! readable.
 
+use super::parser::is_item;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::decode::is_blank;
 
-pub(crate) const KEYWORDS: [&str; 11] = [
+pub(crate) const KEYWORDS: [&str; 13] = [
     "import",
     "sort",
     "ctor",
@@ -16,7 +17,12 @@ pub(crate) const KEYWORDS: [&str; 11] = [
     "equation",
     "conjecture",
     "hint",
+    "lemma",
+    "assume",
 ];
+
+/// The keywords that are names wherever the item before them can go on with a name.
+pub(crate) const SOFT_KEYWORDS: [&str; 2] = ["lemma", "assume"];
 
 /// The items, each starting with its keyword. Only the first may start with something else.
 pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
@@ -37,11 +43,44 @@ pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
         }
     }
     starts.push(tokens.len());
-    starts
+    let mut pieces: Vec<&[Token]> = starts
         .windows(2)
         .map(|bounds| &tokens[bounds[0]..bounds[1]])
-        .filter(|item| !item.is_empty())
-        .collect()
+        .collect();
+    pieces.retain(|piece| !piece.is_empty());
+
+    let is_soft = |piece: &[Token]| SOFT_KEYWORDS.contains(&&text[piece[0].span.range()]);
+    let mut items = Vec::with_capacity(pieces.len());
+    let mut rest = tokens;
+    for run in pieces.chunk_by(|_, next| is_soft(next)) {
+        let whole;
+        (whole, rest) = rest.split_at(run.iter().map(|piece| piece.len()).sum());
+        if run.len() > 1 && is_one_item(text, whole, run) {
+            items.push(whole);
+        } else {
+            items.extend(run);
+        }
+    }
+    items
+}
+
+/// Whether the soft keywords that divide `whole` into `pieces` are names.
+fn is_one_item(text: &str, whole: &[Token], pieces: &[&[Token]]) -> bool {
+    if !is_item(text, whole) {
+        return false;
+    }
+    // Any words can be declared. Elsewhere `assume terminating f` would have to name three things
+    // that exist, so it counts as an item if it looks like one.
+    let declares = matches!(&text[whole[0].span.range()], "sort" | "var");
+    let margin = indentation(text, &whole[0]);
+    let looks_like_item =
+        |piece: &&[Token]| indentation(text, &piece[0]) <= margin && is_item(text, piece);
+    declares || !pieces.iter().all(looks_like_item)
+}
+
+fn indentation(text: &str, token: &Token) -> usize {
+    let before = &text[..token.span.range().start];
+    before.len() - before.rfind('\n').map_or(0, |newline| newline + 1)
 }
 
 fn is_keyword(text: &str, token: &Token, previous: &Token) -> bool {

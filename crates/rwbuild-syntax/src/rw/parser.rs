@@ -4,12 +4,12 @@ use super::advice::{advise, warn_of_strays};
 use super::items::{self, KEYWORDS};
 use super::lexer;
 use crate::ast::{
-    ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement, SymbolItem,
-    VariableItem, number,
+    AssumptionItem, ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement,
+    SymbolItem, VariableItem, number,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::diagnostic::quoted;
-use crate::{Code, Diagnostic, Import, Role, closest};
+use crate::{Code, Diagnostic, Dialect, Import, Role, closest};
 use rwbuild_term::{Associativity, Fixity, Relation, Theory};
 
 pub(super) const ATTRIBUTES: [&str; 6] = ["ac", "comm", "infixl", "infixr", "infix", "partial"];
@@ -45,6 +45,12 @@ fn warn_of_equations(draft: &mut Draft) {
             .diagnostics
             .push(warning.with_help("`rwbuild complete` turns a module's equations into rules"));
     }
+}
+
+/// Whether `tokens` follow the grammar of one item.
+pub(super) fn is_item(text: &str, tokens: &[Token]) -> bool {
+    let mut scratch = Draft::new(Some(Dialect::Rw));
+    item(&mut Cursor::new(text, tokens, &mut scratch)).is_ok()
 }
 
 fn item(cursor: &mut Cursor) -> Parsed<()> {
@@ -89,6 +95,8 @@ fn item(cursor: &mut Cursor) -> Parsed<()> {
         "test" => statement(cursor, Purpose::Test)?,
         "equation" => statement(cursor, Purpose::Equation)?,
         "conjecture" => statement(cursor, Purpose::Conjecture)?,
+        "lemma" => statement(cursor, Purpose::Lemma)?,
+        "assume" => assumption(cursor)?,
         _ => super::hints::parse(cursor)?,
     }
     end(cursor)
@@ -100,6 +108,26 @@ fn end(cursor: &Cursor) -> Parsed<()> {
     } else {
         Err(cursor.unexpected("the end of the item").into())
     }
+}
+
+fn assumption(cursor: &mut Cursor) -> Parsed<()> {
+    let form = "an assumption reads `assume terminating f`, with one function in each";
+    let refuse = |cursor: &Cursor, wanted| Err(cursor.unexpected(wanted).with_help(form).into());
+    if cursor.peek_text() != "terminating" {
+        return refuse(cursor, "`terminating`");
+    }
+    let start = cursor.advance();
+    if cursor.rest.is_empty() {
+        return refuse(cursor, "the name of a function");
+    }
+    let symbol = super::hints::reference(cursor)?;
+    if !cursor.rest.is_empty() {
+        return refuse(cursor, "the end of the item");
+    }
+    let span = start.to(cursor.previous);
+    let item = AssumptionItem { symbol, span };
+    cursor.draft.ast.assumptions.push(item);
+    Ok(())
 }
 
 /// Module names come from file names, so any tokens that touch make one.
@@ -229,7 +257,7 @@ fn fixity(cursor: &mut Cursor, associativity: Associativity) -> Parsed<Fixity> {
     })
 }
 
-fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
+pub(super) fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
     cursor.term(|_| Operator::Infix)
 }
 
@@ -243,7 +271,11 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
     let rhs = term(cursor)?;
     let mut conditions = Vec::new();
     let mut separator = Kind::When;
-    while purpose == Purpose::Rule && cursor.eat(separator) {
+    let takes_conditions = matches!(
+        purpose,
+        Purpose::Rule | Purpose::Conjecture | Purpose::Lemma
+    );
+    while takes_conditions && cursor.eat(separator) {
         separator = Kind::Comma;
         let left = term(cursor)?;
         let Some(Kind::Sign(relation)) = cursor.peek() else {
@@ -275,7 +307,10 @@ fn spoil(text: &str, item: &[Token], draft: &mut Draft) {
     let keyword = &text[item[0].span.range()];
     draft.ast.declares_all &= KEYWORDS.contains(&keyword) && keyword != "import";
     let declares = matches!(keyword, "sort" | "ctor" | "op" | "var");
-    if !declares && (keyword == "hint" || !item.iter().any(|token| token.kind == Kind::Colon)) {
+    if !declares
+        && (matches!(keyword, "hint" | "assume")
+            || !item.iter().any(|token| token.kind == Kind::Colon))
+    {
         return;
     }
     for token in item

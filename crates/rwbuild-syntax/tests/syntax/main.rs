@@ -10,4 +10,5 @@ mod slips;
 mod strings;
 mod suggestions;
 mod support;
+mod values;
 mod writing;

@@ -26,6 +26,9 @@ pub(super) struct Check {
     /// The form of the report on standard output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Fail every verdict that rests on `assume terminating`
+    #[arg(long)]
+    deny_assumptions: bool,
     /// Check again whenever a file is saved
     #[arg(long)]
     watch: bool,
@@ -116,6 +119,7 @@ impl Check {
         let options = Options {
             modules: self.modules.clone(),
             shard: self.shard,
+            deny_assumptions: self.deny_assumptions,
             mode: if self.recheck {
                 Mode::Recheck
             } else {

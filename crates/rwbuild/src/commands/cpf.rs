@@ -89,12 +89,17 @@ pub(super) fn export(
         }
         Some(ModuleTermination::Unsettled(report)) => {
             let mut diagnostics = rwbuild_report::diagnostics(&report);
+            // With these options, only an assumption passes without a proof.
+            let reason = match report.status() {
+                Status::Passed => "the termination of some of its rules is only assumed",
+                _ => "it is neither proved nor disproved",
+            };
             diagnostics.push(Diagnostic::error(
                 Code::Cpf,
-                format!("`{module}` has no certificate: it is neither proved nor disproved"),
+                format!("`{module}` has no certificate: {reason}"),
             ));
             console.complain(diagnostics);
-            return Ok(report.status());
+            return Ok(report.status().max(Status::GateFailed));
         }
         None => return Ok(Status::InternalFailure),
     };

@@ -79,10 +79,12 @@ impl Split {
 fn omissions(problem: &Problem) -> impl Iterator<Item = Diagnostic> {
     let kinds = [
         ("`EVAL` terms", problem.evaluations.len()),
-        ("hints", problem.hints.len()),
+        ("hints", problem.hints.len() + problem.measures.len()),
         ("tests", problem.tests.len()),
         ("equations", problem.equations.len()),
         ("conjectures", problem.conjectures.len()),
+        ("lemmas", problem.lemmas.len()),
+        ("assumptions", problem.assumptions.len()),
     ];
     let present = kinds.into_iter().filter(|&(_, count)| count > 0);
     present.map(|(kind, _)| Diagnostic::warning(Code::Split, format!("the {kind} are left out")))

@@ -23,6 +23,9 @@ pub(super) struct Verify {
     /// from the cache
     #[arg(long, value_name = "FILE")]
     certificates: Option<PathBuf>,
+    /// Fail every verdict that rests on `assume terminating`
+    #[arg(long)]
+    deny_assumptions: bool,
     /// The form of the report on standard output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -54,6 +57,7 @@ impl Verify {
         let options = Options {
             modules: self.modules,
             mode: Mode::Verify,
+            deny_assumptions: self.deny_assumptions,
             certificates,
             ..Options::default()
         };

@@ -1,5 +1,5 @@
-//! `conjecture` items. Each speaks of the ground terms of its own module, and may use those before
-//! it as lemmas.
+//! `conjecture` and `lemma` items. Each speaks of the ground terms of its own module, and may use
+//! those before it.
 
 mod findings;
 
@@ -19,7 +19,7 @@ use rwbuild_kernel::induction::{
     ConjectureCertificate, ConjectureProof, Counterexample, Hypothesis, Specification,
 };
 use rwbuild_kernel::{Definitions, Rejection};
-use rwbuild_syntax::{Role, SourceRule};
+use rwbuild_syntax::{Law, Role, SourceRule};
 use rwbuild_term::{Effort, Meter, Rule, Sort, Stop, Strategy};
 
 pub(super) struct Conjectures;
@@ -122,9 +122,15 @@ impl Prover for Conjectures {
 
         let mut methods = Methods::ALL;
         let mut lemmas = Vec::new();
-        for source in &scope.body().module.conjectures {
+        for Law { source, .. } in scope.body().module.laws() {
             let equation = &Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
             let subject = &[findings::equation(equation, &spelling)];
+            // Without its conditions it is a stronger claim, whose counterexamples say nothing.
+            if !source.rule.conditions.is_empty() {
+                let anchor = scope.file().source.at(source.span);
+                task.report(subject, anchor, FindingKind::ConditionalLaw);
+                continue;
+            }
             let conjecture = Conjecture {
                 equation,
                 sort: sort_of(scope, source),

@@ -1,6 +1,7 @@
 //! Termination. A module answers for its own components, and for those of its imports that an
 //! extension has changed or that have only a closed proof.
 
+mod assumptions;
 mod claim;
 mod full;
 pub(crate) mod hint_misfits;
@@ -10,6 +11,7 @@ pub(crate) mod loops;
 pub(crate) mod open_calls;
 mod unused_hints;
 
+pub(crate) use assumptions::Reliance;
 pub(crate) use claim::Search;
 pub(super) use full::FullTermination;
 pub use hint_misfits::HintMisfit;
@@ -62,12 +64,24 @@ pub(crate) enum Outcome {
     Failed(FindingKind),
 }
 
+impl Outcome {
+    /// Whether there is no certificate, and no fault either.
+    fn is_undecided(&self) -> bool {
+        matches!(
+            self,
+            Self::Open(_) | Self::Failed(FindingKind::TimedOut(_) | FindingKind::Unverified(None))
+        )
+    }
+}
+
 /// What became of one component.
 pub struct ComponentResult {
     pub(crate) goal: Goal,
     pub(crate) outcome: Outcome,
     pub(crate) work: Work,
     pub(crate) history: Option<History>,
+    /// Whether an assumption takes the place of a proof.
+    pub(crate) is_assumed: bool,
 }
 
 impl ComponentResult {
@@ -107,6 +121,10 @@ impl Prover for Termination {
                 &owed_symbols(task.scope),
             );
         }
+        let scope = task.scope;
+        task.notes.reached_assumptions = assumptions::reached(scope);
+        let has_no_rules = |symbol| scope.key_of(symbol).is_none();
+        assumptions::note_unneeded(scope, &mut task.notes.warnings, has_no_rules);
         let wants_all = task.detail != Detail::Verdicts;
         let has_loop = |task: &Task| {
             task.notes
@@ -231,12 +249,21 @@ impl Termination {
 
     /// Settles a goal and takes notes. Gives the goal back if a glance left it open.
     fn prove(&self, task: &mut Task, goal: Goal, depth: Depth) -> Option<Goal> {
-        let result = self.settle(task, goal, depth);
+        let mut result = self.settle(task, goal, depth);
         task.notes.work = task.notes.work.max(Some(result.work));
+        if depth == Depth::Glance && matches!(result.outcome, Outcome::Open(_)) {
+            return Some(result.goal);
+        }
         let scope = task.scope;
+        if result.outcome.is_undecided() {
+            let component = &result.goal.component;
+            let reliances = assumptions::covering(scope, component, &mut task.notes.warnings);
+            result.is_assumed = !reliances.is_empty();
+            task.notes.reliances.extend(reliances);
+        }
         let symbols = &result.goal.component.symbols;
         let kind = match &result.outcome {
-            Outcome::Open(_) if depth == Depth::Glance => return Some(result.goal),
+            Outcome::Open(_) | Outcome::Failed(_) if result.is_assumed => None,
             Outcome::Open(cycles) => Some(FindingKind::OpenCalls(OpenCalls {
                 cycles: open_calls::trace(cycles, scope),
                 limits: open_calls::limits(cycles),
@@ -250,7 +277,11 @@ impl Termination {
                     scope,
                 ))
             }
-            Outcome::Verified(..) => None,
+            Outcome::Verified(..) => {
+                let is_proved = |symbol| symbols.binary_search(&symbol).is_ok();
+                assumptions::note_unneeded(scope, &mut task.notes.warnings, is_proved);
+                None
+            }
             Outcome::Failed(kind) => Some(kind.clone()),
         };
         if let Some(kind) = kind {
@@ -307,6 +338,7 @@ impl Termination {
             outcome,
             work,
             history: None,
+            is_assumed: false,
         };
         if task.session.mode.may_search() {
             result.history = Some(History::update(task, past, &result, proof_key));
