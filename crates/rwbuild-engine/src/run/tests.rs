@@ -139,6 +139,7 @@ fn recheck_sees_through_a_forged_cache() {
             cache.put(component.key, &empty_proof());
         }
         record.examinations = vec![Examination {
+            reached_assumptions: None,
             property: Property::Termination,
             progress: Progress::Holds(Methods::ALL),
             notes: StoredNotes::of(&[], &[], &workspace, module).unwrap(),
