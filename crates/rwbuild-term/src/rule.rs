@@ -12,6 +12,9 @@ pub enum Strategy {
     Full,
     /// Only those whose arguments are normal forms.
     Innermost,
+    /// Only those whose arguments are values. A call that no rule applies to ends the evaluation.
+    #[serde(rename = "by-value")]
+    ByValue,
 }
 
 /// An unconditional rule, or a dependency pair.

@@ -10,7 +10,7 @@ impl Strategy {
     pub fn allows_every_step(self) -> bool {
         match self {
             Self::Full => true,
-            Self::Innermost => false,
+            Self::Innermost | Self::ByValue => false,
         }
     }
 
@@ -19,7 +19,17 @@ impl Strategy {
     pub fn needs_normal_arguments(self) -> bool {
         match self {
             Self::Full => false,
-            Self::Innermost => true,
+            Self::Innermost | Self::ByValue => true,
+        }
+    }
+
+    /// Whether evaluation starts from values only, and ends at a call that no rule applies to. It then
+    /// never meets a function that its own rules do not lead to. A rewrite sequence on other terms
+    /// refutes nothing, and the end of every evaluation says nothing of their normal forms.
+    pub fn is_on_values(self) -> bool {
+        match self {
+            Self::Full | Self::Innermost => false,
+            Self::ByValue => true,
         }
     }
 }

@@ -246,7 +246,11 @@ impl Reader<'_> {
                 ];
                 overrides.effort = self.choice(value, &levels);
             } else if kind == Table::Check {
-                let strategies = [("full", Strategy::Full), ("innermost", Strategy::Innermost)];
+                let strategies = [
+                    ("full", Strategy::Full),
+                    ("innermost", Strategy::Innermost),
+                    ("by-value", Strategy::ByValue),
+                ];
                 self.manifest.policy.strategy = self.choice(value, &strategies).unwrap_or_default();
             } else {
                 let help = "a proof rests on the proofs of the imports, so all share one \

@@ -72,6 +72,9 @@ pub enum FindingKind {
     OpenConjecture(OpenConjecture),
     /// A conjecture or a lemma with conditions, which only reasoning about values can settle.
     ConditionalLaw,
+    /// There is a proof, but by value it would hold only if the partial operation of this name never
+    /// got stuck.
+    MayGetStuck(String),
     /// Verifying found no certificate, or the kernel rejected it for this reason.
     Unverified(Option<Rejection>),
     /// There was no answer within this time.
@@ -97,6 +100,7 @@ impl FindingKind {
             | Self::EvaluationLimit(_)
             | Self::OpenConjecture(_)
             | Self::ConditionalLaw
+            | Self::MayGetStuck(_)
             | Self::Unverified(_)
             | Self::TimedOut(_)
             | Self::Crashed(_) => false,

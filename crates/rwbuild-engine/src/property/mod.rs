@@ -6,6 +6,7 @@
 //! combined. It settles each [`Claim`] through [`Task::settle`].
 
 mod anchor;
+mod by_value;
 mod certificates;
 mod finding;
 mod host;

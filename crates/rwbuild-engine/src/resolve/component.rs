@@ -4,7 +4,11 @@
 //! every rule that a portable proof can use. Without `extend` it is the same in every importer.
 //! With it, a key can change wherever a symbol has more rules than it has in some import, and there
 //! the symbol and all its callers are keyed again.
+//!
+//! By value the key also covers the values of the component's sorts, so a new constructor can
+//! change it too.
 
+use super::value_keys::{ValueKeys, may_have_new_values};
 use crate::cache::Key;
 use crate::project::Location;
 use crate::resolve::ModuleScope;
@@ -128,7 +132,17 @@ pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
     }
     symbols.extend(scope.body().by_root.keys().copied());
 
-    let strategy = library.workspace.project.strategy();
+    let strategy = scope.strategy();
+    let mut value_keys = None;
+    if strategy.is_on_values() {
+        value_keys = Some(ValueKeys::new(scope));
+        if may_have_new_values(scope, &imports) {
+            let closure = library.visibility.closure(scope.module);
+            let interfaces = closure.filter_map(|module| library.interface(module));
+            let components = interfaces.flat_map(|interface| &interface.components);
+            symbols.extend(components.flat_map(|component| &component.symbols));
+        }
+    }
     let mut keys = FxHashMap::default();
     let component = |symbols: Vec<Symbol>| {
         let rules: Vec<_> = symbols
@@ -138,7 +152,13 @@ pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
         let callees = callees(scope, &symbols, |symbol| {
             keys.get(&symbol).copied().or_else(|| scope.key_of(symbol))
         });
-        let key = Key::of("component", &(strategy, rules, callees));
+        let mut key = Key::of("component", &(strategy, rules, callees));
+        if let Some(value_keys) = &mut value_keys {
+            key = Key::of(
+                "component by value",
+                &(key, value_keys.of_component(&symbols)),
+            );
+        }
         keys.extend(symbols.iter().map(|&symbol| (symbol, key)));
         let is_owed = imports
             .iter()
@@ -155,10 +175,14 @@ pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
             hints,
         }
     };
-    let components: Vec<_> = rwbuild_kernel::components(&Vec::from_iter(symbols), scope)
+    let mut components: Vec<_> = rwbuild_kernel::components(&Vec::from_iter(symbols), scope)
         .into_iter()
         .map(component)
         .collect();
+    if strategy.is_on_values() {
+        // Most of those that were keyed again for a new constructor have the key that they had.
+        components.retain(|one| one.is_owed || scope.key_of(one.symbols[0]) != Some(one.key));
+    }
 
     let imported = imports
         .iter()

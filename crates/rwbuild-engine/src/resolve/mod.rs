@@ -10,6 +10,7 @@ mod scope;
 mod signature;
 mod speller;
 mod spelling;
+mod value_keys;
 
 pub(crate) use component::Component;
 pub(crate) use library::{Interface, Library};

@@ -1,7 +1,7 @@
 //! One run over a workspace: does on the thread pool what the plan calls for.
 //!
 //! The first pass resolves each module once its imports are resolved, and examines it without
-//! waiting for their proofs. The second establishes the imports' closed proofs again, which does
+//! waiting for their proofs. Then come the bases that this has shown to be needed. The second establishes the imports' closed proofs again, which does
 //! have to wait, and stores the module's record.
 
 use super::options::{Observer, Options};
@@ -108,6 +108,7 @@ impl<'a> Build<'a> {
                 // modules below them.
                 let graph = &self.workspace.graph;
                 Schedule::new(graph, &loaded).run(|module, pool| self.first_pass(module, pool));
+                self.examine_needed_bases();
                 Schedule::new(graph, &loaded).run(|module, _| self.second_pass(module));
             });
         }
@@ -120,6 +121,25 @@ impl<'a> Build<'a> {
         let mut report = verdicts::report(self);
         report.diagnostics.extend(warning);
         Some(report)
+    }
+
+    fn examine_needed_bases(&self) {
+        if self.workspace.project.strategy().allows_every_step() {
+            return;
+        }
+        let mut modules = Vec::new();
+        for (module, basis) in super::bases::needed(self.workspace, |module, property| {
+            self.state(module).of(property).progress
+        }) {
+            self.state(module).of(basis).progress = Progress::Pending;
+            modules.push(module);
+        }
+        modules.sort_unstable();
+        modules.dedup();
+        modules
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|module| self.examine(module));
     }
 
     fn has_first_pass(&self, module: ModuleId) -> bool {

@@ -1,5 +1,6 @@
 //! Scheduling the work on all modules, and combining their verdicts along imports.
 
+mod bases;
 mod build;
 mod options;
 mod plan;

@@ -1,5 +1,6 @@
 //! Deciding what each module needs, from the gates and from the records in the cache.
 
+use super::bases;
 use super::options::{Options, PerProperty, Settings};
 use super::record::Record;
 use super::state::{ModuleState, Need, Progress};
@@ -68,6 +69,29 @@ fn wanted(
     wanted
 }
 
+/// The modules with a deferred basis, for which only this run will tell whether it is needed.
+fn awaiting_methods(workspace: &Workspace, states: &[ModuleState]) -> FixedBitSet {
+    let mut awaiting = FixedBitSet::with_capacity(states.len());
+    for module in workspace.ids() {
+        let properties = &states[module.index()].properties;
+        let is_pending = bases::dependents()
+            .any(|property| properties[property as usize].progress == Progress::Pending);
+        let mut imports = workspace.graph.imports(module).iter();
+        let is_open = is_pending || imports.any(|import| awaiting[import.index()]);
+        awaiting.set(module.index(), is_open);
+    }
+    for (index, state) in states.iter().enumerate() {
+        if state
+            .properties
+            .iter()
+            .all(|state| state.progress != Progress::Deferred)
+        {
+            awaiting.remove(index);
+        }
+    }
+    awaiting
+}
+
 pub(super) fn plan(
     workspace: &Workspace,
     cache: &Cache,
@@ -94,9 +118,13 @@ pub(super) fn plan(
         if !involved[index] {
             return state;
         }
-        for (property, modules) in state.properties.iter_mut().zip(&wanted) {
+        for (&property, modules) in Property::ALL.iter().zip(&wanted) {
             if modules[index] {
-                property.progress = Progress::Pending;
+                state.of(property).progress = if bases::is_basis(property) {
+                    Progress::Deferred
+                } else {
+                    Progress::Pending
+                };
             }
         }
         let file = &workspace[ModuleId::new(index)];
@@ -115,11 +143,22 @@ pub(super) fn plan(
         }
         state
     };
-    let states: Vec<_> = plans.par_iter_mut().enumerate().map(recall).collect();
+    let mut states: Vec<_> = plans.par_iter_mut().enumerate().map(recall).collect();
+    let mut may_need_basis = FixedBitSet::new();
+    if !workspace.project.strategy().allows_every_step() {
+        let progress = |module: ModuleId, property| {
+            states[module.index()].properties[property as usize].progress
+        };
+        for (module, basis) in bases::needed(workspace, progress) {
+            states[module.index()].of(basis).progress = Progress::Pending;
+        }
+        may_need_basis = awaiting_methods(workspace, &states);
+    }
 
     let needs_work = |module: &ModuleId| {
         let plan = &plans[module.index()];
         plan.need == Need::Resolution
+            || may_need_basis.contains(module.index())
             || plan.detail != Detail::Verdicts
             || states[module.index()].is_unfinished()
     };

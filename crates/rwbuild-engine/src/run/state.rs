@@ -34,6 +34,9 @@ impl Need {
 /// ```text
 /// Unwanted
 ///
+/// Deferred
+///    |
+///    v
 /// Pending --examine--+--> Failed <------------+
 ///                    +--> AwaitsImports --inherit--+
 ///                    +--> Holds <------------------+
@@ -46,6 +49,8 @@ pub(super) enum Progress {
     /// No gate asks for it, and nothing that is asked for may rest on it.
     #[default]
     Unwanted,
+    /// A basis that becomes pending if some verdict turns out to rest on it.
+    Deferred,
     Pending,
     /// There are findings.
     Failed,
@@ -167,7 +172,7 @@ impl ModuleState {
     pub(super) fn recall_examinations(&mut self, workspace: &Workspace) {
         for examination in self.record.iter().flat_map(|record| &record.examinations) {
             let state = &mut self.properties[examination.property as usize];
-            if state.progress == Progress::Pending
+            if matches!(state.progress, Progress::Pending | Progress::Deferred)
                 && let Some(recalled) = PropertyState::recall(examination, workspace)
             {
                 *state = recalled;
@@ -183,7 +188,7 @@ impl ModuleState {
     ) -> Option<&Record> {
         let record = self.record.as_mut()?;
         for (&property, state) in Property::ALL.iter().zip(&self.properties) {
-            if state.progress != Progress::Unwanted {
+            if !matches!(state.progress, Progress::Unwanted | Progress::Deferred) {
                 record.examinations.retain(|old| old.property != property);
                 record
                     .examinations

@@ -52,7 +52,7 @@ impl Criterion {
         match self {
             Self::DevelopmentClosed | Self::StronglyClosed => true,
             Self::Joinable => terminating == Some(Strategy::Full),
-            Self::JoinableOverlays => terminating.is_some(),
+            Self::JoinableOverlays => terminating.is_some_and(|strategy| !strategy.is_on_values()),
         }
     }
 

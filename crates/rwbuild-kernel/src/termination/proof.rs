@@ -110,6 +110,10 @@ pub fn check_within(
     require_scope(obligation, scope, known, meter)?;
     let proof = match &certificate.evidence {
         Evidence::Nontermination(claim) => {
+            crate::rejection::require(
+                !obligation.strategy().is_on_values(),
+                "terms other than values are rewritten",
+            )?;
             let counterexample = refutation::check(obligation, scope, claim, meter)?;
             return Ok(TerminationVerdict::Refuted(counterexample));
         }

@@ -93,6 +93,9 @@ pub fn of_components(
 
 impl Input {
     fn new(rules: &[ConditionalRule], strategy: Strategy) -> Written<Self> {
+        if strategy.is_on_values() {
+            return Err(NoCpfForm("evaluation by value"));
+        }
         let plain: Option<OrderedSet<Rule>> = rules
             .iter()
             .map(|rule| rule.canonical().unconditional())

@@ -146,6 +146,14 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
         FindingKind::FalseConjecture(found) => conjectures::refuted(finding, found),
         FindingKind::OpenConjecture(open) => conjectures::open(finding, open),
         FindingKind::ConditionalLaw => conjectures::conditional(finding),
+        FindingKind::MayGetStuck(partial) => {
+            let message = format!("cannot tell whether an evaluation for {functions} gets stuck");
+            anchored(finding, Code::Unknown, message)
+                .note(format!("it may call `{partial}`, which is partial"))
+                .help(format!(
+                    "give `{partial}` a rule for every case, and remove `[partial]`"
+                ))
+        }
         FindingKind::Unverified(rejection) => {
             let message = match rejection {
                 Some(reason) => {

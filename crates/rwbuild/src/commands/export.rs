@@ -60,7 +60,17 @@ impl Export {
     fn write(resolved: &Resolved, target: Target, console: Console) -> Ending {
         let modules: Vec<_> = resolved.modules().map(|(_, _, module)| module).collect();
         let title = resolved.modules().last().map_or("", |(name, ..)| name);
-        let system = System::of_modules(&modules, resolved.strategy());
+        let mut strategy = resolved.strategy();
+        if strategy.is_on_values() {
+            let message = "no other format has the strategy `by-value`, so this is written as \
+                   `innermost`";
+            console.complain(vec![Diagnostic::warning(
+                rwbuild_syntax::Code::Export,
+                message,
+            )]);
+            strategy = rwbuild_term::Strategy::Innermost;
+        }
+        let system = System::of_modules(&modules, strategy);
         let written = rwbuild_syntax::export(&system, title, target).map_err(|refusal| {
             let mut homes = resolved
                 .modules()

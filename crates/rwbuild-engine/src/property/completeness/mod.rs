@@ -15,11 +15,12 @@ use crate::cache::Key;
 use crate::project::Gate;
 use crate::resolve::ModuleScope;
 use rwbuild_analysis::completeness::{Coverage, coverage};
+use rwbuild_kernel::Definitions;
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::completeness::{
     CompletenessCertificate, CompletenessVerdict, SignatureIndex, check,
 };
-use rwbuild_term::{Effort, Meter, Stop, Strategy, Symbol};
+use rwbuild_term::{Condition, Effort, Meter, Stop, Strategy, Symbol, Term};
 
 pub(super) struct Completeness;
 
@@ -82,6 +83,20 @@ impl Claim for OperationClaim<'_> {
     }
 }
 
+/// By value, a partial operation on which a condition of `operation` may get stuck. Neither that
+/// condition nor its opposite would hold.
+fn partial_in_conditions(operation: Symbol, scope: &ModuleScope) -> Option<Symbol> {
+    if !scope.strategy().is_on_values() {
+        return None;
+    }
+    let conditions = scope
+        .rules_of(operation)
+        .iter()
+        .flat_map(|rule| &rule.conditions);
+    let evaluated = conditions.flat_map(Condition::evaluated);
+    super::by_value::reachable_partial(evaluated.flat_map(Term::symbols), scope)
+}
+
 impl Prover for Completeness {
     fn demand(&self) -> Demand {
         Demand::Gate { default: Gate::Off }
@@ -104,6 +119,11 @@ impl Prover for Completeness {
                 Answer::Accepted(accepted) => match &accepted.certificate.0 {
                     Coverage::Covered(cover) => {
                         if accepted.verified.uses_conditions() {
+                            if let Some(partial) = partial_in_conditions(operation, scope) {
+                                let kind = FindingKind::MayGetStuck(partial.name().to_owned());
+                                task.report(names, footprint.anchor(scope), kind);
+                                continue;
+                            }
                             methods = WITH_CONDITIONS;
                         }
                         task.explain(names, || {

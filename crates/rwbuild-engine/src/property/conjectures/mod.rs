@@ -92,6 +92,27 @@ fn sort_of(scope: &ModuleScope, source: &SourceRule) -> Sort {
     first.map_or(Sort::term(), |variable| variable.sort)
 }
 
+/// Why a proof by rewriting may not hold by value. It does if every rule that it can use is true of
+/// the values, as it is in a module that has all three properties and where nothing gets stuck.
+fn doubt_by_value(
+    equation: &Rule,
+    hypotheses: &[Hypothesis],
+    scope: &ModuleScope,
+) -> Option<FindingKind> {
+    let equations = hypotheses.iter().map(|one| &one.equation).chain([equation]);
+    let symbols: Vec<_> = equations.flat_map(Rule::symbols).collect();
+    if let Some(partial) = super::by_value::reachable_partial(symbols.iter().copied(), scope) {
+        return Some(FindingKind::MayGetStuck(partial.name().to_owned()));
+    }
+    if super::by_value::reach_only_rules_on_values(symbols, scope) {
+        return None;
+    }
+    Some(FindingKind::OpenConjecture(OpenConjecture {
+        needed: None,
+        limit: None,
+    }))
+}
+
 impl Prover for Conjectures {
     fn demand(&self) -> Demand {
         Demand::Items(|items| items.has_conjectures)
@@ -122,6 +143,7 @@ impl Prover for Conjectures {
 
         let mut methods = Methods::ALL;
         let mut lemmas = Vec::new();
+        let is_on_values = scope.strategy().is_on_values();
         for Law { source, .. } in scope.body().module.laws() {
             let equation = &Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
             let subject = &[findings::equation(equation, &spelling)];
@@ -145,6 +167,14 @@ impl Prover for Conjectures {
             let kind = match task.settle(&claim) {
                 Answer::Accepted(accepted) => match accepted.verified {
                     Verified::Proved(proof) => {
+                        if is_on_values {
+                            if let Some(kind) = doubt_by_value(equation, proof.hypotheses(), scope)
+                            {
+                                task.report(subject, scope.file().source.at(source.span), kind);
+                                continue;
+                            }
+                            methods = NEEDS_COMPLETENESS;
+                        }
                         if let Some(sort) = conjecture.empty_sort(specification) {
                             let place = scope.file().source.at(source.span);
                             task.notes.warnings.push(Warning::VacuousConjecture {
@@ -163,6 +193,13 @@ impl Prover for Conjectures {
                             lemmas = proof.hypotheses().to_vec();
                         }
                         continue;
+                    }
+                    // Its terms need not be values, nor its steps be by value.
+                    Verified::Refuted(_) if is_on_values => {
+                        FindingKind::OpenConjecture(OpenConjecture {
+                            needed: None,
+                            limit: None,
+                        })
                     }
                     Verified::Refuted(found) => FindingKind::FalseConjecture(
                         findings::counterexample(scope, source, &found).into(),

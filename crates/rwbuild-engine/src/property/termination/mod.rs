@@ -22,6 +22,7 @@ pub use loops::{Call, Continuation, Loop, Step};
 pub use open_calls::{Change, OpenCall, OpenCalls};
 pub use rwbuild_termination::{Fault as HintFault, HintKind, Limit};
 
+use super::by_value::Reachable;
 use super::{
     Answer, ClosedProof, Demand, Detail, Finding, FindingKind, Methods, Proof, Prover, Task, Work,
     anchor,
@@ -301,12 +302,20 @@ impl Termination {
         let mut work = Work::Cached;
         let mut outcome = Outcome::Open(Vec::new());
         let mut proof_key = None;
+        let is_on_values = task.scope.strategy().is_on_values();
+        let reachable = Reachable {
+            scope: task.scope,
+            symbols: &component.symbols,
+        };
         for (effort, reach) in attempts(&goal, depth, task.effort) {
             let earlier = match reach {
                 Reach::Portable => [past.and_then(|past| past.portable), None],
                 Reach::Closed => [goal.inherited, past.and_then(|past| past.closed)],
             };
-            let claim = ComponentClaim::new(self.search, task, component, reach, earlier);
+            let mut claim = ComponentClaim::new(self.search, task, component, reach, earlier);
+            if is_on_values {
+                claim = claim.by_value(&reachable);
+            }
             let (answer, cost) = task.settle_at(&claim, effort);
             work = work.max(cost);
             match answer {
@@ -317,6 +326,19 @@ impl Termination {
                 Answer::Open(cycles) => outcome = Outcome::Open(cycles),
                 Answer::Failed(kind) => {
                     outcome = Outcome::Failed(kind);
+                    break;
+                }
+                Answer::Accepted(accepted) if is_on_values => {
+                    // A loop on other terms than values refutes nothing, and rules out these proofs.
+                    if let TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) =
+                        accepted.verified
+                    {
+                        proof_key = Some(accepted.key);
+                        outcome = Outcome::Verified(
+                            TerminationVerdict::Portable(proof),
+                            accepted.certificate.scope,
+                        );
+                    }
                     break;
                 }
                 Answer::Accepted(accepted) => {
