@@ -75,6 +75,8 @@ pub enum FindingKind {
     /// There is a proof, but by value it would hold only if the partial operation of this name never
     /// got stuck.
     MayGetStuck(String),
+    /// A search found a certificate, but checking it takes more work than the kernel may do.
+    CheckLimit,
     /// Verifying found no certificate, or the kernel rejected it for this reason.
     Unverified(Option<Rejection>),
     /// There was no answer within this time.
@@ -101,6 +103,7 @@ impl FindingKind {
             | Self::OpenConjecture(_)
             | Self::ConditionalLaw
             | Self::MayGetStuck(_)
+            | Self::CheckLimit
             | Self::Unverified(_)
             | Self::TimedOut(_)
             | Self::Crashed(_) => false,

@@ -224,6 +224,7 @@ impl Task<'_> {
                     self.accept(claim, accepted)
                 }
                 Err(_) if self.stop.is_stopped() => Answer::Failed(self.timed_out()),
+                Err(Rejection::OutOfWork) => Answer::Failed(FindingKind::CheckLimit),
                 Err(reason) => Answer::Failed(FindingKind::Crashed(Fault::Rejected(reason))),
             },
             // A search that was cut short has not done the work that its effort stands for.

@@ -154,6 +154,11 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
                     "give `{partial}` a rule for every case, and remove `[partial]`"
                 ))
         }
+        FindingKind::CheckLimit => {
+            let message =
+                format!("the kernel reached its limit of work on the certificate for {functions}");
+            anchored(finding, Code::Unknown, message).help("split the function into smaller ones")
+        }
         FindingKind::Unverified(rejection) => {
             let message = match rejection {
                 Some(reason) => {
