@@ -163,7 +163,7 @@ fn verify_uses_stored_certificates_and_never_searches() {
     let project = Project::new(&[("minus", MINUS), ("div", DIV)]);
     project
         .run("verify")
-        .expect(1, &["no certificate for `div`"]);
+        .expect(1, &["no certificate for the termination of `div`"]);
     assert!(!project.path(".rwbuild").exists());
     project.check("").expect("exit 0");
     assert!(project.check("--recheck").is_all_cached());
@@ -177,7 +177,7 @@ fn verify_uses_stored_certificates_and_never_searches() {
     project.module("minus", &MINUS.replace("0 -> m", "0 -> s(m)"));
     project
         .run("verify --certificates proofs.json")
-        .expect(1, &["rejects the certificate for `div`"]);
+        .expect(1, &["rejects the certificate for the termination of `div`"]);
 
     project
         .run("verify --certificates Rewrite.toml")

@@ -173,7 +173,7 @@ fn evidence_is_checked_again() {
     project.module("nat", &NAT.replace("s(x) <= 0", "s(0) <= 0"));
     project
         .run("verify --certificates proofs.json")
-        .expect(1, &["the kernel rejects the certificate for `<=`"]);
+        .expect(1, &["rejects the certificate for the completeness of `<=`"]);
     for format in ["junit", "sarif", "github"] {
         project
             .run(&format!("check --format {format}"))

@@ -3,8 +3,6 @@
 //!
 //! This crate is internal to rwbuild and has no stable interface.
 
-#![warn(missing_docs)]
-
 pub mod completeness;
 pub mod completion;
 pub mod confluence;

@@ -15,8 +15,6 @@
 //! Nothing here prints, or knows how a proof is found. Findings leave as data, which the report
 //! crate puts into words. This crate is internal to rwbuild and has no stable interface.
 
-#![warn(missing_docs)]
-
 mod cache;
 mod project;
 mod property;

@@ -7,18 +7,12 @@
 //! The kernel has no solver, threads, clocks or I/O. This crate is internal to rwbuild and has no
 //! stable interface.
 
-#[warn(missing_docs)]
 pub mod completeness;
-#[warn(missing_docs)]
 pub mod confluence;
-#[warn(missing_docs)]
 mod definitions;
 mod entries;
-#[warn(missing_docs)]
 pub mod induction;
-#[warn(missing_docs)]
 mod rejection;
-#[warn(missing_docs)]
 mod rewriting;
 mod scc;
 pub mod termination;

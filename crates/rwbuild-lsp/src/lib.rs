@@ -4,7 +4,6 @@
 //! else runs in the background, where the next edit cancels it. This crate is internal to rwbuild
 //! and has no stable interface.
 
-#![warn(missing_docs)]
 #![allow(
     clippy::mutable_key_type,
     reason = "a `Uri` hashes and compares by its text, which never changes"

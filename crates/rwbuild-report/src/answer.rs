@@ -9,12 +9,13 @@ use rwbuild_engine::{
     ConfluenceAnswer, Diagnostic, Finding, FindingKind, FlatAnswer, FlatProblem, Severity,
 };
 use rwbuild_kernel::termination::{TerminationProof, TerminationVerdict};
+use rwbuild_term::Stop;
 use std::io::{self, Write};
 
-/// The reader's warnings and notes, and the warnings for wrong hints.
-pub fn problem_diagnostics(problem: &FlatProblem) -> Vec<Diagnostic> {
+/// The reader's warnings and notes, and the warnings for wrong hints that are found before `stop`.
+pub fn problem_diagnostics(problem: &FlatProblem, stop: &Stop) -> Vec<Diagnostic> {
     let mut all = problem.diagnostics();
-    all.extend(problem.warnings().iter().map(warning_diagnostic));
+    all.extend(problem.warnings(stop).iter().map(warning_diagnostic));
     all
 }
 

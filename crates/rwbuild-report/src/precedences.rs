@@ -9,24 +9,22 @@ use std::io::{self, Write};
 const PRECEDENCES_SHOWN: usize = 8;
 const SKIPPED_SHOWN: usize = 5;
 
-fn pointing(code: Code, message: String, rules: &[Location]) -> Diagnostic {
-    rules.iter().fold(
-        Diagnostic::new(Severity::Note, code, message),
-        |all, rule| all.label(rule.clone(), ""),
-    )
+/// A note that points at each of `rules`.
+fn note_at(code: Code, message: impl Into<String>, rules: &[Location]) -> Diagnostic {
+    let mut note = Diagnostic::new(Severity::Note, code, message);
+    for rule in rules {
+        note = note.label(rule.clone(), "");
+    }
+    note
 }
 
 fn conflict(rules: &[Location]) -> Diagnostic {
-    let note = if let [_] = rules {
-        pointing(
-            Code::Conflict,
-            "no precedence orients this rule".into(),
-            rules,
-        )
-        .note("its left side is not greater than what it leads to, however symbols are ranked")
+    let note = if rules.len() == 1 {
+        note_at(Code::Conflict, "no precedence orients this rule", rules)
+            .note("its left side is not greater than what it leads to, however symbols are ranked")
     } else {
         let message = format!("no precedence orients these {} rules together", rules.len());
-        pointing(Code::Conflict, message, rules)
+        note_at(Code::Conflict, message, rules)
             .note("leave out any one of them, and the others have one")
     };
     note.help(
@@ -37,18 +35,15 @@ fn conflict(rules: &[Location]) -> Diagnostic {
 
 fn associative(name: &str) -> Diagnostic {
     let message = format!("precedences cannot be listed, because `{name}` is associative");
-    pointing(Code::Order, message, &[]).help(
+    note_at(Code::Order, message, &[]).help(
         "`rwbuild check` has a path order for such symbols, and tries it with any precedence in a \
          hint",
     )
 }
 
 fn gave_up(rule: &[Location], why: Interruption) -> Diagnostic {
-    let note = pointing(
-        Code::Order,
-        "the search for a precedence stopped here".into(),
-        rule,
-    );
+    let message = "the search for a precedence stopped here";
+    let note = note_at(Code::Order, message, rule);
     match why {
         Interruption::TooLarge => note.note(
             "the rule is too large to compare, or there were too many precedences to try them all",
@@ -56,114 +51,120 @@ fn gave_up(rule: &[Location], why: Interruption) -> Diagnostic {
         Interruption::OutOfWork(units) => {
             note.note(format!("it reached its limit of {units} units of work"))
         }
-        Interruption::TimedOut(limit) => note
-            .note(format!(
-                "there was no answer within {} s",
-                limit.as_secs_f64()
-            ))
-            .help("raise `--timeout`"),
+        Interruption::TimedOut(limit) => {
+            let reason = format!("there was no answer within {} s", limit.as_secs_f64());
+            note.note(reason).help("raise `--timeout`")
+        }
     }
 }
 
-/// Unless `shows_all`, only the smallest precedences are listed.
+fn skipped(rules: &[Location]) -> Diagnostic {
+    let number = count(rules.len(), "conditional rule");
+    let message = format!("a precedence cannot settle {number}");
+    let shown = &rules[..rules.len().min(SKIPPED_SHOWN)];
+    note_at(Code::Order, message, shown)
+        .note("the terms that use what a condition binds are left out below")
+}
+
+/// The rules that were oriented, in words.
+fn subject(found: &Precedences) -> String {
+    let own = count(found.rules - found.imported, "rule");
+    let mut subject = format!("the {own} of {}", one_line(&found.path));
+    if found.imported > 0 {
+        let imported = count(found.imported, "imported rule");
+        subject += &format!(" and the {imported} that its recursive calls use");
+    }
+    subject
+}
+
+fn write_list(out: &mut dyn Write, precedences: &[Vec<String>], shows_all: bool) -> io::Result<()> {
+    let mut shown = precedences.len();
+    if !shows_all {
+        shown = shown.min(PRECEDENCES_SHOWN);
+    }
+    for (index, relations) in precedences[..shown].iter().enumerate() {
+        writeln!(out, "{:>4}. {}", index + 1, one_line(&relations.join(", ")))?;
+    }
+    let hidden = precedences.len() - shown;
+    if hidden > 0 {
+        writeln!(out, "      and {hidden} more, which `-v` lists")?;
+    }
+    Ok(())
+}
+
+/// What to do with the hints for the first of `choices` precedences.
+fn invitation(found: &Precedences, choices: usize) -> String {
+    let path = one_line(&found.path);
+    let which = if choices > 1 { "the first" } else { "it" };
+    if !path.ends_with(".rw") {
+        return format!("A `.rw` module would have {which} tried with these hints");
+    }
+    let mut text = format!("To have {which} tried, paste these hints into {path}");
+    if found.has_hints {
+        text += ", in place of its present ones";
+    }
+    text
+}
+
+/// Writes the precedences and hints to paste, or why there are none. Unless `shows_all`, only the
+/// smallest precedences are listed.
 pub fn write_precedences(
     out: &mut dyn Write,
     found: &Precedences,
     shows_all: bool,
     colors: Colors,
 ) -> io::Result<()> {
-    let Precedences {
-        path,
-        has_hints,
-        rules,
-        imported,
-        skipped,
-        suggestion,
-    } = found;
-    if !skipped.is_empty() {
-        let message = format!(
-            "a precedence cannot settle {}",
-            count(skipped.len(), "conditional rule")
-        );
-        let note = pointing(
-            Code::Order,
-            message,
-            &skipped[..skipped.len().min(SKIPPED_SHOWN)],
-        )
-        .note("the terms that use what a condition binds are left out below");
-        writeln!(out, "{}\n", render(&note, colors))?;
+    if !found.skipped.is_empty() {
+        writeln!(out, "{}\n", render(&skipped(&found.skipped), colors))?;
     }
-    let (precedences, statuses, is_partial) = match suggestion {
+    let note = match &found.suggestion {
         Suggestion::Oriented {
             precedences,
             statuses,
             is_partial,
-        } => (precedences, statuses, *is_partial),
-        Suggestion::Conflict(rules) => {
-            return writeln!(out, "{}", render(&conflict(rules), colors));
+        } => {
+            writeln!(out, "{}", heading(found, precedences, *is_partial))?;
+            if !precedences[0].is_empty() {
+                writeln!(out)?;
+                write_list(out, precedences, shows_all)?;
+            }
+            return write_hints(out, found, precedences, statuses);
         }
-        Suggestion::Associative(name) => {
-            return writeln!(out, "{}", render(&associative(name), colors));
-        }
-        Suggestion::GaveUp(rule, why) => {
-            return writeln!(out, "{}", render(&gave_up(rule.as_slice(), *why), colors));
-        }
+        Suggestion::Conflict(rules) => conflict(rules),
+        Suggestion::Associative(name) => associative(name),
+        Suggestion::GaveUp(rule, why) => gave_up(rule.as_slice(), *why),
     };
-    let path = one_line(path);
-    let mut subject = format!("the {} of {path}", count(rules - imported, "rule"));
-    if *imported > 0 {
-        subject += &format!(
-            " and the {} that its recursive calls use",
-            count(*imported, "imported rule")
-        );
-    }
+    writeln!(out, "{}", render(&note, colors))
+}
+
+fn heading(found: &Precedences, precedences: &[Vec<String>], is_partial: bool) -> String {
+    let subject = subject(found);
     if precedences[0].is_empty() {
-        writeln!(out, "Every precedence orients {subject}.")?;
+        return format!("Every precedence orients {subject}.");
+    }
+    let at_least = if is_partial { "At least " } else { "" };
+    let number = count(precedences.len(), "minimal precedence");
+    let orient = if precedences.len() == 1 {
+        "orients"
     } else {
-        let some = if is_partial { "At least " } else { "" };
-        let verb = if precedences.len() == 1 { "s" } else { "" };
-        writeln!(
-            out,
-            "{some}{} orient{verb} {subject}:\n",
-            count(precedences.len(), "minimal precedence")
-        )?;
-        let shown = if shows_all {
-            precedences.len()
-        } else {
-            precedences.len().min(PRECEDENCES_SHOWN)
-        };
-        for (relations, number) in precedences[..shown].iter().zip(1..) {
-            writeln!(out, "{number:>4}. {}", one_line(&relations.join(", ")))?;
-        }
-        if shown < precedences.len() {
-            writeln!(
-                out,
-                "      and {} more, which `-v` lists",
-                precedences.len() - shown
-            )?;
-        }
+        "orient"
+    };
+    format!("{at_least}{number} {orient} {subject}:")
+}
+
+fn write_hints(
+    out: &mut dyn Write,
+    found: &Precedences,
+    precedences: &[Vec<String>],
+    statuses: &[String],
+) -> io::Result<()> {
+    if precedences[0].is_empty() && statuses.is_empty() {
+        return writeln!(out, "No hint is needed.");
     }
     if !statuses.is_empty() {
         writeln!(out, "\nEach also needs: {}", one_line(&statuses.join(", ")))?;
     }
-    if precedences[0].is_empty() && statuses.is_empty() {
-        return writeln!(out, "No hint is needed.");
-    }
-    let which = if precedences.len() > 1 {
-        "the first"
-    } else {
-        "it"
-    };
-    let invitation = if !path.ends_with(".rw") {
-        format!("A `.rw` module would have {which} tried with these hints")
-    } else if *has_hints {
-        format!(
-            "To have {which} tried, paste these hints into {path}, in place of its present ones"
-        )
-    } else {
-        format!("To have {which} tried, paste these hints into {path}")
-    };
-    writeln!(out, "\n{invitation}:\n")?;
+    writeln!(out, "\n{}:\n", invitation(found, precedences.len()))?;
     for hint in precedences[0].iter().chain(statuses) {
         writeln!(out, "hint {}", one_line(hint))?;
     }

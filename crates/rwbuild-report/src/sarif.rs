@@ -18,59 +18,78 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
 
 fn physical(location: &Location, base: &str) -> Value {
     let uri = utf8_percent_encode(&rebase(base, &location.source.path), ESCAPED).to_string();
-    let start = location.start();
-    let end = location.end();
+    let (start_line, start_column) = location.start();
+    let (end_line, end_column) = location.end();
     json!({
         "artifactLocation": { "uri": uri, "uriBaseId": "%SRCROOT%" },
-        "region": { "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 },
+        "region": {
+            "startLine": start_line,
+            "startColumn": start_column,
+            "endLine": end_line,
+            "endColumn": end_column,
+        },
     })
+}
+
+fn with_single_spaces(line: &str) -> String {
+    let words: Vec<&str> = line.split(' ').filter(|word| !word.is_empty()).collect();
+    words.join(" ")
 }
 
 /// In a message, `[text](target)` would be a link and `{0}` a placeholder, and white space may not
 /// serve as layout.
 fn message(text: &str) -> Value {
-    let lines = text.lines().map(|line| {
-        line.split(' ')
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join(" ")
-    });
-    let text = lines
-        .collect::<Vec<_>>()
-        .join("\n")
-        .replace('{', "{{")
-        .replace('}', "}}");
+    let lines: Vec<String> = text.lines().map(with_single_spaces).collect();
+    let mut text = lines.join("\n").replace('{', "{{").replace('}', "}}");
     if text.contains("](") {
-        json!({ "text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") })
-    } else {
-        json!({ "text": text })
+        text = text.replace('\\', "\\\\");
+        text = text.replace('[', "\\[").replace(']', "\\]");
     }
+    json!({ "text": text })
+}
+
+fn related_locations(diagnostic: &Diagnostic, base: &str) -> Vec<Value> {
+    let mut related = Vec::new();
+    for (id, label) in diagnostic.labels.iter().enumerate().skip(1) {
+        let text = if label.text.is_empty() {
+            "related"
+        } else {
+            &label.text
+        };
+        related.push(json!({
+            "id": id,
+            "physicalLocation": physical(&label.location, base),
+            "message": message(text),
+        }));
+    }
+    related
 }
 
 fn result(diagnostic: &Diagnostic, base: &str) -> Value {
-    let related = diagnostic.labels.iter().enumerate().skip(1).map(|(id, label)| {
-        let text = if label.text.is_empty() { "related" } else { &label.text };
-        json!({ "id": id, "physicalLocation": physical(&label.location, base), "message": message(text) })
-    });
     // Code scanning refuses a result without a place, so what has none is put on the manifest.
     let manifest = Location::new(&Source::new(MANIFEST, ""), 0..0);
+    let location = diagnostic.location().unwrap_or(&manifest);
     json!({
         "ruleId": diagnostic.code,
         "level": severity_name(diagnostic.severity),
         "message": message(&prose(diagnostic)),
-        "locations": [{ "physicalLocation": physical(diagnostic.location().unwrap_or(&manifest), base) }],
-        "relatedLocations": related.collect::<Vec<_>>(),
+        "locations": [{ "physicalLocation": physical(location, base) }],
+        "relatedLocations": related_locations(diagnostic, base),
     })
 }
 
+/// Writes a log with one run.
+///
 /// `base` is the way from the repository's root to the project's.
 pub fn write_sarif(out: &mut dyn Write, report: &Report, base: &str) -> io::Result<()> {
-    let diagnostics = diagnostics(report);
-    let codes: BTreeSet<&str> = diagnostics
-        .iter()
-        .map(|diagnostic| diagnostic.code.name())
-        .collect();
+    let mut codes = BTreeSet::new();
+    let mut results = Vec::new();
+    for diagnostic in diagnostics(report) {
+        codes.insert(diagnostic.code.name());
+        results.push(result(&diagnostic, base));
+    }
     let rules: Vec<_> = codes.iter().map(|code| json!({ "id": code })).collect();
+    let driver = json!({ "name": "rwbuild", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
     let status = report.status();
     // A run that could not start must not pass for one in which all earlier results went away.
     let has_run = status != Status::InternalFailure
@@ -79,10 +98,10 @@ pub fn write_sarif(out: &mut dyn Write, report: &Report, base: &str) -> io::Resu
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": { "driver": { "name": "rwbuild", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
+            "tool": { "driver": driver },
             "columnKind": "unicodeCodePoints",
             "invocations": [{ "executionSuccessful": has_run, "exitCode": status as u8 }],
-            "results": diagnostics.iter().map(|diagnostic| result(diagnostic, base)).collect::<Vec<_>>(),
+            "results": results,
         }],
     });
     serde_json::to_writer_pretty(&mut *out, &log)?;

@@ -7,8 +7,9 @@ use unicode_width::UnicodeWidthStr;
 /// Control characters would drive a terminal or be illegal in XML, and bidirectional ones would
 /// reorder the line.
 fn is_unsafe(character: char) -> bool {
-    character.is_control() && character != '\n'
-        || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+    let is_bidirectional = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let is_noncharacter = matches!(character, '\u{FFFE}' | '\u{FFFF}');
+    (character.is_control() && character != '\n') || is_bidirectional || is_noncharacter
 }
 
 /// `text` with every unsafe character written as an escape. Line breaks stay.

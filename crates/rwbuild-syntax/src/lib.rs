@@ -14,8 +14,6 @@
 //! assert_eq!(module.rules[0].rule.to_string(), "f(x) -> a");
 //! ```
 
-#![warn(missing_docs)]
-
 mod ast;
 mod by_value;
 mod code;

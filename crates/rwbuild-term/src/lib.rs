@@ -4,8 +4,6 @@
 //! same in every module, thread and run. This crate is internal to rwbuild and has no stable
 //! interface.
 
-#![warn(missing_docs)]
-
 pub mod ac;
 mod encoding;
 mod formula;

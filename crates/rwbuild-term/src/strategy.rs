@@ -23,9 +23,9 @@ impl Strategy {
         }
     }
 
-    /// Whether evaluation starts from values only, and ends at a call that no rule applies to. It then
-    /// never meets a function that its own rules do not lead to. A rewrite sequence on other terms
-    /// refutes nothing, and the end of every evaluation says nothing of their normal forms.
+    /// Whether evaluation starts from values only, and ends at a call that no rule applies to. It
+    /// then never meets a function that its own rules do not lead to. A rewrite sequence on other
+    /// terms refutes nothing, and the end of every evaluation says nothing of their normal forms.
     pub fn is_on_values(self) -> bool {
         match self {
             Self::Full | Self::Innermost => false,

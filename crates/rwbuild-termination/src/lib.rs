@@ -21,8 +21,6 @@
 //! assert!(matches!(check(&obligation, &certificate), Ok(TerminationVerdict::Closed(_))));
 //! ```
 
-#![warn(missing_docs)]
-
 mod agenda;
 #[cfg(test)]
 mod counter_programs;

@@ -23,14 +23,17 @@ pub(crate) struct ProjectArguments {
 
 impl ProjectArguments {
     pub(crate) fn manifest(&self) -> Result<PathBuf, Vec<Diagnostic>> {
-        let nearest = || Project::find_manifest(&std::env::current_dir().ok()?);
-        self.manifest_path.clone().or_else(nearest).ok_or_else(|| {
-            let message = format!("there is no {MANIFEST} in this folder or above it");
-            vec![
-                Diagnostic::error(Code::Manifest, message)
-                    .help("`rwbuild init` starts a project; `rwbuild prove FILE` needs none"),
-            ]
-        })
+        if let Some(path) = &self.manifest_path {
+            return Ok(path.clone());
+        }
+        if let Ok(folder) = std::env::current_dir()
+            && let Some(path) = Project::find_manifest(&folder)
+        {
+            return Ok(path);
+        }
+        let message = format!("there is no {MANIFEST} in this folder or above it");
+        let help = "`rwbuild init` starts a project; `rwbuild prove FILE` needs none";
+        Err(vec![Diagnostic::error(Code::Manifest, message).help(help)])
     }
 
     pub(crate) fn open(&self) -> Result<Project, Vec<Diagnostic>> {
@@ -69,19 +72,18 @@ pub(crate) struct Jobs {
 
 impl Jobs {
     pub(crate) fn count(self) -> usize {
-        self.jobs.map_or_else(
-            || std::thread::available_parallelism().map_or(1, usize::from),
-            usize::from,
-        )
+        match self.jobs {
+            Some(jobs) => jobs.into(),
+            None => std::thread::available_parallelism().map_or(1, usize::from),
+        }
     }
 
     /// Sizes the thread pool. Call it once, before any work.
     pub(crate) fn apply(self) -> Result<(), Vec<Diagnostic>> {
-        let pool = thread_pool(self.count());
-        let failed =
-            |error| Diagnostic::error(Code::Internal, format!("cannot start threads: {error}"));
-        pool.build_global()
-            .map_err(|error| vec![failed(error).help("try a smaller `--jobs`")])
+        thread_pool(self.count()).build_global().map_err(|error| {
+            let message = format!("cannot start threads: {error}");
+            vec![Diagnostic::error(Code::Internal, message).help("try a smaller `--jobs`")]
+        })
     }
 }
 
@@ -156,32 +158,25 @@ pub(crate) fn stop_after(timeout: Option<Duration>) -> Stop {
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     // Anything longer is as good as for ever, and could overflow a clock.
     const CENTURY: f64 = 3.2e9;
-    let number = text.parse::<f64>().ok().filter(|&number| number > 0.0);
-    number
-        .map(|number| Duration::from_secs_f64(number.min(CENTURY)))
-        .ok_or("expected a number of seconds above zero")
+    match text.parse::<f64>() {
+        Ok(number) if number > 0.0 => Ok(Duration::from_secs_f64(number.min(CENTURY))),
+        _ => Err("expected a number of seconds above zero"),
+    }
 }
 
 /// Reads `4096`, `64K`, `500MB` or `2GiB`. A unit is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, &'static str> {
-    let (number, unit) = text.split_at(
-        text.find(|c: char| !c.is_ascii_digit() && c != '.')
-            .unwrap_or(text.len()),
-    );
-    let unit = unit.trim().to_ascii_lowercase();
-    let unit = unit
-        .strip_suffix("ib")
-        .or(unit.strip_suffix('b'))
-        .unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"]
-        .iter()
-        .position(|known| *known == unit);
-    let bytes = number
-        .parse::<f64>()
-        .ok()
-        .zip(power)
-        .map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes
-        .map(|bytes| bytes as u64)
-        .ok_or("expected a size such as 500M or 2G")
+    const EXPECTED: &str = "expected a size such as 500M or 2G";
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let digits = &text[..text.len() - unit.len()];
+    let number: f64 = digits.parse().map_err(|_| EXPECTED)?;
+    let power = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => 0,
+        "k" | "kb" | "kib" => 1,
+        "m" | "mb" | "mib" => 2,
+        "g" | "gb" | "gib" => 3,
+        "t" | "tb" | "tib" => 4,
+        _ => return Err(EXPECTED),
+    };
+    Ok((number * 1024f64.powi(power)) as u64)
 }

@@ -23,23 +23,24 @@ pub(crate) struct Console {
 
 impl Console {
     pub(crate) fn verbosity(self) -> Verbosity {
-        match (self.quiet, self.verbose) {
-            (true, _) => Verbosity::Quiet,
-            (_, 0) => Verbosity::Normal,
-            _ => Verbosity::Verbose,
+        if self.quiet {
+            Verbosity::Quiet
+        } else if self.verbose > 0 {
+            Verbosity::Verbose
+        } else {
+            Verbosity::Normal
         }
     }
 
     fn colors(self, stream: &impl anstream::stream::RawStream) -> Colors {
-        match self.color {
-            clap::ColorChoice::Always => Colors::On,
-            clap::ColorChoice::Auto
-                if anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never =>
-            {
-                Colors::On
+        let is_on = match self.color {
+            clap::ColorChoice::Always => true,
+            clap::ColorChoice::Never => false,
+            clap::ColorChoice::Auto => {
+                anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never
             }
-            _ => Colors::Off,
-        }
+        };
+        if is_on { Colors::On } else { Colors::Off }
     }
 
     /// Writes to standard output. A reader that has gone away is no failure, but output that is
@@ -50,18 +51,16 @@ impl Console {
     ) -> Result<(), Vec<Diagnostic>> {
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         match write(&mut out, self.colors(&io::stdout())).and_then(|()| out.flush()) {
+            Ok(()) => Ok(()),
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                READER_GONE.store(true, Ordering::Relaxed)
+                READER_GONE.store(true, Ordering::Relaxed);
+                Ok(())
             }
             Err(error) => {
-                return Err(vec![Diagnostic::error(
-                    Code::Internal,
-                    format!("cannot write the output: {error}"),
-                )]);
+                let message = format!("cannot write the output: {error}");
+                Err(vec![Diagnostic::error(Code::Internal, message)])
             }
-            Ok(()) => {}
         }
-        Ok(())
     }
 
     /// False once printing has found standard output closed.
@@ -71,13 +70,10 @@ impl Console {
 
     /// Writes a line to standard output, unless that was asked to be quiet.
     pub(crate) fn say(self, text: &str) -> Result<(), Vec<Diagnostic>> {
-        self.print(|out, _| {
-            if self.quiet {
-                Ok(())
-            } else {
-                writeln!(out, "{}", rwbuild_report::printable(text))
-            }
-        })
+        if self.quiet {
+            return Ok(());
+        }
+        self.print(|out, _| writeln!(out, "{}", rwbuild_report::printable(text)))
     }
 
     /// Writes to standard error, and returns the exit status that these diagnostics call for.

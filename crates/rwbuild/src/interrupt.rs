@@ -77,6 +77,6 @@ pub(crate) fn wait_for_edit(quiet: Duration) {
     while state.edited && !state.interrupted {
         state.edited = false;
         let waited = CHANGED.wait_timeout_while(state, quiet, is_idle);
-        (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        state = waited.unwrap_or_else(PoisonError::into_inner).0;
     }
 }

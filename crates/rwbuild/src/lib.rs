@@ -70,21 +70,22 @@ pub struct Report(engine::Report);
 /// It reads and writes the cache beside the manifest. A project that cannot be read gives a report
 /// that does not pass.
 pub fn check(path: impl AsRef<Path>) -> Report {
-    let run = |path: &Path| {
-        let failed = |reason: String| vec![Diagnostic::error(Code::Internal, reason)];
-        let pool = engine::thread_pool(0)
-            .build()
-            .map_err(|error| failed(format!("cannot start threads: {error}")))?;
-        let project = Project::open(path)?;
-        let options = Options::default();
-        let cache = Cache::open(&project.default_cache_folder());
-        pool.install(|| {
-            let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-            engine::check(&workspace, &cache, &options, &())
-        })
-        .ok_or_else(|| failed("the run was stopped".into()))
-    };
     Report(run(path.as_ref()).unwrap_or_else(engine::Report::refusal))
+}
+
+fn run(path: &Path) -> Result<engine::Report, Vec<Diagnostic>> {
+    let failed = |reason: String| vec![Diagnostic::error(Code::Internal, reason)];
+    let pool = engine::thread_pool(0)
+        .build()
+        .map_err(|error| failed(format!("cannot start threads: {error}")))?;
+    let project = Project::open(path)?;
+    let options = Options::default();
+    let cache = Cache::open(&project.default_cache_folder());
+    let report = pool.install(|| {
+        let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
+        engine::check(&workspace, &cache, &options, &())
+    });
+    report.ok_or_else(|| failed("the run was stopped".into()))
 }
 
 impl Report {
@@ -100,23 +101,16 @@ impl Report {
             Property::Confluence => engine::Property::Confluence,
             Property::Completeness => engine::Property::Completeness,
         };
-        Some(
-            match self
-                .0
-                .module(module)?
-                .checks
-                .iter()
-                .find(|check| check.property == property)?
-                .verdict
-            {
-                engine::Verdict::Proved => Verdict::Proved,
-                engine::Verdict::Assumed => Verdict::Assumed,
-                engine::Verdict::Disproved => Verdict::Disproved,
-                engine::Verdict::Unknown => Verdict::Unknown,
-                engine::Verdict::Blocked => Verdict::Blocked,
-                engine::Verdict::Error => Verdict::Error,
-            },
-        )
+        let checks = &self.0.module(module)?.checks;
+        let check = checks.iter().find(|check| check.property == property)?;
+        Some(match check.verdict {
+            engine::Verdict::Proved => Verdict::Proved,
+            engine::Verdict::Assumed => Verdict::Assumed,
+            engine::Verdict::Disproved => Verdict::Disproved,
+            engine::Verdict::Unknown => Verdict::Unknown,
+            engine::Verdict::Blocked => Verdict::Blocked,
+            engine::Verdict::Error => Verdict::Error,
+        })
     }
 
     /// The document that `rwbuild check --format json` prints.

@@ -1,7 +1,9 @@
 //! The progress bar. It appears only on a terminal, and only when a run takes a moment.
 
+use crate::console::Console;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rwbuild_engine::Observer;
+use rwbuild_report::Verbosity;
 use std::time::Duration;
 
 const TEMPLATE: &str = "  Checking  [{bar:30}] {pos}/{len}  {elapsed}  {wide_msg}";
@@ -11,8 +13,8 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub(crate) fn new(wanted: bool) -> Self {
-        let target = if wanted {
+    pub(crate) fn new(console: Console) -> Self {
+        let target = if console.verbosity() > Verbosity::Quiet {
             ProgressDrawTarget::stderr_with_hz(10)
         } else {
             ProgressDrawTarget::hidden()

@@ -42,16 +42,21 @@ impl SubjectArguments {
             return Err(vec![Diagnostic::error(Code::Selection, message).help(help)]);
         }
         if !is_flat {
-            match self
-                .project
-                .with_module(&self.subject, |module| work(Subject::Module(module)))
-            {
-                Err(mistakes)
-                    if path.is_file() && mistakes.iter().all(|one| one.code == Code::Selection) => {
-                }
-                result => return result,
+            let on_module = |module: &Resolved| work(Subject::Module(module));
+            let result = self.project.with_module(&self.subject, on_module);
+            let is_stray_file = path.is_file() && is_not_selected(&result);
+            if !is_stray_file {
+                return result;
             }
         }
         work(Subject::Flat(&FlatProblem::read(path, self.input_format)?))
+    }
+}
+
+/// Whether all that went wrong is that the project has no such module.
+fn is_not_selected<T>(result: &Result<T, Vec<Diagnostic>>) -> bool {
+    match result {
+        Ok(_) => false,
+        Err(mistakes) => mistakes.iter().all(|one| one.code == Code::Selection),
     }
 }

@@ -77,8 +77,8 @@ pub enum FindingKind {
     MayGetStuck(String),
     /// A search found a certificate, but checking it takes more work than the kernel may do.
     CheckLimit,
-    /// Verifying found no certificate, or the kernel rejected it for this reason.
-    Unverified(Option<Rejection>),
+    /// Verifying found no certificate of this property, or the kernel rejected it for this reason.
+    Unverified(Property, Option<Rejection>),
     /// There was no answer within this time.
     TimedOut(Duration),
     /// rwbuild failed.
@@ -104,7 +104,7 @@ impl FindingKind {
             | Self::ConditionalLaw
             | Self::MayGetStuck(_)
             | Self::CheckLimit
-            | Self::Unverified(_)
+            | Self::Unverified(..)
             | Self::TimedOut(_)
             | Self::Crashed(_) => false,
         }

@@ -127,7 +127,7 @@ impl Task<'_> {
         }
         if !self.session.mode.may_search() {
             return (
-                Answer::Failed(FindingKind::Unverified(rejection)),
+                Answer::Failed(FindingKind::Unverified(self.property, rejection)),
                 Work::Cached,
             );
         }

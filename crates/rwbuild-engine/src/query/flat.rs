@@ -114,8 +114,8 @@ impl FlatProblem {
             .collect()
     }
 
-    /// Those for wrong hints.
-    pub fn warnings(&self) -> Vec<Warning> {
+    /// Those for wrong hints, as far as they are found before `stop`.
+    pub fn warnings(&self, stop: &Stop) -> Vec<Warning> {
         let items = &self.problem.hints;
         if items.is_empty() {
             return Vec::new();
@@ -124,8 +124,7 @@ impl FlatProblem {
             rules: &self.rules(),
             strategy: Strategy::Full,
         };
-        let misfits =
-            rwbuild_termination::misfits(&[(obligation, hints::gather(items))], &Stop::default());
+        let misfits = rwbuild_termination::misfits(&[(obligation, hints::gather(items))], stop);
         misfits
             .iter()
             .filter_map(|misfit| hint_misfits::trace(misfit, items, &self.source, self))

@@ -8,12 +8,14 @@ use crate::property::termination::{ComponentResult, Outcome};
 use crate::resolve::{ModuleScope, Resolved, Spelling, function_names, show};
 use crate::run::{Build, Options, Selection, Verdict};
 use crate::workspace::{Workspace, select};
+use rwbuild_kernel::Rejection;
 use rwbuild_kernel::termination::refutation::Witness;
 use rwbuild_kernel::termination::{
     CHECK_WORK, GroupKind, Obligation, Origin, RuleScope, TerminationVerdict,
 };
 use rwbuild_syntax::Code;
-use rwbuild_term::Meter;
+use rwbuild_term::{Meter, Stop};
+use std::time::Instant;
 
 /// One dependency pair.
 pub struct PairNode {
@@ -68,12 +70,12 @@ fn verdict_on(origin: &Origin, result: &ComponentResult) -> Option<Verdict> {
     }
 }
 
-/// Nothing if the graph is too large to estimate.
 fn pair_graph(
     scope: &ModuleScope,
     result: &ComponentResult,
     spelling: &Spelling,
-) -> Option<PairGraph> {
+    stop: &Stop,
+) -> Result<PairGraph, Rejection> {
     let symbols = &result.goal.component.symbols;
     let obligation = Obligation::Component {
         symbols,
@@ -89,14 +91,15 @@ fn pair_graph(
         pairs: Vec::new(),
         edges: Vec::new(),
     };
-    let meter = &Meter::new(CHECK_WORK);
-    for family in obligation.problems(rule_scope, meter).ok()? {
+    let meter = &Meter::new(CHECK_WORK).until(stop);
+    for family in obligation.problems(rule_scope, meter)? {
         let first = graph.pairs.len();
-        for (from, to) in family.edges(meter).ok()? {
+        for (from, to) in family.edges(meter)? {
             graph.edges.push((first + from, first + to));
         }
         for group in family.groups() {
             for pair in group.pairs() {
+                meter.spend_on(pair.rule.size())?;
                 let verdict = match pair.origin.as_deref() {
                     Some(origin) if group.kind() == GroupKind::Cycle => verdict_on(origin, result),
                     _ => None,
@@ -110,7 +113,7 @@ fn pair_graph(
             }
         }
     }
-    Some(graph)
+    Ok(graph)
 }
 
 /// The name of the module that `argument` stands for, and a graph for each of its components that
@@ -139,11 +142,25 @@ pub fn pair_graphs(
             .symbols
             .cmp(&right.goal.component.symbols)
     });
+    // The time starts again, so that a module whose search ran out of it can still be drawn.
+    let stop = match options.timeout {
+        Some(timeout) => options.stop.with_deadline(Instant::now() + timeout),
+        None => options.stop.clone(),
+    };
     let mut graphs = Vec::new();
     for result in &results {
-        let Some(graph) = pair_graph(&scope, result, &spelling) else {
-            let message = format!("the graph of `{name}` is too large to work out");
-            return Err(vec![Diagnostic::error(Code::Limit, message)]);
+        let graph = match pair_graph(&scope, result, &spelling, &stop) {
+            Ok(graph) => graph,
+            Err(_) if stop.is_cancelled() => return Ok(None),
+            Err(Rejection::Stopped) => {
+                let message = format!("the graph of `{name}` was not worked out in time");
+                let error = Diagnostic::error(Code::Timeout, message);
+                return Err(vec![error.help("raise `--timeout`")]);
+            }
+            Err(_) => {
+                let message = format!("the graph of `{name}` is too large to work out");
+                return Err(vec![Diagnostic::error(Code::Limit, message)]);
+            }
         };
         if !graph.pairs.is_empty() {
             graphs.push(graph);

@@ -1,8 +1,9 @@
 //! One run over a workspace: does on the thread pool what the plan calls for.
 //!
 //! The first pass resolves each module once its imports are resolved, and examines it without
-//! waiting for their proofs. Then come the bases that this has shown to be needed. The second establishes the imports' closed proofs again, which does
-//! have to wait, and stores the module's record.
+//! waiting for their proofs. Then come the bases that this has shown to be needed. The second
+//! pass establishes the imports' closed proofs again, which does have to wait, and stores the
+//! module's record.
 
 use super::options::{Observer, Options};
 use super::plan::{ModulePlan, Selection, plan};

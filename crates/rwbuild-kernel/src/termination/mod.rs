@@ -1,7 +1,5 @@
 //! Termination, by dependency pairs, and the counterexamples to it.
 
-#![warn(missing_docs)]
-
 mod cap;
 mod certificate;
 mod digraph;

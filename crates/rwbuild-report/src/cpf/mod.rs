@@ -1,7 +1,5 @@
 //! Checked proofs in the Certification Problem Format, for CeTA to check again.
 
-#![warn(missing_docs)]
-
 mod model;
 mod order;
 mod pairs;

@@ -12,7 +12,8 @@ pub(crate) mod test_items;
 
 use crate::text::names;
 use rwbuild_engine::{
-    Check, Diagnostic, Fault, Finding, FindingKind, Gate, ModuleReport, Report, Severity, Warning,
+    Check, Diagnostic, Fault, Finding, FindingKind, Gate, ModuleReport, Property, Report, Severity,
+    Warning,
 };
 use rwbuild_syntax::Code;
 
@@ -129,6 +130,14 @@ fn crash(finding: &Finding, fault: &Fault) -> Diagnostic {
         .help("this is a bug in rwbuild; please report it with this module and its imports")
 }
 
+/// What a certificate of `property` is about.
+fn claim(property: Property, subject: &str) -> String {
+    match property {
+        Property::Conjectures => format!("the law {subject}"),
+        _ => format!("the {} of {subject}", property.name()),
+    }
+}
+
 /// A finding without the advice that only a module can follow.
 pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
     let functions = names(&finding.functions);
@@ -159,12 +168,11 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
                 format!("the kernel reached its limit of work on the certificate for {functions}");
             anchored(finding, Code::Unknown, message).help("split the function into smaller ones")
         }
-        FindingKind::Unverified(rejection) => {
+        FindingKind::Unverified(property, rejection) => {
+            let claim = claim(*property, &functions);
             let message = match rejection {
-                Some(reason) => {
-                    format!("the kernel rejects the certificate for {functions}: {reason}")
-                }
-                None => format!("there is no certificate for {functions} with today's rules"),
+                Some(reason) => format!("the kernel rejects the certificate for {claim}: {reason}"),
+                None => format!("there is no certificate for {claim} with today's rules"),
             };
             anchored(finding, Code::Unverified, message).help("`rwbuild check` searches for one")
         }

@@ -18,7 +18,8 @@ fn message(diagnostic: &Diagnostic, module: Option<&ModuleReport>) -> Value {
     let own =
         places.filter(|place| module.is_some_and(|module| module.source.path == place.source.path));
     let lines: Vec<[usize; 2]> = own.map(|place| [place.start().0, place.end().0]).collect();
-    json!({ "text": render(diagnostic, Colors::Off), "error": diagnostic.is_error(), "lines": lines })
+    let text = render(diagnostic, Colors::Off);
+    json!({ "text": text, "error": diagnostic.is_error(), "lines": lines })
 }
 
 fn check(check: &Check, module: &ModuleReport, proofs: &ModuleProofs) -> Value {

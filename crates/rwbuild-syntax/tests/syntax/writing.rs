@@ -202,7 +202,8 @@ fn split_groups_constructors_by_use_and_operations_by_recursion() {
 #[test]
 fn maude_gets_no_name_that_it_reserves() {
     let read = problem(
-        "sort from strategy\nctor @ : from\nop f : strategy -> from\nvar to : strategy\nrule f(to) -> @",
+        "sort from strategy\nctor @ : from\nop f : strategy -> from\n\
+         var to : strategy\nrule f(to) -> @",
     );
     let text = export(&System::of_problem(&read), "m", Target::Maude)
         .unwrap()

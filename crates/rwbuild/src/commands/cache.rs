@@ -4,8 +4,10 @@ use super::Ending;
 use crate::arguments::{ProjectArguments, size};
 use crate::console::Console;
 use indicatif::BinaryBytes;
-use rwbuild_engine::{Cache, Diagnostic, Mode, Overlays, Status, Workspace};
+use rwbuild_engine::{Cache, CacheStats, Diagnostic, Mode, Overlays, Status, Workspace};
+use rwbuild_report::count;
 use rwbuild_syntax::Code;
+use std::path::Path;
 
 /// Inspect, shrink or empty the cache
 #[derive(clap::Args)]
@@ -35,7 +37,8 @@ enum Action {
   rwbuild cache gc --cache-limit 100M")]
     Gc {
         /// The size to fit in [default: 512M]
-        #[arg(long, alias = "max-size", value_name = "SIZE", env = "RWBUILD_CACHE_LIMIT", value_parser = size)]
+        #[arg(long, alias = "max-size", value_name = "SIZE", value_parser = size)]
+        #[arg(env = "RWBUILD_CACHE_LIMIT")]
         cache_limit: Option<u64>,
     },
     /// Remove every entry
@@ -62,53 +65,41 @@ impl CacheCommand {
         let cache = Cache::open(&folder);
         let before = cache.stats();
         let changed = match self.action {
-            Action::Stats {
-                format: Format::Json,
-            } => {
-                console.print(|out, _| writeln!(out, "{}", serde_json::json!(before)))?;
-                return Ok(Status::Passed);
-            }
-            Action::Stats {
-                format: Format::Human,
-            } => {
-                let size = format!(
-                    "{} in {}",
-                    BinaryBytes(before.bytes),
-                    rwbuild_report::count(before.files, "file")
-                );
-                let entries = before.entries;
-                let damaged = before.damaged;
-                console.say(&format!(
-                    "folder   {}\nsize     {size}\nentries  {entries}\ndamaged  {damaged}",
-                    folder.display()
-                ))?;
-                return Ok(Status::Passed);
-            }
+            Action::Stats { format } => return print_stats(console, &before, &folder, format),
             Action::Gc { cache_limit } => {
-                let workspace = project.as_ref().ok().map(|project| {
-                    Workspace::load(project, &Overlays::new(), &cache, &Mode::Trust)
-                });
-                rwbuild_engine::collect_garbage(
-                    &cache,
-                    cache_limit.unwrap_or(Cache::DEFAULT_LIMIT),
-                    workspace.as_ref(),
-                )
+                let limit = cache_limit.unwrap_or(Cache::DEFAULT_LIMIT);
+                let load =
+                    |project| Workspace::load(project, &Overlays::new(), &cache, &Mode::Trust);
+                let workspace = project.as_ref().ok().map(load);
+                rwbuild_engine::collect_garbage(&cache, limit, workspace.as_ref())
             }
             Action::Clear => cache.clear(),
         };
-        let failed = |error| {
-            vec![Diagnostic::error(
-                Code::Cache,
-                format!("cannot change `{}`: {error}", folder.display()),
-            )]
-        };
-        changed.map_err(failed)?;
-        let left = cache.stats().bytes;
-        console.say(&format!(
-            "   Removed  {}; {} left",
-            BinaryBytes(before.bytes.saturating_sub(left)),
-            BinaryBytes(left)
-        ))?;
+        if let Err(error) = changed {
+            let message = format!("cannot change `{}`: {error}", folder.display());
+            return Err(vec![Diagnostic::error(Code::Cache, message)]);
+        }
+        let after = cache.stats().bytes;
+        let removed = BinaryBytes(before.bytes.saturating_sub(after));
+        let left = BinaryBytes(after);
+        console.say(&format!("   Removed  {removed}; {left} left"))?;
         Ok(Status::Passed)
     }
+}
+
+fn print_stats(console: Console, stats: &CacheStats, folder: &Path, format: Format) -> Ending {
+    match format {
+        Format::Json => console.print(|out, _| writeln!(out, "{}", serde_json::json!(stats)))?,
+        Format::Human => {
+            let files = count(stats.files, "file");
+            let lines = [
+                format!("folder   {}", folder.display()),
+                format!("size     {} in {files}", BinaryBytes(stats.bytes)),
+                format!("entries  {}", stats.entries),
+                format!("damaged  {}", stats.damaged),
+            ];
+            console.say(&lines.join("\n"))?;
+        }
+    }
+    Ok(Status::Passed)
 }

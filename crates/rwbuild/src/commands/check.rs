@@ -9,7 +9,6 @@ use crate::watch::Watch;
 use rwbuild_engine::{
     Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Shard, Status, Stop, Workspace,
 };
-use rwbuild_report::Verbosity;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -62,13 +61,11 @@ pub(super) enum Format {
 /// The way to the project from the root of its repository, where CI services expect paths to start.
 fn place_in_repository(root: &Path) -> String {
     let repository = root.ancestors().find(|folder| folder.join(".git").exists());
-    let inner = repository.and_then(|repository| root.strip_prefix(repository).ok());
-    inner
-        .into_iter()
-        .flatten()
-        .map(|part| part.to_string_lossy())
-        .collect::<Vec<_>>()
-        .join("/")
+    let Some(inner) = repository.and_then(|repository| root.strip_prefix(repository).ok()) else {
+        return String::new();
+    };
+    let parts: Vec<_> = inner.iter().map(|part| part.to_string_lossy()).collect();
+    parts.join("/")
 }
 
 impl Format {
@@ -130,15 +127,12 @@ impl Check {
             ..self.check.options(stop)
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = rwbuild_engine::check(
-            &workspace,
-            &cache,
-            &options,
-            &Progress::new(console.verbosity() > Verbosity::Quiet),
-        );
-        let ending = report.as_ref().map_or(Ok(Status::Passed), |report| {
-            self.format.print(console, Some(&project), report)
-        });
+        let report = rwbuild_engine::check(&workspace, &cache, &options, &Progress::new(console));
+        let ending = match &report {
+            Some(report) => self.format.print(console, Some(&project), report),
+            // A signal or an edit has stopped the run.
+            None => Ok(Status::Passed),
+        };
         if !self.watch {
             // The process is about to end, which frees all this much sooner.
             std::mem::forget((report, workspace, cache));

@@ -11,6 +11,7 @@ use rwbuild_report::cpf::{self, Version};
 use rwbuild_syntax::Code;
 use rwbuild_term::Strategy;
 use std::path::Path;
+use std::time::Duration;
 
 pub(super) fn version(text: &str) -> Result<Version, &'static str> {
     match text {
@@ -21,13 +22,9 @@ pub(super) fn version(text: &str) -> Result<Version, &'static str> {
 }
 
 fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Vec<Diagnostic> {
-    vec![Diagnostic::error(
-        Code::Cpf,
-        format!(
-            "cannot write a certificate to `{}`: {reason}",
-            path.display()
-        ),
-    )]
+    let path = path.display();
+    let message = format!("cannot write a certificate to `{path}`: {reason}");
+    vec![Diagnostic::error(Code::Cpf, message)]
 }
 
 /// Refuses a file that holds anything but an earlier certificate of ours.
@@ -40,25 +37,21 @@ pub(super) fn write_answer(
     console: Console,
     path: &Path,
     version: Version,
-    (problem, strategy): (&FlatProblem, Strategy),
+    problem: &FlatProblem,
+    strategy: Strategy,
     answer: &FlatAnswer,
 ) -> Result<(), Vec<Diagnostic>> {
-    let document = answer
-        .verdict
-        .as_ref()
-        .ok_or_else(|| "the answer is MAYBE".to_owned())
-        .and_then(|verified| {
-            cpf::of_verdict(&problem.rules(), strategy, verified, version)
-                .map_err(|reason| reason.to_string())
-        });
+    let document = match &answer.verdict {
+        Some(verdict) => cpf::of_verdict(&problem.rules(), strategy, verdict, version)
+            .map_err(|reason| reason.to_string()),
+        None => Err("the answer is MAYBE".to_owned()),
+    };
     match document {
         Ok(document) => output::replace(path, cpf::OPENING, document.as_bytes())
             .map_err(|error| unwritable(path, error)),
         Err(reason) => {
-            console.complain(vec![Diagnostic::warning(
-                Code::Cpf,
-                format!("`{}` is not written: {reason}", path.display()),
-            )]);
+            let message = format!("`{}` is not written: {reason}", path.display());
+            console.complain(vec![Diagnostic::warning(Code::Cpf, message)]);
             Ok(())
         }
     }
@@ -69,11 +62,13 @@ pub(super) fn export(
     arguments: &ProjectArguments,
     module: &str,
     version: Version,
+    timeout: Option<Duration>,
 ) -> Ending {
     let project = arguments.open()?;
     let cache = arguments.cache(&project);
     let options = Options {
         require: vec![Property::Termination],
+        timeout,
         ..Options::default()
     };
     let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);

@@ -63,11 +63,10 @@ impl Eval {
         ending?;
         let has_halted = messages.iter().any(Diagnostic::is_error);
         console.complain(messages);
-        Ok(if has_halted {
-            Status::GateFailed
-        } else {
-            Status::Passed
-        })
+        if has_halted {
+            return Ok(Status::GateFailed);
+        }
+        Ok(Status::Passed)
     }
 }
 

@@ -30,14 +30,10 @@ impl Explain {
         console
             .print(|out, colors| rwbuild_report::write_explanation(out, &explanation, colors))?;
         // Explaining a module that fails its gate is no failure.
-        let status = explanation
-            .module
-            .status()
-            .max(Report::refusal(explanation.diagnostics).status());
-        Ok(if status == Status::GateFailed {
-            Status::Passed
-        } else {
-            status
-        })
+        let project_status = Report::refusal(explanation.diagnostics).status();
+        match explanation.module.status().max(project_status) {
+            Status::GateFailed => Ok(Status::Passed),
+            status => Ok(status),
+        }
     }
 }

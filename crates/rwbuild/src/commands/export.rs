@@ -1,10 +1,12 @@
 //! `rwbuild export`.
 
 use super::Ending;
-use crate::arguments::ProjectArguments;
+use crate::arguments::{ProjectArguments, seconds};
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, Resolved, Severity, Status};
 use rwbuild_syntax::{Code, System, Target};
+use rwbuild_term::Strategy;
+use std::time::Duration;
 
 /// Print a module, flattened with all its imports, in the format of another tool
 #[derive(clap::Args)]
@@ -21,6 +23,9 @@ pub(super) struct Export {
     /// With `--to cpf`: 2 for CeTA 2, or 3 for CeTA 3
     #[arg(long, value_name = "2|3", default_value = "2", value_parser = super::cpf::version)]
     cpf_version: rwbuild_report::cpf::Version,
+    /// With `--to cpf`: give up on a module after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     project: ProjectArguments,
 }
@@ -50,7 +55,13 @@ impl Export {
             Format::Wst => Target::Wst,
             Format::Maude => Target::Maude,
             Format::Cpf => {
-                return super::cpf::export(console, &self.project, &self.module, self.cpf_version);
+                return super::cpf::export(
+                    console,
+                    &self.project,
+                    &self.module,
+                    self.cpf_version,
+                    self.timeout,
+                );
             }
         };
         self.project
@@ -64,11 +75,8 @@ impl Export {
         if strategy.is_on_values() {
             let message = "no other format has the strategy `by-value`, so this is written as \
                    `innermost`";
-            console.complain(vec![Diagnostic::warning(
-                rwbuild_syntax::Code::Export,
-                message,
-            )]);
-            strategy = rwbuild_term::Strategy::Innermost;
+            console.complain(vec![Diagnostic::warning(Code::Export, message)]);
+            strategy = Strategy::Innermost;
         }
         let system = System::of_modules(&modules, strategy);
         let written = rwbuild_syntax::export(&system, title, target).map_err(|refusal| {
@@ -80,13 +88,8 @@ impl Export {
                 &refusal.diagnostic,
             )]
         })?;
-        console.complain(
-            written
-                .losses
-                .iter()
-                .map(|loss| Diagnostic::new(Severity::Note, Code::Export, loss))
-                .collect(),
-        );
+        let note = |loss| Diagnostic::new(Severity::Note, Code::Export, loss);
+        console.complain(written.losses.iter().map(note).collect());
         console.print(|out, _| out.write_all(written.text.as_bytes()))?;
         Ok(Status::Passed)
     }

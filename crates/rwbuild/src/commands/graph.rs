@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::arguments::CheckArguments;
 use crate::console::Console;
-use rwbuild_engine::{Overlays, Property, Status, Workspace};
+use rwbuild_engine::{Diagnostic, Overlays, Property, Status, Workspace};
 
 /// Print the module graph, or one module's dependency pairs, coloured by verdict
 #[derive(clap::Args)]
@@ -30,33 +30,34 @@ impl Graph {
     pub(super) fn run(self, console: Console) -> Ending {
         let (project, cache, mut options) = self.check.begin()?;
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let (graph, status) = if let Some(module) = &self.module {
+        if let Some(module) = &self.module {
             options.require.push(Property::Termination);
-            let Some((name, graphs)) =
-                rwbuild_engine::pair_graphs(&workspace, module, &cache, &options)?
-            else {
-                return Ok(Status::Passed);
-            };
-            (
-                rwbuild_report::Graph::of_pairs(name, graphs),
-                Status::Passed,
-            )
-        } else {
-            let Some(report) = rwbuild_engine::check(&workspace, &cache, &options, &()) else {
-                return Ok(Status::Passed);
-            };
-            (
-                rwbuild_report::Graph::of_modules(&report),
-                super::report::complain_of_mistakes(console, &report),
-            )
-        };
-        console.print(|out, _| match self.format {
-            Format::Dot => graph.write_dot(out),
-            Format::Mermaid => graph.write_mermaid(out),
-        })?;
-        if matches!(self.format, Format::Mermaid) {
-            console.complain(graph.mermaid_warnings());
+            let found = rwbuild_engine::pair_graphs(&workspace, module, &cache, &options)?;
+            if let Some((name, graphs)) = found {
+                self.print(console, &rwbuild_report::Graph::of_pairs(name, graphs))?;
+            }
+            return Ok(Status::Passed);
         }
+        let Some(report) = rwbuild_engine::check(&workspace, &cache, &options, &()) else {
+            return Ok(Status::Passed);
+        };
+        let status = super::report::complain_of_mistakes(console, &report);
+        self.print(console, &rwbuild_report::Graph::of_modules(&report))?;
         Ok(status)
+    }
+
+    fn print(
+        &self,
+        console: Console,
+        graph: &rwbuild_report::Graph,
+    ) -> Result<(), Vec<Diagnostic>> {
+        match self.format {
+            Format::Dot => console.print(|out, _| graph.write_dot(out))?,
+            Format::Mermaid => {
+                console.print(|out, _| graph.write_mermaid(out))?;
+                console.complain(graph.mermaid_warnings());
+            }
+        }
+        Ok(())
     }
 }

@@ -64,6 +64,14 @@ pub(super) fn create(path: &Path, text: &str) -> io::Result<()> {
     std::fs::File::create_new(path)?.write_all(text.as_bytes())
 }
 
+/// A project is named after its folder, which must exist.
+pub(super) fn default_name(folder: &Path) -> io::Result<String> {
+    match folder.canonicalize()?.file_name() {
+        Some(name) => Ok(name.to_string_lossy().into_owned()),
+        None => Ok("specs".into()),
+    }
+}
+
 pub(super) fn create_manifest(folder: &Path, name: &str, settings: &str) -> io::Result<()> {
     let quoted = toml::Value::from(name);
     create(
@@ -81,13 +89,10 @@ impl Init {
                 Diagnostic::error(Code::Init, message).help("`rwbuild check` checks that project"),
             ]);
         }
-        let failed = |error| {
-            vec![Diagnostic::error(
-                Code::Init,
-                format!("cannot write in `{}`: {error}", self.folder.display()),
-            )]
-        };
-        let name = self.write().map_err(failed)?;
+        let name = self.write().map_err(|error| {
+            let message = format!("cannot write in `{}`: {error}", self.folder.display());
+            vec![Diagnostic::error(Code::Init, message)]
+        })?;
         let place = if self.folder == Path::new(".") {
             "here".into()
         } else {
@@ -102,21 +107,16 @@ impl Init {
     fn write(&self) -> io::Result<String> {
         let specs = self.folder.join("specs");
         std::fs::create_dir_all(&specs)?;
-        let folder_name = self
-            .folder
-            .canonicalize()?
-            .file_name()
-            .map(|name| name.to_string_lossy().into_owned());
-        let name = self
-            .name
-            .clone()
-            .or(folder_name)
-            .unwrap_or_else(|| "specs".into());
+        let name = match &self.name {
+            Some(name) => name.clone(),
+            None => default_name(&self.folder)?,
+        };
         if std::fs::read_dir(&specs)?.next().is_none() {
-            std::fs::create_dir(specs.join("nat"))?;
-            EXAMPLE
-                .iter()
-                .try_for_each(|(file, text)| create(&specs.join("nat").join(file), text))?;
+            let nat = specs.join("nat");
+            std::fs::create_dir(&nat)?;
+            for (file, text) in EXAMPLE {
+                create(&nat.join(file), text)?;
+            }
         }
         create_manifest(&self.folder, &name, SETTINGS)?;
         Ok(name)

@@ -30,10 +30,12 @@ impl Lsp {
             Ok(rwbuild_lsp::Ending::AfterShutdown) => Ok(Status::Passed),
             // The protocol asks for status 1.
             Ok(rwbuild_lsp::Ending::WithoutShutdown) => Ok(Status::GateFailed),
-            Err(error) => Err(vec![
-                Diagnostic::error(Code::Protocol, format!("cannot serve the client: {error}"))
-                    .help("an editor starts this command; `rwbuild check --watch` is the one for a terminal"),
-            ]),
+            Err(error) => {
+                let message = format!("cannot serve the client: {error}");
+                let help = "an editor starts this command; `rwbuild check --watch` is the one for \
+                            a terminal";
+                Err(vec![Diagnostic::error(Code::Protocol, message).help(help)])
+            }
         }
     }
 }

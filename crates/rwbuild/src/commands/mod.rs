@@ -40,7 +40,8 @@ type Ending = Result<Status, Vec<Diagnostic>>;
     max_term_width = 110
 )]
 #[command(
-    after_help = "Exit status: 0 all gates pass, 1 a gate fails, 2 invalid input or usage, 3 an internal failure."
+    after_help = "Exit status: 0 all gates pass, 1 a gate fails, 2 invalid input or usage, \
+                  3 an internal failure."
 )]
 struct Cli {
     #[command(subcommand)]

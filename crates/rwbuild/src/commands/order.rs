@@ -1,7 +1,7 @@
 //! `rwbuild order`.
 
 use super::Ending;
-use crate::arguments::seconds;
+use crate::arguments::{seconds, stop_after};
 use crate::console::Console;
 use crate::subject::{Subject, SubjectArguments};
 use rwbuild_engine::{Precedences, Status, Suggestion};
@@ -27,18 +27,20 @@ impl Order {
         let found = self.subject.with(|subject| match subject {
             Subject::Module(module) => Ok(Precedences::of_module(module, self.timeout)),
             Subject::Flat(problem) => {
-                console.complain(rwbuild_report::problem_diagnostics(problem));
-                Ok(Precedences::of_problem(problem, self.timeout))
+                // The warnings for hints get the time that the search leaves.
+                let stop = stop_after(Some(self.timeout));
+                let found = Precedences::of_problem(problem, self.timeout);
+                console.complain(rwbuild_report::problem_diagnostics(problem, &stop));
+                Ok(found)
             }
         })?;
         let shows_all = console.verbosity() == Verbosity::Verbose;
         console.print(|out, colors| {
             rwbuild_report::write_precedences(out, &found, shows_all, colors)
         })?;
-        Ok(if matches!(found.suggestion, Suggestion::Oriented { .. }) {
-            Status::Passed
-        } else {
-            Status::GateFailed
-        })
+        match found.suggestion {
+            Suggestion::Oriented { .. } => Ok(Status::Passed),
+            _ => Ok(Status::GateFailed),
+        }
     }
 }

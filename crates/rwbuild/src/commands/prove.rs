@@ -4,7 +4,9 @@ use super::Ending;
 use super::category::Category;
 use crate::arguments::{Jobs, property, seconds};
 use crate::console::Console;
-use rwbuild_engine::{ConfluenceAnswer, Diagnostic, FlatAnswer, FlatProblem, Property, Status};
+use rwbuild_engine::{
+    ConfluenceAnswer, Diagnostic, Finding, FlatAnswer, FlatProblem, Property, Status, Stop,
+};
 use rwbuild_syntax::{Code, Format};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,7 +20,8 @@ const GRACE: Duration = Duration::from_millis(150);
 /// Answer YES, NO or MAYBE for one flat problem, as in the termination competition
 #[derive(clap::Args)]
 #[command(
-    after_help = "The first line of the output is the answer, and the exit status is 0 for all three.
+    after_help = "The first line of the output is the answer, and the exit status is 0 \
+for all three.
 
 Examples:
   rwbuild prove problem.ari
@@ -32,7 +35,8 @@ pub(super) struct Prove {
     /// Only print the name of the solver, as the competition asks
     #[arg(long)]
     name: bool,
-    /// The competition's category, such as TRS_Innermost; for one that asks something else the answer is MAYBE
+    /// The competition's category, such as TRS_Innermost; for one that asks something else the
+    /// answer is MAYBE
     #[arg(long, value_name = "NAME", conflicts_with_all = ["strategy", "property"])]
     category: Option<Category>,
     /// What to prove
@@ -51,7 +55,8 @@ pub(super) struct Prove {
     #[arg(long, value_name = "FILE")]
     cpf: Option<PathBuf>,
     /// 2 for CeTA 2, or 3 for CeTA 3
-    #[arg(long, value_name = "2|3", default_value = "2", value_parser = super::cpf::version, requires = "cpf")]
+    #[arg(long, value_name = "2|3", default_value = "2", requires = "cpf")]
+    #[arg(value_parser = super::cpf::version)]
     cpf_version: rwbuild_report::cpf::Version,
     #[command(flatten)]
     jobs: Jobs,
@@ -82,7 +87,8 @@ impl Prove {
             super::cpf::check_replaceable(path)?;
         }
         let problem = Arc::new(FlatProblem::read(file, self.input_format)?);
-        console.complain(rwbuild_report::problem_diagnostics(&problem));
+        let stop = Stop::default().with_deadline(started + self.timeout);
+        console.complain(rwbuild_report::problem_diagnostics(&problem, &stop));
         let strategy = match self.strategy {
             Some(Strategy::Full) => rwbuild_term::Strategy::Full,
             Some(Strategy::Innermost) => rwbuild_term::Strategy::Innermost,
@@ -105,25 +111,12 @@ impl Prove {
             rwbuild_report::write_answer(out, &problem, &answer, console.verbosity())
         })?;
         if let Some(path) = &self.cpf {
-            super::cpf::write_answer(
-                console,
-                path,
-                self.cpf_version,
-                (&problem, strategy),
-                &answer,
-            )?;
+            super::cpf::write_answer(console, path, self.cpf_version, &problem, strategy, &answer)?;
         }
-        let crashed = answer
-            .finding
-            .as_ref()
-            .is_some_and(|finding| finding.kind.is_crash());
+        let status = status_with(answer.finding.as_ref());
         // The process is about to end, which frees all this much sooner.
         std::mem::forget((problem, answer));
-        Ok(if crashed {
-            Status::InternalFailure
-        } else {
-            Status::Passed
-        })
+        Ok(status)
     }
 
     fn confluence(
@@ -134,26 +127,21 @@ impl Prove {
         started: Instant,
     ) -> Ending {
         let refuse = |message: &str, help: &str| {
-            Err(vec![
-                Diagnostic::error(Code::Unsupported, message).help(help),
-            ])
+            let error = Diagnostic::error(Code::Unsupported, message);
+            Err(vec![error.help(help)])
         };
         if self.property != Property::Confluence {
             let message = format!("`prove` cannot check {}", self.property.name());
-            return refuse(
-                &message,
-                "make a project of the file with `rwbuild split`, and check that",
-            );
-        } else if strategy != rwbuild_term::Strategy::Full {
-            return refuse(
-                "confluence is checked for unrestricted rewriting only",
-                "pass `--strategy full`",
-            );
-        } else if self.cpf.is_some() {
-            return refuse(
-                "proofs of confluence are not written as CPF",
-                "leave out `--cpf`",
-            );
+            let help = "make a project of the file with `rwbuild split`, and check that";
+            return refuse(&message, help);
+        }
+        if !strategy.allows_every_step() {
+            let message = "confluence is checked for unrestricted rewriting only";
+            return refuse(message, "pass `--strategy full`");
+        }
+        if self.cpf.is_some() {
+            let message = "proofs of confluence are not written as CPF";
+            return refuse(message, "leave out `--cpf`");
         }
         let shared = problem.clone();
         let limit = self.timeout;
@@ -164,13 +152,18 @@ impl Prove {
         console.print(|out, _| {
             rwbuild_report::write_confluence(out, problem, &answer, console.verbosity())
         })?;
-        let crashed =
-            matches!(&answer, ConfluenceAnswer::Otherwise(found) if found.kind.is_crash());
-        Ok(if crashed {
-            Status::InternalFailure
-        } else {
-            Status::Passed
-        })
+        match &answer {
+            ConfluenceAnswer::Confluent(_) => Ok(Status::Passed),
+            ConfluenceAnswer::Otherwise(finding) => Ok(status_with(Some(finding))),
+        }
+    }
+}
+
+/// Every answer passes, unless rwbuild itself has failed.
+fn status_with(finding: Option<&Finding>) -> Status {
+    match finding {
+        Some(finding) if finding.kind.is_crash() => Status::InternalFailure,
+        _ => Status::Passed,
     }
 }
 
@@ -194,10 +187,8 @@ fn within<T: Send + 'static>(
     search: impl FnOnce() -> T + Send + 'static,
 ) -> Result<Option<T>, Vec<Diagnostic>> {
     let failed = |reason: &str| {
-        vec![Diagnostic::error(
-            Code::Internal,
-            format!("the search failed: {reason}"),
-        )]
+        let message = format!("the search failed: {reason}");
+        vec![Diagnostic::error(Code::Internal, message)]
     };
     let (sender, receiver) = mpsc::channel();
     // After the time limit nobody is listening, which is no failure.

@@ -5,7 +5,7 @@ use crate::arguments::CheckArguments;
 use crate::console::Console;
 use crate::progress::Progress;
 use rwbuild_engine::{Diagnostic, Options, Overlays, Status, Workspace, output};
-use rwbuild_report::{HTML_OPENING, Verbosity, write_html};
+use rwbuild_report::{HTML_OPENING, write_html};
 use rwbuild_syntax::Code;
 use std::path::{Path, PathBuf};
 
@@ -60,12 +60,8 @@ impl Report {
             ..options
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let overview = rwbuild_engine::overview(
-            &workspace,
-            &cache,
-            &options,
-            &Progress::new(console.verbosity() > Verbosity::Quiet),
-        )?;
+        let overview =
+            rwbuild_engine::overview(&workspace, &cache, &options, &Progress::new(console))?;
         let Some(overview) = overview else {
             return Ok(Status::Passed);
         };

@@ -1,7 +1,7 @@
 //! `rwbuild split`.
 
 use super::Ending;
-use super::init::{create, create_manifest};
+use super::init::{create, create_manifest, default_name};
 use crate::console::Console;
 use rwbuild_engine::{Diagnostic, FlatProblem, Status};
 use rwbuild_syntax::{Code, Format, ModuleText, Problem, System};
@@ -35,18 +35,16 @@ impl Split {
             )]);
         }
         let flat = FlatProblem::read(&self.file, self.input_format)?;
-        let mut remarks = rwbuild_report::problem_diagnostics(&flat);
+        let mut remarks = flat.diagnostics();
         remarks.extend(omissions(&flat.problem));
         console.complain(remarks);
         let modules = rwbuild_syntax::split(&System::of_problem(&flat.problem))
             .map_err(|refusal| vec![Diagnostic::of_syntax(&flat.source, &refusal.diagnostic)])?;
-        self.write(&modules, flat.problem.strategy.unwrap_or_default())
-            .map_err(|error| {
-                vec![Diagnostic::error(
-                    Code::Split,
-                    format!("cannot write in `{out}`: {error}"),
-                )]
-            })?;
+        let strategy = flat.problem.strategy.unwrap_or_default();
+        if let Err(error) = self.write(&modules, strategy) {
+            let message = format!("cannot write in `{out}`: {error}");
+            return Err(vec![Diagnostic::error(Code::Split, message)]);
+        }
         let count = rwbuild_report::count(modules.len(), "module");
         console.say(&format!(
             "   Created  {count}; run `rwbuild check` in {out}"
@@ -59,13 +57,10 @@ impl Split {
     fn write(&self, modules: &[ModuleText], strategy: Strategy) -> io::Result<()> {
         let specs = self.out.join("specs");
         fs::create_dir_all(&specs)?;
-        modules.iter().try_for_each(|module| {
-            create(&specs.join(format!("{}.rw", module.name)), &module.text)
-        })?;
-        let folder = self.out.canonicalize()?;
-        let name = folder
-            .file_name()
-            .map_or("specs".into(), |name| name.to_string_lossy());
+        for module in modules {
+            create(&specs.join(format!("{}.rw", module.name)), &module.text)?;
+        }
+        let name = default_name(&self.out)?;
         let settings = if strategy == Strategy::Innermost {
             "\n[check]\nstrategy = \"innermost\"\n"
         } else {

@@ -5,8 +5,9 @@ use super::check::Format;
 use crate::arguments::{Jobs, ProjectArguments};
 use crate::console::Console;
 use crate::progress::Progress;
-use rwbuild_engine::{Certificates, Mode, Options, Overlays, Report, Status, Workspace};
-use rwbuild_report::Verbosity;
+use rwbuild_engine::{
+    Certificates, Diagnostic, Mode, Options, Overlays, Project, Report, Status, Workspace,
+};
 use std::path::PathBuf;
 
 /// Check stored certificates against today's rules with the kernel alone: no search, and nothing
@@ -38,18 +39,7 @@ pub(super) struct Verify {
 impl Verify {
     pub(super) fn run(self, console: Console) -> Ending {
         self.jobs.apply()?;
-        let certificates = || {
-            self.certificates
-                .as_deref()
-                .map(Certificates::read)
-                .transpose()
-                .map_err(|error| vec![*error])
-        };
-        let (project, certificates) = match self
-            .project
-            .open()
-            .and_then(|project| Ok((project, certificates()?)))
-        {
+        let (project, certificates) = match self.open() {
             Ok(opened) => opened,
             Err(mistakes) => return self.format.print(console, None, &Report::refusal(mistakes)),
         };
@@ -62,14 +52,19 @@ impl Verify {
             ..Options::default()
         };
         let workspace = Workspace::load(&project, &Overlays::new(), &cache, &options.mode);
-        let report = rwbuild_engine::check(
-            &workspace,
-            &cache,
-            &options,
-            &Progress::new(console.verbosity() > Verbosity::Quiet),
-        );
-        report.map_or(Ok(Status::InternalFailure), |report| {
-            self.format.print(console, Some(&project), &report)
-        })
+        let report = rwbuild_engine::check(&workspace, &cache, &options, &Progress::new(console));
+        match report {
+            Some(report) => self.format.print(console, Some(&project), &report),
+            None => Ok(Status::InternalFailure),
+        }
+    }
+
+    fn open(&self) -> Result<(Project, Option<Certificates>), Vec<Diagnostic>> {
+        let project = self.project.open()?;
+        let Some(path) = &self.certificates else {
+            return Ok((project, None));
+        };
+        let certificates = Certificates::read(path).map_err(|error| vec![*error])?;
+        Ok((project, Some(certificates)))
     }
 }

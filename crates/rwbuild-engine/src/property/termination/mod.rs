@@ -70,7 +70,8 @@ impl Outcome {
     fn is_undecided(&self) -> bool {
         matches!(
             self,
-            Self::Open(_) | Self::Failed(FindingKind::TimedOut(_) | FindingKind::Unverified(None))
+            Self::Open(_)
+                | Self::Failed(FindingKind::TimedOut(_) | FindingKind::Unverified(_, None))
         )
     }
 }
