@@ -7,6 +7,7 @@
 //! The kernel has no solver, threads, clocks or I/O. This crate is internal to rwbuild and has no
 //! stable interface.
 
+pub mod by_value;
 pub mod completeness;
 pub mod confluence;
 mod definitions;

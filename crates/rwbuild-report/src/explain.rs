@@ -124,6 +124,7 @@ fn write_component(
         Some(TerminationVerdict::Portable(_)) => "proved",
         Some(TerminationVerdict::Closed(_)) => "proved for exactly the rules visible here",
         Some(TerminationVerdict::Refuted(_)) => "disproved, as shown below",
+        None if component.is_refuted => "disproved, as shown below",
         None if component.is_assumed => "assumed, as shown below",
         None => "not proved, as shown below",
     };

@@ -166,11 +166,37 @@ fn unlisted(reason: Rejection) -> OpenConfluence {
     OpenConfluence::Unfinished(Limit::of(&reason).unwrap_or(Limit::Size))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Forks {
+    Wanted,
+    Unwanted,
+}
+
 /// Finds all criteria that one component meets, or else a fork. It reads only rules that the
 /// component leads to.
 pub fn search(
     symbols: &[Symbol],
     definitions: &dyn Definitions,
+    effort: Effort,
+    meter: &Meter,
+) -> Result<ConfluenceCertificate, OpenConfluence> {
+    examine(symbols, definitions, Forks::Wanted, effort, meter)
+}
+
+/// As [`search`], without looking for a fork.
+pub fn search_proof(
+    symbols: &[Symbol],
+    definitions: &dyn Definitions,
+    effort: Effort,
+    meter: &Meter,
+) -> Result<ConfluenceCertificate, OpenConfluence> {
+    examine(symbols, definitions, Forks::Unwanted, effort, meter)
+}
+
+fn examine(
+    symbols: &[Symbol],
+    definitions: &dyn Definitions,
+    forks: Forks,
     effort: Effort,
     meter: &Meter,
 ) -> Result<ConfluenceCertificate, OpenConfluence> {
@@ -192,7 +218,9 @@ pub fn search(
         });
     }
     let unjoined = overlaps.unjoined(effort.scale(4), &pass());
-    if let Some(fork) = fork::find(&overlaps, &Vec::from_iter(unjoined.pairs()), effort, meter) {
+    if forks == Forks::Wanted
+        && let Some(fork) = fork::find(&overlaps, &Vec::from_iter(unjoined.pairs()), effort, meter)
+    {
         return Ok(ConfluenceCertificate::Fork(fork.into()));
     }
     match overlaps.open(&unjoined, &pass()) {

@@ -1,9 +1,9 @@
 //! What the examination of a module finds out, as data. Terms are text in the user's notation.
 
 use super::Property;
-use super::completeness::{CaseAnalysis, Gap};
+use super::completeness::{CaseAnalysis, Gap, StuckCondition};
 use super::confluence::{ConfluenceArgument, Fork, NoCriterion, OpenOverlaps};
-use super::conjectures::{FalseConjecture, InductionArgument, OpenConjecture};
+use super::conjectures::{FalseConjecture, FalseLaw, InductionArgument, OpenConjecture};
 use super::termination::{ComponentResult, HintMisfit, Loop, OpenCalls};
 use super::test_items::{EvaluationLimit, FailedTest};
 use crate::project::Location;
@@ -62,12 +62,16 @@ pub enum FindingKind {
     NoCriterion(NoCriterion),
     /// Cases that an operation has no rule for, or was not shown to have one for.
     Gap(Box<Gap>),
+    /// A call to which no rule applies by value, because a condition gets stuck.
+    StuckCondition(StuckCondition),
     /// A test whose sides have different results.
     FailedTest(FailedTest),
     /// A side of a test that reached no result.
     EvaluationLimit(EvaluationLimit),
     /// A conjecture with a counterexample.
     FalseConjecture(Box<FalseConjecture>),
+    /// A conjecture or a lemma with a counterexample by value.
+    FalseLaw(Box<FalseLaw>),
     /// A conjecture that was neither proved nor refuted.
     OpenConjecture(OpenConjecture),
     /// A conjecture or a lemma with conditions, which only reasoning about values can settle.
@@ -92,7 +96,9 @@ impl FindingKind {
             Self::Loop(_)
             | Self::IllFormed
             | Self::Fork(_)
+            | Self::StuckCondition(_)
             | Self::FailedTest(_)
+            | Self::FalseLaw(_)
             | Self::FalseConjecture(_) => true,
             Self::Gap(gap) => gap.is_certain,
             Self::OpenCalls(_)

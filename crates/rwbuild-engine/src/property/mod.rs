@@ -121,6 +121,14 @@ impl Methods {
     pub(crate) fn shared_with(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
+
+    pub(crate) fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.shared_with(other) == other
+    }
 }
 
 /// A component whose proof holds for one exact set of rules.

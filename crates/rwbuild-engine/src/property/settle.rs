@@ -103,6 +103,7 @@ pub(crate) enum Answer<C: Claim> {
 fn open_key(claim: Key, effort: Effort) -> Key {
     let versions = (
         rwbuild_analysis::VERSION,
+        rwbuild_refute::VERSION,
         rwbuild_termination::VERSION,
         env!("CARGO_PKG_VERSION"),
     );

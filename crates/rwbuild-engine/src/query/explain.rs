@@ -35,6 +35,8 @@ pub struct ComponentExplanation {
     pub work_then: Work,
     /// The kernel's, if it has one.
     pub verdict: Option<TerminationVerdict>,
+    /// Whether the kernel has accepted a counterexample.
+    pub is_refuted: bool,
     /// Whether an assumption takes the place of a proof.
     pub is_assumed: bool,
 }
@@ -76,6 +78,7 @@ fn explain_component(
         cause,
         work_then: result.history.map_or(result.work, |history| history.work),
         verdict: result.verdict().cloned(),
+        is_refuted: result.is_refuted(),
         is_assumed: result.is_assumed,
     }
 }

@@ -181,6 +181,7 @@ impl FlatProblem {
             limits: open_calls::limits(cycles),
             effort: Effort::Thorough,
             ends_innermost: false,
+            still_running: None,
         };
         self.finding(
             &symbols,

@@ -58,6 +58,10 @@ fn verdict_on(origin: &Origin, result: &ComponentResult) -> Option<Verdict> {
             }
         }
         Outcome::Verified(..) => Some(Verdict::Proved),
+        Outcome::Endless(endless) => {
+            let is_used = endless.steps.iter().any(|step| step.rule == origin.source);
+            is_used.then_some(Verdict::Disproved)
+        }
         Outcome::Open(cycles) => {
             let mut calls = cycles.iter().flat_map(|cycle| &cycle.calls);
             let is_open = calls.any(|call| {
@@ -84,7 +88,7 @@ fn pair_graph(
     };
     let rule_scope = match result.outcome {
         Outcome::Verified(_, rule_scope) => rule_scope,
-        Outcome::Open(_) | Outcome::Failed(_) => RuleScope::Closed,
+        Outcome::Endless(_) | Outcome::Open(_) | Outcome::Failed(_) => RuleScope::Closed,
     };
     let mut graph = PairGraph {
         functions: function_names(symbols),

@@ -61,7 +61,8 @@ enum Claim {
 }
 
 impl Cover {
-    pub(crate) fn uses_conditions(&self) -> bool {
+    /// Whether some step looks at the conditions of a rule.
+    pub fn uses_conditions(&self) -> bool {
         uses_conditions(&self.steps)
     }
 

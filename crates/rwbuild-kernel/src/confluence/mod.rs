@@ -23,7 +23,7 @@ pub use system::{Conclusion, SystemCertificate, SystemProof, Transformation, che
 
 use crate::rejection::{Checked, require};
 use crate::{Definitions, RuleIndex, reachable_symbols};
-use rwbuild_term::{ConditionalRule, Meter, Symbol};
+use rwbuild_term::{ConditionalRule, Meter, Symbol, ac};
 use serde::{Deserialize, Serialize};
 
 /// A claim about one of the [`crate::components`].
@@ -65,6 +65,15 @@ impl ConfluenceProof {
     /// The critical pairs, but for those of a long table whose guards exclude each other.
     pub fn pairs(&self) -> &[CriticalPair] {
         &self.pairs
+    }
+
+    /// Whether no call of the component has two values by value, provided that no call of another
+    /// component has. By value only rules at the root compete, and here they agree.
+    pub fn holds_by_value(&self) -> bool {
+        self.pairs.iter().all(|pair| {
+            !pair.is_overlay
+                || (!ac::has_theory(&pair.peak) && pair.inner.result == pair.outer.result)
+        })
     }
 }
 

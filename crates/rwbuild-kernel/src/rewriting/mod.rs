@@ -93,7 +93,7 @@ pub(crate) fn tidy(term: Term) -> Checked<Term> {
 }
 
 /// The first `wanted` extensions of `partial` that make `pattern` equal to `subject`.
-fn matchers(
+pub(crate) fn matchers(
     pattern: &Term,
     subject: &Term,
     mut partial: Substitution,

@@ -1,8 +1,10 @@
 //! Each rule of the kernel accepts a right certificate and rejects wrong ones, most of them for
 //! rules that do loop.
 
+mod by_value;
 mod completeness;
 mod confluence;
+mod divergence;
 mod full_rewriting;
 mod growth;
 mod induction;

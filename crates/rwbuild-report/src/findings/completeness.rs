@@ -1,7 +1,8 @@
 //! The wording of missing cases, and of proofs by cases.
 
 use super::limits;
-use rwbuild_engine::completeness::{CaseAnalysis, Gap};
+use crate::text::names;
+use rwbuild_engine::completeness::{CaseAnalysis, Gap, StuckCondition};
 use rwbuild_engine::{Diagnostic, Finding};
 use rwbuild_syntax::Code;
 
@@ -90,6 +91,23 @@ pub(super) fn gap(finding: &Finding, gap: &Gap) -> Diagnostic {
         diagnostic = diagnostic.note(list(gap));
     }
     diagnostic.help(advice(gap))
+}
+
+pub(super) fn stuck_condition(finding: &Finding, found: &StuckCondition) -> Diagnostic {
+    let StuckCondition { call, stuck } = found;
+    let message = format!("{} does not cover every case", names(&finding.functions));
+    Diagnostic::error(Code::Incomplete, message)
+        .label(
+            finding.anchor.clone(),
+            format!("no rule applies to `{call}`"),
+        )
+        .note(format!(
+            "a condition needs the value of `{stuck}`, and no rule applies to that;\n\
+             so neither the condition nor its opposite holds"
+        ))
+        .help(format!(
+            "add a rule for `{stuck}`, or rule out this case before the condition is reached"
+        ))
 }
 
 pub(crate) fn argument(analysis: &CaseAnalysis) -> String {

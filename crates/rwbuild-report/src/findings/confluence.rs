@@ -76,6 +76,7 @@ pub(super) fn fork(finding: &Finding, fork: &Fork) -> Diagnostic {
         ..
     } = fork;
     let ending = match fork.separation {
+        Separation::Values => "and these values differ",
         Separation::NormalForms => "and no rule applies to either result",
         Separation::ListedReducts => "and none of their finitely many reducts is shared",
         Separation::RigidParts => "and the results differ in a part that no rule can ever change",
@@ -89,6 +90,14 @@ pub(super) fn fork(finding: &Finding, fork: &Fork) -> Diagnostic {
         "this rule applies"
     };
     let message = format!("the result of `{function}` depends on which rule is applied");
+    let help = match fork.separation {
+        Separation::Values => {
+            "make the rules exclude each other: any rule that fits may be applied, whatever their order"
+        }
+        _ => {
+            "make the rules exclude each other, or add a rule that brings the two results together"
+        }
+    };
     let rules = left[0].rule.iter().chain(&right[0].rule);
     mark(
         Diagnostic::error(Code::Fork, message),
@@ -102,7 +111,7 @@ pub(super) fn fork(finding: &Finding, fork: &Fork) -> Diagnostic {
         steps(left),
         steps(right)
     ))
-    .help("make the rules exclude each other, or add a rule that brings the two results together")
+    .help(help)
 }
 
 pub(super) fn open_overlaps(finding: &Finding, open: &OpenOverlaps) -> Diagnostic {

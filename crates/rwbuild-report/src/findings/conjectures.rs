@@ -1,20 +1,53 @@
 //! The wording of false and open conjectures, and of inductions.
 
 use super::{anchored, limits};
-use rwbuild_engine::conjectures::{FalseConjecture, InductionArgument, OpenConjecture};
+use rwbuild_engine::conjectures::{
+    Ending, FalseConjecture, FalseLaw, InductionArgument, OpenConjecture,
+};
 use rwbuild_engine::{Diagnostic, Finding, Location};
 use rwbuild_syntax::Code;
 
-pub(super) fn refuted(finding: &Finding, found: &FalseConjecture) -> Diagnostic {
-    let mut lines = Vec::new();
-    if !found.bindings.is_empty() {
-        let bindings: Vec<_> = found
-            .bindings
-            .iter()
-            .map(|(name, value)| format!("{name} = {value}"))
-            .collect();
-        lines.push(format!("with {}", bindings.join(", ")));
+/// The line with the values of the variables, if there are any.
+fn binding_lines(bindings: &[(String, String)]) -> Vec<String> {
+    if bindings.is_empty() {
+        return Vec::new();
     }
+    let bindings: Vec<_> = bindings
+        .iter()
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect();
+    vec![format!("with {}", bindings.join(", "))]
+}
+
+pub(super) fn false_law(finding: &Finding, found: &FalseLaw) -> Diagnostic {
+    let mut lines = binding_lines(&found.bindings);
+    let mut is_stuck = false;
+    for (side, ending) in [("left", &found.left), ("right", &found.right)] {
+        match ending {
+            Ending::Value(value) => lines.push(format!("the {side} side gives {value}")),
+            Ending::Stuck(call) => {
+                is_stuck = true;
+                lines.push(format!(
+                    "the {side} side has no value: no rule applies to {call}"
+                ));
+            }
+        }
+    }
+    let kind = if found.is_lemma {
+        "lemma"
+    } else {
+        "conjecture"
+    };
+    let mut error =
+        anchored(finding, Code::Conjecture, format!("this {kind} is false")).note(lines.join("\n"));
+    if is_stuck {
+        error = error.help("rule out such values with a condition after `when`, or add the rule");
+    }
+    error
+}
+
+pub(super) fn refuted(finding: &Finding, found: &FalseConjecture) -> Diagnostic {
+    let mut lines = binding_lines(&found.bindings);
     lines.push(format!("the left side gives {}", found.left));
     lines.push(format!("the right side gives {}", found.right));
     let error =

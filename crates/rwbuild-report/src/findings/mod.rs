@@ -150,6 +150,8 @@ pub(crate) fn describe(finding: &Finding, severity: Severity) -> Diagnostic {
         FindingKind::OpenOverlaps(open) => confluence::open_overlaps(finding, open),
         FindingKind::NoCriterion(reason) => confluence::no_criterion(finding, *reason),
         FindingKind::Gap(gap) => completeness::gap(finding, gap),
+        FindingKind::StuckCondition(found) => completeness::stuck_condition(finding, found),
+        FindingKind::FalseLaw(found) => conjectures::false_law(finding, found),
         FindingKind::FailedTest(test) => test_items::failed(finding, test),
         FindingKind::EvaluationLimit(limit) => test_items::unfinished(limit),
         FindingKind::FalseConjecture(found) => conjectures::refuted(finding, found),

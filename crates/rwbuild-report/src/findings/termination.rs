@@ -2,7 +2,9 @@
 
 use super::{anchored, point_at_anchor};
 use crate::text::{count, names, step_lines};
-use rwbuild_engine::termination::{Call, Change, Continuation, Limit, Loop, OpenCall, OpenCalls};
+use rwbuild_engine::termination::{
+    Call, Change, Continuation, Limit, Loop, OpenCall, OpenCalls, StrictChoice,
+};
 use rwbuild_engine::{Diagnostic, Effort, Finding, Location};
 use rwbuild_syntax::Code;
 
@@ -31,6 +33,14 @@ fn point_at(mut diagnostic: Diagnostic, call: &Call, text: &str) -> Diagnostic {
 fn why_endless(found: &Loop) -> String {
     let again = match &found.continuation {
         Continuation::Instance(again) => again,
+        Continuation::SameCall => return "which is the call that it started from".into(),
+        Continuation::Calls { family, .. } => {
+            return format!(
+                "and so on: by induction, no call of the form {family} ever ends,\n\
+                 and {} is one of them",
+                found.start
+            );
+        }
         Continuation::Invariant => {
             return "and so on: a tree automaton shows that no term that this leads to is a \
                     normal form"
@@ -69,16 +79,37 @@ pub(super) fn endless(finding: &Finding, found: &Loop) -> Diagnostic {
     if let Some(call) = &found.call {
         diagnostic = point_at(diagnostic, call, "this call leads back to its caller");
     }
+    let (first, arrow) = match &found.continuation {
+        Continuation::SameCall => (&found.start, "calls"),
+        Continuation::Calls { case, .. } => (case, "calls"),
+        _ => (&found.start, "->"),
+    };
     let steps = found.steps.iter().map(|step| {
-        let sign = if step.enters_condition { "if" } else { "->" };
+        let sign = if step.enters_condition { "if" } else { arrow };
         (sign, step.result.as_str(), step.rule.as_ref())
     });
-    diagnostic.note(format!(
-        "{}{}\n{}",
-        found.start,
+    diagnostic = diagnostic.note(format!(
+        "{first}{}\n{}",
         step_lines(steps).concat(),
         why_endless(found)
-    ))
+    ));
+    match &found.choice {
+        Some(choice) => advise_on_choice(diagnostic, choice),
+        None => diagnostic,
+    }
+}
+
+fn advise_on_choice(diagnostic: Diagnostic, choice: &StrictChoice) -> Diagnostic {
+    diagnostic
+        .note(format!(
+            "`{}` is an ordinary function: all its arguments are evaluated before it chooses,\n\
+             so the call is made even where its value is not wanted",
+            choice.function
+        ))
+        .help(format!(
+            "choose with conditions instead:\n  {}",
+            choice.rules.join("\n  ")
+        ))
 }
 
 pub(super) fn ill_formed(finding: &Finding) -> Diagnostic {
@@ -200,6 +231,11 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
     }
     for &limit in &open.limits {
         diagnostic = diagnostic.note(limit_reached(limit));
+    }
+    if let Some(call) = &open.still_running {
+        diagnostic = diagnostic.note(format!(
+            "{call} was still running at the limit on steps, on ever larger values"
+        ));
     }
     if open.cycles.len() > 1 {
         let cycles = count(open.cycles.len(), "cycle");

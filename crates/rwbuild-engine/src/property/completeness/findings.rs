@@ -1,6 +1,7 @@
 //! Cases in the notation of a module, ready to be pasted into it.
 
 use crate::project::Location;
+use crate::property::FindingKind;
 use crate::resolve::{ModuleScope, Speller};
 use rwbuild_analysis::Limit;
 use rwbuild_analysis::completeness::{self as search, Coverage};
@@ -212,6 +213,18 @@ pub(super) fn gap(scope: &ModuleScope, operation: Symbol, coverage: &Coverage) -
         insertion: insertion(scope, operation),
         imported_from,
     }
+}
+
+/// Cases whose witnesses the kernel has confirmed.
+pub(super) fn certain_gap(
+    scope: &ModuleScope,
+    operation: Symbol,
+    coverage: &Coverage,
+) -> FindingKind {
+    FindingKind::Gap(Box::new(Gap {
+        is_certain: true,
+        ..gap(scope, operation, coverage)
+    }))
 }
 
 pub(super) fn case_analysis(

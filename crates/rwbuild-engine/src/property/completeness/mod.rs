@@ -1,9 +1,11 @@
 //! Completeness. A module answers for its own operations, and for those imported ones that may have
 //! lost their proof to a constructor or a rule that their importers so far did not see.
 
+mod by_value;
 mod findings;
 mod footprint;
 
+pub use by_value::StuckCondition;
 pub use findings::{CaseAnalysis, Gap, MissingCase};
 
 use super::stored::{Encoded, claim_key};
@@ -15,12 +17,11 @@ use crate::cache::Key;
 use crate::project::Gate;
 use crate::resolve::ModuleScope;
 use rwbuild_analysis::completeness::{Coverage, coverage};
-use rwbuild_kernel::Definitions;
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::completeness::{
     CompletenessCertificate, CompletenessVerdict, SignatureIndex, check,
 };
-use rwbuild_term::{Condition, Effort, Meter, Stop, Strategy, Symbol, Term};
+use rwbuild_term::{Effort, Meter, Stop, Strategy, Symbol};
 
 pub(super) struct Completeness;
 
@@ -83,18 +84,41 @@ impl Claim for OperationClaim<'_> {
     }
 }
 
-/// By value, a partial operation on which a condition of `operation` may get stuck. Neither that
-/// condition nor its opposite would hold.
-fn partial_in_conditions(operation: Symbol, scope: &ModuleScope) -> Option<Symbol> {
-    if !scope.strategy().is_on_values() {
-        return None;
+/// What follows from a certificate that the kernel has accepted.
+fn conclude(
+    task: &mut Task,
+    claim: &OperationClaim,
+    coverage: &Coverage,
+    verdict: &CompletenessVerdict,
+) -> Result<Methods, FindingKind> {
+    let Coverage::Covered(cover) = coverage else {
+        return Err(findings::certain_gap(
+            claim.scope,
+            claim.operation,
+            coverage,
+        ));
+    };
+    task.explain(claim.names, || {
+        Proof::Completeness(findings::case_analysis(claim.scope, verdict, cover))
+    });
+    if verdict.uses_conditions() {
+        Ok(WITH_CONDITIONS)
+    } else {
+        Ok(Methods::ALL)
     }
-    let conditions = scope
-        .rules_of(operation)
-        .iter()
-        .flat_map(|rule| &rule.conditions);
-    let evaluated = conditions.flat_map(Condition::evaluated);
-    super::by_value::reachable_partial(evaluated.flat_map(Term::symbols), scope)
+}
+
+/// The methods that fit the operation, or else why none does.
+fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, FindingKind> {
+    match task.settle(&claim) {
+        Answer::Accepted(accepted) => {
+            conclude(task, &claim, &accepted.certificate.0, &accepted.verified)
+        }
+        Answer::Open(gaps) => Err(FindingKind::Gap(
+            findings::gap(claim.scope, claim.operation, &gaps).into(),
+        )),
+        Answer::Failed(kind) => Err(kind),
+    }
 }
 
 impl Prover for Completeness {
@@ -110,45 +134,21 @@ impl Prover for Completeness {
             let operation = footprint.operation;
             let names = &[operation.name().to_owned()];
             let key = claim_key(Property::Completeness, footprint.key(scope));
-            let kind = match task.settle(&OperationClaim {
+            let claim = OperationClaim {
                 scope,
                 operation,
                 names,
                 key,
-            }) {
-                Answer::Accepted(accepted) => match &accepted.certificate.0 {
-                    Coverage::Covered(cover) => {
-                        if accepted.verified.uses_conditions() {
-                            if let Some(partial) = partial_in_conditions(operation, scope) {
-                                let kind = FindingKind::MayGetStuck(partial.name().to_owned());
-                                task.report(names, footprint.anchor(scope), kind);
-                                continue;
-                            }
-                            methods = WITH_CONDITIONS;
-                        }
-                        task.explain(names, || {
-                            Proof::Completeness(findings::case_analysis(
-                                scope,
-                                &accepted.verified,
-                                cover,
-                            ))
-                        });
-                        continue;
-                    }
-                    gaps => {
-                        let gap = Gap {
-                            is_certain: true,
-                            ..findings::gap(scope, operation, gaps)
-                        };
-                        FindingKind::Gap(gap.into())
-                    }
-                },
-                Answer::Open(gaps) => {
-                    FindingKind::Gap(findings::gap(scope, operation, &gaps).into())
-                }
-                Answer::Failed(kind) => kind,
             };
-            task.report(names, footprint.anchor(scope), kind);
+            let settled = if scope.strategy().is_on_values() {
+                by_value::settle(task, claim)
+            } else {
+                settle(task, claim)
+            };
+            match settled {
+                Ok(fitting) => methods = methods.shared_with(fitting),
+                Err(kind) => task.report(names, footprint.anchor(scope), kind),
+            }
         }
         methods
     }

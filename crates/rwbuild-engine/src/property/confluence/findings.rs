@@ -46,6 +46,8 @@ pub enum Separation {
     RigidParts,
     /// They differ in a finite model of the rules.
     Model,
+    /// They are different values, and each branch is a whole evaluation by value.
+    Values,
 }
 
 /// A term with two results that have no common reduct.

@@ -1,6 +1,7 @@
 //! Confluence. A component's key covers every rule that can overlap into its rules or join an
 //! overlap, so the components that a module owes hold all overlaps that are new in it.
 
+mod by_value;
 pub(crate) mod findings;
 
 pub use findings::{
@@ -22,7 +23,7 @@ use rwbuild_kernel::confluence::{
 };
 use rwbuild_term::{Effort, Meter, Stop, Strategy};
 
-/// Its [`Methods`] are the kernel's [`Criteria`].
+/// Its [`Methods`] are the kernel's [`Criteria`], and [`by_value::BY_VALUE`].
 pub(super) struct Confluence;
 
 struct ComponentClaim<'a> {
@@ -68,6 +69,33 @@ impl Claim for ComponentClaim<'_> {
     }
 }
 
+/// The methods that fit the component, or else why none does.
+fn settle(
+    task: &mut Task,
+    component: &Component,
+    names: &[String],
+) -> Result<Methods, FindingKind> {
+    let scope = task.scope;
+    let claim = ComponentClaim {
+        scope,
+        component,
+        names,
+    };
+    match task.settle(&claim) {
+        Answer::Accepted(accepted) => match accepted.verified {
+            Verified::Proved(proof) => {
+                task.explain(names, || {
+                    Proof::Confluence(findings::argument(&proof, scope))
+                });
+                Ok(Methods(proof.criteria().0))
+            }
+            Verified::Refuted(fork) => Err(findings::fork(&fork, scope)),
+        },
+        Answer::Open(open) => Err(findings::open(&open, scope)),
+        Answer::Failed(kind) => Err(kind),
+    }
+}
+
 impl Prover for Confluence {
     fn demand(&self) -> Demand {
         Demand::Gate { default: Gate::Off }
@@ -78,23 +106,17 @@ impl Prover for Confluence {
         let mut methods = Methods::ALL;
         for component in scope.interface().owed_components() {
             let names = &function_names(&component.symbols);
-            let kind = match task.settle(&ComponentClaim {
-                scope,
-                component,
-                names,
-            }) {
-                Answer::Accepted(accepted) => match accepted.verified {
-                    Verified::Proved(proof) => {
-                        methods = methods.shared_with(Methods(proof.criteria().0));
-                        task.explain(names, || {
-                            Proof::Confluence(findings::argument(&proof, scope))
-                        });
-                        continue;
-                    }
-                    Verified::Refuted(fork) => findings::fork(&fork, scope),
-                },
-                Answer::Open(open) => findings::open(&open, scope),
-                Answer::Failed(kind) => kind,
+            let settled = if scope.strategy().is_on_values() {
+                by_value::settle(task, component, names)
+            } else {
+                settle(task, component, names)
+            };
+            let kind = match settled {
+                Ok(fitting) => {
+                    methods = methods.shared_with(fitting);
+                    continue;
+                }
+                Err(kind) => kind,
             };
             let place = component
                 .first_own_rule(scope)
@@ -114,7 +136,7 @@ impl Prover for Confluence {
         strategy: Strategy,
     ) -> Result<&'static [Property], FindingKind> {
         let criteria = Criteria(methods.0);
-        if criteria.suffice(None) {
+        if methods.contains(by_value::BY_VALUE) || criteria.suffice(None) {
             Ok(&[])
         } else if criteria.suffice(Some(strategy)) {
             Ok(&[Property::Termination])

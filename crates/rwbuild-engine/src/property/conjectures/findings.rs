@@ -20,6 +20,28 @@ pub struct FalseConjecture {
     pub stuck: Option<String>,
 }
 
+/// How an evaluation by value ends.
+#[derive(Clone, Debug)]
+pub enum Ending {
+    /// In this value.
+    Value(String),
+    /// At this call, to which no rule applies.
+    Stuck(String),
+}
+
+/// Values that meet the conditions of a conjecture or a lemma, and for which it fails.
+#[derive(Clone, Debug)]
+pub struct FalseLaw {
+    /// Otherwise it is a conjecture.
+    pub is_lemma: bool,
+    /// The name of each variable, with its value.
+    pub bindings: Vec<(String, String)>,
+    /// What the left side gives.
+    pub left: Ending,
+    /// What the right side gives.
+    pub right: Ending,
+}
+
 /// A conjecture that was neither proved nor refuted.
 #[derive(Clone, Debug)]
 pub struct OpenConjecture {

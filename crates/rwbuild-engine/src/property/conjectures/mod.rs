@@ -1,9 +1,12 @@
 //! `conjecture` and `lemma` items. Each speaks of the ground terms of its own module, and may use
 //! those before it.
 
+mod by_value;
 mod findings;
 
-pub use findings::{FalseConjecture, InductionArgument, InductionStep, OpenConjecture};
+pub use findings::{
+    Ending, FalseConjecture, FalseLaw, InductionArgument, InductionStep, OpenConjecture,
+};
 
 use super::stored::{Encoded, claim_key};
 use super::{
@@ -19,7 +22,7 @@ use rwbuild_kernel::induction::{
     ConjectureCertificate, ConjectureProof, Counterexample, Hypothesis, Specification,
 };
 use rwbuild_kernel::{Definitions, Rejection};
-use rwbuild_syntax::{Law, Role, SourceRule};
+use rwbuild_syntax::{Role, SourceRule};
 use rwbuild_term::{Effort, Meter, Rule, Sort, Stop, Strategy};
 
 pub(super) struct Conjectures;
@@ -92,25 +95,30 @@ fn sort_of(scope: &ModuleScope, source: &SourceRule) -> Sort {
     first.map_or(Sort::term(), |variable| variable.sort)
 }
 
-/// Why a proof by rewriting may not hold by value. It does if every rule that it can use is true of
-/// the values, as it is in a module that has all three properties and where nothing gets stuck.
-fn doubt_by_value(
-    equation: &Rule,
-    hypotheses: &[Hypothesis],
-    scope: &ModuleScope,
-) -> Option<FindingKind> {
-    let equations = hypotheses.iter().map(|one| &one.equation).chain([equation]);
-    let symbols: Vec<_> = equations.flat_map(Rule::symbols).collect();
-    if let Some(partial) = super::by_value::reachable_partial(symbols.iter().copied(), scope) {
-        return Some(FindingKind::MayGetStuck(partial.name().to_owned()));
+/// The proof of the law of `source`, or else why there is none.
+fn settle(
+    task: &mut Task,
+    source: &SourceRule,
+    claim: &ConjectureClaim,
+    spelling: &Spelling,
+) -> Result<ConjectureProof, FindingKind> {
+    // Without its conditions it is a stronger claim, whose counterexamples say nothing.
+    if !source.rule.conditions.is_empty() {
+        return Err(FindingKind::ConditionalLaw);
     }
-    if super::by_value::reach_only_rules_on_values(symbols, scope) {
-        return None;
+    match task.settle(claim) {
+        Answer::Accepted(accepted) => match accepted.verified {
+            Verified::Proved(proof) => Ok(proof),
+            Verified::Refuted(found) => Err(FindingKind::FalseConjecture(
+                findings::counterexample(task.scope, source, &found).into(),
+            )),
+        },
+        Answer::Open(open) => Err(FindingKind::OpenConjecture(OpenConjecture {
+            needed: open.needed.map(|goal| findings::equation(&goal, spelling)),
+            limit: open.limit,
+        })),
+        Answer::Failed(kind) => Err(kind),
     }
-    Some(FindingKind::OpenConjecture(OpenConjecture {
-        needed: None,
-        limit: None,
-    }))
 }
 
 impl Prover for Conjectures {
@@ -144,15 +152,11 @@ impl Prover for Conjectures {
         let mut methods = Methods::ALL;
         let mut lemmas = Vec::new();
         let is_on_values = scope.strategy().is_on_values();
-        for Law { source, .. } in scope.body().module.laws() {
+        for law in scope.body().module.laws() {
+            let source = law.source;
+            let place = scope.file().source.at(source.span);
             let equation = &Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
             let subject = &[findings::equation(equation, &spelling)];
-            // Without its conditions it is a stronger claim, whose counterexamples say nothing.
-            if !source.rule.conditions.is_empty() {
-                let anchor = scope.file().source.at(source.span);
-                task.report(subject, anchor, FindingKind::ConditionalLaw);
-                continue;
-            }
             let conjecture = Conjecture {
                 equation,
                 sort: sort_of(scope, source),
@@ -164,57 +168,34 @@ impl Prover for Conjectures {
                 lemmas: &lemmas,
                 subject,
             };
-            let kind = match task.settle(&claim) {
-                Answer::Accepted(accepted) => match accepted.verified {
-                    Verified::Proved(proof) => {
-                        if is_on_values {
-                            if let Some(kind) = doubt_by_value(equation, proof.hypotheses(), scope)
-                            {
-                                task.report(subject, scope.file().source.at(source.span), kind);
-                                continue;
-                            }
-                            methods = NEEDS_COMPLETENESS;
-                        }
-                        if let Some(sort) = conjecture.empty_sort(specification) {
-                            let place = scope.file().source.at(source.span);
-                            task.notes.warnings.push(Warning::VacuousConjecture {
-                                place,
-                                sort: sort.name().to_owned(),
-                            });
-                        }
-                        if proof.assumes_completeness() {
-                            methods = NEEDS_COMPLETENESS;
-                        }
-                        task.explain(subject, || {
-                            Proof::Conjecture(findings::argument(&proof, &lemmas, &spelling))
-                        });
-                        // A proof from scratch may use an order that the earlier lemmas do not fit.
-                        if proof.hypotheses().starts_with(&lemmas) {
-                            lemmas = proof.hypotheses().to_vec();
-                        }
-                        continue;
-                    }
-                    // Its terms need not be values, nor its steps be by value.
-                    Verified::Refuted(_) if is_on_values => {
-                        FindingKind::OpenConjecture(OpenConjecture {
-                            needed: None,
-                            limit: None,
-                        })
-                    }
-                    Verified::Refuted(found) => FindingKind::FalseConjecture(
-                        findings::counterexample(scope, source, &found).into(),
-                    ),
-                },
-                Answer::Open(open) => {
-                    let needed = open.needed.map(|goal| findings::equation(&goal, &spelling));
-                    FindingKind::OpenConjecture(OpenConjecture {
-                        needed,
-                        limit: open.limit,
-                    })
-                }
-                Answer::Failed(kind) => kind,
+            let settled = if is_on_values {
+                by_value::settle(task, &law, &claim, &spelling)
+            } else {
+                settle(task, source, &claim, &spelling)
             };
-            task.report(subject, scope.file().source.at(source.span), kind);
+            let proof = match settled {
+                Ok(proof) => proof,
+                Err(kind) => {
+                    task.report(subject, place, kind);
+                    continue;
+                }
+            };
+            if let Some(sort) = conjecture.empty_sort(specification) {
+                let sort = sort.name().to_owned();
+                task.notes
+                    .warnings
+                    .push(Warning::VacuousConjecture { place, sort });
+            }
+            if is_on_values || proof.assumes_completeness() {
+                methods = NEEDS_COMPLETENESS;
+            }
+            task.explain(subject, || {
+                Proof::Conjecture(findings::argument(&proof, &lemmas, &spelling))
+            });
+            // A proof from scratch may use an order that the earlier lemmas do not fit.
+            if proof.hypotheses().starts_with(&lemmas) {
+                lemmas = proof.hypotheses().to_vec();
+            }
         }
         methods
     }

@@ -2,7 +2,6 @@
 
 use super::ConfluentModules;
 use crate::cache::{Entry, Key, Section};
-use crate::property::by_value::Reachable;
 use crate::property::{Claim, Searched, Subject, Task};
 use crate::resolve::{Component, ModuleScope};
 use rwbuild_kernel::Rejection;
@@ -24,8 +23,7 @@ pub(super) struct ComponentClaim<'a> {
     obligation: Obligation<'a>,
     hints: &'a Hints,
     scope: &'a ModuleScope<'a>,
-    /// Nothing if the claim is not about all rules of the module.
-    confluent: Option<&'a ConfluentModules>,
+    confluent: &'a ConfluentModules,
     subject: Subject<'a>,
     reach: Reach,
     portable_key: Key,
@@ -49,7 +47,7 @@ impl<'a> ComponentClaim<'a> {
         Self {
             search,
             scope,
-            confluent: Some(&task.session.confluent),
+            confluent: &task.session.confluent,
             obligation: Obligation::Component {
                 symbols,
                 definitions: scope,
@@ -61,21 +59,6 @@ impl<'a> ComponentClaim<'a> {
             portable_key: component.portable_key(),
             closed_key: component.closed_key(scope.interface().system),
             earlier,
-        }
-    }
-
-    /// Of innermost rewriting with the `reachable` rules alone, which implies termination by value.
-    /// Even a closed proof then holds in every importer.
-    pub(super) fn by_value(self, reachable: &'a Reachable) -> Self {
-        Self {
-            obligation: Obligation::Component {
-                symbols: reachable.symbols,
-                definitions: reachable,
-                strategy: Strategy::Innermost,
-            },
-            confluent: None,
-            closed_key: Key::of("closed by value", &self.portable_key),
-            ..self
         }
     }
 
@@ -149,9 +132,7 @@ impl Claim for ComponentClaim<'_> {
         let meter = &Meter::new(CHECK_WORK).until(&task.stop);
         earlier.find_map(|old: TerminationCertificate| {
             if old.is_closed()
-                && self
-                    .confluent
-                    .is_some_and(|known| known.of(self.scope, meter).is_ok())
+                && self.confluent.of(self.scope, meter).is_ok()
                 && let Some(new) =
                     rwbuild_termination::replay_if_confluent(&self.obligation, &old, meter)
             {
@@ -179,10 +160,8 @@ impl Claim for ComponentClaim<'_> {
         meter: &Meter,
     ) -> Result<TerminationVerdict, Rejection> {
         let mut known = None;
-        if certificate.scope == RuleScope::LocallyConfluent
-            && let Some(confluent) = self.confluent
-        {
-            known = Some(confluent.of(self.scope, meter)?);
+        if certificate.scope == RuleScope::LocallyConfluent {
+            known = Some(self.confluent.of(self.scope, meter)?);
         }
         check_within(
             &self.obligation,

@@ -1,5 +1,6 @@
 //! Tracing the kernel's counterexamples back to the source.
 
+use super::StrictChoice;
 use crate::project::Location;
 use crate::property::FindingKind;
 use crate::resolve::{Origins, Speller};
@@ -37,6 +38,8 @@ pub struct Loop {
     pub steps: Vec<Step>,
     /// Why there is no end.
     pub continuation: Continuation,
+    /// By value, a function on the way that cannot keep the call from being made.
+    pub choice: Option<StrictChoice>,
 }
 
 /// Why the steps of a [`Loop`] go on for ever.
@@ -48,6 +51,15 @@ pub enum Continuation {
     Invariant,
     /// The start is one of a family of terms, each of which leads to another.
     Family,
+    /// By value: each step is a call that the one before needs, and the last is the start.
+    SameCall,
+    /// By value: the start is one of a set of calls, each of which needs another endless one.
+    Calls {
+        /// The pattern of the set.
+        family: String,
+        /// The part of it that the steps start from.
+        case: String,
+    },
 }
 
 /// Steps that the kernel has replayed, and what they are traced with.
@@ -126,6 +138,7 @@ impl Sequence<'_> {
             start: show(self.start),
             steps: steps.collect(),
             continuation,
+            choice: None,
         };
         FindingKind::Loop(found.into())
     }

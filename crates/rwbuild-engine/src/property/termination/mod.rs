@@ -2,7 +2,9 @@
 //! extension has changed or that have only a closed proof.
 
 mod assumptions;
+mod by_value;
 mod claim;
+mod endless;
 mod full;
 pub(crate) mod hint_misfits;
 mod history;
@@ -13,6 +15,7 @@ mod unused_hints;
 
 pub(crate) use assumptions::Reliance;
 pub(crate) use claim::Search;
+pub use endless::StrictChoice;
 pub(super) use full::FullTermination;
 pub use hint_misfits::HintMisfit;
 pub use history::RuleChange;
@@ -22,18 +25,18 @@ pub use loops::{Call, Continuation, Loop, Step};
 pub use open_calls::{Change, OpenCall, OpenCalls};
 pub use rwbuild_termination::{Fault as HintFault, HintKind, Limit};
 
-use super::by_value::Reachable;
 use super::{
     Answer, ClosedProof, Demand, Detail, Finding, FindingKind, Methods, Proof, Prover, Task, Work,
     anchor,
 };
 use crate::cache::Key;
 use crate::project::{Gate, Location};
-use crate::resolve::{Component, ModuleScope, function_names, hints};
+use crate::resolve::{Component, ModuleScope, Speller, function_names, hints};
 use claim::ComponentClaim;
 use rustc_hash::FxHashSet;
+use rwbuild_kernel::by_value::Endless;
 use rwbuild_kernel::termination::{RuleScope, TerminationVerdict};
-use rwbuild_term::{Effort, Symbol};
+use rwbuild_term::{Effort, Symbol, Term};
 use rwbuild_termination::{OpenCycle, Reach};
 
 pub(crate) struct Termination {
@@ -61,6 +64,8 @@ enum Depth {
 pub(crate) enum Outcome {
     /// The kernel's verdict on a certificate that looks at these rules.
     Verified(TerminationVerdict, RuleScope),
+    /// A counterexample by value, which the kernel has checked.
+    Endless(Endless),
     Open(Vec<OpenCycle>),
     Failed(FindingKind),
 }
@@ -84,6 +89,8 @@ pub struct ComponentResult {
     pub(crate) history: Option<History>,
     /// Whether an assumption takes the place of a proof.
     pub(crate) is_assumed: bool,
+    /// By value, a call that had not ended when the search gave up on it.
+    pub(crate) still_running: Option<Term>,
 }
 
 impl ComponentResult {
@@ -91,8 +98,16 @@ impl ComponentResult {
     pub fn verdict(&self) -> Option<&TerminationVerdict> {
         match &self.outcome {
             Outcome::Verified(verdict, _) => Some(verdict),
-            Outcome::Open(_) | Outcome::Failed(_) => None,
+            Outcome::Endless(_) | Outcome::Open(_) | Outcome::Failed(_) => None,
         }
+    }
+
+    /// Whether the kernel has accepted a counterexample.
+    pub fn is_refuted(&self) -> bool {
+        matches!(
+            self.outcome,
+            Outcome::Endless(_) | Outcome::Verified(TerminationVerdict::Refuted(_), _)
+        )
     }
 }
 
@@ -134,7 +149,8 @@ impl Prover for Termination {
                 .iter()
                 .any(|finding| finding.kind.is_counterexample())
         };
-        if !wants_all && goals.len() > 1 {
+        // By value, the search of each component starts with its own glance.
+        if !wants_all && goals.len() > 1 && !scope.strategy().is_on_values() {
             let postponed =
                 task.in_parallel(goals, |task, goal| self.prove(task, goal, Depth::Glance));
             goals = postponed.into_iter().flatten().collect();
@@ -251,7 +267,11 @@ impl Termination {
 
     /// Settles a goal and takes notes. Gives the goal back if a glance left it open.
     fn prove(&self, task: &mut Task, goal: Goal, depth: Depth) -> Option<Goal> {
-        let mut result = self.settle(task, goal, depth);
+        let mut result = if task.scope.strategy().is_on_values() {
+            by_value::settle(self.search, task, goal)
+        } else {
+            self.settle(task, goal, depth)
+        };
         task.notes.work = task.notes.work.max(Some(result.work));
         if depth == Depth::Glance && matches!(result.outcome, Outcome::Open(_)) {
             return Some(result.goal);
@@ -271,7 +291,12 @@ impl Termination {
                 limits: open_calls::limits(cycles),
                 effort: task.effort,
                 ends_innermost: self.ends_innermost(task, &result.goal.component),
+                still_running: result
+                    .still_running
+                    .as_ref()
+                    .map(|call| Speller::new(scope).show(call)),
             })),
+            Outcome::Endless(found) => Some(endless::trace(found, scope)),
             Outcome::Verified(TerminationVerdict::Refuted(counterexample), _) => {
                 Some(loops::trace(
                     counterexample.witness(),
@@ -303,20 +328,12 @@ impl Termination {
         let mut work = Work::Cached;
         let mut outcome = Outcome::Open(Vec::new());
         let mut proof_key = None;
-        let is_on_values = task.scope.strategy().is_on_values();
-        let reachable = Reachable {
-            scope: task.scope,
-            symbols: &component.symbols,
-        };
         for (effort, reach) in attempts(&goal, depth, task.effort) {
             let earlier = match reach {
                 Reach::Portable => [past.and_then(|past| past.portable), None],
                 Reach::Closed => [goal.inherited, past.and_then(|past| past.closed)],
             };
-            let mut claim = ComponentClaim::new(self.search, task, component, reach, earlier);
-            if is_on_values {
-                claim = claim.by_value(&reachable);
-            }
+            let claim = ComponentClaim::new(self.search, task, component, reach, earlier);
             let (answer, cost) = task.settle_at(&claim, effort);
             work = work.max(cost);
             match answer {
@@ -327,19 +344,6 @@ impl Termination {
                 Answer::Open(cycles) => outcome = Outcome::Open(cycles),
                 Answer::Failed(kind) => {
                     outcome = Outcome::Failed(kind);
-                    break;
-                }
-                Answer::Accepted(accepted) if is_on_values => {
-                    // A loop on other terms than values refutes nothing, and rules out these proofs.
-                    if let TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) =
-                        accepted.verified
-                    {
-                        proof_key = Some(accepted.key);
-                        outcome = Outcome::Verified(
-                            TerminationVerdict::Portable(proof),
-                            accepted.certificate.scope,
-                        );
-                    }
                     break;
                 }
                 Answer::Accepted(accepted) => {
@@ -362,6 +366,7 @@ impl Termination {
             work,
             history: None,
             is_assumed: false,
+            still_running: None,
         };
         if task.session.mode.may_search() {
             result.history = Some(History::update(task, past, &result, proof_key));

@@ -47,6 +47,8 @@ pub struct OpenCalls {
     pub effort: Effort,
     /// Whether the kernel has accepted a proof that they end under the innermost strategy.
     pub ends_innermost: bool,
+    /// By value, a small call that had not ended at the limit on steps.
+    pub still_running: Option<String>,
 }
 
 /// The limits that were reached on any of the cycles, each once.

@@ -1,0 +1,177 @@
+//! The claim that a rule applies to every call of one operation, with conditions evaluated by
+//! value.
+
+use super::{OperationClaim, conclude, findings};
+use crate::cache::Key;
+use crate::property::by_value::reachable_partial;
+use crate::property::stored::Encoded;
+use crate::property::{Answer, Claim, FindingKind, Methods, SearchHost, Searched, Subject, Task};
+use crate::resolve::Speller;
+use rwbuild_analysis::completeness::{Coverage, MissingCase};
+use rwbuild_kernel::by_value::{self as kernel, Evaluator, GapCertificate, check_gap};
+use rwbuild_kernel::completeness::CompletenessVerdict;
+use rwbuild_kernel::{Definitions, Rejection};
+use rwbuild_term::{Condition, Effort, Meter, Stop, Substitution, Symbol, Term};
+use serde::{Deserialize, Serialize};
+
+/// For finding the case that a call falls under.
+const CASE_WORK: u64 = 200_000;
+
+/// A call to which no rule applies, because a condition has no value.
+#[derive(Clone, Debug)]
+pub struct StuckCondition {
+    /// That call.
+    pub call: String,
+    /// The call at which the condition gets stuck.
+    pub stuck: String,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Certificate {
+    /// A cover, or calls that no rule can rewrite. No rule applies to those by value either.
+    Rewriting(Coverage),
+    /// Only the witness is checked. The pattern and the conditions are for the message.
+    Gap(MissingCase),
+}
+
+enum Verified {
+    Rewriting(CompletenessVerdict),
+    Gap(kernel::Gap),
+}
+
+struct ValueClaim<'a>(OperationClaim<'a>);
+
+impl ValueClaim<'_> {
+    /// A partial operation on which a condition may get stuck. Neither that condition nor its
+    /// opposite would hold.
+    fn partial_in_conditions(&self) -> Option<Symbol> {
+        let rules = self.0.scope.rules_of(self.0.operation).iter();
+        let conditions = rules.flat_map(|rule| &rule.conditions);
+        let evaluated = conditions.flat_map(Condition::evaluated);
+        reachable_partial(evaluated.flat_map(Term::symbols), self.0.scope)
+    }
+
+    /// What keeps a cover from holding by value.
+    fn doubt(&self, coverage: &Coverage) -> Option<Symbol> {
+        match coverage {
+            Coverage::Covered(cover) if cover.uses_conditions() => self.partial_in_conditions(),
+            _ => None,
+        }
+    }
+
+    /// The first of the `open` cases that `call` falls under, or else the call alone.
+    fn case_of(&self, call: Term, open: &[MissingCase], meter: &Meter) -> MissingCase {
+        let meter = &meter.part(CASE_WORK);
+        let mut evaluator = Evaluator::new(self.0.scope);
+        let fitting = open.iter().find(|case| {
+            let Some(matcher) = Substitution::matching(&case.pattern, &call) else {
+                return false;
+            };
+            let solutions = evaluator.solutions(&case.conditions, matcher, meter);
+            solutions.is_ok_and(|solutions| !solutions.is_empty())
+        });
+        MissingCase {
+            pattern: fitting.map_or(&call, |case| &case.pattern).clone(),
+            conditions: fitting.map_or(Vec::new(), |case| case.conditions.clone()),
+            witness: Some(call),
+        }
+    }
+}
+
+impl Claim for ValueClaim<'_> {
+    type Certificate = Certificate;
+    type Stored = Encoded<Certificate>;
+    type Verified = Verified;
+    type Open = Coverage;
+
+    fn subject(&self) -> Subject<'_> {
+        self.0.subject()
+    }
+
+    fn key(&self) -> Key {
+        Key::of("by value", &self.0.key())
+    }
+
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Coverage> {
+        let meter = &SearchHost(stop).meter();
+        let quick = match self.0.search(Effort::Quick, stop) {
+            Searched::Found(found) if self.doubt(&found).is_none() => {
+                return Searched::Found(Certificate::Rewriting(found));
+            }
+            Searched::Found(coverage) | Searched::Open(coverage) => coverage,
+            Searched::Stopped => return Searched::Stopped,
+        };
+
+        let gap = rwbuild_refute::gap(self.0.operation, self.0.scope, effort, meter);
+        if let Some(GapCertificate(call)) = gap {
+            let open = match &quick {
+                Coverage::Covered(_) => &[][..],
+                Coverage::Gaps { cases, .. } | Coverage::Unfinished { cases, .. } => cases,
+            };
+            return Searched::Found(Certificate::Gap(self.case_of(call, open, meter)));
+        }
+
+        if effort == Effort::Quick {
+            return Searched::Open(quick);
+        }
+        match self.0.search(effort, stop) {
+            Searched::Found(found) if self.doubt(&found).is_none() => {
+                Searched::Found(Certificate::Rewriting(found))
+            }
+            Searched::Found(coverage) | Searched::Open(coverage) => Searched::Open(coverage),
+            Searched::Stopped => Searched::Stopped,
+        }
+    }
+
+    fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Verified, Rejection> {
+        match certificate {
+            Certificate::Rewriting(found) if self.doubt(found).is_some() => Err(
+                Rejection::SideCondition("no condition leads to a partial operation"),
+            ),
+            Certificate::Rewriting(found) => self.0.check(found, meter).map(Verified::Rewriting),
+            Certificate::Gap(case) => {
+                let call = case.witness.clone();
+                let call = call.ok_or(Rejection::Malformed("a missing case needs a witness"))?;
+                check_gap(self.0.operation, self.0.scope, &GapCertificate(call), meter)
+                    .map(Verified::Gap)
+            }
+        }
+    }
+}
+
+/// The methods that fit the operation, or else why none does.
+pub(super) fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, FindingKind> {
+    let scope = task.scope;
+    let operation = claim.operation;
+    let claim = ValueClaim(claim);
+    let accepted = match task.settle(&claim) {
+        Answer::Accepted(accepted) => accepted,
+        Answer::Open(coverage) => {
+            return Err(match claim.doubt(&coverage) {
+                Some(partial) => FindingKind::MayGetStuck(partial.name().to_owned()),
+                None => FindingKind::Gap(findings::gap(scope, operation, &coverage).into()),
+            });
+        }
+        Answer::Failed(kind) => return Err(kind),
+    };
+    match (accepted.certificate.0, accepted.verified) {
+        (Certificate::Rewriting(coverage), Verified::Rewriting(verdict)) => {
+            conclude(task, &claim.0, &coverage, &verdict)
+        }
+        (Certificate::Gap(case), Verified::Gap(gap)) => {
+            if let Some(stuck) = &gap.stuck_condition {
+                let speller = Speller::new(scope);
+                return Err(FindingKind::StuckCondition(StuckCondition {
+                    call: speller.show(&gap.call),
+                    stuck: speller.show(stuck),
+                }));
+            }
+            let coverage = Coverage::Gaps {
+                cases: vec![case],
+                is_partial_list: true,
+            };
+            Err(findings::certain_gap(scope, operation, &coverage))
+        }
+        _ => unreachable!("each kind of certificate has its own kind of result"),
+    }
+}

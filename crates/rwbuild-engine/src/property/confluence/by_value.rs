@@ -1,0 +1,160 @@
+//! The claim that no call of one component has two values.
+
+use super::findings::{self, Fork, Reduct, Separation};
+use crate::cache::Key;
+use crate::property::stored::{Encoded, claim_key};
+use crate::property::{
+    Answer, Claim, FindingKind, Methods, Proof, Property, SearchHost, Searched, Subject, Task,
+};
+use crate::resolve::{Component, ModuleScope, Origins, Speller};
+use rwbuild_analysis::confluence::{OpenConfluence, search_proof};
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::by_value::{self as kernel, ForkCertificate, check_fork};
+use rwbuild_kernel::confluence::{self as rewriting, ConfluenceCertificate, ConfluenceProof};
+use rwbuild_term::{Effort, Meter, Stop, Symbol};
+use serde::{Deserialize, Serialize};
+
+/// No call of the component has two values, provided that no call of another has. If all
+/// components have this method, an induction on evaluations shows that none has. It needs no
+/// termination.
+///
+/// The lower bits are the kernel's criteria, which speak of all rewriting.
+pub(super) const BY_VALUE: Methods = Methods(1 << 7);
+
+#[derive(Serialize, Deserialize)]
+enum Certificate {
+    /// The critical pairs are closed.
+    Rewriting(ConfluenceCertificate),
+    Fork(ForkCertificate),
+}
+
+enum Verified {
+    Rewriting(ConfluenceProof),
+    Fork(kernel::Fork),
+}
+
+struct ValueClaim<'a> {
+    scope: &'a ModuleScope<'a>,
+    component: &'a Component,
+    names: &'a [String],
+}
+
+impl ValueClaim<'_> {
+    fn check_rewriting(
+        &self,
+        certificate: &ConfluenceCertificate,
+        meter: &Meter,
+    ) -> Result<ConfluenceProof, Rejection> {
+        match rewriting::check(&self.component.symbols, self.scope, certificate, meter)? {
+            rewriting::Verified::Proved(proof) => Ok(proof),
+            // Its terms need not be values, nor its steps be by value.
+            rewriting::Verified::Refuted(_) => Err(Rejection::SideCondition(
+                "a counterexample by value is an evaluation by value",
+            )),
+        }
+    }
+}
+
+impl Claim for ValueClaim<'_> {
+    type Certificate = Certificate;
+    type Stored = Encoded<Certificate>;
+    type Verified = Verified;
+    type Open = OpenConfluence;
+
+    fn subject(&self) -> Subject<'_> {
+        Subject::Named(self.names)
+    }
+
+    fn key(&self) -> Key {
+        let inputs = Key::of("by value", &self.component.key);
+        claim_key(Property::Confluence, inputs)
+    }
+
+    /// A criterion is only a last resort, as it has to fit all other components too.
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, OpenConfluence> {
+        let symbols = &self.component.symbols;
+        let meter = &SearchHost(stop).meter();
+        let quick = search_proof(symbols, self.scope, Effort::Quick, meter);
+        if let Ok(found) = &quick
+            && let Ok(proof) = self.check_rewriting(found, meter)
+            && proof.holds_by_value()
+        {
+            return Searched::Found(Certificate::Rewriting(found.clone()));
+        }
+
+        if let Some(found) = rwbuild_refute::fork(symbols, self.scope, effort, meter) {
+            return Searched::Found(Certificate::Fork(found));
+        }
+        if stop.is_stopped() {
+            return Searched::Stopped;
+        }
+
+        let last = match effort {
+            Effort::Quick => quick,
+            _ => search_proof(symbols, self.scope, effort, meter),
+        };
+        last.map(Certificate::Rewriting).into()
+    }
+
+    fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Verified, Rejection> {
+        match certificate {
+            Certificate::Rewriting(found) => {
+                self.check_rewriting(found, meter).map(Verified::Rewriting)
+            }
+            Certificate::Fork(found) => {
+                check_fork(&self.component.symbols, self.scope, found, meter).map(Verified::Fork)
+            }
+        }
+    }
+}
+
+fn fork(fork: &kernel::Fork, scope: &ModuleScope) -> FindingKind {
+    let speller = Speller::new(scope);
+    let branch = |branch: &kernel::Branch| {
+        vec![Reduct {
+            term: speller.show(&branch.value),
+            rule: scope.place_of_lhs(&branch.rule),
+        }]
+    };
+    let [first, second] = &fork.branches;
+    FindingKind::Fork(Box::new(Fork {
+        function: fork.call.root().map_or("", Symbol::name).to_owned(),
+        peak: speller.show(&fork.call),
+        branches: [branch(first), branch(second)],
+        has_one_rule: first.rule == second.rule,
+        separation: Separation::Values,
+    }))
+}
+
+/// The methods that fit the component, or else why none does.
+pub(super) fn settle(
+    task: &mut Task,
+    component: &Component,
+    names: &[String],
+) -> Result<Methods, FindingKind> {
+    let scope = task.scope;
+    let claim = ValueClaim {
+        scope,
+        component,
+        names,
+    };
+    let verified = match task.settle(&claim) {
+        Answer::Accepted(accepted) => accepted.verified,
+        Answer::Open(open) => return Err(findings::open(&open, scope)),
+        Answer::Failed(kind) => return Err(kind),
+    };
+    match verified {
+        Verified::Rewriting(proof) => {
+            task.explain(names, || {
+                Proof::Confluence(findings::argument(&proof, scope))
+            });
+            let criteria = Methods(proof.criteria().0);
+            if proof.holds_by_value() {
+                Ok(criteria.with(BY_VALUE))
+            } else {
+                Ok(criteria)
+            }
+        }
+        Verified::Fork(found) => Err(fork(&found, scope)),
+    }
+}

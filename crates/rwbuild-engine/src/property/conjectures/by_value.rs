@@ -1,0 +1,176 @@
+//! The claim that a conjecture or lemma holds of all values.
+
+use super::findings::{self, Ending, FalseLaw};
+use super::{ConjectureClaim, OpenConjecture};
+use crate::cache::Key;
+use crate::property::by_value::{reach_only_rules_on_values, reachable_partial};
+use crate::property::stored::Encoded;
+use crate::property::{Answer, Claim, FindingKind, SearchHost, Searched, Subject, Task};
+use crate::resolve::{ModuleScope, Speller, Spelling};
+use rwbuild_analysis::induction;
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::by_value::{Mismatch, MismatchCertificate, Outcome, check_mismatch};
+use rwbuild_kernel::confluence::Verified as ByRewriting;
+use rwbuild_kernel::induction::{ConjectureCertificate, ConjectureProof};
+use rwbuild_syntax::{Law, LawKind};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, Var};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+enum Certificate {
+    /// An induction on ground terms.
+    Rewriting(ConjectureCertificate),
+    Mismatch(MismatchCertificate),
+}
+
+enum Verified {
+    Rewriting(ConjectureProof),
+    Mismatch(Mismatch),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Open {
+    induction: induction::OpenConjecture,
+    /// A partial operation that keeps an induction from holding by value.
+    partial: Option<Symbol>,
+}
+
+struct ValueClaim<'a> {
+    scope: &'a ModuleScope<'a>,
+    law: &'a ConditionalRule,
+    /// About the law without its conditions.
+    rewriting: &'a ConjectureClaim<'a>,
+}
+
+impl ValueClaim<'_> {
+    fn symbols_of(&self, proof: &ConjectureProof) -> Vec<Symbol> {
+        let used = proof.hypotheses().iter();
+        let used = used.flat_map(|hypothesis| hypothesis.equation.symbols());
+        used.chain(self.law.symbols()).collect()
+    }
+
+    /// An induction holds by value if every rule that it can use is true of the values, as it is in
+    /// a module that has all three properties and where nothing gets stuck.
+    fn holds_by_value(&self, proof: &ConjectureProof) -> bool {
+        let symbols = self.symbols_of(proof);
+        reachable_partial(symbols.iter().copied(), self.scope).is_none()
+            && reach_only_rules_on_values(symbols, self.scope)
+    }
+
+    fn by_rewriting(&self, effort: Effort, stop: &Stop) -> Result<Certificate, Open> {
+        let mut open = Open::default();
+        if !self.law.conditions.is_empty() {
+            return Err(open);
+        }
+        match self.rewriting.search(effort, stop) {
+            Searched::Found(found) => {
+                let meter = &SearchHost(stop).meter();
+                // The terms of its counterexample need not be values, nor its steps be by value.
+                if let Ok(ByRewriting::Proved(proof)) = self.rewriting.check(&found, meter) {
+                    if self.holds_by_value(&proof) {
+                        return Ok(Certificate::Rewriting(found));
+                    }
+                    open.partial = reachable_partial(self.symbols_of(&proof), self.scope);
+                }
+            }
+            Searched::Open(induction) => open.induction = induction,
+            Searched::Stopped => {}
+        }
+        Err(open)
+    }
+}
+
+impl Claim for ValueClaim<'_> {
+    type Certificate = Certificate;
+    type Stored = Encoded<Certificate>;
+    type Verified = Verified;
+    type Open = Open;
+
+    fn subject(&self) -> Subject<'_> {
+        self.rewriting.subject()
+    }
+
+    fn key(&self) -> Key {
+        Key::of("by value", &(self.rewriting.key(), self.law))
+    }
+
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
+        let meter = &SearchHost(stop).meter();
+        let quick = match self.by_rewriting(Effort::Quick, stop) {
+            Ok(found) => return Searched::Found(found),
+            Err(open) => open,
+        };
+
+        if let Some(found) = rwbuild_refute::mismatch(self.law, self.scope, effort, meter) {
+            return Searched::Found(Certificate::Mismatch(found));
+        }
+
+        match effort {
+            Effort::Quick => Searched::Open(quick),
+            _ => self.by_rewriting(effort, stop).into(),
+        }
+    }
+
+    fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Verified, Rejection> {
+        match certificate {
+            Certificate::Rewriting(found) => match self.rewriting.check(found, meter)? {
+                ByRewriting::Proved(proof) if self.holds_by_value(&proof) => {
+                    Ok(Verified::Rewriting(proof))
+                }
+                _ => Err(Rejection::SideCondition("the certificate holds by value")),
+            },
+            Certificate::Mismatch(found) => {
+                check_mismatch(self.law, self.scope, found, meter).map(Verified::Mismatch)
+            }
+        }
+    }
+}
+
+fn false_law(law: &Law, found: &Mismatch, scope: &ModuleScope) -> FindingKind {
+    let speller = Speller::new(scope);
+    let ending = |outcome: &Outcome| match outcome {
+        Outcome::Value(value) => Ending::Value(speller.show(value)),
+        Outcome::Stuck(call) => Ending::Stuck(speller.show(call)),
+    };
+    let named = (0..).map(Var).zip(&law.source.variables);
+    let binding =
+        |(var, name): (Var, &String)| Some((name.clone(), speller.show(found.values.get(var)?)));
+    FindingKind::FalseLaw(Box::new(FalseLaw {
+        is_lemma: law.kind == LawKind::Lemma,
+        bindings: named.filter_map(binding).collect(),
+        left: ending(&found.left),
+        right: ending(&found.right),
+    }))
+}
+
+/// The proof of `law`, or else why there is none.
+pub(super) fn settle(
+    task: &mut Task,
+    law: &Law,
+    rewriting: &ConjectureClaim,
+    spelling: &Spelling,
+) -> Result<ConjectureProof, FindingKind> {
+    let scope = task.scope;
+    let claim = ValueClaim {
+        scope,
+        law: &law.source.rule,
+        rewriting,
+    };
+    match task.settle(&claim) {
+        Answer::Accepted(accepted) => match accepted.verified {
+            Verified::Rewriting(proof) => Ok(proof),
+            Verified::Mismatch(found) => Err(false_law(law, &found, scope)),
+        },
+        Answer::Open(Open {
+            partial: Some(partial),
+            ..
+        }) => Err(FindingKind::MayGetStuck(partial.name().to_owned())),
+        Answer::Open(Open { induction, .. }) => Err(FindingKind::OpenConjecture(OpenConjecture {
+            needed: induction
+                .needed
+                .map(|goal| findings::equation(&goal, spelling)),
+            limit: induction.limit,
+        })),
+        Answer::Failed(kind) => Err(kind),
+    }
+}

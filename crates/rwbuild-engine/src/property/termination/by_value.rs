@@ -1,0 +1,178 @@
+//! The claim that one component terminates by value.
+
+use super::{ComponentResult, Depth, Goal, History, Outcome, Search, attempts, has_no_calls};
+use crate::cache::Key;
+use crate::property::by_value::Reachable;
+use crate::property::stored::{Encoded, claim_key};
+use crate::property::{Answer, Claim, Property, SearchHost, Searched, Subject, Task};
+use crate::resolve::ModuleScope;
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::by_value::{EndlessCertificate, check_endless};
+use rwbuild_kernel::termination::{
+    CHECK_WORK, Evidence, Obligation, TerminationCertificate, TerminationVerdict, check_within,
+};
+use rwbuild_term::{Effort, Meter, Stop, Strategy, Term};
+use rwbuild_termination::{OpenCycle, Outcome as Rewriting, Reach};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+enum Certificate {
+    /// Innermost rewriting with the reachable rules alone ends. Even a closed proof of that holds
+    /// in every importer.
+    Rewriting(TerminationCertificate),
+    Endless(EndlessCertificate),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Open {
+    cycles: Vec<OpenCycle>,
+    still_running: Option<Term>,
+}
+
+struct ValueClaim<'a> {
+    search: Search,
+    scope: &'a ModuleScope<'a>,
+    goal: &'a Goal,
+    reachable: Reachable<'a>,
+    /// The key of the component's last proof.
+    earlier: Option<Key>,
+}
+
+fn is_proof(certificate: &TerminationCertificate) -> bool {
+    matches!(certificate.evidence, Evidence::Termination { .. })
+}
+
+impl ValueClaim<'_> {
+    fn obligation(&self) -> Obligation<'_> {
+        Obligation::Component {
+            symbols: self.reachable.symbols,
+            definitions: &self.reachable,
+            strategy: Strategy::Innermost,
+        }
+    }
+
+    fn rewriting(&self, effort: Effort, reach: Reach, stop: &Stop) -> Rewriting {
+        let hints = &self.goal.component.hints;
+        (self.search)(&self.obligation(), hints, reach, effort, stop)
+    }
+}
+
+impl Claim for ValueClaim<'_> {
+    type Certificate = Certificate;
+    type Stored = Encoded<Certificate>;
+    type Verified = Outcome;
+    type Open = Open;
+
+    fn subject(&self) -> Subject<'_> {
+        Subject::Component(&self.goal.component.symbols)
+    }
+
+    fn key(&self) -> Key {
+        claim_key(Property::Termination, self.goal.component.portable_key())
+    }
+
+    fn replay(&self, task: &Task) -> Option<Certificate> {
+        let Encoded(Certificate::Rewriting(old)) = task.session.load(self.earlier?)? else {
+            return None;
+        };
+        let meter = &Meter::new(CHECK_WORK).until(&task.stop);
+        rwbuild_termination::replay(&self.obligation(), &old, meter).map(Certificate::Rewriting)
+    }
+
+    fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
+        let symbols = &self.goal.component.symbols;
+        let mut open = Open::default();
+        // A loop on other terms than values refutes nothing, but rules out a proof by rewriting.
+        let mut rewriting_loops = false;
+        match self.rewriting(Effort::Quick, Reach::Portable, stop) {
+            Rewriting::Found(found) if is_proof(&found) => {
+                return Searched::Found(Certificate::Rewriting(found));
+            }
+            Rewriting::Found(_) => rewriting_loops = true,
+            Rewriting::Open(cycles) => open.cycles = cycles,
+            Rewriting::Stopped => return Searched::Stopped,
+        }
+
+        match rwbuild_refute::endless(symbols, self.scope, effort, &SearchHost(stop).meter()) {
+            Ok(found) => return Searched::Found(Certificate::Endless(found)),
+            Err(none) => open.still_running = none.still_running,
+        }
+
+        for attempt in attempts(self.goal, Depth::Full, effort) {
+            if rewriting_loops || attempt == (Effort::Quick, Reach::Portable) {
+                continue;
+            }
+            match self.rewriting(attempt.0, attempt.1, stop) {
+                Rewriting::Found(found) if is_proof(&found) => {
+                    return Searched::Found(Certificate::Rewriting(found));
+                }
+                Rewriting::Found(_) => rewriting_loops = true,
+                // A closed search that could not begin says less than the portable one before it.
+                Rewriting::Open(cycles) if has_no_calls(&cycles) && !open.cycles.is_empty() => {}
+                Rewriting::Open(cycles) => open.cycles = cycles,
+                Rewriting::Stopped => return Searched::Stopped,
+            }
+        }
+        Searched::Open(open)
+    }
+
+    fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Outcome, Rejection> {
+        match certificate {
+            Certificate::Rewriting(found) => {
+                match check_within(&self.obligation(), found, None, &meter.part(CHECK_WORK))? {
+                    TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) => Ok(
+                        Outcome::Verified(TerminationVerdict::Portable(proof), found.scope),
+                    ),
+                    TerminationVerdict::Refuted(_) => Err(Rejection::SideCondition(
+                        "a counterexample by value is an evaluation by value",
+                    )),
+                }
+            }
+            Certificate::Endless(found) => {
+                let endless = check_endless(self.reachable.symbols, self.scope, found, meter)?;
+                Ok(Outcome::Endless(endless))
+            }
+        }
+    }
+}
+
+pub(super) fn settle(search: Search, task: &mut Task, goal: Goal) -> ComponentResult {
+    let scope = task.scope;
+    let past = History::recall(task, &goal.component);
+    let claim = ValueClaim {
+        search,
+        scope,
+        goal: &goal,
+        reachable: Reachable {
+            scope,
+            symbols: &goal.component.symbols,
+        },
+        earlier: past.and_then(|past| past.portable),
+    };
+    let (answer, work) = task.settle_at(&claim, task.effort);
+    let mut proof_key = None;
+    let mut still_running = None;
+    let outcome = match answer {
+        Answer::Accepted(accepted) => {
+            proof_key = Some(accepted.key);
+            accepted.verified
+        }
+        Answer::Open(open) => {
+            still_running = open.still_running;
+            Outcome::Open(open.cycles)
+        }
+        Answer::Failed(kind) => Outcome::Failed(kind),
+    };
+    let mut result = ComponentResult {
+        goal,
+        outcome,
+        work,
+        history: None,
+        is_assumed: false,
+        still_running,
+    };
+    if task.session.mode.may_search() {
+        result.history = Some(History::update(task, past, &result, proof_key));
+    }
+    result
+}
