@@ -60,9 +60,10 @@ rule x + z -> x\nrule x + s(y) -> x\nconjecture x + y = y";
     project.manifest("[check]\neffort = \"quick\"");
     let spent = ["the work that the effort allows"];
     project.run("check law").expect(1, &spent);
-    project
+    let run = project
         .run("check many --require confluence")
         .expect(1, &spent);
+    assert!(!run.stdout.contains("exclude each other"), "{run:?}");
     project
         .run("check many --require completeness")
         .expect(1, &spent);
@@ -129,4 +130,46 @@ fn completion_names_a_variable_that_one_side_lacks() {
         .run("complete lone.trs")
         .expect(1, &["the variable `x`"]);
     assert!(!run.stderr.contains("[comm]"), "{run:?}");
+}
+
+#[test]
+fn a_certificate_and_a_graph_of_pairs_take_a_timeout() {
+    let half = format!("{NAT}op half : N -> N\nrule half(s(s(x))) -> s(half(x))");
+    let project = Project::new(&[("m", &half)]);
+    project
+        .run("export m --to cpf --timeout 0.000000001")
+        .expect(1, &["no answer for `half` within"]);
+    project
+        .run("graph m --timeout 0.000000001")
+        .expect(2, &["not worked out in time", "--timeout"]);
+    project.run("graph m --timeout 600").expect(0, &["half"]);
+}
+
+#[test]
+fn the_hints_of_a_flat_problem_are_tried_within_the_timeout() {
+    let project = Project::empty();
+    let growing = "op f : N -> N\nrule f(s(x)) -> s(f(x))\nhint poly f(x) = 0";
+    project.write("flat.rw", format!("{NAT}{growing}"));
+    project.run("prove flat.rw").expect(0, &["warning[hint]"]);
+    let hurried = project.run("prove flat.rw --timeout 0.000000001");
+    assert!(!hurried.stderr.contains("warning[hint]"), "{hurried:?}");
+}
+
+#[test]
+fn the_table_of_a_commutative_operation_is_settled_at_the_least_effort() {
+    let mut table = keys(60) + "op max : K K -> K [comm]\n";
+    for high in 0..60 {
+        for low in 0..=high {
+            table += &format!("rule max(k{high}, k{low}) -> k{high}\n");
+        }
+    }
+    let project = Project::new(&[("m", &table)]);
+    project.manifest("[check]\neffort = \"quick\"");
+    project
+        .check("--require confluence,completeness")
+        .expect("exit 0\nm confluence=proved completeness=proved");
+    project.module("m", &format!("{table}rule max(k7, k59) -> k0"));
+    project
+        .check("--require confluence")
+        .expect("exit 1\nm confluence=disproved");
 }

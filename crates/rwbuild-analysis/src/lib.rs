@@ -17,4 +17,4 @@ pub use host::Host;
 pub use limit::Limit;
 
 /// Raise it when a search gets stronger, so that a cached `unknown` is tried again.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;

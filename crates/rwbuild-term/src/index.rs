@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 /// Terms share subterms, so only this many of a term's symbols are read. The rest counts as
 /// variables.
 const SYMBOLS_READ: usize = 64;
+/// A term is added with the arguments of this many commutative symbols in both orders. Those of any
+/// further ones count as variables.
+const SWAPS: usize = 3;
 
 #[derive(Clone, Debug, Default)]
 struct Node {
@@ -20,7 +23,8 @@ struct Node {
 /// Numbered terms, indexed by their symbols in prefix order.
 ///
 /// A look-up may give too many terms, but never too few. It takes all variables to be distinct, and
-/// does not look below a symbol that has axioms, so it serves modulo those as well.
+/// serves modulo axioms as well: it knows both orders of the arguments of a commutative symbol, and
+/// does not look below an associative one.
 #[derive(Clone, Debug)]
 pub struct TermIndex {
     nodes: Vec<Node>,
@@ -45,7 +49,7 @@ enum Query {
 /// The arguments that the index tells apart.
 fn indexed_args(term: &Term) -> &[Term] {
     match term.root() {
-        Some(root) if root.theory() == Theory::Free => term.args(),
+        Some(root) if root.theory() != Theory::Ac => term.args(),
         _ => &[],
     }
 }
@@ -56,25 +60,46 @@ struct Key {
     arguments: u32,
 }
 
-fn keys(term: &Term) -> Vec<Key> {
+impl Key {
+    const VARIABLE: Self = Self {
+        symbol: None,
+        arguments: 0,
+    };
+}
+
+/// How the arguments of a commutative symbol are read.
+#[derive(Clone, Copy)]
+enum Reading {
+    AsWritten,
+    Swapped,
+    AsVariables,
+}
+
+/// `next_reading` is asked once for each commutative symbol that is read.
+fn keys(term: &Term, mut next_reading: impl FnMut() -> Reading) -> Vec<Key> {
     let mut keys = Vec::new();
     let mut symbols = 0;
     let mut pending = vec![term];
     while let Some(term) = pending.pop() {
-        if term.is_var() || symbols == SYMBOLS_READ {
-            keys.push(Key {
-                symbol: None,
-                arguments: 0,
-            });
+        let Some(root) = term.root().filter(|_| symbols < SYMBOLS_READ) else {
+            keys.push(Key::VARIABLE);
             continue;
-        }
+        };
         symbols += 1;
         let args = indexed_args(term);
         keys.push(Key {
-            symbol: term.root(),
+            symbol: Some(root),
             arguments: args.len() as u32,
         });
-        pending.extend(args.iter().rev());
+        let reading = match root.theory() {
+            Theory::Commutative => next_reading(),
+            Theory::Free | Theory::Ac => Reading::AsWritten,
+        };
+        match reading {
+            Reading::AsWritten => pending.extend(args.iter().rev()),
+            Reading::Swapped => pending.extend(args),
+            Reading::AsVariables => keys.extend(args.iter().map(|_| Key::VARIABLE)),
+        }
     }
     keys
 }
@@ -93,8 +118,34 @@ fn after(keys: &[Key], start: usize) -> usize {
 impl TermIndex {
     /// Adds `term` under the number `item`.
     pub fn insert(&mut self, term: &Term, item: usize) {
+        // Each holds the readings of the first commutative symbols. Those that follow are chosen
+        // on the way, and the other choices are left for later.
+        let mut pending = Vec::new();
+        let mut readings = Vec::new();
+        loop {
+            let mut next = 0;
+            let keys = keys(term, || {
+                if next == SWAPS {
+                    return Reading::AsVariables;
+                }
+                if next == readings.len() {
+                    pending.push([&readings[..], &[Reading::Swapped]].concat());
+                    readings.push(Reading::AsWritten);
+                }
+                next += 1;
+                readings[next - 1]
+            });
+            self.insert_keys(keys, item);
+            match pending.pop() {
+                Some(others) => readings = others,
+                None => return,
+            }
+        }
+    }
+
+    fn insert_keys(&mut self, keys: Vec<Key>, item: usize) {
         let mut node = 0;
-        for key in keys(term) {
+        for key in keys {
             let fresh = self.nodes.len() as u32;
             let parent = &mut self.nodes[node as usize];
             node = match key.symbol {
@@ -127,7 +178,7 @@ impl TermIndex {
     }
 
     fn find(&self, term: &Term, query: Query) -> Vec<usize> {
-        let keys = keys(term);
+        let keys = keys(term, || Reading::AsWritten);
         let mut found = Vec::new();
         // A node, the next key, and the number of indexed subterms to pass over before that key.
         let mut pending = vec![(0, 0, 0)];
@@ -158,6 +209,7 @@ impl TermIndex {
             }
         }
         found.sort_unstable();
+        found.dedup();
         found
     }
 }

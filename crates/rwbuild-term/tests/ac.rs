@@ -225,3 +225,32 @@ fn shared_subterms_are_visited_once() {
     assert!(instance.contains(&term("a")) && !instance.contains(&term("b")));
     assert!(instance.shared_size() < 1_000);
 }
+
+fn commutative_term(rng: &mut fastrand::Rng, size: usize) -> Term {
+    if size == 1 {
+        return term(["a", "b", "c", "x"][rng.usize(..4)]);
+    }
+    let left = rng.usize(1..size);
+    let args = [left, size - left].map(|size| commutative_term(rng, size));
+    Term::app(symbol(["~", "~", "~", "f"][rng.usize(..4)], 2), args)
+}
+
+#[test]
+fn the_index_finds_a_term_in_every_order_of_its_commutative_arguments() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let terms: Vec<Term> = (0..200)
+        .map(|number| commutative_term(&mut rng, 2 + number % 6))
+        .collect();
+    let index: TermIndex = terms.iter().collect();
+    for (item, term) in terms.iter().enumerate() {
+        for query in class(term) {
+            assert!(index.may_match(&query).contains(&item), "{query}");
+            let found = index.may_unify(&query);
+            assert!(found.contains(&item), "{query}");
+            assert!(found.is_sorted_by(|one, next| one < next), "{query}");
+        }
+    }
+    let table = ["~(a, a)", "~(a, b)", "~(b, b)"].map(term);
+    let index: TermIndex = table.iter().collect();
+    assert_eq!(index.may_unify(&term("~(b, a)")), [1]);
+}

@@ -196,8 +196,9 @@ impl Store for Arena<'_> {
             if self.words.len() > self.space {
                 return Err(Halt::Space);
             }
-            self.next_collection =
-                self.words.len() + NURSERY + (2 * self.words.len() + stack.len()).min(self.space);
+            // A collection holds two copies, so neither may grow much beyond the limit.
+            let wanted = 3 * self.words.len() + stack.len();
+            self.next_collection = NURSERY + wanted.min(self.space + self.space / 4);
         }
         Ok(std::mem::take(&mut self.compared) / 64)
     }

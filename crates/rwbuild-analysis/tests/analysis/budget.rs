@@ -228,6 +228,28 @@ fn the_work_for_a_table_grows_as_the_table_does() {
     }
 }
 
+/// Each rule of the table overlaps the last rule, which has a condition for each.
+#[test]
+fn the_work_for_a_rule_for_all_other_cases_is_quadratic() {
+    let work = |size: usize| {
+        let mut text = String::new();
+        let mut otherwise = String::from("f(x) -> x");
+        for number in 0..size {
+            text += &format!("f(k{number}) -> k0;");
+            otherwise += &format!(" | x != k{number}");
+        }
+        let constructors = (0..=size).map(|number| symbol(&format!("k{number}"), 0));
+        let signature = Listed::new(constructors, &rules(&(text + &otherwise)));
+        work_of(|meter| assert!(settle_confluence(symbol("f", 1), &signature, meter)))
+    };
+    let small = work(20);
+    let large = work(60);
+    assert!(
+        large < 11 * small,
+        "{small}, and for three times as many {large}"
+    );
+}
+
 #[test]
 fn a_search_that_is_stopped_does_no_more_work() {
     let signature = table("f(x) -> k# | h#(x) = k0", 200);

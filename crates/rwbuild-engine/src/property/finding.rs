@@ -76,8 +76,8 @@ pub enum FindingKind {
     OpenConjecture(OpenConjecture),
     /// A conjecture or a lemma with conditions, which only reasoning about values can settle.
     ConditionalLaw,
-    /// There is a proof, but by value it would hold only if the partial operation of this name never
-    /// got stuck.
+    /// There is a proof, but by value it would hold only if the partial operation of this name
+    /// never got stuck.
     MayGetStuck(String),
     /// A search found a certificate, but checking it takes more work than the kernel may do.
     CheckLimit,

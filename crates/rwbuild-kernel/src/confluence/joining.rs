@@ -27,8 +27,8 @@ pub enum Closing {
 /// What the conditions of a pair say of normal forms.
 #[derive(Default)]
 struct Premises {
-    /// A term and its normal form, for which a new variable stands unless the condition has a
-    /// pattern.
+    /// A term and its normal form, for which a new variable stands unless the term is a value or
+    /// the condition has a pattern.
     results: Vec<[Term; 2]>,
     /// Normal forms that differ.
     distinct: Vec<[Term; 2]>,
@@ -43,13 +43,22 @@ enum Assumed {
 }
 
 impl Premises {
-    fn of(pair: &CriticalPair) -> Self {
+    fn of(pair: &CriticalPair, rules: &RuleIndex, meter: &Meter) -> Self {
         let sides = pair
             .conditions
             .iter()
             .flat_map(|condition| [&condition.left, &condition.right]);
         let terms = sides.chain([&pair.peak, &pair.outer.result, &pair.inner.result]);
         let mut fresh = terms.map(Term::var_bound).max().unwrap_or(0);
+        // A value is its own normal form. A name for it would cost a round of `assume`, and a rule
+        // for all other cases has a condition for each case.
+        let normal_form = |side: &Term, name: Term| {
+            if is_value(side, rules, meter) {
+                side.clone()
+            } else {
+                name
+            }
+        };
         let mut premises = Self::default();
         for Condition {
             left,
@@ -67,6 +76,8 @@ impl Premises {
                     premises.results.push([right, one]);
                 }
                 Relation::Different => {
+                    let one = normal_form(&left, one);
+                    let other = normal_form(&right, other);
                     premises.results.push([left, one.clone()]);
                     premises.results.push([right, other.clone()]);
                     premises.distinct.push([one, other]);
@@ -109,7 +120,7 @@ impl CriticalPair {
     /// Normalises both results, on the assumption that the conditions hold.
     pub fn join(&self, rules: &RuleIndex, meter: &Meter) -> Checked<Closing> {
         let mut rewriter = Rewriter::new(rules);
-        let mut premises = Premises::of(self);
+        let mut premises = Premises::of(self, rules, meter);
         let mut terms = [
             self.peak.clone(),
             self.outer.result.clone(),

@@ -176,12 +176,14 @@ pub(super) fn advise(mut diagnostic: Diagnostic, open: &OpenOverlaps) -> Diagnos
     if let Some(limit) = limit {
         diagnostic = diagnostic.help(limits::remedy(limit));
     }
-    diagnostic
-        .help(
+    // Rules whose overlaps were not examined may well exclude each other already.
+    if !matches!(open, OpenOverlaps::Unfinished(_)) {
+        diagnostic = diagnostic.help(
             "make the rules exclude each other, by their left sides or as `= true` and \
              `!= true` do",
-        )
-        .help("or accept the doubt, with `confluence = \"warn\"` for this module")
+        );
+    }
+    diagnostic.help("or accept the doubt, with `confluence = \"warn\"` for this module")
 }
 
 pub(super) fn no_criterion(finding: &Finding, reason: NoCriterion) -> Diagnostic {

@@ -9,7 +9,6 @@ use crate::cursor::{Cursor, Kind, Token};
 use crate::decode::is_blank;
 use crate::diagnostic::quoted;
 use crate::{Code, Diagnostic, Role, Span, limits};
-use rustc_hash::FxHashSet;
 use rwbuild_term::{Relation, Strategy};
 
 /// The length of the string that `text` starts with, if it is closed. A backslash escapes.
@@ -303,12 +302,7 @@ fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
 
 /// A bare name that is not declared is a variable.
 fn mark_variables(draft: &mut Draft) {
-    let declared: FxHashSet<_> = draft
-        .ast
-        .symbols
-        .iter()
-        .map(|item| item.names[0].id)
-        .collect();
+    let declared = super::declared_names(draft);
     for node in &mut draft.ast.nodes {
         if let Node::Apply {
             name,

@@ -15,7 +15,7 @@ mod xtc;
 pub use format::Format;
 pub use include::splice_fragments;
 
-use crate::ast::{Draft, Node, Parsed, Profile, SymbolItem};
+use crate::ast::{Draft, NameId, Node, Parsed, Profile, SymbolItem};
 use crate::diagnostic::quoted;
 use crate::{
     Assumption, Code, Declaration, Diagnostic, Dialect, Hint, Library, Measure, Module, Role,
@@ -166,15 +166,16 @@ fn read_lone_module(text: &str) -> Result<Problem, Vec<Diagnostic>> {
     ))
 }
 
+/// For formats in which each declaration has one name.
+fn declared_names(draft: &Draft) -> FxHashSet<NameId> {
+    let items = draft.ast.symbols.iter();
+    items.map(|item| item.names[0].id).collect()
+}
+
 /// Declares the symbols that rules use without a declaration, for formats in which a signature is
 /// optional.
 fn declare_used_symbols(draft: &mut Draft) {
-    let declared: FxHashSet<_> = draft
-        .ast
-        .symbols
-        .iter()
-        .map(|item| item.names[0].id)
-        .collect();
+    let declared = declared_names(draft);
     let mut seen = FxHashSet::default();
     let mut first_uses = FxHashMap::default();
     for index in 0..draft.ast.nodes.len() {

@@ -252,6 +252,10 @@ pub(super) fn sections(
     while !cursor.rest.is_empty() {
         let open = cursor.expect(Kind::Open, "a section such as `(VAR ...)` or `(RULES ...)`")?;
         section(cursor, &mut settings, rules)?;
+        if cursor.peek() == Some(Kind::Comma) {
+            let help = "white space alone separates the items of a section: remove the comma";
+            return Err(cursor.unexpected("`)`").with_help(help).into());
+        }
         cursor
             .expect(Kind::Close, "`)`")
             .map_err(|error| error.with_secondary(open, "to close this section"))?;

@@ -383,6 +383,16 @@ fn rec_has_an_older_heading_for_all_symbols() {
 }
 
 #[test]
+fn wst_says_that_no_comma_separates_items() {
+    assert_refused("(VAR x,y)\n(RULES f(x) -> x)", 1, "remove the comma");
+    assert_refused(
+        "(VAR x)\n(RULES f(x) -> x, g(x) -> x)",
+        2,
+        "remove the comma",
+    );
+}
+
+#[test]
 fn rec_suggests_the_brackets_around_arguments() {
     let start = "SORTS N\nCONS z : -> N\nOPNS h : N -> N\n g : N N -> N\nVARS X : N\nRULES\n";
     for (rule, remedy) in [
