@@ -173,3 +173,12 @@ fn the_table_of_a_commutative_operation_is_settled_at_the_least_effort() {
         .check("--require confluence")
         .expect("exit 1\nm confluence=disproved");
 }
+
+#[test]
+fn a_rule_with_thousands_of_conditions_meets_a_limit_that_is_named() {
+    let conditions = vec!["x != z"; 5_000].join(", ");
+    let rule = format!("op f : N -> N\nrule f(s(x)) -> f(x) when {conditions}");
+    Project::new(&[("m", &format!("{NAT}{rule}"))])
+        .run("check")
+        .expect(1, &["limit of 20000000 symbols"]);
+}

@@ -21,7 +21,7 @@ pub enum Outcome {
 /// A bound that kept the search from trying all that it would have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Limit {
-    /// On the total size of the dependency pairs.
+    /// On the total size of the dependency pairs, and of the rules that conditions turn into.
     PairSize,
     /// On the kernel's work for one step.
     CheckWork,

@@ -4,7 +4,7 @@ use crate::rejection::{Checked, require};
 use crate::termination::pair::dependency_pairs;
 use crate::termination::problem::{Decomposition, Problem};
 use crate::termination::system::System;
-use crate::termination::unravel::{Unravelled, unravel};
+use crate::termination::unravel::{Unravelled, require_room, unravel};
 use crate::termination::{Evaluation, RuleScope};
 use crate::{Definitions, Table, components, reachable_symbols};
 use rustc_hash::FxHashSet;
@@ -91,6 +91,7 @@ impl Obligation<'_> {
             rules.iter().all(ConditionalRule::is_well_formed),
             "every rule binds its variables",
         )?;
+        require_room(&rules)?;
         let defined: FxHashSet<Symbol> = rules.iter().filter_map(|rule| rule.lhs.root()).collect();
         let unravelled = unravel(&rules, &|symbol| defined.contains(&symbol));
         Ok(System::new(
@@ -126,6 +127,7 @@ impl Obligation<'_> {
             own.iter().all(ConditionalRule::is_well_formed),
             "every rule binds its variables",
         )?;
+        require_room(&own)?;
         let families = dependency_pairs(&unravel(&own, &is_defined));
         if families.iter().all(Vec::is_empty) {
             return Ok(families.iter().map(|_| Decomposition::empty()).collect());
@@ -157,6 +159,7 @@ impl Obligation<'_> {
             "every rule binds its variables",
         )?;
         meter.spend(visible.len() as u64)?;
+        require_room(&visible)?;
         let rules: Trs = unravel(&visible, &is_defined)
             .into_iter()
             .map(|Unravelled { rule, .. }| rule)

@@ -6,7 +6,7 @@
 use crate::Definitions;
 use crate::rejection::{Checked, require};
 use crate::termination::rules::IndexedRules;
-use crate::termination::unravel::unravel;
+use crate::termination::unravel::{require_room, unravel};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Meter, Rule, Symbol, Term, Theory, Unifier, deep};
 use std::cell::RefCell;
@@ -142,6 +142,11 @@ impl LocalConfluence {
         definitions: &dyn Definitions,
         meter: &Meter,
     ) -> Checked<Self> {
+        require_room(
+            changed
+                .iter()
+                .flat_map(|&symbol| definitions.rules_of(symbol)),
+        )?;
         let source = OnDemand {
             definitions,
             known: RefCell::default(),

@@ -6,6 +6,9 @@
 //! on the arguments `a`, in place of their variables, lets the subterm criterion see through a
 //! condition.
 
+use crate::Rejection;
+use crate::rejection::Checked;
+use crate::termination::PAIR_SIZE_LIMIT;
 use rustc_hash::FxHashMap;
 use rwbuild_term::{Condition, ConditionalRule, Relation, Rule, Symbol, Term, Var, Variant};
 
@@ -23,6 +26,19 @@ struct Question {
     evaluated: Vec<Term>,
     /// The terms that hold the variables bound so far.
     carried: Vec<Term>,
+}
+
+/// Rejects rules whose unravelling may be too large. Each condition makes a rule that can be as
+/// large as its source.
+pub(crate) fn require_room<'a>(rules: impl IntoIterator<Item = &'a ConditionalRule>) -> Checked {
+    let mut total: usize = 0;
+    for rule in rules {
+        total = total.saturating_add(rule.conditions.len().saturating_mul(rule.size()));
+    }
+    if total > PAIR_SIZE_LIMIT {
+        return Err(Rejection::TooLarge);
+    }
+    Ok(())
 }
 
 /// `rules` must be canonical and well-formed, and hold all rules of each of their roots.
@@ -43,10 +59,11 @@ pub(crate) fn unravel(
                 source: source.clone(),
             })
         };
+        let fresh = source.var_bound();
         let mut current = source.lhs.clone();
         let mut carried = source.lhs.args().to_vec();
         for condition in &source.conditions {
-            let (questions, answers) = split(condition, is_defined, source.var_bound());
+            let (questions, answers) = split(condition, is_defined, fresh);
             let question = Question {
                 asker: current.clone(),
                 evaluated: questions.clone(),

@@ -153,7 +153,7 @@ fn remark(change: &Change) -> String {
 
 fn limit_reached(limit: Limit) -> String {
     let what = match limit {
-        Limit::PairSize => "symbols in all recursive calls",
+        Limit::PairSize => "symbols in all recursive calls and conditions",
         Limit::CheckWork => "units of work for one check by the kernel",
         Limit::Gates => "gates in one formula",
         Limit::Literals => "literals in one formula",
