@@ -208,3 +208,44 @@ fn dependencies_are_imported_under_their_names_and_shared() {
     project.manifest("[dependencies]\nstd = { path = \"nowhere\" }");
     project.check("").expect("exit 2\nerror Rewrite.toml:4");
 }
+
+#[test]
+fn counterexamples_by_value_are_cached_and_verified() {
+    let slips = "import minus
+op up coin part : Nat -> Nat
+var n : Nat
+rule up(n) -> up(s(n))
+rule coin(n) -> 0
+rule coin(n) -> n
+rule part(n) -> n when s(0) - n != 0
+rule part(n) -> n when s(0) - n = 0
+conjecture n - 0 = 0 when n != s(0)
+";
+    let minus = crate::support::MINUS.replace("[infixl 6]", "[infixl 6, partial]");
+    let project = Project::new(&[("minus", &minus), ("slips", slips)]);
+    project.manifest(
+        "[check]\nstrategy = \"by-value\"\nconfluence = \"require\"\ncompleteness = \"require\"\n",
+    );
+    let expected = "exit 1
+        slips termination=disproved confluence=disproved completeness=disproved
+        slips conjectures=disproved";
+    project.check("--certificates all.json").expect(expected);
+    assert_eq!(project.check("").expect(expected).searches(), 0);
+    let verify = || {
+        project
+            .run("verify --certificates all.json --format json")
+            .json()
+    };
+    verify().expect(expected);
+
+    // The certificates do not fit the mended rules.
+    let mended = slips
+        .replace("up(s(n))", "n")
+        .replace("coin(n) -> n", "coin(0) -> 0")
+        .replace("s(0) - n", "n")
+        .replace("= 0 when", "= n when");
+    project.module("slips", &mended);
+    verify().expect(
+        "slips termination=unknown confluence=unknown completeness=unknown conjectures=unknown",
+    );
+}

@@ -4,6 +4,7 @@
 //! and read what `git diff` shows.
 
 mod assumptions;
+mod by_value;
 mod commands;
 mod findings;
 mod formats;

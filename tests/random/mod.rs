@@ -4,6 +4,7 @@
 
 mod hierarchy;
 mod rewriter;
+mod values;
 
 use crate::support::{Checked, Project};
 use fastrand::Rng;

@@ -11,7 +11,7 @@ use rwbuild_term::{Effort, Meter, Symbol, Term};
 /// At `quick` effort, the work for running calls.
 const RUNNING_WORK: usize = 15_000;
 /// The same for one attempt to show that a run goes on for ever.
-const PROOF_WORK: usize = 5_000;
+const PROOF_WORK: usize = 10_000;
 /// The same for the last run of a call that has not ended.
 const LAST_RUN_WORK: usize = 12_000;
 /// How many such attempts are made.

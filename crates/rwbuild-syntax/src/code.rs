@@ -126,7 +126,7 @@ pub enum Code {
     SortMismatch,
     /// `split` cannot write its folder. As a warning: it leaves out a kind of item.
     Split,
-    /// A result of `eval` still has a call to which no rule applies. A note.
+    /// An evaluation meets a call to which no rule applies. An error by value, and else a note.
     Stuck,
     /// A name is valid, but looks like a slip, such as `b;` or a misspelt heading. A warning.
     SuspiciousName,

@@ -126,6 +126,9 @@ impl<'p> Compiler<'p> {
         self.rows(rows, arity, stuck);
         self.place(stuck);
         let slot = Body::new(&mut self, arity, stuck).build_call(symbol);
+        if self.program.needs_rule[self.program.head(Root::Symbol(symbol)) as usize] {
+            self.emit(Instruction::Stuck { slot });
+        }
         self.emit(Instruction::Return { slot });
         self.finish()
     }

@@ -153,6 +153,10 @@ pub(super) enum Instruction {
     Return {
         slot: Slot,
     },
+    /// No rule applies to this call. That ends the evaluation, unless the goal has variables.
+    Stuck {
+        slot: Slot,
+    },
     /// Counts the application of a rule. The slots from `top` on are free.
     Step {
         site: u32,
@@ -195,6 +199,12 @@ pub(super) struct Pattern {
     pub(super) new: Vec<Var>,
 }
 
+/// What a program is compiled from.
+pub(super) struct Source<'a> {
+    pub(super) rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>,
+    pub(super) needs_rule: &'a dyn Fn(Symbol) -> bool,
+}
+
 #[derive(Default)]
 pub(super) struct Program {
     pub(super) code: Vec<Instruction>,
@@ -206,6 +216,8 @@ pub(super) struct Program {
     /// By head: whether it has rules, and where their code starts.
     pub(super) is_defined: Vec<bool>,
     pub(super) entries: Vec<Address>,
+    /// By head: whether a call to which no rule applies is [`Instruction::Stuck`].
+    pub(super) needs_rule: Vec<bool>,
     /// No code touches a slot from here on.
     pub(super) frame: usize,
     pub(super) has_theories: bool,
@@ -216,16 +228,16 @@ impl Program {
     pub(super) fn with_goal<R>(
         &mut self,
         goal: &Term,
-        rules_of: &dyn Fn(Symbol) -> Vec<ConditionalRule>,
+        source: &Source,
         run: impl FnOnce(&Self, Address) -> R,
     ) -> R {
         let mut pending = Vec::new();
         for term in goal.subterms() {
-            self.enter(Root::of(term), rules_of, &mut pending);
+            self.enter(Root::of(term), source, &mut pending);
         }
         while let Some((symbol, rules)) = pending.pop() {
             for mentioned in rules.iter().flat_map(ConditionalRule::symbols) {
-                self.enter(Root::Symbol(mentioned), rules_of, &mut pending);
+                self.enter(Root::Symbol(mentioned), source, &mut pending);
             }
             let head = self.head(Root::Symbol(symbol));
             self.entries[head as usize] = Compiler::new(self).function(symbol, &rules);
@@ -243,21 +255,24 @@ impl Program {
     fn enter(
         &mut self,
         root: Root,
-        rules_of: &dyn Fn(Symbol) -> Vec<ConditionalRule>,
+        source: &Source,
         pending: &mut Vec<(Symbol, Vec<ConditionalRule>)>,
     ) {
         if !self.roots.insert(root) {
             return;
         }
         let before = pending.len();
+        let mut needs_rule = false;
         if let Root::Symbol(symbol) = root {
             self.has_theories |= symbol.theory() != Theory::Free;
-            let rules = rules_of(symbol);
-            if !rules.is_empty() {
+            needs_rule = (source.needs_rule)(symbol);
+            let rules = (source.rules_of)(symbol);
+            if needs_rule || !rules.is_empty() {
                 pending.push((symbol, rules));
             }
         }
         self.is_defined.push(pending.len() > before);
+        self.needs_rule.push(needs_rule);
         self.entries.push(0);
     }
 

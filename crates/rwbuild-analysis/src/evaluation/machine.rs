@@ -32,6 +32,8 @@ pub(super) struct Machine<'a, S: Store> {
     next_probe: u64,
     /// Where the latest pause was made.
     last_site: Option<u32>,
+    /// With variables, a call may lack a rule only because their values are not known.
+    is_goal_ground: bool,
 }
 
 impl<'a, S: Store> Machine<'a, S> {
@@ -55,6 +57,7 @@ impl<'a, S: Store> Machine<'a, S> {
             probe: None,
             next_probe: FIRST_PROBE,
             last_site: None,
+            is_goal_ground: false,
         }
     }
 
@@ -209,7 +212,8 @@ impl<'a, S: Store> Machine<'a, S> {
         Ok(true)
     }
 
-    pub(super) fn evaluate(mut self, entry: Address) -> Result<Normalized, Halted> {
+    pub(super) fn evaluate(mut self, goal: &Term, entry: Address) -> Result<Normalized, Halted> {
+        self.is_goal_ground = goal.is_ground();
         self.run(entry).map_err(|reason| {
             let site = self
                 .last_site
@@ -416,6 +420,14 @@ impl<'a, S: Store> Machine<'a, S> {
                     };
                     next = address;
                     base = outer as usize;
+                }
+                Instruction::Stuck { slot } => {
+                    if self.store.overflows() {
+                        return Err(Halt::Space);
+                    }
+                    if self.is_goal_ground {
+                        return Err(Halt::Stuck(self.store.term(&slot!(slot))));
+                    }
                 }
                 Instruction::Step { site, top } => count!(site, top, Stage::RightSide),
                 Instruction::Enter { site, top } => {

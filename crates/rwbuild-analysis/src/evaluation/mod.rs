@@ -15,7 +15,7 @@ mod machine;
 mod store;
 
 use arena::Arena;
-use code::Program;
+use code::{Program, Source};
 pub use loops::LoopStep;
 use machine::Machine;
 use rwbuild_term::{ConditionalRule, Meter, Symbol, Term};
@@ -43,6 +43,8 @@ pub enum Halt {
     Stopped,
     /// Each of these calls needs the result of the next, and the last that of the first.
     Loop(Vec<LoopStep>),
+    /// By value, no rule applies to this call.
+    Stuck(Term),
 }
 
 /// An evaluation that gave no normal form.
@@ -95,15 +97,27 @@ pub struct Normalized {
 
 /// Evaluates terms, and keeps the code of the rules for the next.
 pub struct Evaluator<'a> {
-    rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>,
+    source: Source<'a>,
     program: Program,
 }
 
 impl<'a> Evaluator<'a> {
     /// `rules_of` gives the well-formed rules of a symbol, in the order in which to try them.
     pub fn new(rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>) -> Self {
+        Self::strict(rules_of, &|_| false)
+    }
+
+    /// The evaluation of a ground term ends at the first call that no rule applies to, if
+    /// `needs_rule` holds of its symbol. By value, it holds of all operations.
+    pub fn strict(
+        rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>,
+        needs_rule: &'a dyn Fn(Symbol) -> bool,
+    ) -> Self {
         Self {
-            rules_of,
+            source: Source {
+                rules_of,
+                needs_rule,
+            },
             program: Program::default(),
         }
     }
@@ -118,13 +132,13 @@ impl<'a> Evaluator<'a> {
     ) -> Result<Normalized, Halted> {
         let normalized = self
             .program
-            .with_goal(term, self.rules_of, |program, entry| {
+            .with_goal(term, &self.source, |program, entry| {
                 if program.has_theories || watcher.wants_steps() {
                     let store = Canonical::new(program, limits.space);
-                    Machine::new(program, store, limits, meter, watcher).evaluate(entry)
+                    Machine::new(program, store, limits, meter, watcher).evaluate(term, entry)
                 } else {
                     let store = Arena::new(program, limits.space);
-                    Machine::new(program, store, limits, meter, watcher).evaluate(entry)
+                    Machine::new(program, store, limits, meter, watcher).evaluate(term, entry)
                 }
             })?;
         // Sharing can keep a term small that nobody could print or compare.

@@ -101,11 +101,11 @@ impl FindingKind {
             | Self::FalseLaw(_)
             | Self::FalseConjecture(_) => true,
             Self::Gap(gap) => gap.is_certain,
+            Self::EvaluationLimit(limit) => limit.halted.is_stuck(),
             Self::OpenCalls(_)
             | Self::UnboundVariable(_)
             | Self::OpenOverlaps(_)
             | Self::NoCriterion(_)
-            | Self::EvaluationLimit(_)
             | Self::OpenConjecture(_)
             | Self::ConditionalLaw
             | Self::MayGetStuck(_)

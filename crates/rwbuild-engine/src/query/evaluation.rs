@@ -48,7 +48,7 @@ pub enum Progress<'a> {
         /// The name of an operation that is left in a ground result.
         stuck: Option<&'a str>,
     },
-    /// A limit was reached, and the terms after this one are not evaluated.
+    /// There is no result. After a limit, the terms after this one are not evaluated.
     Halted {
         /// The term as it began.
         term: &'a str,
@@ -196,7 +196,8 @@ pub fn evaluate(
         space: SPACE,
     };
     let rules_of = |symbol| scope.rules_in_order(symbol);
-    let mut evaluator = Evaluator::new(&rules_of);
+    let needs_rule = |symbol| scope.needs_rule(symbol);
+    let mut evaluator = Evaluator::strict(&rules_of, &needs_rule);
     let spelling = Spelling::of_scope(scope);
     let mut tracer = Tracer {
         scope,
@@ -216,7 +217,10 @@ pub fn evaluate(
                     show(term, &tracer.spelling)
                 });
                 let term = &show(&goal.term, &tracer.spelling);
-                (tracer.observer)(Progress::Halted { term, halted });
+                let is_stuck = halted.is_stuck();
+                if (tracer.observer)(Progress::Halted { term, halted }) && is_stuck {
+                    continue;
+                }
                 break;
             }
         };

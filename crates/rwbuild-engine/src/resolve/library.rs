@@ -217,9 +217,12 @@ impl<'w> Library<'w> {
         self.bodies[id.index()].get_or_init(|| {
             let file = &self.workspace[id];
             let (ast, mut diagnostics) = file.parse();
-            let (module, more) =
-                rwbuild_syntax::resolve(&ast, &file.name, &ModuleScope::of_imports(self, id));
+            let imports = ModuleScope::of_imports(self, id);
+            let (module, more) = rwbuild_syntax::resolve(&ast, &file.name, &imports);
             diagnostics.extend(more);
+            if imports.strategy().is_on_values() {
+                diagnostics.extend(rwbuild_syntax::never_applicable_by_value(&module, &imports));
+            }
             Box::new(Body::new(module, diagnostics))
         })
     }

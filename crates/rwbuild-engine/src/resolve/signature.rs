@@ -29,6 +29,11 @@ impl ModuleScope<'_> {
         self.declaration(symbol)
     }
 
+    /// Whether an evaluation ends at a call of `symbol` to which no rule applies.
+    pub(crate) fn needs_rule(&self, symbol: Symbol) -> bool {
+        self.strategy().is_on_values() && !self.is_constructor(symbol)
+    }
+
     /// The visible constructors and operations whose result is of `sort`, sorted.
     pub(crate) fn symbols_of(&self, sort: Sort) -> Vec<Symbol> {
         let symbols = self

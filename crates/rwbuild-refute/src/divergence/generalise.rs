@@ -9,8 +9,10 @@ use rwbuild_term::{OrderedMap, Sort, Term, Var, deep, tuples};
 const FITTED_VARIABLES: usize = 4;
 
 /// How closely a pattern follows the examples.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Precision {
+    /// Only the outermost constructor of an argument that changes is kept.
+    Shallow,
     /// Numbers have their least value, and nothing relates two columns.
     Loose,
     /// One number may be at least another, or exceed it by a constant.
@@ -90,7 +92,7 @@ impl<'p, 'a> Generaliser<'p, 'a> {
     pub(super) fn call(&mut self, calls: &[Term]) -> Term {
         let arity = calls[0].args().len();
         let columns: Vec<Column> = (0..arity).map(|index| argument(calls, index)).collect();
-        if self.precision != Precision::Loose {
+        if self.precision > Precision::Loose {
             // A number that grows faster is expressed by those that grow more slowly.
             let mut counters = columns.clone();
             counters.retain(|column| self.patterns.numerals(sort_of(column)).is_some());
@@ -107,7 +109,7 @@ impl<'p, 'a> Generaliser<'p, 'a> {
         if column.iter().all(|term| term == first) && self.patterns.is_pattern(first) {
             return first.clone();
         }
-        if self.precision != Precision::Loose
+        if self.precision > Precision::Loose
             && let Some(pattern) = self.known.get(&column)
         {
             return pattern.clone();
@@ -117,11 +119,13 @@ impl<'p, 'a> Generaliser<'p, 'a> {
         let has_one_root = column.iter().all(|term| term.root() == Some(root));
         let pattern = if let Some(numerals) = self.patterns.numerals(sort) {
             self.number(numerals, sort, &numbers(&column))
-        } else if has_one_root && self.patterns.is_free(root) {
+        } else if !has_one_root || !self.patterns.is_free(root) {
+            Term::var(self.fresh())
+        } else if self.precision == Precision::Shallow {
+            Term::app(root, (0..root.arity()).map(|_| Term::var(self.fresh())))
+        } else {
             let args = (0..root.arity()).map(|index| self.pattern(argument(&column, index)));
             deep(|| Term::app(root, args))
-        } else {
-            Term::var(self.fresh())
         };
         self.known.insert(column, pattern.clone());
         pattern
@@ -137,7 +141,7 @@ impl<'p, 'a> Generaliser<'p, 'a> {
         let known = self.numbers.iter().filter(|number| number.sort == sort);
         let known: Vec<&Number> = known.take(FITTED_VARIABLES).collect();
         let coefficients = match self.precision {
-            Precision::Loose => 1,
+            Precision::Shallow | Precision::Loose => 1,
             Precision::Ordered => 2,
             Precision::Exact => 4,
         };
@@ -164,7 +168,7 @@ impl<'p, 'a> Generaliser<'p, 'a> {
             let above = rest.iter().map(|value| value - constant);
             let step = match self.precision {
                 Precision::Exact => above.clone().fold(0, gcd),
-                Precision::Loose | Precision::Ordered => 1,
+                Precision::Shallow | Precision::Loose | Precision::Ordered => 1,
             };
             let var = self.fresh();
             vars.extend(std::iter::repeat_n(var, step));

@@ -19,6 +19,13 @@ const EXAMPLES: usize = 8;
 const LARGEST_EXAMPLE: usize = 2_000;
 /// A run may repeat itself only every so many rounds.
 const LONGEST_PERIOD: usize = 3;
+/// In the order in which they are tried.
+const PRECISIONS: [Precision; 4] = [
+    Precision::Loose,
+    Precision::Shallow,
+    Precision::Ordered,
+    Precision::Exact,
+];
 /// No one set gets more than this share of the work.
 const SHARES: u64 = 4;
 
@@ -36,7 +43,7 @@ fn families(calls: &[Term], patterns: &Patterns) -> OrderedMap<Term, Term> {
             if examples.len() < 3 {
                 continue;
             }
-            for precision in [Precision::Loose, Precision::Ordered, Precision::Exact] {
+            for precision in PRECISIONS {
                 let family = Generaliser::new(patterns, precision, 0).call(&examples);
                 families
                     .entry(family)

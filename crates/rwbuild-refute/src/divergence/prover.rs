@@ -21,7 +21,7 @@ const SAMPLES: usize = 12;
 /// A sample that takes more work counts as endless.
 const SAMPLE_WORK: u64 = 400;
 /// For applying one rule to a case.
-const RULE_WORK: u64 = 2_500;
+const RULE_WORK: u64 = 6_000;
 
 pub(super) struct Prover<'p, 'a> {
     patterns: &'p Patterns<'a>,
@@ -191,17 +191,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             return false;
         }
         let general = general_call(call.root().expect("it is a call"));
-        let mut guesses = Vec::from_iter(self.guess(general, meter));
-        // The general statement serves more calls, but tells less unless it gives the very value.
-        let is_exact = |it: &Statement| {
-            let mut vars = it.result.iter().flat_map(Term::vars);
-            vars.all(|var| it.call.has_var(var))
-        };
-        let place = guesses.iter().filter(|general| is_exact(general)).count();
-        if let Some(statement) = self.guess(special.clone(), meter) {
-            guesses.insert(place, statement);
-        }
-        guesses.dedup();
+        let guesses = self.guesses(general, special.clone(), meter);
         for statement in guesses {
             if self.establish(statement, nesting, meter).is_some() {
                 self.failed.remove(&special);
@@ -209,6 +199,34 @@ impl<'p, 'a> Prover<'p, 'a> {
             }
         }
         false
+    }
+
+    /// Statements about a call, in the order in which to try them. One about the `general` call
+    /// serves more calls, but may tell less.
+    fn guesses(&mut self, general: Term, special: Term, meter: &Meter) -> Vec<Statement> {
+        let is_known = |statement: &Statement, var| statement.call.has_var(var);
+        let is_exact = |statement: &Statement| {
+            let mut vars = statement.result.iter().flat_map(Term::vars);
+            vars.all(|var| is_known(statement, var))
+        };
+        let is_informative = |statement: &Statement| {
+            let only = statement.result.as_ref().and_then(Term::as_var);
+            only.is_none_or(|var| is_known(statement, var))
+        };
+        let some_value = Statement {
+            result: Some(Term::var(Var(general.var_bound()))),
+            call: general.clone(),
+        };
+        let general = self.guess(general, meter);
+        let special = self.guess(special, meter);
+        let mut guesses = OrderedSet::default();
+        guesses.extend(general.clone().filter(is_exact));
+        guesses.extend(special.clone().filter(is_informative));
+        if let Some(general) = general {
+            guesses.extend([general, some_value]);
+        }
+        guesses.extend(special);
+        guesses.into_iter().collect()
     }
 
     /// Nothing if a sample gets stuck.
@@ -232,9 +250,11 @@ impl<'p, 'a> Prover<'p, 'a> {
                 let sort = statement.sort_of(var).ok()?;
                 let least = sampler.values.least(sort)?.clone();
                 let scale = Scale { outer: 4, inner: 3 };
-                let term = match number {
-                    0 => least,
-                    _ => sampler.values.random(sort, scale, &mut sampler.rng),
+                // Each variable has a turn at being the only least one.
+                let term = if number == 0 || number == 1 + var.index() {
+                    least
+                } else {
+                    sampler.values.random(sort, scale, &mut sampler.rng)
                 };
                 terms.push(sampler.value(&term, &Substitution::default(), meter)?);
             }

@@ -50,6 +50,10 @@ fn describe(halted: &HaltedEvaluation) -> Diagnostic {
         )),
         Obstacle::Matching => error("a sum can be matched in too many ways"),
         Obstacle::Time => error("no normal form within the time allowed"),
+        Obstacle::Stuck(call) => {
+            let message = format!("there is no value: no rule applies to `{call}`");
+            return Diagnostic::error(Code::Stuck, message);
+        }
         Obstacle::Loop(calls) => return error("the evaluation never ends").note(loop_lines(calls)),
     };
     match &halted.last_rule {
@@ -62,6 +66,7 @@ pub(super) fn unfinished(limit: &EvaluationLimit) -> Diagnostic {
     let error = describe(&limit.halted).label(limit.side.clone(), "");
     match limit.halted.obstacle {
         Obstacle::Loop(_) => error,
+        Obstacle::Stuck(_) => error.help("add a rule for that call, or test another input"),
         _ => error.help("use a smaller input, or raise `effort` for this module"),
     }
 }
@@ -70,7 +75,7 @@ pub(super) fn unfinished(limit: &EvaluationLimit) -> Diagnostic {
 pub fn halted_evaluation(term: &str, halted: &HaltedEvaluation) -> Diagnostic {
     let error = describe(halted).note(format!("the term was {term}"));
     let raise = match halted.obstacle {
-        Obstacle::Loop(_) => return error,
+        Obstacle::Loop(_) | Obstacle::Stuck(_) => return error,
         Obstacle::Steps(_) => ", or raise `--max-steps`",
         Obstacle::Time => ", or raise `--timeout`",
         Obstacle::Space(_) | Obstacle::Matching => "",

@@ -2,11 +2,15 @@
 
 use super::{Call, Continuation, Loop, Step};
 use crate::property::FindingKind;
-use crate::resolve::{ModuleScope, Origins, Speller};
+use crate::resolve::{ModuleScope, Origins, Speller, show};
 use rwbuild_kernel::Definitions;
 use rwbuild_kernel::by_value::Endless;
 use rwbuild_syntax::SourceRule;
-use rwbuild_term::{Condition, ConditionalRule, Relation, Substitution, Symbol, Term, Var};
+use rwbuild_term::{
+    Associativity, Condition, ConditionalRule, Fixity, Notation, Relation, Substitution, Symbol,
+    Term, Var,
+};
+use std::borrow::Cow;
 
 /// A function that is meant to choose among its arguments, as `if` does. By value they are all
 /// evaluated before it can.
@@ -130,6 +134,32 @@ fn call_in(rule: &ConditionalRule, callee: Symbol, scope: &ModuleScope) -> Optio
     })
 }
 
+/// Writes the sums of a family, whose `+` no module declares, between their operands.
+struct WithSums<'a>(Speller<'a>);
+
+impl Notation for WithSums<'_> {
+    fn fixity(&self, symbol: Symbol) -> Option<Fixity> {
+        if symbol.module().is_empty() {
+            return Some(Fixity {
+                associativity: Associativity::Right,
+                precedence: 6,
+            });
+        }
+        self.0.fixity(symbol)
+    }
+
+    fn name(&self, symbol: Symbol) -> Cow<'_, str> {
+        if symbol.module().is_empty() {
+            return symbol.name().into();
+        }
+        self.0.name(symbol)
+    }
+
+    fn variable(&self, var: Var) -> Cow<'_, str> {
+        self.0.variable(var)
+    }
+}
+
 pub(super) fn trace(endless: &Endless, scope: &ModuleScope) -> FindingKind {
     let first = &endless.steps[0];
     let name_after_rule = |pattern: &Term| {
@@ -144,16 +174,16 @@ pub(super) fn trace(endless: &Endless, scope: &ModuleScope) -> FindingKind {
         }
         let mut speller = Speller::new(scope);
         speller.name_variables(pattern, &[], &wishes);
-        speller
+        WithSums(speller)
     };
-    let speller = name_after_rule(&first.call);
+    let notation = name_after_rule(&first.call);
     let later = endless.steps[1..].iter().map(|step| &step.call);
     let needed: Vec<&Term> = later.chain([&endless.next]).collect();
     let mut steps = Vec::new();
     let mut choice = None;
     for (step, call) in endless.steps.iter().zip(&needed) {
         steps.push(Step {
-            result: speller.show(call),
+            result: show(call, &notation),
             enters_condition: false,
             rule: scope.place_of_rule(&step.rule),
         });
@@ -168,14 +198,14 @@ pub(super) fn trace(endless: &Endless, scope: &ModuleScope) -> FindingKind {
     let continuation = match &endless.family {
         None => Continuation::SameCall,
         Some(family) => Continuation::Calls {
-            family: name_after_rule(family).show(family),
-            case: speller.show(&first.call),
+            family: show(family, &name_after_rule(family)),
+            case: show(&first.call, &notation),
         },
     };
     let callee = needed[0].root();
     FindingKind::Loop(Box::new(Loop {
         call: callee.and_then(|callee| call_in(&first.rule, callee, scope)),
-        start: speller.show(&endless.start),
+        start: show(&endless.start, &notation),
         steps,
         continuation,
         choice,

@@ -29,6 +29,8 @@ pub enum Obstacle {
     Time,
     /// Each of these calls needs the result of the next, and the last that of the first.
     Loop(Vec<LoopCall>),
+    /// By value, no rule applies to this call.
+    Stuck(String),
 }
 
 /// An evaluation that gave no normal form.
@@ -41,6 +43,11 @@ pub struct HaltedEvaluation {
 }
 
 impl HaltedEvaluation {
+    /// Whether it ended at a call to which no rule applies, and not at a limit.
+    pub fn is_stuck(&self) -> bool {
+        matches!(self.obstacle, Obstacle::Stuck(_))
+    }
+
     pub(crate) fn new(
         halted: &Halted,
         limits: Limits,
@@ -57,6 +64,7 @@ impl HaltedEvaluation {
             Halt::Space => Obstacle::Space(limits.space * size_of::<u32>()),
             Halt::Matching => Obstacle::Matching,
             Halt::Stopped => Obstacle::Time,
+            Halt::Stuck(call) => Obstacle::Stuck(show(call)),
             Halt::Loop(steps) => Obstacle::Loop(steps.iter().map(call).collect()),
         };
         let last_rule = halted

@@ -61,7 +61,8 @@ impl Prover for Tests {
         let stop = task.stop.clone();
         let meter = Meter::new(u64::MAX).until(&stop);
         let rules_of = |symbol| scope.rules_in_order(symbol);
-        let mut evaluator = Evaluator::new(&rules_of);
+        let needs_rule = |symbol| scope.needs_rule(symbol);
+        let mut evaluator = Evaluator::strict(&rules_of, &needs_rule);
         for test in &scope.body().module.tests {
             let mut normalize =
                 |term, span| match evaluator.normalize(term, limits, &meter, &mut ()) {
