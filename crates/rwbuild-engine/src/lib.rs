@@ -29,7 +29,7 @@ pub use project::{
 };
 pub use property::{
     Argument, Certificates, Fault, Finding, FindingKind, Proof, Property, Warning, Work,
-    completeness, confluence, conjectures, termination, test_items,
+    completeness, confluence, conjectures, logic, termination, test_items,
 };
 pub use query::*;
 pub use resolve::{Resolved, Spelling};

@@ -17,6 +17,7 @@ mod rejection;
 mod rewriting;
 mod scc;
 pub mod termination;
+pub mod values;
 
 pub use definitions::{Definitions, Table, components, reachable_symbols};
 pub use rejection::Rejection;

@@ -1,8 +1,11 @@
 //! The text of `explain`: a module's proofs and findings, and why each proof was or was not redone.
 
 use crate::excerpt::{Colors, render};
-use crate::findings::{check_diagnostics, completeness, confluence, conjectures, text_diagnostics};
+use crate::findings::{
+    check_diagnostics, completeness, confluence, conjectures, reasoning, text_diagnostics,
+};
 use crate::text::{count, names, one_line, printable};
+use rwbuild_engine::Property;
 use rwbuild_engine::termination::RuleChange;
 use rwbuild_engine::{Cause, ComponentExplanation, Explanation, Proof, Spelling, Verdict, Work};
 use rwbuild_kernel::termination::{TerminationProof, TerminationVerdict};
@@ -20,9 +23,11 @@ pub(crate) fn termination_proof(verdict: &TerminationVerdict) -> Option<&Termina
 /// Nothing for a component that is not proved.
 pub(crate) fn proof_text(proof: &Proof, spelling: &Spelling) -> Option<String> {
     Some(match proof {
-        Proof::Termination(result) => {
-            crate::proof::explain(termination_proof(result.verdict()?)?, spelling)
-        }
+        Proof::Termination(result) => match &result.reasoning {
+            Some(found) => reasoning::argument(Property::Termination, found),
+            None => crate::proof::explain(termination_proof(result.verdict()?)?, spelling),
+        },
+        Proof::Values(property, found) => reasoning::argument(*property, found),
         Proof::Confluence(argument) => confluence::argument(argument),
         Proof::Completeness(analysis) => completeness::argument(analysis),
         Proof::Conjecture(argument) => conjectures::argument(argument),
@@ -124,12 +129,17 @@ fn write_component(
         Some(TerminationVerdict::Portable(_)) => "proved",
         Some(TerminationVerdict::Closed(_)) => "proved for exactly the rules visible here",
         Some(TerminationVerdict::Refuted(_)) => "disproved, as shown below",
+        None if component.reasoning.is_some() => "proved",
         None if component.is_refuted => "disproved, as shown below",
         None if component.is_assumed => "assumed, as shown below",
         None => "not proved, as shown below",
     };
     writeln!(out, "\n{}: {state}", one_line(&names(&component.functions)))?;
     write_indented(out, &cause_lines(component).join("\n"))?;
+    if let Some(found) = &component.reasoning {
+        writeln!(out)?;
+        write_indented(out, &reasoning::argument(Property::Termination, found))?;
+    }
     if let Some(proof) = component.verdict.as_ref().and_then(termination_proof) {
         writeln!(out)?;
         write_indented(out, &crate::proof::explain(proof, spelling))?;

@@ -182,6 +182,8 @@ pub enum Proof {
     Completeness(CaseAnalysis),
     /// The induction that a conjecture follows from.
     Conjecture(InductionArgument),
+    /// A proof of this property in the logic of values.
+    Values(Property, super::logic::Reasoning),
 }
 
 /// A [`Proof`], and what it is about.

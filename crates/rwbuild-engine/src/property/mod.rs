@@ -10,6 +10,7 @@ mod by_value;
 mod certificates;
 mod finding;
 mod host;
+pub mod logic;
 mod session;
 mod settle;
 pub(crate) mod stored;

@@ -48,12 +48,13 @@ impl Session<'_> {
 
     /// An entry that was shared, or else one from the cache.
     pub(crate) fn load<E: Entry>(&self, key: Key) -> Option<E> {
+        self.shared(key).or_else(|| self.cache.get(key))
+    }
+
+    /// An entry that this run has shared.
+    pub(crate) fn shared<E: Entry>(&self, key: Key) -> Option<E> {
         let shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(bytes) = shared.get(&E::slot(key)) {
-            return postcard::from_bytes(bytes).ok();
-        }
-        drop(shared);
-        self.cache.get(key)
+        postcard::from_bytes(shared.get(&E::slot(key))?).ok()
     }
 
     /// What stops work that starts now, on a module that has had the time on `clock`.

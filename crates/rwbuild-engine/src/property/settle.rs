@@ -105,6 +105,7 @@ fn open_key(claim: Key, effort: Effort) -> Key {
         rwbuild_analysis::VERSION,
         rwbuild_refute::VERSION,
         rwbuild_termination::VERSION,
+        rwbuild_values::VERSION,
         env!("CARGO_PKG_VERSION"),
     );
     Key::of("left open", &(claim, effort, versions))

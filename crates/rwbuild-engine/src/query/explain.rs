@@ -35,6 +35,8 @@ pub struct ComponentExplanation {
     pub work_then: Work,
     /// The kernel's, if it has one.
     pub verdict: Option<TerminationVerdict>,
+    /// Or else a proof in the logic of values.
+    pub reasoning: Option<crate::property::logic::Reasoning>,
     /// Whether the kernel has accepted a counterexample.
     pub is_refuted: bool,
     /// Whether an assumption takes the place of a proof.
@@ -78,6 +80,7 @@ fn explain_component(
         cause,
         work_then: result.history.map_or(result.work, |history| history.work),
         verdict: result.verdict().cloned(),
+        reasoning: result.reasoning.clone(),
         is_refuted: result.is_refuted(),
         is_assumed: result.is_assumed,
     }

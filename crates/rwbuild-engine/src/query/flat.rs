@@ -182,6 +182,8 @@ impl FlatProblem {
             effort: Effort::Thorough,
             ends_innermost: false,
             still_running: None,
+            is_by_value: false,
+            obstacle: None,
         };
         self.finding(
             &symbols,

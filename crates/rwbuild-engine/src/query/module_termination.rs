@@ -68,6 +68,10 @@ pub fn module_termination(
     for owner in closure {
         for result in split_off_components(build.take_arguments(owner)).0 {
             let component = result.goal.component;
+            // Such a proof is not one about rewriting, and the others alone would not be whole.
+            if matches!(result.outcome, Outcome::Measured(_)) {
+                return Ok(Some(ModuleTermination::Unsettled(report)));
+            }
             let Outcome::Verified(verdict, _) = result.outcome else {
                 continue;
             };

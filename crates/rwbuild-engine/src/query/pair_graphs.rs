@@ -57,7 +57,7 @@ fn verdict_on(origin: &Origin, result: &ComponentResult) -> Option<Verdict> {
                 _ => Some(Verdict::Disproved),
             }
         }
-        Outcome::Verified(..) => Some(Verdict::Proved),
+        Outcome::Verified(..) | Outcome::Measured(_) => Some(Verdict::Proved),
         Outcome::Endless(endless) => {
             let is_used = endless.steps.iter().any(|step| step.rule == origin.source);
             is_used.then_some(Verdict::Disproved)
@@ -88,7 +88,9 @@ fn pair_graph(
     };
     let rule_scope = match result.outcome {
         Outcome::Verified(_, rule_scope) => rule_scope,
-        Outcome::Endless(_) | Outcome::Open(_) | Outcome::Failed(_) => RuleScope::Closed,
+        Outcome::Endless(_) | Outcome::Measured(_) | Outcome::Open(_) | Outcome::Failed(_) => {
+            RuleScope::Closed
+        }
     };
     let mut graph = PairGraph {
         functions: function_names(symbols),

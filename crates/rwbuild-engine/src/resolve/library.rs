@@ -28,6 +28,7 @@ pub(crate) struct Interface {
     pub(crate) sorts: Vec<Sort>,
     pub(crate) symbols: Vec<Declaration>,
     pub(crate) extended: Vec<Symbol>,
+    pub(crate) has_lemmas: bool,
     /// Its own components, and those of its imports that an extension may have changed.
     pub(crate) components: Vec<Component>,
     /// Covers all rules of the module and its imports.
@@ -60,6 +61,7 @@ pub(crate) struct Tables {
     pub(super) constructors: FxHashMap<Sort, Entries<Symbol>>,
     /// The modules that give constructors to a sort, or rules to a symbol, that is not their own.
     pub(crate) extending_modules: Vec<ModuleId>,
+    pub(crate) modules_with_lemmas: Vec<ModuleId>,
 }
 
 impl Tables {
@@ -88,6 +90,9 @@ impl Tables {
         }
         if extends {
             self.extending_modules.push(module);
+        }
+        if interface.has_lemmas {
+            self.modules_with_lemmas.push(module);
         }
         for &symbol in &interface.extended {
             self.extenders.entry(symbol).or_default().push(module);
@@ -251,6 +256,7 @@ impl<'w> Library<'w> {
                     .collect(),
                 symbols: body.module.symbols.clone(),
                 extended: body.module.extended.clone(),
+                has_lemmas: !body.module.lemmas.is_empty(),
                 components,
                 system,
             };

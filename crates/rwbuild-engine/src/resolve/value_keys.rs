@@ -125,3 +125,22 @@ impl<'a> ValueKeys<'a> {
         Key::of("values of a component", &(kinds, values))
     }
 }
+
+impl ModuleScope<'_> {
+    /// A key for each of `symbols`, which covers its rules, what they lead to, and the values of its
+    /// sorts.
+    pub(crate) fn value_keys(&self, symbols: impl Iterator<Item = Symbol>) -> Vec<Key> {
+        let mut keys = None;
+        let mut key_of = |symbol: Symbol| {
+            self.key_of(symbol).unwrap_or_else(|| {
+                let keys = keys.get_or_insert_with(|| ValueKeys::new(self));
+                let sorts: Vec<Key> = sorts_of(symbol).map(|sort| keys.of_sort(sort)).collect();
+                Key::of("without rules", &(symbol, keys.kind(symbol), sorts))
+            })
+        };
+        OrderedSet::from_iter(symbols)
+            .into_iter()
+            .map(&mut key_of)
+            .collect()
+    }
+}

@@ -20,6 +20,7 @@ mod ranking;
 mod recurrences;
 mod scopes;
 mod systems;
+mod values;
 
 use rwbuild_kernel::termination::order::{Order, Polynomial, Polynomials};
 use rwbuild_kernel::termination::processor::{Projection, Step};

@@ -66,6 +66,28 @@ pub(super) fn open(finding: &Finding, open: &OpenConjecture) -> Diagnostic {
         Code::Unknown,
         "cannot tell whether this conjecture holds",
     );
+    if let Some(lemma) = &open.lemma {
+        let declaration =
+            |(names, sort): &(Vec<String>, String)| format!("var {} : {sort}", names.join(" "));
+        let mut lines: Vec<String> = lemma.variables.iter().map(declaration).collect();
+        let when = if lemma.conditions.is_empty() {
+            ""
+        } else {
+            " when "
+        };
+        lines.push(format!(
+            "lemma {}{when}{}",
+            lemma.equation,
+            lemma.conditions.join(", ")
+        ));
+        return error
+            .note("no counterexample was found either")
+            .help(format!(
+                "the induction got stuck at this, which held in every test;\n\
+             state it first, or a more general law that implies it:\n  {}",
+                lines.join("\n  ")
+            ));
+    }
     if let Some(needed) = &open.needed {
         error = error.note(format!("the induction got as far as needing {needed}"));
     }

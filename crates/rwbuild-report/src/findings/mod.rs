@@ -7,6 +7,8 @@ pub(crate) mod confluence;
 pub(crate) mod conjectures;
 mod hints;
 mod limits;
+mod measures;
+pub(crate) mod reasoning;
 mod termination;
 pub(crate) mod test_items;
 
@@ -84,6 +86,10 @@ pub(crate) fn warning_diagnostic(warning: &Warning) -> Diagnostic {
 pub fn finding_diagnostic(finding: &Finding, gate: Gate) -> Diagnostic {
     let diagnostic = describe(finding, severity(gate));
     match &finding.kind {
+        FindingKind::OpenCalls(open) if open.is_by_value => {
+            let function = finding.functions.first().map_or("", String::as_str);
+            measures::advise(diagnostic, open, function)
+        }
         FindingKind::OpenCalls(open) => termination::advise(diagnostic, open),
         FindingKind::OpenOverlaps(open) => confluence::advise(diagnostic, open),
         FindingKind::TimedOut(_) => diagnostic.help("raise `--timeout`; the next run tries again"),

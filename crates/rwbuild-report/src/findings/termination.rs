@@ -205,6 +205,13 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
         .min_by_key(|cycle| cycle.len());
     let mut calls: Vec<&OpenCall> = smallest.into_iter().flatten().collect();
     let length = calls.len();
+    let culprit = open
+        .obstacle
+        .as_ref()
+        .and_then(|obstacle| obstacle.place.clone());
+    if culprit.is_some() {
+        calls.clear();
+    }
     let is_here = |open: &OpenCall| open.call.caller.shares_file(&finding.anchor);
     // A call that shrinks an argument is the least likely to be at fault.
     calls.sort_by_key(|open| matches!(open.change, Change::Shrinks { .. }));
@@ -216,13 +223,21 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
             open.call.caller.bytes().start,
         )
     });
-    if !calls.first().is_some_and(|open| is_here(open)) {
+    let is_culprit_here = culprit
+        .as_ref()
+        .is_some_and(|place| place.shares_file(&finding.anchor));
+    if !is_culprit_here && !calls.first().is_some_and(|open| is_here(open)) {
         diagnostic = point_at_anchor(diagnostic, finding);
+    }
+    if let Some(place) = culprit.clone() {
+        diagnostic = diagnostic.label(place, "nothing was shown to get smaller in this call");
     }
     for open in calls {
         diagnostic = point_at(diagnostic, &open.call, &remark(&open.change));
     }
-    if open.limits.is_empty() {
+    if culprit.is_some() {
+        diagnostic = diagnostic.note("no measure was shown to fall, and no loop was found either");
+    } else if open.limits.is_empty() {
         diagnostic = diagnostic.note(why_open(length));
     } else if length > CALLS_SHOWN {
         diagnostic = diagnostic.note(format!(
@@ -232,12 +247,15 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
     for &limit in &open.limits {
         diagnostic = diagnostic.note(limit_reached(limit));
     }
+    if let Some(obstacle) = &open.obstacle {
+        diagnostic = super::measures::explain(diagnostic, obstacle);
+    }
     if let Some(call) = &open.still_running {
         diagnostic = diagnostic.note(format!(
             "{call} was still running at the limit on steps, on ever larger values"
         ));
     }
-    if open.cycles.len() > 1 {
+    if open.cycles.len() > 1 && culprit.is_none() {
         let cycles = count(open.cycles.len(), "cycle");
         diagnostic = diagnostic.note(format!("this is the smallest of {cycles} left open"));
     }

@@ -1,16 +1,18 @@
 //! The claim that a rule applies to every call of one operation, with conditions evaluated by
 //! value.
 
-use super::{OperationClaim, conclude, findings};
+use super::{OperationClaim, WITH_CONDITIONS, conclude, findings};
 use crate::cache::Key;
 use crate::property::by_value::reachable_partial;
+use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::Encoded;
 use crate::property::{Answer, Claim, FindingKind, Methods, SearchHost, Searched, Subject, Task};
+use crate::property::{Proof, Property};
 use crate::resolve::Speller;
 use rwbuild_analysis::completeness::{Coverage, MissingCase};
 use rwbuild_kernel::by_value::{self as kernel, Evaluator, GapCertificate, check_gap};
 use rwbuild_kernel::completeness::CompletenessVerdict;
-use rwbuild_kernel::{Definitions, Rejection};
+use rwbuild_kernel::{Definitions, Rejection, values};
 use rwbuild_term::{Condition, Effort, Meter, Stop, Substitution, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
@@ -32,23 +34,32 @@ enum Certificate {
     Rewriting(Coverage),
     /// Only the witness is checked. The pattern and the conditions are for the message.
     Gap(MissingCase),
+    Logic(values::Certificate),
 }
 
 enum Verified {
     Rewriting(CompletenessVerdict),
     Gap(kernel::Gap),
+    Logic,
 }
 
-struct ValueClaim<'a>(OperationClaim<'a>);
+struct ValueClaim<'a> {
+    rewriting: OperationClaim<'a>,
+    logic: Logic<'a>,
+}
 
 impl ValueClaim<'_> {
     /// A partial operation on which a condition may get stuck. Neither that condition nor its
     /// opposite would hold.
     fn partial_in_conditions(&self) -> Option<Symbol> {
-        let rules = self.0.scope.rules_of(self.0.operation).iter();
+        let rules = self
+            .rewriting
+            .scope
+            .rules_of(self.rewriting.operation)
+            .iter();
         let conditions = rules.flat_map(|rule| &rule.conditions);
         let evaluated = conditions.flat_map(Condition::evaluated);
-        reachable_partial(evaluated.flat_map(Term::symbols), self.0.scope)
+        reachable_partial(evaluated.flat_map(Term::symbols), self.rewriting.scope)
     }
 
     /// What keeps a cover from holding by value.
@@ -62,7 +73,7 @@ impl ValueClaim<'_> {
     /// The first of the `open` cases that `call` falls under, or else the call alone.
     fn case_of(&self, call: Term, open: &[MissingCase], meter: &Meter) -> MissingCase {
         let meter = &meter.part(CASE_WORK);
-        let mut evaluator = Evaluator::new(self.0.scope);
+        let mut evaluator = Evaluator::new(self.rewriting.scope);
         let fitting = open.iter().find(|case| {
             let Some(matcher) = Substitution::matching(&case.pattern, &call) else {
                 return false;
@@ -85,16 +96,16 @@ impl Claim for ValueClaim<'_> {
     type Open = Coverage;
 
     fn subject(&self) -> Subject<'_> {
-        self.0.subject()
+        self.rewriting.subject()
     }
 
     fn key(&self) -> Key {
-        Key::of("by value", &self.0.key())
+        Key::of("by value", &self.logic.key(self.rewriting.key()))
     }
 
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Coverage> {
         let meter = &SearchHost(stop).meter();
-        let quick = match self.0.search(Effort::Quick, stop) {
+        let quick = match self.rewriting.search(Effort::Quick, stop) {
             Searched::Found(found) if self.doubt(&found).is_none() => {
                 return Searched::Found(Certificate::Rewriting(found));
             }
@@ -102,7 +113,20 @@ impl Claim for ValueClaim<'_> {
             Searched::Stopped => return Searched::Stopped,
         };
 
-        let gap = rwbuild_refute::gap(self.0.operation, self.0.scope, effort, meter);
+        let lemmas = &self.logic.advice.lemmas;
+        let proof = self.logic.search(effort, stop, |context, meter| {
+            rwbuild_values::completeness::prove(context, self.rewriting.operation, lemmas, meter)
+        });
+        if let Some(found) = proof {
+            return Searched::Found(Certificate::Logic(found));
+        }
+
+        let gap = rwbuild_refute::gap(
+            self.rewriting.operation,
+            self.rewriting.scope,
+            effort,
+            meter,
+        );
         if let Some(GapCertificate(call)) = gap {
             let open = match &quick {
                 Coverage::Covered(_) => &[][..],
@@ -114,7 +138,7 @@ impl Claim for ValueClaim<'_> {
         if effort == Effort::Quick {
             return Searched::Open(quick);
         }
-        match self.0.search(effort, stop) {
+        match self.rewriting.search(effort, stop) {
             Searched::Found(found) if self.doubt(&found).is_none() => {
                 Searched::Found(Certificate::Rewriting(found))
             }
@@ -128,12 +152,28 @@ impl Claim for ValueClaim<'_> {
             Certificate::Rewriting(found) if self.doubt(found).is_some() => Err(
                 Rejection::SideCondition("no condition leads to a partial operation"),
             ),
-            Certificate::Rewriting(found) => self.0.check(found, meter).map(Verified::Rewriting),
+            Certificate::Rewriting(found) => {
+                self.rewriting.check(found, meter).map(Verified::Rewriting)
+            }
+            Certificate::Logic(found) => {
+                values::completeness::check(
+                    self.rewriting.operation,
+                    self.rewriting.scope,
+                    found,
+                    meter,
+                )?;
+                Ok(Verified::Logic)
+            }
             Certificate::Gap(case) => {
                 let call = case.witness.clone();
                 let call = call.ok_or(Rejection::Malformed("a missing case needs a witness"))?;
-                check_gap(self.0.operation, self.0.scope, &GapCertificate(call), meter)
-                    .map(Verified::Gap)
+                check_gap(
+                    self.rewriting.operation,
+                    self.rewriting.scope,
+                    &GapCertificate(call),
+                    meter,
+                )
+                .map(Verified::Gap)
             }
         }
     }
@@ -143,7 +183,10 @@ impl Claim for ValueClaim<'_> {
 pub(super) fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, FindingKind> {
     let scope = task.scope;
     let operation = claim.operation;
-    let claim = ValueClaim(claim);
+    let claim = ValueClaim {
+        rewriting: claim,
+        logic: Logic::for_rules(task, &[operation]),
+    };
     let accepted = match task.settle(&claim) {
         Answer::Accepted(accepted) => accepted,
         Answer::Open(coverage) => {
@@ -156,7 +199,13 @@ pub(super) fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, 
     };
     match (accepted.certificate.0, accepted.verified) {
         (Certificate::Rewriting(coverage), Verified::Rewriting(verdict)) => {
-            conclude(task, &claim.0, &coverage, &verdict)
+            conclude(task, &claim.rewriting, &coverage, &verdict)
+        }
+        (Certificate::Logic(found), Verified::Logic) => {
+            task.explain(claim.rewriting.names, || {
+                Proof::Values(Property::Completeness, Reasoning::of(&found, scope))
+            });
+            Ok(WITH_CONDITIONS)
         }
         (Certificate::Gap(case), Verified::Gap(gap)) => {
             if let Some(stuck) = &gap.stuck_condition {

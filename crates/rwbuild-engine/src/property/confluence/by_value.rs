@@ -2,15 +2,16 @@
 
 use super::findings::{self, Fork, Reduct, Separation};
 use crate::cache::Key;
+use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::{Encoded, claim_key};
 use crate::property::{
     Answer, Claim, FindingKind, Methods, Proof, Property, SearchHost, Searched, Subject, Task,
 };
 use crate::resolve::{Component, ModuleScope, Origins, Speller};
 use rwbuild_analysis::confluence::{OpenConfluence, search_proof};
-use rwbuild_kernel::Rejection;
 use rwbuild_kernel::by_value::{self as kernel, ForkCertificate, check_fork};
 use rwbuild_kernel::confluence::{self as rewriting, ConfluenceCertificate, ConfluenceProof};
+use rwbuild_kernel::{Rejection, values};
 use rwbuild_term::{Effort, Meter, Stop, Symbol};
 use serde::{Deserialize, Serialize};
 
@@ -26,17 +27,20 @@ enum Certificate {
     /// The critical pairs are closed.
     Rewriting(ConfluenceCertificate),
     Fork(ForkCertificate),
+    Logic(values::Certificate),
 }
 
 enum Verified {
     Rewriting(ConfluenceProof),
     Fork(kernel::Fork),
+    Logic,
 }
 
 struct ValueClaim<'a> {
     scope: &'a ModuleScope<'a>,
     component: &'a Component,
     names: &'a [String],
+    logic: Logic<'a>,
 }
 
 impl ValueClaim<'_> {
@@ -66,7 +70,7 @@ impl Claim for ValueClaim<'_> {
     }
 
     fn key(&self) -> Key {
-        let inputs = Key::of("by value", &self.component.key);
+        let inputs = Key::of("by value", &self.logic.key(self.component.key));
         claim_key(Property::Confluence, inputs)
     }
 
@@ -80,6 +84,14 @@ impl Claim for ValueClaim<'_> {
             && proof.holds_by_value()
         {
             return Searched::Found(Certificate::Rewriting(found.clone()));
+        }
+
+        let lemmas = &self.logic.advice.lemmas;
+        let proof = self.logic.search(effort, stop, |context, meter| {
+            rwbuild_values::confluence::prove(context, symbols, lemmas, meter)
+        });
+        if let Some(found) = proof {
+            return Searched::Found(Certificate::Logic(found));
         }
 
         if let Some(found) = rwbuild_refute::fork(symbols, self.scope, effort, meter) {
@@ -100,6 +112,10 @@ impl Claim for ValueClaim<'_> {
         match certificate {
             Certificate::Rewriting(found) => {
                 self.check_rewriting(found, meter).map(Verified::Rewriting)
+            }
+            Certificate::Logic(found) => {
+                values::confluence::check(&self.component.symbols, self.scope, found, meter)?;
+                Ok(Verified::Logic)
             }
             Certificate::Fork(found) => {
                 check_fork(&self.component.symbols, self.scope, found, meter).map(Verified::Fork)
@@ -137,13 +153,20 @@ pub(super) fn settle(
         scope,
         component,
         names,
+        logic: Logic::for_rules(task, &component.symbols),
     };
-    let verified = match task.settle(&claim) {
-        Answer::Accepted(accepted) => accepted.verified,
+    let accepted = match task.settle(&claim) {
+        Answer::Accepted(accepted) => accepted,
         Answer::Open(open) => return Err(findings::open(&open, scope)),
         Answer::Failed(kind) => return Err(kind),
     };
-    match verified {
+    if let Certificate::Logic(found) = &accepted.certificate.0 {
+        task.explain(names, || {
+            Proof::Values(Property::Confluence, Reasoning::of(found, scope))
+        });
+    }
+    match accepted.verified {
+        Verified::Logic => Ok(BY_VALUE),
         Verified::Rewriting(proof) => {
             task.explain(names, || {
                 Proof::Confluence(findings::argument(&proof, scope))

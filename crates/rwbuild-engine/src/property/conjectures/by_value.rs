@@ -1,19 +1,23 @@
 //! The claim that a conjecture or lemma holds of all values.
 
-use super::findings::{self, Ending, FalseLaw};
+use super::findings::{self, Ending, FalseLaw, Suggestion};
 use super::{ConjectureClaim, OpenConjecture};
 use crate::cache::Key;
 use crate::property::by_value::{reach_only_rules_on_values, reachable_partial};
+use crate::property::logic::reasoning::{condition, speller_for};
+use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::Encoded;
 use crate::property::{Answer, Claim, FindingKind, SearchHost, Searched, Subject, Task};
+use crate::property::{Proof, Property};
 use crate::resolve::{ModuleScope, Speller, Spelling};
 use rwbuild_analysis::induction;
-use rwbuild_kernel::Rejection;
 use rwbuild_kernel::by_value::{Mismatch, MismatchCertificate, Outcome, check_mismatch};
 use rwbuild_kernel::confluence::Verified as ByRewriting;
 use rwbuild_kernel::induction::{ConjectureCertificate, ConjectureProof};
+use rwbuild_kernel::{Rejection, values};
 use rwbuild_syntax::{Law, LawKind};
 use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, Var};
+use rwbuild_values::reading::Statement;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -21,11 +25,13 @@ enum Certificate {
     /// An induction on ground terms.
     Rewriting(ConjectureCertificate),
     Mismatch(MismatchCertificate),
+    Logic(values::Certificate),
 }
 
 enum Verified {
     Rewriting(ConjectureProof),
     Mismatch(Mismatch),
+    Logic,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -33,6 +39,8 @@ struct Open {
     induction: induction::OpenConjecture,
     /// A partial operation that keeps an induction from holding by value.
     partial: Option<Symbol>,
+    /// A lemma that would help the logic of values.
+    stuck: Option<Statement>,
 }
 
 struct ValueClaim<'a> {
@@ -40,6 +48,7 @@ struct ValueClaim<'a> {
     law: &'a ConditionalRule,
     /// About the law without its conditions.
     rewriting: &'a ConjectureClaim<'a>,
+    logic: Logic<'a>,
 }
 
 impl ValueClaim<'_> {
@@ -91,24 +100,35 @@ impl Claim for ValueClaim<'_> {
     }
 
     fn key(&self) -> Key {
-        Key::of("by value", &(self.rewriting.key(), self.law))
+        Key::of(
+            "by value",
+            &(self.logic.key(self.rewriting.key()), self.law),
+        )
     }
 
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
         let meter = &SearchHost(stop).meter();
-        let quick = match self.by_rewriting(Effort::Quick, stop) {
-            Ok(found) => return Searched::Found(found),
-            Err(open) => open,
-        };
-
-        if let Some(found) = rwbuild_refute::mismatch(self.law, self.scope, effort, meter) {
+        let refute = |effort| rwbuild_refute::mismatch(self.law, self.scope, effort, meter);
+        if let Some(found) = refute(Effort::Quick) {
             return Searched::Found(Certificate::Mismatch(found));
         }
 
-        match effort {
-            Effort::Quick => Searched::Open(quick),
-            _ => self.by_rewriting(effort, stop).into(),
+        let earlier = &self.logic.advice.lemmas;
+        let stuck = match self.logic.search(effort, stop, |context, meter| {
+            rwbuild_values::laws::prove(context, self.law, earlier, effort, meter)
+        }) {
+            Ok(found) => return Searched::Found(Certificate::Logic(found)),
+            Err(stuck) => stuck,
+        };
+
+        if effort != Effort::Quick
+            && let Some(found) = refute(effort)
+        {
+            return Searched::Found(Certificate::Mismatch(found));
         }
+        self.by_rewriting(effort, stop)
+            .map_err(|open| Open { stuck, ..open })
+            .into()
     }
 
     fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Verified, Rejection> {
@@ -119,6 +139,10 @@ impl Claim for ValueClaim<'_> {
                 }
                 _ => Err(Rejection::SideCondition("the certificate holds by value")),
             },
+            Certificate::Logic(found) => {
+                values::conjecture::check(self.law, self.scope, found, meter)?;
+                Ok(Verified::Logic)
+            }
             Certificate::Mismatch(found) => {
                 check_mismatch(self.law, self.scope, found, meter).map(Verified::Mismatch)
             }
@@ -143,29 +167,68 @@ fn false_law(law: &Law, found: &Mismatch, scope: &ModuleScope) -> FindingKind {
     }))
 }
 
-/// The proof of `law`, or else why there is none.
+/// What follows the word `lemma`, and the variables that the module would have to declare for it.
+fn lemma_to_paste(stuck: &Statement, scope: &ModuleScope) -> Option<Suggestion> {
+    let (equation, conditions) = stuck.as_law()?;
+    let speller = speller_for(stuck, scope);
+    let declaration =
+        |(&sort, names): (_, &Vec<String>)| (names.clone(), speller.sort(sort, scope));
+    Some(Suggestion {
+        equation: condition(&equation, &speller),
+        conditions: conditions
+            .iter()
+            .map(|next| condition(next, &speller))
+            .collect(),
+        variables: speller.invented.iter().map(declaration).collect(),
+    })
+}
+
+/// The proof of `law` if it is one by rewriting, or else why there is none at all.
 pub(super) fn settle(
     task: &mut Task,
     law: &Law,
     rewriting: &ConjectureClaim,
     spelling: &Spelling,
-) -> Result<ConjectureProof, FindingKind> {
+) -> Result<Option<ConjectureProof>, FindingKind> {
     let scope = task.scope;
+    let laws = scope.body().module.laws();
+    let earlier = laws
+        .iter()
+        .take_while(|other| other.source.span < law.source.span);
+    let symbols: Vec<Symbol> = law.source.rule.symbols().collect();
     let claim = ValueClaim {
         scope,
         law: &law.source.rule,
         rewriting,
+        logic: Logic::for_law(
+            task,
+            &symbols,
+            earlier.map(|other| other.source.rule.clone()),
+        ),
     };
     match task.settle(&claim) {
         Answer::Accepted(accepted) => match accepted.verified {
-            Verified::Rewriting(proof) => Ok(proof),
+            Verified::Rewriting(proof) => Ok(Some(proof)),
+            Verified::Logic => {
+                if let Certificate::Logic(found) = &accepted.certificate.0 {
+                    task.explain(rewriting.subject, || {
+                        Proof::Values(Property::Conjectures, Reasoning::of(found, scope))
+                    });
+                }
+                Ok(None)
+            }
             Verified::Mismatch(found) => Err(false_law(law, &found, scope)),
         },
         Answer::Open(Open {
             partial: Some(partial),
             ..
         }) => Err(FindingKind::MayGetStuck(partial.name().to_owned())),
-        Answer::Open(Open { induction, .. }) => Err(FindingKind::OpenConjecture(OpenConjecture {
+        Answer::Open(Open {
+            induction, stuck, ..
+        }) => Err(FindingKind::OpenConjecture(OpenConjecture {
+            lemma: stuck
+                .and_then(|stuck| lemma_to_paste(&stuck, scope))
+                .map(Box::new),
             needed: induction
                 .needed
                 .map(|goal| findings::equation(&goal, spelling)),

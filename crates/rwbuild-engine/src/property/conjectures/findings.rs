@@ -42,11 +42,24 @@ pub struct FalseLaw {
     pub right: Ending,
 }
 
+/// A lemma that passes tests, and that an induction needed.
+#[derive(Clone, Debug)]
+pub struct Suggestion {
+    /// Its two sides.
+    pub equation: String,
+    /// What follows `when`.
+    pub conditions: Vec<String>,
+    /// The names that the module would have to declare, each list with its sort.
+    pub variables: Vec<(Vec<String>, String)>,
+}
+
 /// A conjecture that was neither proved nor refuted.
 #[derive(Clone, Debug)]
 pub struct OpenConjecture {
     /// The equation at which the induction got stuck.
     pub needed: Option<String>,
+    /// By value, what it got stuck at.
+    pub lemma: Option<Box<Suggestion>>,
     /// What ended the search before it had tried all that it knows.
     pub limit: Option<Limit>,
 }

@@ -5,7 +5,7 @@ mod by_value;
 mod findings;
 
 pub use findings::{
-    Ending, FalseConjecture, FalseLaw, InductionArgument, InductionStep, OpenConjecture,
+    Ending, FalseConjecture, FalseLaw, InductionArgument, InductionStep, OpenConjecture, Suggestion,
 };
 
 use super::stored::{Encoded, claim_key};
@@ -115,6 +115,7 @@ fn settle(
         },
         Answer::Open(open) => Err(FindingKind::OpenConjecture(OpenConjecture {
             needed: open.needed.map(|goal| findings::equation(&goal, spelling)),
+            lemma: None,
             limit: open.limit,
         })),
         Answer::Failed(kind) => Err(kind),
@@ -171,7 +172,7 @@ impl Prover for Conjectures {
             let settled = if is_on_values {
                 by_value::settle(task, &law, &claim, &spelling)
             } else {
-                settle(task, source, &claim, &spelling)
+                settle(task, source, &claim, &spelling).map(Some)
             };
             let proof = match settled {
                 Ok(proof) => proof,
@@ -186,9 +187,16 @@ impl Prover for Conjectures {
                     .warnings
                     .push(Warning::VacuousConjecture { place, sort });
             }
-            if is_on_values || proof.assumes_completeness() {
+            if is_on_values
+                || proof
+                    .as_ref()
+                    .is_some_and(ConjectureProof::assumes_completeness)
+            {
                 methods = NEEDS_COMPLETENESS;
             }
+            let Some(proof) = proof else {
+                continue;
+            };
             task.explain(subject, || {
                 Proof::Conjecture(findings::argument(&proof, &lemmas, &spelling))
             });

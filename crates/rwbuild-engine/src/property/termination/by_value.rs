@@ -2,7 +2,9 @@
 
 use super::{ComponentResult, Depth, Goal, History, Outcome, Search, attempts, has_no_calls};
 use crate::cache::Key;
+use crate::property::Detail;
 use crate::property::by_value::Reachable;
+use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::{Encoded, claim_key};
 use crate::property::{Answer, Claim, Property, SearchHost, Searched, Subject, Task};
 use crate::resolve::ModuleScope;
@@ -11,8 +13,10 @@ use rwbuild_kernel::by_value::{EndlessCertificate, check_endless};
 use rwbuild_kernel::termination::{
     CHECK_WORK, Evidence, Obligation, TerminationCertificate, TerminationVerdict, check_within,
 };
+use rwbuild_kernel::values::{self, Move};
 use rwbuild_term::{Effort, Meter, Stop, Strategy, Term};
 use rwbuild_termination::{OpenCycle, Outcome as Rewriting, Reach};
+use rwbuild_values::termination::Obstacle;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -21,12 +25,14 @@ enum Certificate {
     /// in every importer.
     Rewriting(TerminationCertificate),
     Endless(EndlessCertificate),
+    Logic(values::Certificate<Vec<Move>>),
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Open {
     cycles: Vec<OpenCycle>,
     still_running: Option<Term>,
+    obstacle: Option<Box<Obstacle>>,
 }
 
 struct ValueClaim<'a> {
@@ -34,6 +40,7 @@ struct ValueClaim<'a> {
     scope: &'a ModuleScope<'a>,
     goal: &'a Goal,
     reachable: Reachable<'a>,
+    logic: Logic<'a>,
     /// The key of the component's last proof.
     earlier: Option<Key>,
 }
@@ -68,15 +75,22 @@ impl Claim for ValueClaim<'_> {
     }
 
     fn key(&self) -> Key {
-        claim_key(Property::Termination, self.goal.component.portable_key())
+        claim_key(
+            Property::Termination,
+            self.logic.key(self.goal.component.portable_key()),
+        )
     }
 
     fn replay(&self, task: &Task) -> Option<Certificate> {
-        let Encoded(Certificate::Rewriting(old)) = task.session.load(self.earlier?)? else {
-            return None;
-        };
-        let meter = &Meter::new(CHECK_WORK).until(&task.stop);
-        rwbuild_termination::replay(&self.obligation(), &old, meter).map(Certificate::Rewriting)
+        match task.session.load(self.earlier?)? {
+            Encoded(Certificate::Rewriting(old)) => {
+                let meter = &Meter::new(CHECK_WORK).until(&task.stop);
+                rwbuild_termination::replay(&self.obligation(), &old, meter)
+                    .map(Certificate::Rewriting)
+            }
+            Encoded(Certificate::Logic(old)) => Some(Certificate::Logic(old)),
+            Encoded(Certificate::Endless(_)) => None,
+        }
     }
 
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
@@ -91,6 +105,14 @@ impl Claim for ValueClaim<'_> {
             Rewriting::Found(_) => rewriting_loops = true,
             Rewriting::Open(cycles) => open.cycles = cycles,
             Rewriting::Stopped => return Searched::Stopped,
+        }
+
+        let advice = &self.logic.advice;
+        match self.logic.search(effort, stop, |context, meter| {
+            rwbuild_values::termination::prove(context, symbols, advice, meter)
+        }) {
+            Ok(found) => return Searched::Found(Certificate::Logic(found)),
+            Err(obstacle) => open.obstacle = obstacle,
         }
 
         match rwbuild_refute::endless(symbols, self.scope, effort, &SearchHost(stop).meter()) {
@@ -128,6 +150,11 @@ impl Claim for ValueClaim<'_> {
                     )),
                 }
             }
+            Certificate::Logic(found) => {
+                let proved =
+                    values::termination::check(self.reachable.symbols, self.scope, found, meter)?;
+                Ok(Outcome::Measured(proved))
+            }
             Certificate::Endless(found) => {
                 let endless = check_endless(self.reachable.symbols, self.scope, found, meter)?;
                 Ok(Outcome::Endless(endless))
@@ -147,18 +174,27 @@ pub(super) fn settle(search: Search, task: &mut Task, goal: Goal) -> ComponentRe
             scope,
             symbols: &goal.component.symbols,
         },
+        logic: Logic::with_measures(task, &goal.component.symbols),
         earlier: past.and_then(|past| past.portable),
     };
     let (answer, work) = task.settle_at(&claim, task.effort);
     let mut proof_key = None;
     let mut still_running = None;
+    let mut obstacle = None;
+    let mut reasoning = None;
     let outcome = match answer {
         Answer::Accepted(accepted) => {
             proof_key = Some(accepted.key);
+            if let (Certificate::Logic(found), Detail::Proofs) =
+                (&accepted.certificate.0, task.detail)
+            {
+                reasoning = Some(Reasoning::of_moves(found, scope));
+            }
             accepted.verified
         }
         Answer::Open(open) => {
             still_running = open.still_running;
+            obstacle = open.obstacle;
             Outcome::Open(open.cycles)
         }
         Answer::Failed(kind) => Outcome::Failed(kind),
@@ -169,6 +205,8 @@ pub(super) fn settle(search: Search, task: &mut Task, goal: Goal) -> ComponentRe
         work,
         history: None,
         is_assumed: false,
+        obstacle,
+        reasoning,
         still_running,
     };
     if task.session.mode.may_search() {

@@ -72,6 +72,7 @@ impl History {
         match result.verdict() {
             Some(TerminationVerdict::Portable(_)) => history.portable = proof,
             Some(TerminationVerdict::Closed(_)) => history.closed = proof,
+            None if matches!(result.outcome, Outcome::Measured(_)) => history.portable = proof,
             Some(TerminationVerdict::Refuted(_)) | None => {}
         }
         let is_unfinished = matches!(result.outcome, Outcome::Failed(FindingKind::TimedOut(_)));

@@ -10,6 +10,7 @@ pub(crate) mod hint_misfits;
 mod history;
 mod local_confluence;
 pub(crate) mod loops;
+mod obstacle;
 pub(crate) mod open_calls;
 mod unused_hints;
 
@@ -22,9 +23,11 @@ pub use history::RuleChange;
 pub(crate) use history::{History, changed_rules};
 pub(crate) use local_confluence::ConfluentModules;
 pub use loops::{Call, Continuation, Loop, Step};
+pub use obstacle::{Breach, Obstacle, Shortfall};
 pub use open_calls::{Change, OpenCall, OpenCalls};
 pub use rwbuild_termination::{Fault as HintFault, HintKind, Limit};
 
+use super::logic::Reasoning;
 use super::{
     Answer, ClosedProof, Demand, Detail, Finding, FindingKind, Methods, Proof, Prover, Task, Work,
     anchor,
@@ -36,6 +39,7 @@ use claim::ComponentClaim;
 use rustc_hash::FxHashSet;
 use rwbuild_kernel::by_value::Endless;
 use rwbuild_kernel::termination::{RuleScope, TerminationVerdict};
+use rwbuild_kernel::values::Proved;
 use rwbuild_term::{Effort, Symbol, Term};
 use rwbuild_termination::{OpenCycle, Reach};
 
@@ -66,6 +70,8 @@ pub(crate) enum Outcome {
     Verified(TerminationVerdict, RuleScope),
     /// A counterexample by value, which the kernel has checked.
     Endless(Endless),
+    /// The kernel has accepted measures in the logic of values.
+    Measured(Proved),
     Open(Vec<OpenCycle>),
     Failed(FindingKind),
 }
@@ -91,6 +97,10 @@ pub struct ComponentResult {
     pub(crate) is_assumed: bool,
     /// By value, a call that had not ended when the search gave up on it.
     pub(crate) still_running: Option<Term>,
+    /// By value, why the most promising measure does not serve.
+    pub(crate) obstacle: Option<Box<rwbuild_values::termination::Obstacle>>,
+    /// A proof in the logic of values, if proofs are wanted.
+    pub reasoning: Option<Reasoning>,
 }
 
 impl ComponentResult {
@@ -98,7 +108,9 @@ impl ComponentResult {
     pub fn verdict(&self) -> Option<&TerminationVerdict> {
         match &self.outcome {
             Outcome::Verified(verdict, _) => Some(verdict),
-            Outcome::Endless(_) | Outcome::Open(_) | Outcome::Failed(_) => None,
+            Outcome::Endless(_) | Outcome::Measured(_) | Outcome::Open(_) | Outcome::Failed(_) => {
+                None
+            }
         }
     }
 
@@ -290,6 +302,12 @@ impl Termination {
                 cycles: open_calls::trace(cycles, scope),
                 limits: open_calls::limits(cycles),
                 effort: task.effort,
+                is_by_value: scope.strategy().is_on_values(),
+                obstacle: result
+                    .obstacle
+                    .as_ref()
+                    .and_then(|found| obstacle::trace(found, scope))
+                    .map(Box::new),
                 ends_innermost: self.ends_innermost(task, &result.goal.component),
                 still_running: result
                     .still_running
@@ -304,7 +322,7 @@ impl Termination {
                     scope,
                 ))
             }
-            Outcome::Verified(..) => {
+            Outcome::Verified(..) | Outcome::Measured(_) => {
                 let is_proved = |symbol| symbols.binary_search(&symbol).is_ok();
                 assumptions::note_unneeded(scope, &mut task.notes.warnings, is_proved);
                 None
@@ -367,6 +385,8 @@ impl Termination {
             history: None,
             is_assumed: false,
             still_running: None,
+            obstacle: None,
+            reasoning: None,
         };
         if task.session.mode.may_search() {
             result.history = Some(History::update(task, past, &result, proof_key));

@@ -49,6 +49,10 @@ pub struct OpenCalls {
     pub ends_innermost: bool,
     /// By value, a small call that had not ended at the limit on steps.
     pub still_running: Option<String>,
+    /// Whether calls are evaluated by value, so that measures and lemmas can help.
+    pub is_by_value: bool,
+    /// By value, why the most promising measure does not serve.
+    pub obstacle: Option<Box<super::Obstacle>>,
 }
 
 /// The limits that were reached on any of the cycles, each once.

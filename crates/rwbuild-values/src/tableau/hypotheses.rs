@@ -1,0 +1,436 @@
+//! Finding the instances of lemmas and of induction hypotheses.
+//!
+//! A *trigger* is a set of premises. Once a goal has instances of those, the other premises are
+//! evaluated.
+
+use super::goal::{Instance, is_linear};
+use super::simplify::{EVALUATION_LIMIT, Progress};
+use super::{Goal, Note, State, Tableau};
+use crate::library::{Derivation, FactId};
+use rwbuild_kernel::Rejection;
+use rwbuild_kernel::values::{Evaluation, Fact, Height, Literal, Step};
+use rwbuild_term::{Substitution, Term, Var};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// Evaluations that so many uses of hypotheses led to trigger no further ones.
+const LEVEL_LIMIT: u8 = 3;
+
+/// The most matches of one trigger.
+const MATCH_LIMIT: usize = 24;
+
+/// Which instances of a hypothesis may be used.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Licence {
+    All,
+    /// Those whose first premise is lower than the main evaluation.
+    Lower,
+    /// Those in which this variable is a proper part of what it is in the goal.
+    Smaller(Var),
+}
+
+#[derive(Clone)]
+pub(crate) struct Hypothesis {
+    pub(crate) id: FactId,
+    pub(crate) fact: Rc<Fact>,
+    licence: Licence,
+    triggers: Vec<Vec<usize>>,
+    order: Vec<usize>,
+}
+
+/// The places of `premises`, each after those that give it its arguments, as far as that can be.
+pub(crate) fn in_order(premises: &[Evaluation]) -> Vec<usize> {
+    let mut left: Vec<usize> = (0..premises.len()).collect();
+    let mut order: Vec<usize> = Vec::new();
+    while !left.is_empty() {
+        let is_known = |var| {
+            order
+                .iter()
+                .any(|&done| premises[done].call.has_var(var) || premises[done].value.has_var(var))
+        };
+        let awaited = |&index: &usize| {
+            let is_output = |var| {
+                left.iter()
+                    .any(|&other| other != index && premises[other].value.has_var(var))
+            };
+            premises[index]
+                .call
+                .vars()
+                .filter(|&var| !is_known(var) && is_output(var))
+                .count()
+        };
+        let next = (0..left.len())
+            .min_by_key(|&place| awaited(&left[place]))
+            .unwrap_or(0);
+        order.push(left.remove(next));
+    }
+    order
+}
+
+/// A premise and those that give it its arguments.
+fn cone(fact: &Fact, order: &[usize], top: usize) -> BTreeSet<usize> {
+    let mut cone = BTreeSet::from([top]);
+    for &index in order.iter().rev().skip_while(|&&index| index != top) {
+        let feeds = |&other: &usize| {
+            fact.premises[index]
+                .value
+                .vars()
+                .any(|var| fact.premises[other].call.has_var(var))
+        };
+        if cone.iter().any(feeds) {
+            cone.insert(index);
+        }
+    }
+    cone
+}
+
+/// The variables that are still free once `trigger` has matched and the rest has been evaluated.
+fn unbound(fact: &Fact, order: &[usize], trigger: &BTreeSet<usize>) -> BTreeSet<Var> {
+    let mut bound = BTreeSet::new();
+    for &index in trigger {
+        bound.extend(
+            fact.premises[index]
+                .call
+                .vars()
+                .chain(fact.premises[index].value.vars()),
+        );
+    }
+    let mut free = BTreeSet::new();
+    for &index in order {
+        free.extend(
+            fact.premises[index]
+                .call
+                .vars()
+                .filter(|var| !bound.contains(var)),
+        );
+        bound.extend(fact.premises[index].value.vars());
+    }
+    free
+}
+
+impl Hypothesis {
+    /// A fact that is being proved by induction on the structure of `var`.
+    pub(crate) fn structural(id: FactId, fact: Rc<Fact>, var: Var) -> Self {
+        let order = in_order(&fact.premises);
+        let mut free = unbound(&fact, &order, &BTreeSet::new());
+        free.remove(&var);
+        let mut triggers = vec![BTreeSet::new()];
+        for &index in &order {
+            let cone = cone(&fact, &order, index);
+            let mentions = |var| {
+                cone.iter()
+                    .any(|&place| fact.premises[place].call.has_var(var))
+            };
+            if mentions(var) && free.iter().any(|&other| mentions(other)) {
+                triggers.push(cone);
+            }
+        }
+        Self::with_triggers(id, fact, Licence::Smaller(var), triggers)
+    }
+
+    /// What is fixed of an instance before any premise is matched.
+    fn starts(&self, goal: &Goal) -> Vec<Substitution> {
+        let Licence::Smaller(var) = self.licence else {
+            return vec![Substitution::default()];
+        };
+        let Some(whole) = goal.case.subjects().get(var.index()) else {
+            return Vec::new();
+        };
+        let sort = goal.case.sort_of(whole);
+        let parts = whole
+            .subterms()
+            .skip(1)
+            .filter(|part| !part.is_ground() && goal.case.sort_of(part) == sort);
+        parts
+            .take(4)
+            .map(|part| Substitution::from_iter([(var, part.clone())]))
+            .collect()
+    }
+
+    /// A fact that is being proved by induction on the evaluation of its first premise.
+    pub(crate) fn inductive(id: FactId, fact: Rc<Fact>) -> Self {
+        let order = in_order(&fact.premises);
+        let main = BTreeSet::from([0]);
+        let free = unbound(&fact, &order, &main);
+        let mut triggers = vec![main.clone()];
+        for &index in &order {
+            if fact.premises[index]
+                .call
+                .vars()
+                .any(|var| free.contains(&var))
+            {
+                triggers.push(&main | &cone(&fact, &order, index));
+            }
+        }
+        Self::with_triggers(id, fact, Licence::Lower, triggers)
+    }
+
+    /// A fact that is proved. `is_arithmetic` tells the premises that a goal need not mention.
+    pub(crate) fn lemma(
+        id: FactId,
+        fact: Rc<Fact>,
+        is_arithmetic: impl Fn(&Evaluation) -> bool,
+    ) -> Self {
+        let order = in_order(&fact.premises);
+        let mut tops = order.clone();
+        if !fact.premises.iter().all(&is_arithmetic) {
+            tops.retain(|&index| !is_arithmetic(&fact.premises[index]));
+        }
+        let all: Vec<BTreeSet<usize>> = tops.iter().map(|&top| cone(&fact, &order, top)).collect();
+        let mut cones = all.clone();
+        cones.retain(|cone| {
+            !all.iter()
+                .any(|other| other != cone && other.is_superset(cone))
+        });
+        let binds_all = |trigger: &BTreeSet<usize>| unbound(&fact, &order, trigger).is_empty();
+        let mut triggers: Vec<_> = cones
+            .iter()
+            .filter(|cone| binds_all(cone))
+            .cloned()
+            .collect();
+        if triggers.is_empty() {
+            for (place, first) in cones.iter().enumerate() {
+                triggers.extend(
+                    cones[..place]
+                        .iter()
+                        .map(|second| first | second)
+                        .filter(binds_all),
+                );
+            }
+        }
+        if triggers.is_empty() {
+            triggers.push(order.iter().copied().collect());
+        }
+        Self::with_triggers(id, fact, Licence::All, triggers)
+    }
+
+    /// A fact that is proved, for a goal that has all its premises.
+    pub(crate) fn whole(id: FactId, fact: Rc<Fact>) -> Self {
+        let all = (0..fact.premises.len()).collect();
+        Self::with_triggers(id, fact, Licence::All, vec![all])
+    }
+
+    fn with_triggers(
+        id: FactId,
+        fact: Rc<Fact>,
+        licence: Licence,
+        sets: Vec<BTreeSet<usize>>,
+    ) -> Self {
+        let order = in_order(&fact.premises);
+        let mut triggers: Vec<Vec<usize>> = Vec::new();
+        for set in sets {
+            let trigger = order
+                .iter()
+                .copied()
+                .filter(|index| set.contains(index))
+                .collect();
+            if !triggers.contains(&trigger) {
+                triggers.push(trigger);
+            }
+        }
+        Self {
+            id,
+            fact,
+            licence,
+            triggers,
+            order,
+        }
+    }
+
+    /// The evaluations that match `rest`, given those in `chosen`.
+    fn matches(
+        &self,
+        goal: &Goal,
+        rest: &[usize],
+        bound: &Substitution,
+        chosen: &mut Vec<usize>,
+        found: &mut Vec<Vec<usize>>,
+    ) {
+        let Some((&next, rest)) = rest.split_first() else {
+            found.push(chosen.clone());
+            return;
+        };
+        let premise = &self.fact.premises[next];
+        let needs_lower = self.licence == Licence::Lower && next == 0;
+        for (index, (evaluation, height)) in goal.case.evaluations().iter().enumerate() {
+            let note = goal.notes[index];
+            let is_eligible = if needs_lower {
+                *height == Height::Lower
+            } else {
+                note.state != State::Merged
+            };
+            if evaluation.call.root() != premise.call.root()
+                || !is_eligible
+                || note.level >= LEVEL_LIMIT
+            {
+                continue;
+            }
+            let mut bound = bound.clone();
+            if found.len() < MATCH_LIMIT
+                && bound.extend_match(&premise.call, &evaluation.call)
+                && bound.extend_match(&premise.value, &evaluation.value)
+            {
+                chosen.push(index);
+                self.matches(goal, rest, &bound, chosen, found);
+                chosen.pop();
+            }
+        }
+    }
+}
+
+impl Tableau<'_, '_> {
+    pub(super) fn instantiate(
+        &self,
+        goal: &mut Goal,
+        derivation: &mut Derivation,
+    ) -> Result<Progress, Rejection> {
+        for hypothesis in self.hypotheses {
+            for start in hypothesis.starts(goal) {
+                for trigger in &hypothesis.triggers {
+                    let mut found = Vec::new();
+                    hypothesis.matches(goal, trigger, &start, &mut Vec::new(), &mut found);
+                    self.meter
+                        .spend_on(1 + goal.notes.len() / 16 + found.len())?;
+                    for evaluations in found {
+                        let mut premises = vec![None; hypothesis.order.len()];
+                        for (&premise, index) in trigger.iter().zip(evaluations) {
+                            premises[premise] = Some(index);
+                        }
+                        let before = goal.notes.len();
+                        if let Some(instance) =
+                            self.complete(goal, hypothesis, &start, premises, derivation)?
+                        {
+                            let progress =
+                                self.use_instance(goal, &hypothesis.fact, instance, derivation)?;
+                            if !matches!(progress, Progress::None) {
+                                return Ok(progress);
+                            }
+                        }
+                        if goal.notes.len() > before {
+                            return Ok(Progress::Made);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(Progress::None)
+    }
+
+    /// Finds or adds evaluations for the premises that have none.
+    fn complete(
+        &self,
+        goal: &mut Goal,
+        hypothesis: &Hypothesis,
+        start: &Substitution,
+        mut premises: Vec<Option<usize>>,
+        derivation: &mut Derivation,
+    ) -> Result<Option<Instance>, Rejection> {
+        let fact = &hypothesis.fact;
+        let mut bound = start.clone();
+        let mut note = Note::FIRST;
+        for (premise, index) in fact.premises.iter().zip(&premises) {
+            if let Some(index) = *index {
+                bound.extend_match(&premise.call, &goal.evaluation(index).call);
+                bound.extend_match(&premise.value, &goal.evaluation(index).value);
+                note.level = note.level.max(goal.notes[index].level + 1);
+                note.age = note.age.max(goal.notes[index].age);
+            }
+        }
+        for &place in &hypothesis.order {
+            if premises[place].is_some() {
+                continue;
+            }
+            let premise = &fact.premises[place];
+            for var in premise.call.vars() {
+                if bound.get(var).is_none() {
+                    // An induction usually leaves the other variables as they are.
+                    let subjects = goal.case.subjects();
+                    let Some(own) = subjects
+                        .get(var.index())
+                        .filter(|_| hypothesis.licence != Licence::All)
+                    else {
+                        return Ok(None);
+                    };
+                    bound.bind(var, own.clone());
+                }
+            }
+            let Some(index) =
+                self.evaluation_of(goal, bound.apply(&premise.call), note, derivation)
+            else {
+                return Ok(None);
+            };
+            if !bound.extend_match(&premise.value, &goal.evaluation(index).value) {
+                return Ok(None);
+            }
+            premises[place] = Some(index);
+        }
+        let premises = premises.into_iter().flatten().collect();
+        Ok(Some(Instance {
+            fact: hypothesis.id,
+            premises,
+        }))
+    }
+
+    fn evaluation_of(
+        &self,
+        goal: &mut Goal,
+        call: Term,
+        note: Note,
+        derivation: &mut Derivation,
+    ) -> Option<usize> {
+        let count = goal.notes.len();
+        let is_it = |&index: &usize| {
+            goal.notes[index].state != State::Merged && goal.evaluation(index).call == call
+        };
+        if let Some(index) = (0..count).find(is_it) {
+            return Some(index);
+        }
+        if count >= EVALUATION_LIMIT / 2 {
+            return None;
+        }
+        let needs = self.totality(call.root()?)?;
+        let case = goal
+            .case
+            .clone()
+            .evaluate(&call, &self.context.program)
+            .ok()?
+            .pop();
+        derivation.needs.extend(needs);
+        derivation.steps.push(Step::Evaluate(call));
+        goal.go_on(case, note);
+        Some(count)
+    }
+
+    fn use_instance(
+        &self,
+        goal: &mut Goal,
+        fact: &Fact,
+        instance: Instance,
+        derivation: &mut Derivation,
+    ) -> Result<Progress, Rejection> {
+        if goal.found.contains(&instance) {
+            return Ok(Progress::None);
+        }
+        let Ok(bound) = goal.case.instance(fact, &instance.premises) else {
+            return Ok(Progress::None);
+        };
+        goal.found.push(instance.clone());
+        let is_true = |literal: &Literal| matches!(literal, Literal::Equal(left, right) if bound.apply(left) == bound.apply(right));
+        if fact.conclusion.iter().any(is_true) {
+            return Ok(Progress::None);
+        }
+        if !is_linear(fact) {
+            let step = Step::Use {
+                fact: instance.fact,
+                premises: instance.premises.clone(),
+            };
+            let mut cases = self.cases_of(goal.case.clone(), &step)?;
+            if cases.len() <= 1 {
+                derivation.steps.push(step);
+                return Ok(goal.go_on(cases.pop(), Note::FIRST));
+            }
+        }
+        goal.waiting.push(instance);
+        Ok(Progress::None)
+    }
+}

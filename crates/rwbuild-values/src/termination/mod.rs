@@ -1,0 +1,317 @@
+//! That no call starts an endless evaluation.
+
+mod features;
+mod obstacle;
+mod pairs;
+mod ranking;
+mod weights;
+
+pub use obstacle::{Obstacle, Shortfall};
+pub use ranking::Example;
+
+use crate::context::Context;
+use crate::laws;
+use crate::library::Derivation;
+use crate::tableau::{Goal, Hypothesis, Rights, Stage, Tableau};
+use crate::testing::Tester;
+use features::{Features, operations};
+use ranking::Ranking;
+use rwbuild_kernel::values::termination::{Cycle, Transition, chain, cycles, transitions};
+use rwbuild_kernel::values::{Certificate, Move, Step};
+use rwbuild_term::{ConditionalRule, Meter, Sort, Symbol, Term, deep};
+use serde::Serialize;
+
+/// How often the transitions of a cycle are made more precise.
+const REFINEMENT_LIMIT: usize = 3;
+
+/// A cycle is not made longer than this.
+const TRANSITION_LIMIT: usize = 40;
+
+/// A measure that the user has given.
+#[derive(Clone, Debug, Serialize)]
+pub struct Hint {
+    /// An operation applied to the variables 0, 1 and so on.
+    pub call: Term,
+    /// Compared lexicographically.
+    pub terms: Vec<(Term, Sort)>,
+}
+
+/// What the user has said. None of it is believed.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Advice {
+    /// At most one for each operation.
+    pub hints: Vec<Hint>,
+    /// Each may use those before it.
+    pub lemmas: Vec<ConditionalRule>,
+}
+
+/// Looks for a proof that a component terminates by value, if what it calls does.
+pub fn prove(
+    context: &Context,
+    operations: &[Symbol],
+    advice: &Advice,
+    meter: &Meter,
+) -> Result<Certificate<Vec<Move>>, Option<Box<Obstacle>>> {
+    let tableau = Tableau::new(context, Rights::at(Stage::Total, operations), meter);
+    let derivation = search(tableau, advice)?;
+    Ok(context.library.borrow().certificate(derivation))
+}
+
+pub(crate) fn search(
+    tableau: Tableau,
+    advice: &Advice,
+) -> Result<Derivation<Move>, Option<Box<Obstacle>>> {
+    let program = &tableau.context.program;
+    let own = tableau.rights.own;
+    let all = transitions(own, program, tableau.meter).map_err(|_| None)?;
+    // Explaining a failure must not depend on what the search has left.
+    let testing = Meter::new(200_000);
+    let mut search = Search {
+        tableau,
+        advice,
+        tester: Tester::new(program, own, &testing),
+        lemmas: None,
+        stuck: None,
+    };
+    let mut derivation = Derivation::default();
+    if search.settle_all(&all, 0, &mut derivation).is_some() {
+        return Ok(derivation);
+    }
+    let explaining = Meter::new(100_000);
+    let tester = &mut Tester::new(program, own, &explaining);
+    let obstacle = search
+        .stuck
+        .and_then(|cycle| obstacle::find(&cycle, &advice.hints, &tableau, tester));
+    Err(obstacle.map(Box::new))
+}
+
+struct Search<'s, 'a> {
+    tableau: Tableau<'s, 'a>,
+    advice: &'s Advice,
+    tester: Tester<'s, 'a>,
+    /// Those of the user's lemmas that could be proved, once they have been needed.
+    lemmas: Option<Vec<Hypothesis>>,
+    /// The cycle that had no measure before it was refined.
+    stuck: Option<Cycle<'a>>,
+}
+
+impl<'a> Search<'_, 'a> {
+    fn settle_all(
+        &mut self,
+        transitions: &[Transition<'a>],
+        refinements: usize,
+        moves: &mut Derivation<Move>,
+    ) -> Option<()> {
+        for cycle in cycles(transitions, self.tableau.meter).ok()? {
+            deep(|| self.settle(cycle, refinements, moves))?;
+        }
+        Some(())
+    }
+
+    fn settle(
+        &mut self,
+        cycle: Cycle<'a>,
+        refinements: usize,
+        moves: &mut Derivation<Move>,
+    ) -> Option<()> {
+        if let Some(index) = self.detour(&cycle, 0) {
+            return self.join(&cycle, index, refinements, moves);
+        }
+        if refinements == 0 {
+            self.stuck = Some(cycle.clone());
+        }
+        if let Some(found) = self.rank(&cycle, refinements) {
+            let Some(Move::Rank { descents, .. }) = found.steps.first() else {
+                return None;
+            };
+            let weak = cycle
+                .into_iter()
+                .zip(descents)
+                .filter(|(_, descent)| !descent.is_strict);
+            let left: Vec<Transition> = weak.map(|(transition, _)| transition).collect();
+            moves.append(found);
+            return self.settle_all(&left, refinements, moves);
+        }
+        if refinements == REFINEMENT_LIMIT
+            || cycle.len() > TRANSITION_LIMIT
+            || self.tableau.meter.is_exhausted()
+        {
+            return None;
+        }
+        if let Some(index) = self.detour(&cycle, 6) {
+            return self.join(&cycle, index, refinements, moves);
+        }
+        let lengths = cycle
+            .iter()
+            .map(|transition| transition.sites.len())
+            .enumerate();
+        let (shortest, _) = lengths.min_by_key(|&(_, length)| length)?;
+        match (0..cycle.len())
+            .find_map(|index| self.refinement(&cycle, index))
+            .filter(|_| refinements != 1)
+        {
+            Some((found, left)) => {
+                moves.append(found);
+                self.settle_all(&left, refinements + 1, moves)
+            }
+            None => self.join(&cycle, shortest, refinements + 1, moves),
+        }
+    }
+
+    /// A transition to a helper that can be bypassed with at most `growth` more transitions. What
+    /// its caller knows is then known at its calls too.
+    fn detour(&self, cycle: &[Transition], growth: usize) -> Option<usize> {
+        let has_hint = |operation| {
+            self.advice
+                .hints
+                .iter()
+                .any(|hint| hint.call.root() == Some(operation))
+        };
+        let all = operations(cycle);
+        let growth = if all.iter().any(|&operation| has_hint(operation)) {
+            TRANSITION_LIMIT
+        } else {
+            growth
+        };
+        let mut best: Option<(isize, usize)> = None;
+        for &operation in all.iter().filter(|&&operation| !has_hint(operation)) {
+            let enters = |next: &Transition| next.target().root() == Some(operation);
+            let leaves = |next: &Transition| next.source().root() == Some(operation);
+            let entries = cycle.iter().filter(|next| enters(next)).count() as isize;
+            let exits = cycle.iter().filter(|next| leaves(next)).count() as isize;
+            let added = entries * exits - entries - exits;
+            let is_loop = cycle.iter().any(|next| enters(next) && leaves(next));
+            // Of two that cost the same, the one with more arguments is more likely the helper.
+            let cost = added * 32 - operation.arity().min(31) as isize;
+            if !is_loop && added <= growth as isize && best.is_none_or(|(least, _)| cost < least) {
+                best = cycle.iter().position(enters).map(|index| (cost, index));
+            }
+        }
+        best.map(|(_, index)| index)
+    }
+
+    fn join(
+        &mut self,
+        cycle: &[Transition<'a>],
+        index: usize,
+        refinements: usize,
+        moves: &mut Derivation<Move>,
+    ) -> Option<()> {
+        let left = chain(
+            cycle,
+            index,
+            &self.tableau.context.program,
+            self.tableau.meter,
+        )
+        .ok()?;
+        moves.steps.push(Move::Chain(index));
+        self.settle_all(&left, refinements, moves)
+    }
+
+    /// Tries measures, with the cheapest kinds first.
+    fn rank(&mut self, cycle: &[Transition<'a>], refinements: usize) -> Option<Derivation<Move>> {
+        let tableau = self.tableau;
+        let program = &tableau.context.program;
+        let mut features = Features::new(cycle, program);
+        let constants = features.all.len();
+        features.add_hints(&self.advice.hints, &tableau);
+        if features.all.len() > constants {
+            let lemmas = self.lemmas().to_vec();
+            let found = self.try_features(cycle, &features, &lemmas);
+            if found.is_some() {
+                return found;
+            }
+        }
+        let hinted = features.clone();
+        let mut features = Features::new(cycle, program);
+        features.add_sizes(program);
+        if let Some(found) = self.try_features(cycle, &features, &[]) {
+            return Some(found);
+        }
+        let plain = features.all.len();
+        features.add_constants(program);
+        features.add_guards(cycle, &tableau);
+        let mut hypotheses = self.lemmas().to_vec();
+        if refinements == 0 {
+            hypotheses.extend(pairs::hypotheses(cycle, &tableau));
+        }
+        if features.all.len() == plain && hypotheses.is_empty() {
+            return None;
+        }
+        let found = self.try_features(cycle, &features, &hypotheses);
+        if found.is_none() && hinted.all.len() > constants {
+            return self.try_features(cycle, &hinted, &hypotheses);
+        }
+        found
+    }
+
+    fn try_features(
+        &mut self,
+        cycle: &[Transition<'a>],
+        features: &Features,
+        hypotheses: &[Hypothesis],
+    ) -> Option<Derivation<Move>> {
+        let meter = &self.tableau.meter.part(self.tableau.meter.remaining() / 2);
+        let tableau = Tableau {
+            hypotheses,
+            meter,
+            ..self.tableau
+        };
+        Ranking::new(tableau, cycle, features, &mut self.tester).find()
+    }
+
+    fn lemmas(&mut self) -> &[Hypothesis] {
+        self.lemmas
+            .get_or_insert_with(|| laws::hypotheses(&self.advice.lemmas, &self.tableau))
+    }
+
+    /// Splits one transition into cases, if that tells more of its calls.
+    fn refinement(
+        &self,
+        cycle: &[Transition<'a>],
+        index: usize,
+    ) -> Option<(Derivation<Move>, Cycle<'a>)> {
+        let tableau = Tableau {
+            follows_subjects: true,
+            ..self.tableau
+        };
+        let transition = &cycle[index];
+        let node = tableau.advance(Goal::new(transition.case.clone())).ok()?;
+        let mut proof = node.derivation;
+        let mut kept = Vec::new();
+        if let Some((goal, model)) = node.open {
+            match tableau.best_split(&goal, &model).ok()? {
+                Some(split) => {
+                    proof.steps.push(split.step);
+                    for child in split.children {
+                        proof.append(child.derivation);
+                        if let Some((goal, _)) = child.open {
+                            proof.steps.push(Step::Keep);
+                            kept.push(goal.case);
+                        }
+                    }
+                }
+                None => {
+                    proof.steps.push(Step::Keep);
+                    kept.push(goal.case);
+                }
+            }
+        }
+        if matches!(&kept[..], [only] if only.subjects() == transition.case.subjects()) {
+            return None;
+        }
+        let mut left = cycle.to_vec();
+        left.remove(index);
+        left.extend(kept.into_iter().map(|case| Transition {
+            case,
+            sites: transition.sites.clone(),
+        }));
+        Some((
+            Derivation {
+                steps: vec![Move::Refine(index, proof.steps)],
+                needs: proof.needs,
+            },
+            left,
+        ))
+    }
+}
