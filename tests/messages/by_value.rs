@@ -136,3 +136,18 @@ test first(m, pred(n)) -> m
         .run("eval first")
         .pin("by_value_stuck");
 }
+
+#[test]
+fn a_failure_that_is_proved_by_value() {
+    let toyama = "import add
+op retry : Nat Nat Nat -> Nat
+op any : Nat Nat -> Nat
+var m n : Nat
+rule retry(0, s(0), n) -> retry(n, n, n)
+rule any(m, n) -> m
+rule any(m, n) -> n
+";
+    Transcript::new("", &[("add", ADD), ("toyama", toyama), ("up", UP)])
+        .check()
+        .pin("by_value_instead");
+}

@@ -12,10 +12,10 @@ use rwbuild_term::{Effort, Meter, Symbol, Term};
 const RUNNING_WORK: usize = 15_000;
 /// The same for one attempt to show that a run goes on for ever.
 const PROOF_WORK: usize = 10_000;
-/// The same for the last run of a call that has not ended.
-const LAST_RUN_WORK: usize = 12_000;
 /// How many such attempts are made.
 const PROOFS: usize = 4;
+/// At `quick` effort, the work for the last run of a call that has not ended.
+const LAST_RUN_WORK: usize = 30_000;
 /// A run with fewer calls of the component in progress shows no pattern.
 const LEAST_ROUNDS: usize = 4;
 /// More targets than this would leave too little work for each.
@@ -53,6 +53,8 @@ struct Search<'a> {
     meter: &'a Meter<'a>,
     proofs_left: usize,
     suspects_seen: usize,
+    /// The first call that did not end, and the first of those whose calls were growing.
+    first_unfinished: Option<Term>,
     first_suspect: Option<Term>,
     found: Option<EndlessCertificate>,
 }
@@ -81,6 +83,7 @@ impl Search<'_> {
     }
 
     fn suspect(&mut self, sampler: &mut Sampler, call: Term) -> Option<EndlessCertificate> {
+        self.first_unfinished.get_or_insert_with(|| call.clone());
         let calls = growing_calls(&sampler.evaluator, self.component)?;
         self.first_suspect.get_or_insert(call);
         self.suspects_seen += 1;
@@ -89,20 +92,30 @@ impl Search<'_> {
             return None;
         }
         self.proofs_left -= 1;
-        let meter = &self.meter.part(self.effort.scale(PROOF_WORK) as u64);
-        divergence::find(&calls, self.component, sampler, meter)
+        self.prove(&calls, sampler)
     }
 
-    /// Gives the first suspect a longer run, in which it may end or come back to itself.
+    fn prove(&self, calls: &[Term], sampler: &mut Sampler) -> Option<EndlessCertificate> {
+        let meter = &self.meter.part(self.effort.scale(PROOF_WORK) as u64);
+        divergence::find(calls, self.component, sampler, meter)
+    }
+
+    /// Gives the most promising call a longer run, which may end, come back to itself, or show a
+    /// pattern at last.
     fn last_run(&self, sampler: &mut Sampler) -> Result<EndlessCertificate, NoEndless> {
-        let suspect = self.first_suspect.clone().ok_or_else(NoEndless::default)?;
+        let call = self.first_suspect.clone().or(self.first_unfinished.clone());
+        let call = call.ok_or_else(NoEndless::default)?;
         let meter = &self.meter.part(self.effort.scale(LAST_RUN_WORK) as u64);
-        match run(&mut sampler.evaluator, &suspect, meter) {
+        match run(&mut sampler.evaluator, &call, meter) {
             None => Err(NoEndless::default()),
             Some(Interruption::Loop(again)) => self.looping(again).ok_or_else(NoEndless::default),
-            Some(Interruption::Limit(_)) => Err(NoEndless {
-                still_running: growing_calls(&sampler.evaluator, self.component).map(|_| suspect),
-            }),
+            Some(Interruption::Limit(_)) => {
+                let calls = growing_calls(&sampler.evaluator, self.component);
+                let calls = calls.ok_or_else(NoEndless::default)?;
+                self.prove(&calls, sampler).ok_or(NoEndless {
+                    still_running: Some(call),
+                })
+            }
         }
     }
 }
@@ -133,6 +146,7 @@ pub fn endless(
         meter,
         proofs_left: PROOFS,
         suspects_seen: 0,
+        first_unfinished: None,
         first_suspect: None,
         found: None,
     };

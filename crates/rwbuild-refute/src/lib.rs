@@ -22,4 +22,4 @@ pub use endless::{NoEndless, endless};
 pub use witness::{fork, gap, mismatch};
 
 /// Raised whenever a search gets stronger, so that cached `unknown` verdicts are searched again.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;

@@ -26,7 +26,7 @@ pub use certificates::Certificates;
 pub use finding::{Argument, Fault, Finding, FindingKind, Proof, Warning, Work};
 pub(crate) use host::SearchHost;
 pub(crate) use session::{Clock, Session, contain};
-pub(crate) use settle::{Answer, CHECK_WORK, Claim, Searched, Subject};
+pub(crate) use settle::{Answer, CHECK_WORK, Claim, Searched, Subject, open_key};
 pub(crate) use task::{Detail, Notes, Task};
 
 use crate::cache::Key;

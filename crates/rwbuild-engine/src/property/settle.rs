@@ -100,7 +100,7 @@ pub(crate) enum Answer<C: Claim> {
 }
 
 /// The key of what a search with this effort, by this version of rwbuild, left open.
-fn open_key(claim: Key, effort: Effort) -> Key {
+pub(crate) fn open_key(claim: Key, effort: Effort) -> Key {
     let versions = (
         rwbuild_analysis::VERSION,
         rwbuild_refute::VERSION,

@@ -47,7 +47,7 @@ impl<'l> ModuleScope<'l> {
     }
 
     pub(crate) fn strategy(&self) -> Strategy {
-        self.library.workspace.project.strategy()
+        self.library.workspace.strategy
     }
 
     pub(crate) fn body(&self) -> &'l Body {

@@ -47,9 +47,7 @@ pub(super) fn needed(
             }
             shared.push(methods);
             let Some(methods) = methods else { continue };
-            let bases = property
-                .prover()
-                .rests_on(methods, workspace.project.strategy());
+            let bases = property.prover().rests_on(methods, workspace.strategy);
             for &basis in bases.unwrap_or_default() {
                 resting[basis as usize].push(module);
             }

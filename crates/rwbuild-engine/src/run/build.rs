@@ -35,6 +35,7 @@ pub(crate) struct Build<'a> {
     pub(super) provers: Vec<&'a dyn Prover>,
     states: Vec<Mutex<ModuleState>>,
     cache_limit: u64,
+    compares_by_value: bool,
     observer: &'a dyn Observer,
 }
 
@@ -78,6 +79,7 @@ impl<'a> Build<'a> {
                 .collect(),
             states: states.into_iter().map(Mutex::new).collect(),
             cache_limit: options.cache_limit.unwrap_or(Cache::DEFAULT_LIMIT),
+            compares_by_value: options.compares_by_value,
             observer,
         }
     }
@@ -113,6 +115,10 @@ impl<'a> Build<'a> {
                 Schedule::new(graph, &loaded).run(|module, _| self.second_pass(module));
             });
         }
+        let mut proved_by_value = Vec::new();
+        if self.compares_by_value {
+            proved_by_value = super::comparison::proved_by_value(self);
+        }
         let warning = cache.finish(self.cache_limit, || {
             live_slots(self.workspace, &cache.reopen())
         });
@@ -120,12 +126,15 @@ impl<'a> Build<'a> {
             return None;
         }
         let mut report = verdicts::report(self);
+        for failure in proved_by_value {
+            failure.mark(&mut report, self.workspace);
+        }
         report.diagnostics.extend(warning);
         Some(report)
     }
 
     fn examine_needed_bases(&self) {
-        if self.workspace.project.strategy().allows_every_step() {
+        if self.workspace.strategy.allows_every_step() {
             return;
         }
         let mut modules = Vec::new();

@@ -2,6 +2,7 @@
 
 mod bases;
 mod build;
+mod comparison;
 mod options;
 mod plan;
 mod record;

@@ -19,6 +19,10 @@ pub struct Options {
     pub require: Vec<Property>,
     /// Whether the verdict `assumed` fails every gate.
     pub deny_assumptions: bool,
+    /// The effort of every module, whatever the manifest says.
+    pub effort: Option<Effort>,
+    /// Whether to find out which failures are proved by value, under another strategy.
+    pub compares_by_value: bool,
     /// For all proofs of one module.
     pub timeout: Option<Duration>,
     /// How far the cache is believed.
@@ -76,6 +80,7 @@ impl Settings {
             }
             settings.effort = table.effort.unwrap_or(settings.effort);
         }
+        settings.effort = options.effort.unwrap_or(settings.effort);
         for &property in &options.require {
             settings.gates[property as usize] = Gate::Require;
         }

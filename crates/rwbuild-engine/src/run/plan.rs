@@ -58,7 +58,7 @@ fn wanted(
         }
         for &basis in property.prover().may_rest_on() {
             if let Demand::Basis { is_needed, .. } = basis.prover().demand()
-                && !is_needed(workspace.project.strategy())
+                && !is_needed(workspace.strategy)
             {
                 continue;
             }
@@ -145,7 +145,7 @@ pub(super) fn plan(
     };
     let mut states: Vec<_> = plans.par_iter_mut().enumerate().map(recall).collect();
     let mut may_need_basis = FixedBitSet::new();
-    if !workspace.project.strategy().allows_every_step() {
+    if !workspace.strategy.allows_every_step() {
         let progress = |module: ModuleId, property| {
             states[module.index()].properties[property as usize].progress
         };

@@ -80,6 +80,8 @@ pub struct Check {
     pub assumptions: Vec<Assumption>,
     /// Whether it fails if it is assumed.
     pub deny_assumptions: bool,
+    /// Whether it has findings under the project's strategy, and is known to be proved by value.
+    pub holds_by_value: bool,
 }
 
 impl Check {

@@ -187,7 +187,7 @@ impl<'a> Conclusions<'a> {
                 let finding = Finding::new(vec![file.name.clone()], file.first_import(), kind);
                 state.of(property).notes().findings.push(finding);
             };
-            match prover.rests_on(methods, build.workspace.project.strategy()) {
+            match prover.rests_on(methods, build.workspace.strategy) {
                 Ok(bases) => {
                     for &basis in bases {
                         let conclusion = self.get(module, basis).expect("it is worked out earlier");
@@ -360,6 +360,7 @@ impl<'a> Conclusions<'a> {
             blocked_by: blockers.collect(),
             assumptions: self.assumptions(module, property, conclusion, reported),
             deny_assumptions: settings.deny_assumptions,
+            holds_by_value: false,
         })
     }
 

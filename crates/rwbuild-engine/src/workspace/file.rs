@@ -56,6 +56,19 @@ fn read_text(found: &Found, overlays: &Overlays) -> Result<String, Box<Diagnosti
 }
 
 impl File {
+    /// It is parsed again when that is needed.
+    pub(super) fn copy(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            path: self.path.clone(),
+            source: self.source.clone(),
+            links: self.links.clone(),
+            obstacles: self.obstacles.clone(),
+            parsed: Mutex::default(),
+            ..*self
+        }
+    }
+
     pub(super) fn read(
         project: &Project,
         found: Found,

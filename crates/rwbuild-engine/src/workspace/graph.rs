@@ -20,6 +20,7 @@ impl ModuleId {
 }
 
 /// Acyclic: the imports that lie on a cycle are left out.
+#[derive(Clone)]
 pub(crate) struct ModuleGraph {
     imports: Vec<Vec<ModuleId>>,
 }

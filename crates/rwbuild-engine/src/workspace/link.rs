@@ -14,6 +14,7 @@ const SUGGESTIONS: usize = 50;
 const CYCLE_SHOWN: usize = 12;
 
 /// An import.
+#[derive(Clone)]
 pub(crate) struct Link {
     /// The full name of the module, once [`connect`] has run.
     pub(crate) name: String,

@@ -15,12 +15,15 @@ use crate::project::{Diagnostic, Overlays, Project};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use rwbuild_syntax::{Code, normalize_name};
+use rwbuild_term::Strategy;
 use std::path::Path;
 use std::time::Instant;
 
 /// The modules of a project as they were when it was loaded.
 pub struct Workspace<'p> {
     pub(crate) project: &'p Project,
+    /// The project's, unless this is a copy [under](Workspace::under) another.
+    pub(crate) strategy: Strategy,
     /// In topological order.
     files: Vec<File>,
     by_name: Vec<ModuleId>,
@@ -68,6 +71,7 @@ impl<'p> Workspace<'p> {
         let ids = names.zip((0..).map(ModuleId::new)).collect();
         let mut workspace = Self {
             project,
+            strategy: project.strategy(),
             files,
             by_name,
             ids,
@@ -77,6 +81,21 @@ impl<'p> Workspace<'p> {
         };
         workspace.compute_keys();
         workspace.warn_of_idle_settings();
+        workspace
+    }
+
+    /// The same texts under another strategy.
+    pub(crate) fn under(&self, strategy: Strategy) -> Self {
+        let mut workspace = Self {
+            strategy,
+            files: self.files.iter().map(File::copy).collect(),
+            by_name: self.by_name.clone(),
+            ids: self.ids.clone(),
+            graph: self.graph.clone(),
+            diagnostics: Vec::new(),
+            ..*self
+        };
+        workspace.compute_keys();
         workspace
     }
 
@@ -90,7 +109,7 @@ impl<'p> Workspace<'p> {
                 .iter()
                 .map(|(name, index)| (name, &packages[*index].prefix))
                 .collect();
-            settings.push(Key::of("package", &(self.project.strategy(), prefixes)));
+            settings.push(Key::of("package", &(self.strategy, prefixes)));
         }
         for module in self.ids() {
             let mut imports: Vec<_> = self

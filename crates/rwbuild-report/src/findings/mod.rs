@@ -30,12 +30,7 @@ pub fn diagnostics(report: &Report) -> Vec<Diagnostic> {
 pub fn module_diagnostics(module: &ModuleReport) -> Vec<Diagnostic> {
     let mut all = text_diagnostics(module);
     for check in &module.checks {
-        all.extend(
-            check
-                .findings
-                .iter()
-                .map(|finding| finding_diagnostic(finding, check.gate)),
-        );
+        all.extend(finding_diagnostics(check));
         // One failure can block thousands of modules, and then its own message is enough.
         if !check.blocked_by.iter().any(|blocker| blocker.reported) {
             all.extend(blocked::describe(module, check));
@@ -59,14 +54,26 @@ pub(crate) fn check_diagnostics(
     module: &ModuleReport,
     check: &Check,
 ) -> impl Iterator<Item = Diagnostic> {
-    let findings = check
-        .findings
-        .iter()
-        .map(|finding| finding_diagnostic(finding, check.gate));
+    let findings = finding_diagnostics(check);
     let assumed = check.assumptions.iter();
     findings
         .chain(blocked::describe(module, check))
         .chain(assumed.map(move |assumption| assumptions::describe(module, check, assumption)))
+}
+
+/// The findings of one property. The first also tells if that is proved by value.
+fn finding_diagnostics(check: &Check) -> impl Iterator<Item = Diagnostic> {
+    check.findings.iter().enumerate().map(|(index, finding)| {
+        let diagnostic = finding_diagnostic(finding, check.gate);
+        if index > 0 || !check.holds_by_value {
+            return diagnostic;
+        }
+        diagnostic.help(
+            "this is proved by value, where a function is applied only to evaluated arguments;\n\
+             if the rules are run that way, set `strategy = \"by-value\"` under `[check]` in \
+             Rewrite.toml",
+        )
+    })
 }
 
 /// A prover's warning in words.

@@ -122,6 +122,7 @@ impl Check {
             } else {
                 Mode::Trust
             },
+            compares_by_value: true,
             cache_limit: self.cache_limit,
             export: self.certificates.clone(),
             ..self.check.options(stop)
