@@ -19,7 +19,7 @@ mod values;
 mod witness;
 
 pub use endless::{NoEndless, endless};
-pub use witness::{fork, gap, mismatch};
+pub use witness::{fork, gap, mismatch, plain_mismatch};
 
 /// Raised whenever a search gets stronger, so that cached `unknown` verdicts are searched again.
 pub const VERSION: u32 = 2;

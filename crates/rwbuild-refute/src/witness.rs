@@ -14,6 +14,8 @@ use rwbuild_term::{
 const CALL_WORK: usize = 20_000;
 /// The same for a law. Few modules have one that is neither proved nor refuted.
 const LAW_WORK: usize = 250_000;
+/// For a glance at a law, which every true law pays for too.
+const GLANCE_WORK: usize = 15_000;
 /// More targets than this would leave too little work for each.
 const TARGETS: usize = 256;
 
@@ -201,6 +203,24 @@ pub fn mismatch(
     effort: Effort,
     meter: &Meter,
 ) -> Option<MismatchCertificate> {
+    mismatch_within(law, signature, effort.scale(LAW_WORK), meter)
+}
+
+/// As [`mismatch`], with so little work that it may come before the search for a proof.
+pub fn plain_mismatch(
+    law: &ConditionalRule,
+    signature: &dyn Signature,
+    meter: &Meter,
+) -> Option<MismatchCertificate> {
+    mismatch_within(law, signature, GLANCE_WORK, meter)
+}
+
+fn mismatch_within(
+    law: &ConditionalRule,
+    signature: &dyn Signature,
+    work: usize,
+    meter: &Meter,
+) -> Option<MismatchCertificate> {
     let mut target = Target::of_rule(law);
     let bound = bound_by_patterns(law);
     target.vars.retain(|(var, _)| !bound.contains(var));
@@ -216,7 +236,6 @@ pub fn mismatch(
         sides_differ(sampler, law, instance.bindings(), meter) == Some(true)
     };
     let targets = [target];
-    let work = effort.scale(LAW_WORK);
     let found = search(law.symbols(), signature, &targets, &mut test, work, meter)?;
     let certificate = MismatchCertificate(found.bindings());
     let checked = check_mismatch(law, signature, &certificate, meter);

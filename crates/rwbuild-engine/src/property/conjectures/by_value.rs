@@ -108,8 +108,7 @@ impl Claim for ValueClaim<'_> {
 
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
         let meter = &SearchHost(stop).meter();
-        let refute = |effort| rwbuild_refute::mismatch(self.law, self.scope, effort, meter);
-        if let Some(found) = refute(Effort::Quick) {
+        if let Some(found) = rwbuild_refute::plain_mismatch(self.law, self.scope, meter) {
             return Searched::Found(Certificate::Mismatch(found));
         }
 
@@ -121,9 +120,7 @@ impl Claim for ValueClaim<'_> {
             Err(stuck) => stuck,
         };
 
-        if effort != Effort::Quick
-            && let Some(found) = refute(effort)
-        {
+        if let Some(found) = rwbuild_refute::mismatch(self.law, self.scope, effort, meter) {
             return Searched::Found(Certificate::Mismatch(found));
         }
         self.by_rewriting(effort, stop)
