@@ -204,8 +204,9 @@ pub(crate) fn estimate(pairs: &[Pair], setting: &Setting, meter: &Meter) -> Chec
             continue;
         }
         let general = generalise(&pair.rule, &callers.is_ignored, setting, is_exact);
-        let outlook = outlook(&general, setting);
-        if let Some(&list) = lists.get(&outlook) {
+        // Among few pairs, sharing a list costs more than it saves.
+        let outlook = (pairs.len() > FEW).then(|| outlook(&general, setting));
+        if let Some(&list) = outlook.as_ref().and_then(|outlook| lists.get(outlook)) {
             graph.add_node(list);
             continue;
         }
@@ -222,7 +223,9 @@ pub(crate) fn estimate(pairs: &[Pair], setting: &Setting, meter: &Meter) -> Chec
             }
         }
         let list = graph.add_list(successors);
-        lists.insert(outlook, list);
+        if let Some(outlook) = outlook {
+            lists.insert(outlook, list);
+        }
         graph.add_node(list);
     }
     meter.spend(0)?;

@@ -52,6 +52,11 @@ pub(crate) fn unravel(
     let mut waiting: FxHashMap<Question, Symbol> = FxHashMap::default();
     let mut counts: FxHashMap<Symbol, u32> = FxHashMap::default();
     for source in rules {
+        if let Some(rule) = source.unconditional() {
+            let source = source.clone();
+            unravelled.push(Unravelled { rule, source });
+            continue;
+        }
         let root = source.lhs.root().expect("a well-formed rule");
         let mut emit = |lhs, rhs| {
             unravelled.push(Unravelled {
