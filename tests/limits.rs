@@ -182,3 +182,18 @@ fn a_rule_with_thousands_of_conditions_meets_a_limit_that_is_named() {
         .run("check")
         .expect(1, &["limit of 20000000 symbols"]);
 }
+
+#[test]
+fn a_list_of_missing_rules_that_is_cut_short_says_so() {
+    let remark = "this list may not be complete";
+    let operation = "op f : K -> K\nrule f(k0) -> k0";
+    let project = Project::new(&[("m", &(keys(600) + operation))]);
+    project
+        .run("check --require completeness")
+        .expect(1, &[remark]);
+    project.module("m", &(keys(20) + operation));
+    let run = project
+        .run("check --require completeness")
+        .expect(1, &["and 7 more"]);
+    assert!(!run.stdout.contains(remark), "{run:?}");
+}
