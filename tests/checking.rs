@@ -11,8 +11,8 @@ fn a_new_project_checks_and_is_never_overwritten() {
     project.run("init").expect(0, &["Created"]);
     project
         .run("check")
-        .expect(0, &["Proved  nat.mul", "2 modules", "2 checked afresh"]);
-    let warm = project.run("check").expect(0, &["2 cached"]);
+        .expect(0, &["Proved  search", "6 modules", "6 checked afresh"]);
+    let warm = project.run("check").expect(0, &["6 cached"]);
     assert_eq!(warm.stdout.lines().count(), 1);
     assert_eq!(project.run("check -q").expect(0, &[]).stdout, "");
     assert_eq!(

@@ -15,6 +15,7 @@ mod lsp;
 mod manual;
 mod messages;
 mod names;
+mod notation;
 mod pictures;
 mod prove;
 mod random;

@@ -75,9 +75,10 @@ fn the_readme_shows_the_real_example_and_its_real_error() {
     let readme = read("README.md");
     let project = Project::empty();
     project.run("init").expect(0, &[]);
-    let example = std::fs::read_to_string(project.path("specs/nat/mul.rw")).unwrap();
+    let example = std::fs::read_to_string(project.path("specs/search.rw")).unwrap();
     assert!(readme.contains(&example));
-    project.module("nat.mul", &example.replace("+ m * n", "+ s(m) * n"));
+    project.module("search", &example.replace("mid + 1", "mid"));
+    project.check("").expect("search tests=passed");
     let error = project.run("check -q").expect(1, &["error[loop]"]).stdout;
     assert!(readme.contains(&error), "{error}");
 }
@@ -164,15 +165,15 @@ fn the_tutorial_can_be_followed_and_shows_what_is_printed() {
 }
 
 /// A block marked `rw` is the module that its first line names. One without a mark is a part of
-/// what `check` then prints, or of the module that `init` wrote.
+/// what `check` then prints.
 #[test]
 fn the_examples_of_the_concepts_behave_as_the_page_says() {
     let page = read("docs/concepts.md");
     let project = Project::empty();
-    project.run("init").expect(0, &[]);
-    let mut shown = std::fs::read_to_string(project.path("specs/nat/add.rw")).unwrap();
+    let mut shown = String::new();
     for Block { marks, text } in blocks(&page) {
         match marks[..] {
+            ["toml"] => project.write("Rewrite.toml", text),
             ["rw"] => {
                 let path = text
                     .lines()

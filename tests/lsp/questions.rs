@@ -170,7 +170,8 @@ fn completion_offers_what_fits_the_place_in_unfinished_text() {
         ("assume terminating is|", &["`is-zero`"]),
         ("hint dec|", &["decreases"]),
         ("hint decreases s(k) by k|", &["k"]),
-        ("import |", &["nat.minus", "nat.other"]),
+        ("import nat.|", &["nat.minus", "nat.other"]),
+        ("import std.li|", &["std.list"]),
         ("import absent nat.o|", &["nat.other"]),
         ("op f : N|", &["Nat"]),
         ("op f : Nat [par|", &["partial"]),
@@ -284,4 +285,26 @@ fn the_first_rule_of_a_rec_file_goes_under_its_heading() {
             .apply(main, &action["edit"]["changes"][main][0])
             .contains("RULES\nb -> ?\nEVAL")
     );
+}
+
+#[test]
+fn hover_shows_the_inferred_instance() {
+    let project = Project::new(&[]);
+    let mut editor = Editor::new(&project);
+    let main = &uri(&project, "specs/main.rw");
+    let text = "import std.sorting\nop f : Nat -> List(Nat)\nvar n : Nat
+rule f(n) -> if n < 1 then [] else sort(reverse([n, 2]))\n";
+    editor.write(main, text);
+    for (context, wanted) in [
+        (
+            "rev|erse",
+            "op reverse : List(A) -> List(A)\n// here, with A = Nat:\nop reverse : List(Nat) -> List(Nat)",
+        ),
+        ("else so|rt", "// here, with Elem = Nat, <= = std.nat::<=:"),
+        ("then |[]", "ctor nil : List(Nat)"),
+        ("Li|st", "sort List(A)"),
+    ] {
+        let hover = editor.hover(main, context);
+        assert!(hover.contains(wanted), "{context}: {hover}");
+    }
 }

@@ -9,6 +9,7 @@ mod commands;
 mod findings;
 mod formats;
 mod mistakes;
+mod notation;
 
 use crate::support::{Project, Run};
 

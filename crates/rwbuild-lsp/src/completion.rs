@@ -15,7 +15,7 @@ fn kind(meaning: Meaning) -> CompletionItemKind {
     match meaning {
         Meaning::Module(_) => CompletionItemKind::MODULE,
         Meaning::Sort(_) => CompletionItemKind::CLASS,
-        Meaning::Symbol(found) => match found.role {
+        Meaning::Symbol(found) | Meaning::Instance(found, _) => match found.role {
             Role::Constructor => CompletionItemKind::CONSTRUCTOR,
             Role::Operation => CompletionItemKind::FUNCTION,
         },

@@ -64,10 +64,12 @@ fn status(meaning: Meaning, resolution: &Resolution, report: Option<&Report>) ->
         Meaning::Variable(_) => return Vec::new(),
         Meaning::Module(_) if view.source_of(home).is_none() => return Vec::new(),
         Meaning::Module(_) => Vec::new(),
-        Meaning::Symbol(found) if found.role == Role::Operation => {
+        Meaning::Symbol(found) | Meaning::Instance(found, _) if found.role == Role::Operation => {
             vec![format!("declared in {home}")]
         }
-        Meaning::Symbol(_) | Meaning::Sort(_) => return vec![format!("declared in {home}")],
+        Meaning::Symbol(_) | Meaning::Instance(..) | Meaning::Sort(_) => {
+            return vec![format!("declared in {home}")];
+        }
     };
     let Some(report) = report else {
         let state = match resolution.membership {

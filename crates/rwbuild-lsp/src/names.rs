@@ -2,15 +2,18 @@
 
 use rwbuild_engine::{Location, View};
 use rwbuild_syntax::{
-    Caret, Declaration, Expected, Span, VariableDeclaration, spell, spell_module,
+    Caret, Declaration, Expected, Span, VariableDeclaration, spell, spell_module, spell_qualified,
+    spell_sort,
 };
-use rwbuild_term::{Sort, Term};
+use rwbuild_term::{Sort, Symbol, Term};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning<'a> {
     Module(&'a str),
     Sort(Sort),
     Symbol(&'a Declaration),
+    /// A generic symbol, with the instance that is inferred at one place.
+    Instance(&'a Declaration, Symbol),
     Variable(&'a VariableDeclaration),
 }
 
@@ -19,7 +22,7 @@ impl<'a> Meaning<'a> {
         match self {
             Self::Module(name) => name,
             Self::Sort(sort) => sort.name(),
-            Self::Symbol(declaration) => declaration.symbol.name(),
+            Self::Symbol(declaration) | Self::Instance(declaration, _) => declaration.symbol.name(),
             Self::Variable(variable) => &variable.name,
         }
     }
@@ -29,7 +32,9 @@ impl<'a> Meaning<'a> {
         match self {
             Self::Module(name) => name,
             Self::Sort(sort) => sort.module(),
-            Self::Symbol(declaration) => declaration.symbol.module(),
+            Self::Symbol(declaration) | Self::Instance(declaration, _) => {
+                declaration.symbol.module()
+            }
             Self::Variable(_) => &view.name,
         }
     }
@@ -38,7 +43,7 @@ impl<'a> Meaning<'a> {
         let span = match self {
             Self::Module(_) => Span::default(),
             Self::Sort(sort) => return view.place_of(sort),
-            Self::Symbol(declaration) => declaration.span,
+            Self::Symbol(declaration) | Self::Instance(declaration, _) => declaration.span,
             Self::Variable(variable) => variable.span,
         };
         Some(view.source_of(self.home(view))?.at(span))
@@ -48,24 +53,30 @@ impl<'a> Meaning<'a> {
     pub(crate) fn item(self) -> String {
         match self {
             Self::Module(name) => format!("import {}", spell_module(name)),
-            Self::Sort(sort) => format!("sort {}", spell(sort.name())),
+            Self::Sort(sort) if sort.is_parameter() => format!("param {}", spell(sort.name())),
+            Self::Sort(sort) => format!("sort {}", spell_sort(sort)),
             Self::Symbol(declaration) => symbol_item(declaration),
+            Self::Instance(declaration, instance) => instance_item(declaration, instance),
             Self::Variable(variable) => format!(
                 "var {} : {}",
                 spell(&variable.name),
-                spell(variable.sort.name())
+                spell_sort(variable.sort)
             ),
         }
     }
 }
 
 fn symbol_item(declaration: &Declaration) -> String {
-    let keyword = declaration.role.keyword();
     let symbol = declaration.symbol;
+    let keyword = if symbol.is_parameter() {
+        "param"
+    } else {
+        declaration.role.keyword()
+    };
     let arguments: String = symbol
         .argument_sorts()
         .iter()
-        .map(|sort| format!("{} ", spell(sort.name())))
+        .map(|sort| format!("{} ", spell_sort(*sort)))
         .collect();
     let arrow = if arguments.is_empty() { "" } else { "-> " };
     let attributes = declaration
@@ -75,8 +86,33 @@ fn symbol_item(declaration: &Declaration) -> String {
     format!(
         "{keyword} {} : {arguments}{arrow}{}{attributes}",
         spell(symbol.name()),
-        spell(symbol.result_sort().name())
+        spell_sort(symbol.result_sort())
     )
+}
+
+/// The declaration as it is written, and below it the instance.
+fn instance_item(declaration: &Declaration, instance: Symbol) -> String {
+    let [generic, here] = [instance.generic(), instance].map(|symbol| {
+        symbol_item(&Declaration {
+            symbol,
+            ..*declaration
+        })
+    });
+    let mut arguments = Vec::new();
+    if let Some(binding) = instance.binding() {
+        for &(parameter, sort) in &binding.sorts {
+            arguments.push(format!(
+                "{} = {}",
+                spell(parameter.name()),
+                spell_sort(sort)
+            ));
+        }
+        for (parameter, operation) in &binding.operations {
+            let operation = spell_qualified(operation.module(), operation.name());
+            arguments.push(format!("{} = {operation}", spell(parameter.name())));
+        }
+    }
+    format!("{generic}\n// here, with {}:\n{here}", arguments.join(", "))
 }
 
 pub(crate) fn caret(view: &View, offset: usize) -> Caret {
@@ -120,7 +156,12 @@ fn outside_terms(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
     if let Some(import) = view.imports.iter().find(|found| is_here(found.span)) {
         return Some((import.span, Meaning::Module(&import.module)));
     }
-    if let Some(found) = module.sorts.iter().find(|found| is_here(found.span)) {
+    if let Some(found) = module
+        .sorts
+        .iter()
+        .chain(&module.sort_parameters)
+        .find(|found| is_here(found.span))
+    {
         return Some((found.span, Meaning::Sort(found.sort)));
     }
     if let Some(&(sort, span)) = module.sort_uses.iter().find(|(_, span)| is_here(*span)) {
@@ -155,17 +196,20 @@ fn in_statement(view: &View, offset: usize) -> Option<(Span, Meaning<'_>)> {
         &module.conjectures,
         &module.lemmas,
     ];
-    let statement = statements
+    // A rule with `if` is one statement for each branch.
+    let mut around = statements
         .into_iter()
         .flatten()
-        .find(|statement| is_here(statement.span))?;
-    let (term, site) = statement
-        .occurrences()
-        .find(|(_, site)| is_here(site.name))?;
-    Some((
-        site.name,
-        meaning_of_root(view, term, &statement.variables)?,
-    ))
+        .filter(|statement| is_here(statement.span));
+    around.find_map(|statement| {
+        let (term, site) = statement
+            .occurrences()
+            .find(|(_, site)| is_here(site.name))?;
+        Some((
+            site.name,
+            meaning_of_root(view, term, &statement.variables)?,
+        ))
+    })
 }
 
 /// `variables` are the names of those of `term`.
@@ -175,9 +219,18 @@ fn meaning_of_root<'a>(view: &'a View, term: &Term, variables: &[String]) -> Opt
         let found = declared.find(|found| found.name == variables[var.index()]);
         return found.map(Meaning::Variable);
     }
-    let root = term.root()?;
-    let found = view.symbols.iter().find(|found| found.symbol == root);
-    found.map(Meaning::Symbol)
+    let mut root = term.root()?;
+    if let Some((numerals, _)) = root.numeral() {
+        root = numerals.successor;
+    }
+    let found = view
+        .symbols
+        .iter()
+        .find(|found| found.symbol.generic() == root.generic())?;
+    if root.binding().is_some() {
+        return Some(Meaning::Instance(found, root));
+    }
+    Some(Meaning::Symbol(found))
 }
 
 /// The name at `offset`, or else the one that ends there. In an item with mistakes it may have
@@ -198,13 +251,14 @@ pub(crate) fn lookup(view: &View, offset: usize) -> Option<(Location, Vec<Meanin
     including(offset).or_else(|| including(offset.checked_sub(1)?))
 }
 
-/// Where the name at `offset` is declared.
+/// Where the name at `offset` is declared, if that is in a file.
 pub(crate) fn definitions(view: &View, offset: usize) -> Vec<Location> {
     let Some((_, meanings)) = lookup(view, offset) else {
         return Vec::new();
     };
     meanings
         .into_iter()
+        .filter(|meaning| !view.is_built_in(meaning.home(view)))
         .filter_map(|meaning| meaning.place(view))
         .collect()
 }

@@ -3,7 +3,9 @@
 use crate::decode::check_name;
 use crate::diagnostic::Diagnostics;
 use crate::dialect::{FLAT, ResolverSettings};
+use crate::rival::Rival;
 use crate::{Advice, Code, Diagnostic, Dialect, Role, Span, WrittenProfile, limits};
+use rustc_hash::FxHashMap;
 use rwbuild_term::{Fixity, OrderedSet, Relation, Sort, Theory};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -44,6 +46,13 @@ pub(crate) enum Node {
         arity: u32,
         span: Span,
     },
+    /// A short form with the `arity` terms before it as its parts. `name` is what opens it.
+    Short {
+        form: Short,
+        name: Name,
+        arity: u32,
+        span: Span,
+    },
     /// A variable that needs no declaration; it has the sort of the place where it stands.
     Variable(Name),
     Infix {
@@ -53,6 +62,35 @@ pub(crate) enum Node {
     EndOfChain,
     /// The brackets around the term before it.
     Group(Span),
+}
+
+/// The short forms that the grammar tells from names. Numerals and `_` are names that nothing
+/// declares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Short {
+    Nil,
+    Cons,
+    If,
+    /// What a bare condition is compared with.
+    True,
+    /// Its name is a minus and digits.
+    Negative,
+    /// Its name is the literal, with quotes and escapes.
+    Text,
+}
+
+/// An import, with the arguments that it gives to the module's parameters.
+#[derive(Clone, Debug)]
+pub(crate) struct ImportItem {
+    pub(crate) import: Import,
+    pub(crate) arguments: Vec<ImportArgument>,
+}
+
+/// `parameter = value`, for a sort or an operation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ImportArgument {
+    pub(crate) parameter: Name,
+    pub(crate) value: Name,
 }
 
 /// A term, as a range of [`Ast::nodes`].
@@ -72,6 +110,8 @@ pub(crate) struct SymbolItem {
     pub(crate) theory: Theory,
     pub(crate) fixity: Option<Fixity>,
     pub(crate) partial: bool,
+    pub(crate) is_private: bool,
+    pub(crate) is_parameter: bool,
 }
 
 impl SymbolItem {
@@ -83,6 +123,8 @@ impl SymbolItem {
             theory: Theory::Free,
             fixity: None,
             partial: false,
+            is_private: false,
+            is_parameter: false,
         }
     }
 
@@ -103,6 +145,8 @@ pub(crate) struct VariableItem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Rule,
+    /// A rule that ends in `otherwise`.
+    Fallback,
     Test,
     Equation,
     Conjecture,
@@ -177,7 +221,12 @@ pub struct Ast {
     dialect: Option<Dialect>,
     pub(crate) names: OrderedSet<Box<str>>,
     pub(crate) imports: Vec<Import>,
+    /// The same, if the dialect has modules with parameters.
+    pub(crate) import_items: Vec<ImportItem>,
     pub(crate) sorts: Vec<Name>,
+    pub(crate) sort_parameters: Vec<Name>,
+    /// The sorts in brackets after the name of a sort, by the place of that name.
+    pub(crate) sort_arguments: FxHashMap<Span, Vec<Name>>,
     pub(crate) symbols: Vec<SymbolItem>,
     pub(crate) variables: Vec<VariableItem>,
     pub(crate) extended: Vec<Name>,
@@ -190,6 +239,12 @@ pub struct Ast {
     pub(crate) spoilt: Vec<NameId>,
     /// No item that failed to parse can have been an import or a declaration.
     pub(crate) declares_all: bool,
+    /// Whether it is read with the short forms and with `param`.
+    pub(crate) allows_short_forms: bool,
+    /// Whether the parser has met one of them.
+    pub(crate) uses_short_forms: bool,
+    /// Only the declarations can tell whether this tree is meant or that one.
+    pub(crate) rival: Option<Box<Rival>>,
 }
 
 impl Ast {
@@ -219,11 +274,9 @@ impl Ast {
 
     /// Which kinds of item the file has, as far as it parses.
     pub fn items(&self) -> Items {
-        let has = |purpose| {
-            self.statements
-                .iter()
-                .any(|statement| statement.purpose == purpose)
-        };
+        let rivals = self.rival.iter().flat_map(|rival| &rival.ast.statements);
+        let statements = self.statements.iter().chain(rivals);
+        let has = |purpose| statements.clone().any(|one| one.purpose == purpose);
         Items {
             has_tests: has(Purpose::Test),
             has_conjectures: has(Purpose::Conjecture) || has(Purpose::Lemma),
@@ -232,12 +285,14 @@ impl Ast {
         }
     }
 
-    /// Whether the file declares a sort or a symbol of this name.
+    /// Whether the file declares a sort or a symbol of this name for its importers.
     pub fn declares(&self, name: &str) -> bool {
-        let mut declared = self
-            .sorts
-            .iter()
-            .chain(self.symbols.iter().flat_map(|item| &item.names));
+        let mut declared = self.sorts.iter().chain(
+            self.symbols
+                .iter()
+                .filter(|item| !item.is_private && !item.is_parameter)
+                .flat_map(|item| &item.names),
+        );
         self.names
             .get_index_of(name)
             .is_some_and(|index| declared.any(|other| other.id.index() == index))
@@ -276,8 +331,15 @@ impl Ast {
     pub fn sort_span(&self, name: &str) -> Option<Span> {
         self.sorts
             .iter()
+            .chain(&self.sort_parameters)
             .find(|sort| self.text(sort.id) == name)
             .map(|sort| sort.span)
+    }
+
+    pub(crate) fn arguments_of(&self, sort: Name) -> &[Name] {
+        self.sort_arguments
+            .get(&sort.span)
+            .map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn text(&self, id: NameId) -> &str {
@@ -291,6 +353,8 @@ pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 pub(crate) struct Draft {
     pub(crate) ast: Ast,
     pub(crate) diagnostics: Diagnostics,
+    /// Whether a short form was read whose text could also be a term of declared names.
+    pub(crate) is_ambiguous: bool,
     rules: usize,
 }
 
@@ -300,7 +364,10 @@ impl Draft {
             dialect,
             names: OrderedSet::default(),
             imports: Vec::new(),
+            import_items: Vec::new(),
             sorts: Vec::new(),
+            sort_parameters: Vec::new(),
+            sort_arguments: FxHashMap::default(),
             symbols: Vec::new(),
             variables: Vec::new(),
             extended: Vec::new(),
@@ -311,12 +378,23 @@ impl Draft {
             assumptions: Vec::new(),
             spoilt: Vec::new(),
             declares_all: true,
+            allows_short_forms: dialect.is_some_and(|one| one.conventions().has_short_forms),
+            uses_short_forms: false,
+            rival: None,
         };
         Self {
             ast,
             diagnostics: Diagnostics::default(),
+            is_ambiguous: false,
             rules: 0,
         }
+    }
+
+    /// For `.rw` in which every word and sign is a name.
+    pub(crate) fn without_short_forms() -> Self {
+        let mut draft = Self::new(Some(Dialect::Rw));
+        draft.ast.allows_short_forms = false;
+        draft
     }
 
     pub(crate) fn report(&mut self, diagnostic: impl Into<Box<Diagnostic>>) {

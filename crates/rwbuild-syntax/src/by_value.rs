@@ -13,9 +13,14 @@ pub fn never_applicable_by_value(module: &Module, imports: &dyn Imports) -> Vec<
         own.map(|found| (found.symbol, Some(found.role))).collect();
     let imported_role = |symbol: Symbol| {
         let mut namesakes = imports.symbols(symbol.name()).into_iter();
-        Some(namesakes.find(|found| found.symbol == symbol)?.role)
+        Some(
+            namesakes
+                .find(|found| found.symbol.generic() == symbol)?
+                .role,
+        )
     };
     let mut is_operation = |symbol: Symbol| {
+        let symbol = symbol.generic();
         *roles.entry(symbol).or_insert_with(|| imported_role(symbol)) == Some(Role::Operation)
     };
 

@@ -65,7 +65,7 @@ pub enum Code {
     EvaluationLimit,
     /// The target of an export cannot keep something, such as sorts. A note.
     Export,
-    /// `extend` names a symbol of the module itself.
+    /// `extend` names a symbol of the module itself, or one that cannot be extended.
     Extend,
     /// A symbol is not infix, or the grouping of operators is unclear.
     Fixity,
@@ -78,6 +78,8 @@ pub enum Code {
     Format,
     /// A REC file has no sections. A warning in a project, and an error as a flat problem.
     Fragment,
+    /// A parameter is misused, or a use of generic code has no instance.
+    Generic,
     /// A hint is malformed or contradicts another. As a warning: it does not help the search.
     Hint,
     /// A REC file, read as a flat problem, imports one that is missing or that imports it back.
@@ -108,8 +110,12 @@ pub enum Code {
     NeverApplies,
     /// `order` left something out, or stopped early. A note.
     Order,
+    /// The cases that are left for an `otherwise` rule cannot be listed.
+    Otherwise,
     /// The pattern of a `->` condition has a symbol that rules may rewrite. A warning.
     Pattern,
+    /// A name belongs to a symbol that another module keeps to itself.
+    Private,
     /// An editor has opened a file that is in no project, or in one with a broken manifest.
     Project,
     /// The input of `rwbuild lsp` is not framed as the Language Server Protocol demands.
@@ -118,6 +124,8 @@ pub enum Code {
     Report,
     /// An argument selects no module, or several where the command takes one.
     Selection,
+    /// A numeral, a list, a string, `_` or `if` has no meaning where it stands.
+    ShortForm,
     /// A part of a foreign file is not read. A warning or a note.
     Skipped,
     /// A formula for `solve` has a symbol that is no constructor.

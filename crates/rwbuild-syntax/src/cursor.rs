@@ -1,16 +1,17 @@
-//! Tokens, and the grammar of terms that `.rw`, REC, WST and CiME have in common.
+//! Tokens, and a place among them.
 
-use crate::ast::{Draft, Name, Node, Nodes, Parsed};
+use crate::ast::{Draft, Name, Parsed};
 use crate::diagnostic::quoted;
-use crate::{Code, Diagnostic, Span, limits};
+use crate::{Code, Diagnostic, Span};
 use rwbuild_term::Relation;
-use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Name,
     /// A name between two delimiters of one byte each.
     Quoted,
+    /// A string, with its quotes.
+    Text,
     /// The module before a `::`, which is part of the token.
     Qualifier,
     Open,
@@ -65,14 +66,6 @@ pub(crate) enum Operator {
     Postfix,
     /// The start of something else.
     None,
-}
-
-/// A bracket that is open in the term being read.
-struct Bracket {
-    function: Option<Name>,
-    open: Span,
-    arguments: u32,
-    outer_chain: bool,
 }
 
 pub(crate) struct Cursor<'a> {
@@ -197,99 +190,5 @@ impl<'a> Cursor<'a> {
             names.push(self.name("a name")?);
         }
         Ok(names)
-    }
-
-    /// A term in which `operator` tells what a name after an operand is.
-    pub(crate) fn term(&mut self, operator: impl Fn(&Self) -> Operator) -> Parsed<Nodes> {
-        let first = self.draft.ast.nodes.len();
-        let mut brackets: SmallVec<[Bracket; 8]> = SmallVec::new();
-        let mut in_chain = false;
-        'operand: loop {
-            let mut start = self.here();
-            let function = if self.peek() == Some(Kind::Open) {
-                None
-            } else {
-                Some(self.name("a term")?)
-            };
-            // `a()` is the constant `a`.
-            let is_open = self.eat(Kind::Open);
-            let is_empty = is_open && function.is_some() && self.eat(Kind::Close);
-            if is_open && !is_empty {
-                if brackets.len() >= limits::TERM_DEPTH {
-                    return Err(limits::too_deep(brackets[0].open).into());
-                }
-                let outer_chain = std::mem::take(&mut in_chain);
-                brackets.push(Bracket {
-                    function,
-                    open: self.previous,
-                    arguments: 0,
-                    outer_chain,
-                });
-                continue;
-            }
-            if let Some(name) = function {
-                self.draft.ast.nodes.push(self.application(name, 0, start));
-            }
-            loop {
-                let next = if self.at_name() {
-                    operator(self)
-                } else {
-                    Operator::None
-                };
-                match next {
-                    Operator::Infix => {
-                        let name = self.name("an operator")?;
-                        self.draft.ast.nodes.push(Node::Infix {
-                            name,
-                            starts_chain: !in_chain,
-                        });
-                        in_chain = true;
-                        continue 'operand;
-                    }
-                    Operator::Postfix => {
-                        let name = self.name("an operator")?;
-                        self.draft.ast.nodes.push(self.application(name, 1, start));
-                        continue;
-                    }
-                    Operator::None => {}
-                }
-                if in_chain {
-                    self.draft.ast.nodes.push(Node::EndOfChain);
-                    in_chain = false;
-                }
-                let Some(mut bracket) = brackets.pop() else {
-                    return Ok(first..self.draft.ast.nodes.len());
-                };
-                bracket.arguments += 1;
-                if bracket.function.is_some() && self.eat(Kind::Comma) {
-                    brackets.push(bracket);
-                    continue 'operand;
-                }
-                if !self.eat(Kind::Close) {
-                    let error = self.unexpected(if bracket.function.is_some() {
-                        "`,` or `)`"
-                    } else {
-                        "`)`"
-                    });
-                    return Err(error
-                        .with_secondary(bracket.open, "this bracket is still open")
-                        .into());
-                }
-                in_chain = bracket.outer_chain;
-                start = bracket.function.map_or(bracket.open, |name| name.span);
-                self.draft.ast.nodes.push(match bracket.function {
-                    Some(name) => self.application(name, bracket.arguments, start),
-                    None => Node::Group(start.to(self.previous)),
-                });
-            }
-        }
-    }
-
-    fn application(&self, name: Name, arity: u32, start: Span) -> Node {
-        Node::Apply {
-            name,
-            arity,
-            span: start.to(self.previous),
-        }
     }
 }

@@ -52,6 +52,8 @@ pub struct Conventions {
     pub declares_variables_anywhere: bool,
     /// Whether each item starts with a keyword of `.rw`, which tells an editor what may follow.
     pub(crate) has_item_keywords: bool,
+    /// Whether it has numerals, list brackets, `if`, parameters and the like.
+    pub(crate) has_short_forms: bool,
     /// Whether an import names a file in the importer's folder, and not a module of the project.
     pub(crate) imports_from_own_folder: bool,
     pub(crate) parse: fn(&str, &mut Draft),
@@ -98,6 +100,7 @@ const RW: Conventions = Conventions {
     different: "!=",
     declares_variables_anywhere: true,
     has_item_keywords: true,
+    has_short_forms: true,
     imports_from_own_folder: false,
     parse: rw::parse,
     resolver: ResolverSettings {
@@ -126,6 +129,7 @@ const REC: Conventions = Conventions {
     different: "<>",
     declares_variables_anywhere: false,
     has_item_keywords: false,
+    has_short_forms: false,
     imports_from_own_folder: true,
     parse: rec::parse,
     resolver: ResolverSettings {

@@ -1,6 +1,6 @@
 //! `hint` items: parts of an order for the termination search to try first.
 
-use crate::module::{is_unsorted, sorts_of};
+use crate::module::is_unsorted;
 use crate::{Span, spell, spell_qualified};
 use rwbuild_term::{Sort, Symbol};
 use serde::{Deserialize, Serialize};
@@ -99,7 +99,7 @@ pub fn spell_in_hint(symbol: Symbol, namesakes: &[Symbol]) -> String {
     }
     let spelt = |sort: Sort| {
         let is_shared = others()
-            .flat_map(sorts_of)
+            .flat_map(Symbol::sorts)
             .any(|other| other != sort && other.name() == sort.name());
         qualified(sort.module(), sort.name(), is_shared)
     };

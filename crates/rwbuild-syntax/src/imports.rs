@@ -1,11 +1,11 @@
 //! What the resolver needs to know of other modules.
 
-use crate::{Declaration, Module};
+use crate::{Access, Declaration, Module};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{OrderedMap, Sort, Symbol};
+use serde::{Deserialize, Serialize};
 
-/// The declarations that a module's imports make visible, without its own. Each name is asked for
-/// at most once as a sort and once as a symbol.
+/// The declarations that a module's imports make visible, without its own.
 pub trait Imports {
     /// The visible sorts of this name, each once.
     fn sorts(&self, name: &str) -> Vec<Sort>;
@@ -36,6 +36,66 @@ pub trait Imports {
     /// prefix.
     fn qualifier(&self, written: &str) -> String {
         written.to_owned()
+    }
+
+    /// The parameters of the module that an import calls `written`, if it has any.
+    fn template(&self, _written: &str) -> Option<Template> {
+        None
+    }
+
+    /// The operation parameters that the rules of an imported symbol lead to, sorted.
+    fn needs(&self, _generic: Symbol) -> Vec<Symbol> {
+        Vec::new()
+    }
+
+    /// Whether an import in `module` has made the instance `symbol` visible.
+    fn has_instance(&self, _module: &str, _symbol: Symbol) -> bool {
+        false
+    }
+
+    /// A symbol of this name that an imported module keeps to itself. It is asked only after a
+    /// mistake.
+    fn private_symbol(&self, _name: &str) -> Option<Declaration> {
+        None
+    }
+
+    /// Whether `module` belongs to the standard library inside the binary.
+    fn is_built_in(&self, _module: &str) -> bool {
+        false
+    }
+
+    /// Such a module that declares `name`, and could be imported.
+    fn built_in_provider(&self, _name: &str) -> Option<String> {
+        None
+    }
+}
+
+/// What an import needs to give arguments to a module.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Template {
+    pub(crate) sorts: Vec<Sort>,
+    pub(crate) operations: Vec<Symbol>,
+    /// Those that need some of the `operations`.
+    pub(crate) declarations: Vec<Declaration>,
+}
+
+impl Template {
+    /// Nothing for a module without parameters.
+    pub fn of(module: &Module) -> Option<Self> {
+        let mut template = Self::default();
+        let sorts = module.sort_parameters.iter();
+        template.sorts.extend(sorts.map(|found| found.sort));
+        for &declaration in module.symbols.iter().chain(&module.instances) {
+            if declaration.symbol.is_parameter() {
+                template.operations.push(declaration.symbol);
+            } else if declaration.access == Access::ByInstance {
+                template.declarations.push(declaration);
+            }
+        }
+        if template.sorts.is_empty() && template.operations.is_empty() {
+            return None;
+        }
+        Some(template)
     }
 }
 
@@ -96,7 +156,8 @@ impl Library {
                 .or_default()
                 .push(declaration.sort);
         }
-        for &declaration in &module.symbols {
+        let declarations = module.symbols.iter();
+        for &declaration in declarations.filter(|found| found.access == Access::Public) {
             self.symbols
                 .entry(declaration.symbol.name())
                 .or_default()

@@ -24,12 +24,15 @@ mod dialect;
 mod hint;
 mod imports;
 pub mod limits;
+mod lower;
 mod module;
 mod query;
 mod read;
 mod resolve;
+mod rival;
 mod rw;
 mod suggest;
+mod terms;
 mod write;
 
 pub use ast::{Ast, Import, Items};
@@ -39,15 +42,16 @@ pub use decode::{decode, normalize_name};
 pub use diagnostic::{Diagnostic, Label, Replacement, Severity, Span};
 pub use dialect::{Conventions, Dialect};
 pub use hint::{Advice, Hint, StatusKind, spell_in_hint};
-pub use imports::{Imports, Library, Usage, WrittenProfile};
+pub use imports::{Imports, Library, Template, Usage, WrittenProfile};
+pub use lower::{NoComplement, Values, complement};
 pub use module::{
-    Assumption, Declaration, Law, LawKind, Measure, MeasureTerm, Module, Role, Site,
+    Access, Assumption, Declaration, Law, LawKind, Measure, MeasureTerm, Module, Role, Site,
     SortDeclaration, SourceRule, VariableDeclaration,
 };
 pub use query::{Context, Query};
 pub use read::{Format, Problem, read_problem, splice_fragments};
 pub use resolve::resolve;
-pub use rw::{Caret, Expected, spell, spell_module, spell_qualified};
+pub use rw::{Caret, Expected, spell, spell_module, spell_qualified, spell_sort};
 pub use suggest::closest;
 pub use write::{Inexpressible, ModuleText, System, Target, Written, export, split};
 
@@ -61,5 +65,10 @@ pub fn parse_module(text: &str, dialect: Dialect) -> (Ast, Vec<Diagnostic>) {
         }
         Ok(()) => (dialect.conventions().parse)(text, &mut draft),
     }
-    draft.finish()
+    if !draft.is_ambiguous {
+        return draft.finish();
+    }
+    let mut plain = ast::Draft::without_short_forms();
+    rw::parse(text, &mut plain);
+    rival::reconcile(plain.finish(), draft.finish())
 }

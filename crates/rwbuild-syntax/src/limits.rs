@@ -1,6 +1,7 @@
 //! Bounds on input. Below them, reading takes linear time and memory.
 
 use crate::{Code, Diagnostic, Span};
+use rwbuild_term::Sort;
 
 /// Bytes in a file.
 pub const FILE_SIZE: u64 = 64 << 20;
@@ -17,6 +18,14 @@ pub(crate) const SIGNATURE: usize = 10_000_000;
 pub(crate) const VARIABLES: usize = 100_000;
 /// Visible symbols that share a name and an arity.
 pub(crate) const OVERLOADS: usize = 1_000;
+/// Digits of a numeral.
+pub(crate) const DIGITS: usize = 10_000;
+/// Rules that one rule with `if` stands for.
+pub(crate) const BRANCHES: usize = 256;
+/// Rules that one rule with `otherwise` stands for.
+pub const CASES: usize = 2_000;
+/// Instances of generic symbols that the rules of one module lead to.
+pub const INSTANCES: usize = 100_000;
 /// Hints in a file; each link of a chain is one.
 pub(crate) const HINTS: usize = 500;
 /// Fragments that one REC file takes in.
@@ -47,6 +56,25 @@ pub(crate) fn too_deep(span: Span) -> Diagnostic {
         format!("this term is nested deeper than the limit of {TERM_DEPTH}"),
     )
     .with_help("name a part of it with a constant, or write large numbers in binary")
+}
+
+pub(crate) fn too_many_digits(span: Span) -> Diagnostic {
+    let message = format!("this numeral has more digits than the limit of {DIGITS}");
+    Diagnostic::error(Code::Limit, span, message).with_help("compute it from smaller ones")
+}
+
+pub(crate) fn too_many_branches(span: Span) -> Diagnostic {
+    let message = format!("this rule has more ways through its `if`s than the limit of {BRANCHES}");
+    Diagnostic::error(Code::Limit, span, message)
+        .with_help("move some of them into operations of their own")
+}
+
+/// For a sort of more than [`Sort::LARGEST`] names.
+pub fn sort_too_large(span: Span) -> Diagnostic {
+    let limit = Sort::LARGEST;
+    let message = format!("this leads to a sort with more parts than the limit of {limit}");
+    Diagnostic::error(Code::Limit, span, message)
+        .with_help("declare a sort of its own for a part of it")
 }
 
 pub(crate) fn too_many_rules(span: Span) -> Diagnostic {

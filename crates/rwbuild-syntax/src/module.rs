@@ -1,7 +1,10 @@
 //! A resolved module: its declarations and rules, each with its place in the source.
 
 use crate::{Hint, Span};
-use rwbuild_term::{Associativity, ConditionalRule, Fixity, Sort, Symbol, Term, Theory};
+use rwbuild_term::{
+    Associativity, Binding, ConditionalRule, Fixity, Needs, Notation, Numerals, Plain, ShortForm,
+    Sort, Symbol, Term, Theory, Var,
+};
 use serde::{Deserialize, Serialize};
 
 /// What a symbol is for.
@@ -23,18 +26,20 @@ impl Role {
     }
 }
 
-/// The sorts of the arguments, and then that of the result.
-pub(crate) fn sorts_of(symbol: Symbol) -> impl Iterator<Item = Sort> {
-    symbol
-        .argument_sorts()
-        .iter()
-        .copied()
-        .chain([symbol.result_sort()])
-}
-
 /// Whether an arity can stand in for the symbol's profile.
 pub(crate) fn is_unsorted(symbol: Symbol) -> bool {
-    sorts_of(symbol).all(|sort| sort == Sort::term())
+    symbol.sorts().all(|sort| sort == Sort::term())
+}
+
+/// Which other modules can name a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Access {
+    /// All that import its module, directly or not.
+    Public,
+    /// None.
+    Private,
+    /// It needs operation parameters of its module. Each import makes an instance of it visible.
+    ByInstance,
 }
 
 /// A symbol, and what its declaration says beyond its identity.
@@ -48,11 +53,33 @@ pub struct Declaration {
     pub fixity: Option<Fixity>,
     /// Exempt from completeness.
     pub partial: bool,
+    /// Who can name it.
+    pub access: Access,
+    /// Whether it belongs to the standard library inside the binary.
+    pub is_built_in: bool,
     /// The name, in the file of `symbol.module()`.
     pub span: Span,
 }
 
 impl Declaration {
+    /// The part that it has in a numeral, a list or a string.
+    pub fn short_form(&self) -> Option<ShortForm> {
+        let symbol = self.symbol;
+        if self.role != Role::Constructor {
+            return None;
+        }
+        match (symbol.name(), symbol.argument_sorts()) {
+            ("0", []) => Some(ShortForm::Zero),
+            ("s", _) => Numerals::of(symbol).map(|_| ShortForm::Successor),
+            ("nil", []) => Some(ShortForm::Nil),
+            ("cons", &[_, rest]) if rest == symbol.result_sort() => Some(ShortForm::Cons),
+            ("pos", _) if self.is_built_in => Some(ShortForm::Positive),
+            ("negsuc", _) if self.is_built_in => Some(ShortForm::Negative),
+            ("string", _) if self.is_built_in => Some(ShortForm::Text),
+            _ => None,
+        }
+    }
+
     /// The attributes as `.rw` writes them, such as `[ac, infixl 6]`, if there are any.
     pub fn attributes(&self) -> Option<String> {
         let mut all = Vec::new();
@@ -71,6 +98,9 @@ impl Declaration {
         }
         if self.partial {
             all.push("partial".to_owned());
+        }
+        if self.access == Access::Private && !self.symbol.is_parameter() {
+            all.push("private".to_owned());
         }
         if all.is_empty() {
             return None;
@@ -120,7 +150,8 @@ fn occurrences<'a>(
     })
 }
 
-/// A rule, or anything else with two sides, as it stands in a file.
+/// A rule, or anything else with two sides, as it stands in a file. A rule with `if` is one of
+/// these for each branch.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceRule {
     /// In canonical form.
@@ -129,12 +160,43 @@ pub struct SourceRule {
     pub variables: Vec<String>,
     /// From the left side to the last condition, without the keyword.
     pub span: Span,
+    /// Whether it ends in `otherwise`, and so stands for its [`complement`](crate::complement).
+    pub is_fallback: bool,
+    /// How many of its last conditions only choose a branch of the right side.
+    pub(crate) branch_conditions: usize,
     /// One for each subterm, arguments first, in the order of [`ConditionalRule::terms`]. Empty if
     /// the rule is written in another file than the one that `span` points into.
     pub(crate) sites: Vec<Site>,
 }
 
 impl SourceRule {
+    /// For a canonical rule that stands in no file.
+    pub fn unwritten(rule: ConditionalRule) -> Self {
+        let name = |var| Plain.variable(Var(var)).into();
+        Self {
+            variables: (0..rule.var_bound()).map(name).collect(),
+            rule,
+            span: Span::default(),
+            is_fallback: false,
+            branch_conditions: 0,
+            sites: Vec::new(),
+        }
+    }
+
+    /// The rule for an instance of its symbol.
+    pub fn instance(&self, binding: &Binding, needs: Needs) -> Self {
+        let mut known = rustc_hash::FxHashMap::default();
+        let mut replace = |old| {
+            *known
+                .entry(old)
+                .or_insert_with(|| binding.symbol(old, needs))
+        };
+        Self {
+            rule: self.rule.map(|term| term.map_symbols(&mut replace)),
+            ..self.clone()
+        }
+    }
+
     /// Where the left side is written.
     pub fn lhs_span(&self) -> Span {
         self.span_at(0, &[])
@@ -249,8 +311,14 @@ pub struct Law<'a> {
 pub struct Module {
     /// Its own sorts, in the order of the file, as are all these lists.
     pub sorts: Vec<SortDeclaration>,
-    /// Its own constructors and operations.
+    /// Importers do not see them.
+    pub sort_parameters: Vec<SortDeclaration>,
+    /// Its own constructors, operations and operation parameters.
     pub symbols: Vec<Declaration>,
+    /// What its imports of modules with operation parameters make visible.
+    pub instances: Vec<Declaration>,
+    /// Those of its symbols whose rules lead to operation parameters, each with these, sorted.
+    pub needs: Vec<(Symbol, Vec<Symbol>)>,
     /// Importers do not see them.
     pub variables: Vec<VariableDeclaration>,
     /// The imported symbols that get rules here, in the order of their first rules.
@@ -278,6 +346,8 @@ pub struct Module {
     /// No mistake has cost an import, a sort or a symbol, so importers can be resolved without
     /// false alarms.
     pub declares_all: bool,
+    /// Whether it has a short form, a parameter, or a name that is generic or built in.
+    pub uses_short_forms: bool,
 }
 
 impl Module {

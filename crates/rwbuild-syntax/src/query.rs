@@ -4,7 +4,7 @@ use crate::ast::{Draft, Name, Nodes, Parsed, Purpose, Statement, VariableItem};
 use crate::cursor::{Cursor, Kind, Operator};
 use crate::diagnostic::quoted;
 use crate::resolve::resolve_with;
-use crate::{Code, Diagnostic, Dialect, Imports, Module, Span, VariableDeclaration, rw};
+use crate::{Code, Diagnostic, Dialect, Imports, Module, Span, VariableDeclaration, rival, rw};
 use rwbuild_term::{Formula, Relation, Sort, Symbol, Term, Var};
 
 /// How deeply a formula may nest.
@@ -26,6 +26,8 @@ pub struct Query<T> {
     pub body: T,
     /// The name and the sort of each variable, by number.
     pub variables: Vec<(String, Sort)>,
+    /// Whether it is written with a short form, so that the answer may be too.
+    pub uses_short_forms: bool,
 }
 
 /// A formula whose atoms are numbers of statements.
@@ -47,10 +49,10 @@ impl Context<'_> {
         let (module, ()) = self.read(text, |cursor| {
             let start = cursor.here();
             let term = cursor.term(|_| Operator::Infix)?;
-            equation(cursor, start, term.clone(), term);
+            statement(cursor, Purpose::Test, start, term.clone(), term);
             Ok(())
         })?;
-        let source = &module.equations[0];
+        let source = &module.tests[0];
         let variables = source
             .variables
             .iter()
@@ -58,6 +60,7 @@ impl Context<'_> {
         Ok(Query {
             body: source.rule.lhs.clone(),
             variables: variables.collect(),
+            uses_short_forms: module.uses_short_forms,
         })
     }
 
@@ -68,7 +71,7 @@ impl Context<'_> {
         objection: impl Fn(Symbol, Span) -> Option<Diagnostic>,
     ) -> Result<Query<Formula>, Vec<Diagnostic>> {
         let (module, shape) = self.read(text, |cursor| {
-            if eat(cursor, "var") {
+            if cursor.eat_word("var") {
                 self.binders(cursor)?;
             }
             self.joined(cursor, 0, 0)
@@ -92,29 +95,45 @@ impl Context<'_> {
         Ok(Query {
             body: numbering.formula(&shape),
             variables: numbering.variables,
+            uses_short_forms: module.uses_short_forms,
         })
     }
 
     fn read<T>(
         &self,
         text: &str,
-        parse: impl FnOnce(&mut Cursor) -> Parsed<T>,
+        parse: impl Fn(&mut Cursor) -> Parsed<T>,
     ) -> Result<(Module, T), Vec<Diagnostic>> {
-        let mut draft = Draft::new(Some(Dialect::Rw));
+        let plain = self.read_into(Draft::without_short_forms(), text, &parse);
+        let short = self.read_into(Draft::new(Some(Dialect::Rw)), text, &parse);
+        // A text that does not parse has one mistake, however far it is from making sense.
+        let reading = match plain.0 {
+            Some(_) => rival::better(plain, || short),
+            None => short,
+        };
+        match reading {
+            (Some(read), mistakes) if mistakes.is_empty() => Ok(read),
+            (_, mistakes) => Err(mistakes),
+        }
+    }
+
+    fn read_into<T>(
+        &self,
+        mut draft: Draft,
+        text: &str,
+        parse: impl Fn(&mut Cursor) -> Parsed<T>,
+    ) -> (Option<(Module, T)>, Vec<Diagnostic>) {
         let tokens = rw::tokens(text, &mut draft);
         let mut cursor = Cursor::new(text, &tokens, &mut draft);
-        let parsed = parse(&mut cursor).map_err(|mistake| vec![*mistake])?;
-        if !cursor.rest.is_empty() {
-            return Err(vec![cursor.unexpected("the end")]);
-        }
+        let parsed = match parse(&mut cursor) {
+            Ok(parsed) if cursor.rest.is_empty() => parsed,
+            Ok(_) => return (None, vec![cursor.unexpected("the end")]),
+            Err(mistake) => return (None, vec![*mistake]),
+        };
         let (ast, mut mistakes) = draft.finish();
         let (module, more) = resolve_with(&ast, "", self.declarations, self.variables);
         mistakes.extend(more);
-        if mistakes.is_empty() {
-            Ok((module, parsed))
-        } else {
-            Err(mistakes)
-        }
+        (Some((module, parsed)), mistakes)
     }
 
     fn sort_of(&self, name: &str, own: &Module) -> Option<Sort> {
@@ -138,21 +157,19 @@ impl Context<'_> {
             }
             all.extend(&names);
             if cursor.eat(Kind::Colon) {
-                let sort = cursor.name("a sort")?;
-                let items = &mut cursor.draft.ast.variables;
+                let sort = rw::sort(cursor, "a sort")?;
+                let ast = &mut cursor.draft.ast;
                 // Several quantifiers may bind one name, if they agree on its sort.
-                let agrees = |item: &&VariableItem| {
-                    item.sort
-                        .is_some_and(|old| (old.id, old.module) == (sort.id, sort.module))
-                };
+                let agrees =
+                    |item: &&VariableItem| item.sort.is_some_and(|old| are_alike(ast, old, sort));
                 names.retain(|name| {
-                    items
+                    ast.variables
                         .iter()
                         .filter(agrees)
                         .flat_map(|item| &item.names)
                         .all(|old| old.id != name.id)
                 });
-                items.push(VariableItem {
+                ast.variables.push(VariableItem {
                     names,
                     sort: Some(sort),
                 });
@@ -161,7 +178,7 @@ impl Context<'_> {
                     self.require_sort(&cursor.draft.ast, name)?;
                 }
             }
-            if eat(cursor, ".") {
+            if cursor.eat_word(".") {
                 return Ok(all);
             }
             cursor.expect(Kind::Comma, "`,` or `.`")?;
@@ -194,7 +211,7 @@ impl Context<'_> {
             return self.operand(cursor, depth);
         };
         let mut parts = vec![self.joined(cursor, level + 1, depth)?];
-        while eat(cursor, connective) {
+        while cursor.eat_word(connective) {
             parts.push(self.joined(cursor, level + 1, depth)?);
         }
         Ok(if parts.len() == 1 {
@@ -212,7 +229,7 @@ impl Context<'_> {
                 .into());
         }
         let is_universal = cursor.peek_text() == "forall";
-        if eat(cursor, "forall") || eat(cursor, "exists") {
+        if cursor.eat_word("forall") || cursor.eat_word("exists") {
             let names = self.binders(cursor)?;
             return Ok(Shape::Quantified {
                 is_universal,
@@ -220,7 +237,7 @@ impl Context<'_> {
                 body: self.joined(cursor, 0, depth + 1)?.into(),
             });
         }
-        if eat(cursor, "not") {
+        if cursor.eat_word("not") {
             return Ok(Shape::Not(self.operand(cursor, depth + 1)?.into()));
         }
         if opens_formula(cursor) {
@@ -243,7 +260,7 @@ impl Context<'_> {
             cursor.expect(Kind::Sign(Relation::Different), "`=` or `!=`")?;
         }
         let right = cursor.term(operator)?;
-        let atom = Shape::Atom(equation(cursor, start, left, right));
+        let atom = Shape::Atom(statement(cursor, Purpose::Equation, start, left, right));
         Ok(if is_equation {
             atom
         } else {
@@ -252,8 +269,15 @@ impl Context<'_> {
     }
 }
 
-fn eat(cursor: &mut Cursor, word: &str) -> bool {
-    cursor.peek_text() == word && cursor.eat(Kind::Name)
+/// Whether two sorts are written in the same way.
+fn are_alike(ast: &crate::Ast, one: Name, other: Name) -> bool {
+    let ones = ast.arguments_of(one);
+    let others = ast.arguments_of(other);
+    (one.id, one.module, ones.len()) == (other.id, other.module, others.len())
+        && ones
+            .iter()
+            .zip(others)
+            .all(|(&one, &other)| are_alike(ast, one, other))
 }
 
 /// Whether a bracket is next that holds a sign, and so is no part of a term.
@@ -267,11 +291,11 @@ fn opens_formula(cursor: &Cursor) -> bool {
 }
 
 /// Returns the number of the new statement.
-fn equation(cursor: &mut Cursor, start: Span, lhs: Nodes, rhs: Nodes) -> usize {
+fn statement(cursor: &mut Cursor, purpose: Purpose, start: Span, lhs: Nodes, rhs: Nodes) -> usize {
     let statements = &mut cursor.draft.ast.statements;
     let span = start.to(cursor.previous);
     statements.push(Statement {
-        purpose: Purpose::Equation,
+        purpose,
         lhs,
         rhs,
         conditions: Vec::new(),

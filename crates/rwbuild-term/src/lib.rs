@@ -5,13 +5,16 @@
 //! interface.
 
 pub mod ac;
+mod binding;
 mod encoding;
 mod formula;
 mod index;
 mod intern;
 mod notation;
+mod numeral;
 mod rule;
 mod sharing;
+mod short_form;
 mod sort;
 mod stop;
 mod strategy;
@@ -24,14 +27,18 @@ mod tuples;
 mod unify;
 mod work;
 
+pub use binding::{Binding, Needs};
 pub use formula::Formula;
 pub use index::TermIndex;
 pub use notation::{Associativity, Fixity, Notation, Plain, Shown};
+pub use num_bigint::BigUint;
+pub use numeral::Numerals;
 pub use rule::{Condition, ConditionalRule, Relation, Rule, Strategy};
+pub use short_form::ShortForm;
 pub use sort::{Sort, SortContext};
 pub use stop::Stop;
 pub use substitution::{Renaming, Substitution};
-pub use symbol::{Symbol, Theory, Variant};
+pub use symbol::{Origin, Symbol, Theory, Variant};
 pub use term::{Position, Term, Var, View};
 pub use trs::Trs;
 pub use tuples::{tuples, tuples_by_sum};

@@ -1,6 +1,7 @@
 //! Writing terms and rules for people to read.
 
-use crate::{ConditionalRule, Relation, Rule, Symbol, Term, Var, View, deep};
+use crate::short_form::Abbreviator;
+use crate::{ConditionalRule, Relation, Rule, ShortForm, Symbol, Term, Var, View, deep};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
@@ -35,6 +36,16 @@ pub trait Notation {
     /// The name of `symbol`, without the suffixes of its variants.
     fn name(&self, symbol: Symbol) -> Cow<'_, str> {
         symbol.name().into()
+    }
+
+    /// The part that `symbol` has in a short form, if those are to be written.
+    fn short_form(&self, _symbol: Symbol) -> Option<ShortForm> {
+        None
+    }
+
+    /// Whether a symbol or a variable has this name, so that no short form can use it.
+    fn is_declared(&self, _name: &str) -> bool {
+        false
     }
 
     /// The name of `var`.
@@ -98,6 +109,9 @@ impl Display for Shown<'_, Symbol> {
 impl Shown<'_, Term> {
     fn fixity(&self, term: &Term) -> Option<Fixity> {
         let symbol = term.root().filter(|symbol| symbol.arity() == 2)?;
+        if self.1.short_form(symbol.generic()).is_some() {
+            return None;
+        }
         self.1.fixity(symbol.unmarked().unwrap_or(symbol))
     }
 
@@ -111,7 +125,7 @@ impl Shown<'_, Term> {
         let bare = self.fixity(operand).is_none_or(|inner| {
             inner.precedence > outer.precedence || (inner == outer && outer.associativity == side)
         });
-        if bare {
+        if bare && operand.root().and_then(Symbol::outcomes).is_none() {
             operand.show(self.1).fmt(out)
         } else {
             write!(out, "({})", operand.show(self.1))
@@ -121,7 +135,16 @@ impl Shown<'_, Term> {
 
 impl Display for Shown<'_, Term> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        deep(|| match (self.0.view(), self.fixity(self.0)) {
+        deep(|| match Abbreviator(self.1).write(self.0, out) {
+            Some(written) => written,
+            None => self.in_full(out),
+        })
+    }
+}
+
+impl Shown<'_, Term> {
+    fn in_full(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match (self.0.view(), self.fixity(self.0)) {
             (View::Var(var), _) => out.write_str(&self.1.variable(var)),
             (View::App(symbol, []), _) => symbol.show(self.1).fmt(out),
             (View::App(symbol, [left, right]), Some(fixity)) => {
@@ -137,7 +160,7 @@ impl Display for Shown<'_, Term> {
                 }
                 out.write_str(")")
             }
-        })
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Function symbols: the declared ones, and the variants of them that proofs introduce.
 
-use crate::Sort;
 use crate::intern::{Entry, Interner, interned};
+use crate::{Binding, Sort, deep};
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 
@@ -33,6 +33,25 @@ pub enum Variant {
     Labelled(Vec<u32>),
     /// With some arguments filtered away.
     Filtered,
+    /// No proof's doing. It can only come first, and [`Symbol::variants`] leaves it out.
+    Origin(Origin),
+}
+
+/// What a symbol is that no `ctor` or `op` item declares as it stands.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Origin {
+    /// An operation that an importer supplies. It stands for any function.
+    Parameter,
+    /// A generic symbol, with sorts and operations in place of some of its parameters.
+    Instance(Symbol, Binding),
+    /// A constant whose name is a number, with the successor of its sort.
+    Numeral(Symbol),
+    /// Doubles a number, so that a short rule gives the value of a numeral. With the successor.
+    Doubling(Symbol),
+    /// `if`, with the constructors `true` and `false`. No rule that a prover sees has it.
+    Choice(Symbol, Symbol),
+    /// One of the two constructors that give a sort parameter endlessly many values.
+    Atom,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -75,6 +94,76 @@ impl Symbol {
             theory,
             variants: Vec::new(),
         }))
+    }
+
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+        let mut data = self.0.value.clone();
+        data.variants = vec![Variant::Origin(origin)];
+        Self(SYMBOLS.intern(data))
+    }
+
+    /// An operation that `module` declares with `param`.
+    pub fn parameter(module: &str, name: &str, arguments: &[Sort], result: Sort) -> Self {
+        Self::new(module, name, arguments, result, Theory::Free).with_origin(Origin::Parameter)
+    }
+
+    /// `if`, for a condition whose values are `yes` and `no`, and for branches of `sort`.
+    pub fn choice(yes: Self, no: Self, sort: Sort) -> Self {
+        let arguments = [yes.result_sort(), sort, sort];
+        Self::new("", "if", &arguments, sort, Theory::Free).with_origin(Origin::Choice(yes, no))
+    }
+
+    /// The constructors of a sort parameter. Rules can only compare its values, so what holds of
+    /// these holds of the values of any sort.
+    pub fn atoms(sort: Sort) -> [Self; 2] {
+        let atom = |name, arguments| {
+            Self::new(sort.module(), name, arguments, sort, Theory::Free).with_origin(Origin::Atom)
+        };
+        let previous = [sort];
+        [atom("first", &[]), atom("next", &previous)]
+    }
+
+    /// Nothing for a symbol that is declared as it stands, and for every variant.
+    pub fn origin(self) -> Option<&'static Origin> {
+        match &self.0.value.variants[..] {
+            [Variant::Origin(origin)] => Some(origin),
+            _ => None,
+        }
+    }
+
+    /// Whether it is declared with `param`. It has no rules, and yet its calls have values.
+    pub fn is_parameter(self) -> bool {
+        self.origin() == Some(&Origin::Parameter)
+    }
+
+    /// The constructors `true` and `false`, if this is an `if`.
+    pub fn outcomes(self) -> Option<[Self; 2]> {
+        match self.origin()? {
+            &Origin::Choice(yes, no) => Some([yes, no]),
+            _ => None,
+        }
+    }
+
+    /// The symbol that this is an instance of, or else itself.
+    pub fn generic(self) -> Self {
+        match self.origin() {
+            Some(&Origin::Instance(generic, _)) => generic,
+            _ => self,
+        }
+    }
+
+    /// What stands in place of the parameters, if this is an instance.
+    pub fn binding(self) -> Option<&'static Binding> {
+        match self.origin()? {
+            Origin::Instance(_, binding) => Some(binding),
+            _ => None,
+        }
+    }
+
+    /// The sorts of the arguments, and then that of the result.
+    pub fn sorts(self) -> impl Iterator<Item = Sort> {
+        let arguments = self.argument_sorts().iter().copied();
+        arguments.chain([self.result_sort()])
     }
 
     /// A free symbol of a flat, unsorted system.
@@ -122,7 +211,10 @@ impl Symbol {
 
     /// The derivations that lead here from a declared symbol, oldest first.
     pub fn variants(self) -> &'static [Variant] {
-        &self.0.value.variants
+        match &self.0.value.variants[..] {
+            [Variant::Origin(_), rest @ ..] => rest,
+            all => all,
+        }
     }
 
     /// A variant of this symbol. It has no theory, and its sorts mean nothing unless its arity is
@@ -187,6 +279,7 @@ impl fmt::Display for Variant {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Marked => out.write_str("♯"),
+            Self::Origin(_) => Ok(()),
             Self::Filtered => out.write_str("°"),
             Self::Condition(index) => write!(out, "?{}", index + 1),
             Self::Uncurried(count) => write!(out, "@{count}"),
@@ -206,7 +299,7 @@ impl fmt::Display for Symbol {
 
 impl<'de> Deserialize<'de> for Symbol {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let data = SymbolData::deserialize(deserializer)?;
+        let data = deep(|| SymbolData::deserialize(deserializer))?;
         if data.theory != Theory::Free && data.arguments.len() != 2 {
             return Err(de::Error::custom("only a binary symbol can have a theory"));
         }

@@ -1,16 +1,20 @@
 //! Terms without theories in one vector, with a copying collector.
 //!
 //! A node is its head followed by the addresses of its arguments. The node of a constant is at the
-//! address that equals its head, and never moves.
+//! address that equals its head, and never moves. With `NUMBERS`, a closed chain of successors is one
+//! node: the marked head of the successor, a count of words, and the number, lowest word first.
 
 use super::Halt;
-use super::code::{Head, Program};
+use super::code::{Computation, Head, Peano, Program, Root};
+use super::numbers::Answer;
 use super::store::Store;
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_term::{Term, deep};
+use rwbuild_term::{BigUint, Numerals, Term, deep};
 
 /// Marks a node that has been copied; the other bits are its new address.
 const MOVED: u32 = 1 << 31;
+/// Marks the head of a number.
+const NUMBER: u32 = 1 << 30;
 /// Words that may be allocated between two collections, however little is live. Few enough to stay
 /// in the cache.
 const NURSERY: usize = 1 << 17;
@@ -18,7 +22,10 @@ const NURSERY: usize = 1 << 17;
 /// make it exponential.
 const FORGETFUL: usize = 1 << 14;
 
-pub(super) struct Arena<'a> {
+/// After this much work on large numbers, the limits are checked however few steps it took.
+const CROWDED: u64 = 1 << 20;
+
+pub(super) struct Arena<'a, const NUMBERS: bool> {
     program: &'a Program,
     arities: Vec<usize>,
     words: Vec<u32>,
@@ -29,7 +36,7 @@ pub(super) struct Arena<'a> {
     compared: u64,
 }
 
-impl<'a> Arena<'a> {
+impl<'a, const NUMBERS: bool> Arena<'a, NUMBERS> {
     pub(super) fn new(program: &'a Program, space: usize) -> Self {
         let arities: Vec<_> = program.roots.iter().map(|root| root.arity()).collect();
         let words = (0..arities.len() as Head).collect();
@@ -51,6 +58,64 @@ impl<'a> Arena<'a> {
         &self.words[node as usize + 1..][..self.arities[self.head(&node) as usize]]
     }
 
+    /// The words of a number above zero.
+    #[inline(always)]
+    fn digits(&self, node: u32) -> Option<&[u32]> {
+        let address = node as usize;
+        if !NUMBERS || self.words[address] & NUMBER == 0 {
+            return None;
+        }
+        Some(&self.words[address + 2..][..self.words[address + 1] as usize])
+    }
+
+    /// The same for any number.
+    #[inline(always)]
+    fn digits_in(&self, peano: Peano, node: u32) -> Option<&[u32]> {
+        if node == peano.zero {
+            Some(&[])
+        } else {
+            self.digits(node)
+        }
+    }
+
+    #[inline(always)]
+    fn small_number(&mut self, peano: Peano, number: u32) -> u32 {
+        if number == 0 {
+            return peano.zero;
+        }
+        let node = self.words.len() as u32;
+        self.words
+            .extend_from_slice(&[peano.successor | NUMBER, 1, number]);
+        node
+    }
+
+    fn large_number(&mut self, peano: Peano, number: &BigUint) -> u32 {
+        let digits = number.iter_u32_digits();
+        if digits.len() == 0 {
+            return peano.zero;
+        }
+        self.compared += digits.len() as u64;
+        let node = self.words.len() as u32;
+        self.words
+            .extend([peano.successor | NUMBER, digits.len() as u32]);
+        self.words.extend(digits);
+        node
+    }
+
+    /// The number after `node`, if that is one and `head` its successor.
+    #[inline(always)]
+    fn next_number(&mut self, head: Head, node: u32) -> Option<u32> {
+        let peano = Peano {
+            zero: self.program.zeros[head as usize]?,
+            successor: head,
+        };
+        Some(match *self.digits_in(peano, node)? {
+            [] => self.small_number(peano, 1),
+            [small] if small < u32::MAX => self.small_number(peano, small + 1),
+            ref digits => self.large_number(peano, &(BigUint::from_slice(digits) + 1u8)),
+        })
+    }
+
     #[inline]
     fn evacuate(&mut self, node: u32) -> u32 {
         let address = node as usize;
@@ -62,9 +127,15 @@ impl<'a> Arena<'a> {
             return head & !MOVED;
         }
         let new = self.spare.len() as u32;
-        // Most nodes are too short to be worth a call of `memcpy`.
-        for offset in 0..=self.arities[head as usize] {
-            self.spare.push(self.words[address + offset]);
+        if NUMBERS && head & NUMBER != 0 {
+            let length = 2 + self.words[address + 1] as usize;
+            self.spare
+                .extend_from_slice(&self.words[address..][..length]);
+        } else {
+            // Most nodes are too short to be worth a call of `memcpy`.
+            for offset in 0..=self.arities[head as usize] {
+                self.spare.push(self.words[address + offset]);
+            }
         }
         self.words[address] = new | MOVED;
         new
@@ -79,6 +150,10 @@ impl<'a> Arena<'a> {
             *root = self.evacuate(*root);
         }
         while let Some(&head) = self.spare.get(next) {
+            if NUMBERS && head & NUMBER != 0 {
+                next += 2 + self.spare[next + 1] as usize;
+                continue;
+            }
             let end = next + 1 + self.arities[head as usize];
             for word in next + 1..end {
                 self.spare[word] = self.evacuate(self.spare[word]);
@@ -94,6 +169,10 @@ impl<'a> Arena<'a> {
         }
         let root = self.program.roots[self.head(&node) as usize];
         let term = deep(|| {
+            if let (Some(digits), Root::Symbol(successor)) = (self.digits(node), root) {
+                let numerals = Numerals::of(successor).expect("it has numbers");
+                return numerals.constant(&BigUint::from_slice(digits));
+            }
             root.over(
                 self.arguments(node)
                     .iter()
@@ -114,6 +193,14 @@ impl<'a> Arena<'a> {
             if head != self.head(&right) {
                 return false;
             }
+            if let Some(digits) = self.digits(left).or(self.digits(right)) {
+                let work = digits.len() as u64;
+                if self.digits(left) != self.digits(right) {
+                    return false;
+                }
+                self.compared += work;
+                continue;
+            }
             let arity = self.arities[head as usize];
             count += 1;
             self.compared += 1;
@@ -131,7 +218,7 @@ impl<'a> Arena<'a> {
     }
 }
 
-impl Store for Arena<'_> {
+impl<const NUMBERS: bool> Store for Arena<'_, NUMBERS> {
     type Node = u32;
 
     fn blank() -> u32 {
@@ -140,7 +227,8 @@ impl Store for Arena<'_> {
 
     #[inline(always)]
     fn head(&self, node: &u32) -> Head {
-        self.words[*node as usize]
+        let word = self.words[*node as usize];
+        if NUMBERS { word & !NUMBER } else { word }
     }
 
     #[inline(always)]
@@ -149,12 +237,76 @@ impl Store for Arena<'_> {
     }
 
     #[inline(always)]
+    fn only_argument(&mut self, node: &u32) -> u32 {
+        let Some(digits) = self.digits(*node) else {
+            return self.argument(node, 0);
+        };
+        let successor = self.head(node);
+        let zero = self.program.zeros[successor as usize].expect("it has numbers");
+        let peano = Peano { zero, successor };
+        match *digits {
+            [small] => self.small_number(peano, small - 1),
+            _ => self.large_number(peano, &(BigUint::from_slice(digits) - 1u8)),
+        }
+    }
+
+    #[inline(always)]
     fn constant(&self, head: Head) -> u32 {
         head
     }
 
+    fn number(&mut self, peano: Peano, number: &BigUint) -> Result<u32, Halt> {
+        Ok(self.large_number(peano, number))
+    }
+
+    fn words_of_number(&self, node: &u32) -> Option<usize> {
+        self.digits(*node).map(<[u32]>::len)
+    }
+
+    #[inline]
+    fn compute(
+        &mut self,
+        native: &Computation,
+        [left, right]: [&u32; 2],
+    ) -> Result<Option<u32>, Halt> {
+        let peano = native.peano;
+        let (Some(left), Some(right)) =
+            (self.digits_in(peano, *left), self.digits_in(peano, *right))
+        else {
+            return Ok(None);
+        };
+        let outcome = |holds: bool| native.outcomes[usize::from(!holds)];
+        let word = |digits: &[u32]| digits.first().copied().unwrap_or(0);
+        if left.len().max(right.len()) <= 1 {
+            match native.function.of_words(word(left), word(right)) {
+                Some(Answer::Number(number)) => return Ok(Some(self.small_number(peano, number))),
+                Some(Answer::Truth(holds)) => return Ok(Some(outcome(holds))),
+                None => {}
+            }
+        }
+        let (answer, work) = native
+            .function
+            .of(BigUint::from_slice(left), BigUint::from_slice(right))?;
+        self.compared += work;
+        Ok(Some(match answer {
+            Answer::Number(number) => self.large_number(peano, &number),
+            Answer::Truth(holds) => outcome(holds),
+        }))
+    }
+
+    #[inline(always)]
+    fn is_crowded(&self) -> bool {
+        NUMBERS && self.compared > CROWDED
+    }
+
     #[inline(always)]
     fn build<const N: usize>(&mut self, head: Head, args: [u32; N]) -> u32 {
+        if NUMBERS
+            && N == 1
+            && let Some(number) = self.next_number(head, args[0])
+        {
+            return number;
+        }
         let node = self.words.len() as u32;
         self.words.push(head);
         self.words.extend_from_slice(&args);

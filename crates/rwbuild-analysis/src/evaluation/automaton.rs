@@ -103,7 +103,19 @@ impl<'p> Compiler<'p> {
         self.finish()
     }
 
-    pub(super) fn function(mut self, symbol: Symbol, rules: &[ConditionalRule]) -> Address {
+    pub(super) fn function(
+        mut self,
+        symbol: Symbol,
+        rules: &[ConditionalRule],
+        native: Option<u32>,
+    ) -> Address {
+        if let Some(native) = native {
+            let otherwise = self.label();
+            self.reserve(3);
+            self.emit(Instruction::Compute { native, otherwise });
+            self.emit(Instruction::Return { slot: 2 });
+            self.place(otherwise);
+        }
         let mut rows = Vec::new();
         for rule in rules {
             let row = |is_extension| Row {
@@ -155,12 +167,32 @@ impl<'p> Compiler<'p> {
                     deep(|| self.switch(slot, rows.by_ref().take(length).collect(), top, next))
                 }
                 None => {
-                    Body::new(self, top, next).rule(&rows.next().expect("there is a first row"))
+                    let count = self.sharing_rows(rows.as_slice());
+                    let group: Vec<Row> = rows.by_ref().take(count).collect();
+                    match &group[..] {
+                        [row] => Body::new(self, top, next).rule(row),
+                        _ => Body::new(self, top, next).alternatives(&group),
+                    }
                 }
             }
             self.place(next);
         }
         self.emit(Instruction::Jump { target: otherwise });
+    }
+
+    /// How many of `rows` differ from the first only in their conditions and right sides.
+    fn sharing_rows(&self, rows: &[Row]) -> usize {
+        let may_share = |row: &&Row| {
+            self.program.shares_conditions
+                && row.rule.lhs == rows[0].rule.lhs
+                && !ac::has_theory(&row.rule.lhs)
+                && !row
+                    .rule
+                    .conditions
+                    .iter()
+                    .any(|one| ac::has_theory(&one.right))
+        };
+        rows.iter().take_while(may_share).count().max(1)
     }
 
     fn switch(&mut self, slot: Slot, rows: Vec<Row>, top: Slot, otherwise: Address) {
@@ -233,6 +265,7 @@ impl<'p> Compiler<'p> {
                 | Instruction::Match2 { otherwise, .. }
                 | Instruction::Switch { otherwise, .. }
                 | Instruction::Compare { otherwise, .. }
+                | Instruction::Compute { otherwise, .. }
                 | Instruction::Next { otherwise, .. } => Some(otherwise),
                 Instruction::Jump { target } => Some(target),
                 _ => None,

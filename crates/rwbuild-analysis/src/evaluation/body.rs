@@ -5,7 +5,8 @@ use super::automaton::{Compiler, Row};
 use super::code::{Address, Head, Instruction, Operands, Pattern, Root, Site, Slot};
 use rustc_hash::FxHashMap;
 use rwbuild_term::{
-    Condition, OrderedMap, OrderedSet, Relation, Symbol, Term, Theory, Var, ac, deep,
+    Condition, ConditionalRule, OrderedMap, OrderedSet, Relation, Symbol, Term, Theory, Var, ac,
+    deep,
 };
 
 pub(super) struct Body<'c, 'p> {
@@ -64,28 +65,74 @@ impl<'c, 'p> Body<'c, 'p> {
         // Conditions only add bindings, so theirs and the step can share one site.
         let site = self.compiler.program.sites.len() as u32;
         for condition in &rule.conditions {
-            self.condition(condition, site);
+            let operands = self.operands_of(condition, site);
+            self.test(condition, operands);
         }
         if self.choices > 0 {
             self.compiler.emit(Instruction::Commit {
                 count: self.choices,
             });
         }
-        let bindings = self
-            .bindings
-            .iter()
-            .map(|(&var, &slot)| (var, slot))
-            .collect();
-        self.compiler.program.sites.push(Site {
+        self.apply(rule, sides);
+    }
+
+    /// Adds a site with the bindings so far, and returns its number.
+    fn site(&mut self, rule: &ConditionalRule, sides: [Term; 2]) -> u32 {
+        let bindings = self.bindings.iter().map(|(&var, &slot)| (var, slot));
+        let sites = &mut self.compiler.program.sites;
+        sites.push(Site {
             written: rule.clone(),
-            sides: sides.clone(),
-            bindings,
+            sides,
+            bindings: bindings.collect(),
         });
+        sites.len() as u32 - 1
+    }
+
+    fn apply(&mut self, rule: &ConditionalRule, sides: [Term; 2]) {
+        let site = self.site(rule, sides.clone());
         self.compiler.emit(Instruction::Step {
             site,
             top: self.top,
         });
         self.result(&sides[1]);
+    }
+
+    /// Tries `rows` in turn. They have one left side, and no patterns with theories.
+    pub(super) fn alternatives(mut self, rows: &[Row]) {
+        for &(slot, term) in &rows[0].places {
+            self.found(term, slot);
+        }
+        let rules: Vec<&ConditionalRule> = rows.iter().map(|row| row.rule).collect();
+        self.branch(&rules, 0);
+    }
+
+    /// The first `done` conditions of the `rules` are the same, and hold. What the next ones
+    /// evaluate stays at hand for the later rules, as each of those is tried only after that.
+    fn branch(&mut self, rules: &[&ConditionalRule], done: usize) {
+        let otherwise = self.otherwise;
+        for group in
+            rules.chunk_by(|one, next| one.conditions.get(done) == next.conditions.get(done))
+        {
+            let rule = group[0];
+            let sides = [rule.lhs.clone(), rule.rhs.clone()];
+            let Some(condition) = rule.conditions.get(done) else {
+                return self.apply(rule, sides);
+            };
+            let site = self.site(rule, sides);
+            let operands = self.operands_of(condition, site);
+            let top = self.top;
+            let known = self.known.clone();
+            let bindings = self.bindings.len();
+            let next = self.compiler.label();
+            self.otherwise = next;
+            self.test(condition, operands);
+            deep(|| self.branch(group, done + 1));
+            self.compiler.place(next);
+            self.top = top;
+            self.known = known;
+            self.bindings.truncate(bindings);
+        }
+        self.compiler.emit(Instruction::Jump { target: otherwise });
     }
 
     /// Records that `slot` holds what a part of a pattern matches.
@@ -113,7 +160,8 @@ impl<'c, 'p> Body<'c, 'p> {
         });
     }
 
-    fn condition(&mut self, condition: &Condition, site: u32) {
+    /// Evaluates the left side, and the right one unless that can be matched as it stands.
+    fn operands_of(&mut self, condition: &Condition, site: u32) -> (Slot, Option<Slot>) {
         let Condition {
             left,
             relation,
@@ -131,8 +179,13 @@ impl<'c, 'p> Body<'c, 'p> {
         let left = self.value(left);
         let other = (!is_pattern).then(|| self.value(right));
         self.compiler.emit(Instruction::Leave);
+        (left, other)
+    }
+
+    fn test(&mut self, condition: &Condition, (left, other): (Slot, Option<Slot>)) {
+        let right = &condition.right;
         match other {
-            Some(right) => self.compare(left, right, *relation != Relation::Different),
+            Some(right) => self.compare(left, right, condition.relation != Relation::Different),
             None if ac::has_theory(right) => self.choose(right, left),
             None => self.pattern(right, left),
         }
@@ -183,13 +236,16 @@ impl<'c, 'p> Body<'c, 'p> {
     }
 
     fn is_call(&self, term: &Term) -> bool {
-        !term.is_var() && self.compiler.program.is_defined[self.head(term) as usize]
+        let program = &self.compiler.program;
+        let head = program.roots.get_index_of(&Root::of(term));
+        head.is_some_and(|head| program.is_defined[head])
     }
 
     /// Whether terms under `symbol` are equal exactly if their arguments are.
     fn is_inert(&self, symbol: Symbol) -> bool {
         let program = &self.compiler.program;
         symbol.theory() == Theory::Free
+            && !symbol.is_numeral()
             && !program.is_defined[program.head(Root::Symbol(symbol)) as usize]
     }
 
@@ -230,6 +286,13 @@ impl<'c, 'p> Body<'c, 'p> {
     fn value(&mut self, term: &Term) -> Slot {
         if let Some(&slot) = self.known.get(term) {
             return slot;
+        }
+        if let Some(number) = self.compiler.program.number(term) {
+            let index = self.compiler.program.numbers.len() as u32;
+            self.compiler.program.numbers.push(number);
+            let to = self.allocate(1);
+            self.compiler.emit(Instruction::Number { index, to });
+            return to;
         }
         let slot = match term
             .as_var()

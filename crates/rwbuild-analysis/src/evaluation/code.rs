@@ -1,7 +1,10 @@
 //! The machine's instructions, and the program that grows as terms call for more symbols.
 
 use super::automaton::Compiler;
-use rwbuild_term::{ConditionalRule, OrderedSet, Symbol, Term, Theory, Var, View};
+use super::numbers::{Arithmetic, Numbers};
+use rwbuild_term::{
+    BigUint, ConditionalRule, Numerals, OrderedSet, Origin, Symbol, Term, Theory, Var, View,
+};
 
 /// A register of the current call. The arguments come first, and the result is left in the first.
 ///
@@ -120,6 +123,16 @@ pub(super) enum Instruction {
         right: Slot,
         to: Slot,
     },
+    /// Makes one of [`Program::numbers`].
+    Number {
+        index: u32,
+        to: Slot,
+    },
+    /// If the two arguments are numbers, puts the result of one of [`Program::natives`] after them.
+    Compute {
+        native: u32,
+        otherwise: Address,
+    },
     Call {
         head: Head,
         args: Operands,
@@ -199,10 +212,31 @@ pub(super) struct Pattern {
     pub(super) new: Vec<Var>,
 }
 
+/// The heads of `0` and `s`, in a sort where neither has rules.
+#[derive(Clone, Copy)]
+pub(super) struct Peano {
+    pub(super) zero: Head,
+    pub(super) successor: Head,
+}
+
+/// An operation that is computed directly.
+pub(super) struct Computation {
+    pub(super) symbol: Symbol,
+    pub(super) function: Arithmetic,
+    pub(super) peano: Peano,
+    /// `true` and `false`
+    pub(super) outcomes: [Head; 2],
+}
+
+/// The symbols that have been entered, and whose rules are not compiled yet.
+type Pending = Vec<(Symbol, Vec<ConditionalRule>)>;
+
 /// What a program is compiled from.
+#[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
     pub(super) rules_of: &'a dyn Fn(Symbol) -> Vec<ConditionalRule>,
     pub(super) needs_rule: &'a dyn Fn(Symbol) -> bool,
+    pub(super) numbers: Option<&'a dyn Numbers>,
 }
 
 #[derive(Default)]
@@ -221,6 +255,12 @@ pub(super) struct Program {
     /// No code touches a slot from here on.
     pub(super) frame: usize,
     pub(super) has_theories: bool,
+    /// By head: for a successor whose chains are kept as numbers, the head of its zero.
+    pub(super) zeros: Vec<Option<Head>>,
+    pub(super) has_numbers: bool,
+    pub(super) numbers: Vec<(Peano, BigUint)>,
+    pub(super) natives: Vec<Computation>,
+    pub(super) shares_conditions: bool,
 }
 
 impl Program {
@@ -228,7 +268,7 @@ impl Program {
     pub(super) fn with_goal<R>(
         &mut self,
         goal: &Term,
-        source: &Source,
+        source: Source,
         run: impl FnOnce(&Self, Address) -> R,
     ) -> R {
         let mut pending = Vec::new();
@@ -239,41 +279,97 @@ impl Program {
             for mentioned in rules.iter().flat_map(ConditionalRule::symbols) {
                 self.enter(Root::Symbol(mentioned), source, &mut pending);
             }
+            let native = self.add_native(symbol, source, &mut pending);
             let head = self.head(Root::Symbol(symbol));
-            self.entries[head as usize] = Compiler::new(self).function(symbol, &rules);
+            self.entries[head as usize] = Compiler::new(self).function(symbol, &rules, native);
         }
         let operands = self.operands.len();
+        let numbers = self.numbers.len();
         let frame = self.frame;
         let entry = Compiler::new(self).goal(goal);
         let result = run(self, entry);
         self.code.truncate(entry as usize);
         self.operands.truncate(operands);
+        self.numbers.truncate(numbers);
         self.frame = frame;
         result
     }
 
-    fn enter(
-        &mut self,
-        root: Root,
-        source: &Source,
-        pending: &mut Vec<(Symbol, Vec<ConditionalRule>)>,
-    ) {
-        if !self.roots.insert(root) {
-            return;
-        }
-        let before = pending.len();
-        let mut needs_rule = false;
-        if let Root::Symbol(symbol) = root {
-            self.has_theories |= symbol.theory() != Theory::Free;
-            needs_rule = (source.needs_rule)(symbol);
-            let rules = (source.rules_of)(symbol);
-            if needs_rule || !rules.is_empty() {
-                pending.push((symbol, rules));
+    fn enter(&mut self, root: Root, source: Source, pending: &mut Pending) -> Head {
+        if let Root::Symbol(symbol) = root
+            && let Some(&Origin::Numeral(successor)) = symbol.origin()
+        {
+            let head = self.enter(Root::Symbol(successor), source, pending);
+            if self.zeros[head as usize].is_some() {
+                return head;
             }
         }
-        self.is_defined.push(pending.len() > before);
-        self.needs_rule.push(needs_rule);
+        let (head, is_new) = self.roots.insert_full(root);
+        if !is_new {
+            return head as Head;
+        }
+        self.is_defined.push(false);
         self.entries.push(0);
+        self.needs_rule.push(false);
+        self.zeros.push(None);
+        let Root::Symbol(symbol) = root else {
+            return head as Head;
+        };
+        self.has_theories |= symbol.theory() != Theory::Free;
+        let rules = (source.rules_of)(symbol);
+        self.needs_rule[head] = (source.needs_rule)(symbol);
+        if self.needs_rule[head] || !rules.is_empty() {
+            self.is_defined[head] = true;
+            pending.push((symbol, rules));
+        } else if let Some(numerals) = source.numbers.and_then(|known| known.numerals(symbol)) {
+            let zero = self.enter(Root::Symbol(numerals.zero), source, pending);
+            if !self.is_defined[zero as usize] {
+                self.zeros[head] = Some(zero);
+                self.has_numbers = true;
+            }
+        }
+        head as Head
+    }
+
+    /// Returns its index among the natives, if `symbol` is one.
+    fn add_native(&mut self, symbol: Symbol, source: Source, pending: &mut Pending) -> Option<u32> {
+        let native = source.numbers?.native(symbol)?;
+        let mut enter = |symbol| self.enter(Root::Symbol(symbol), source, pending);
+        enter(native.numerals.successor);
+        let outcomes = native.outcomes.map(enter);
+        self.natives.push(Computation {
+            symbol,
+            function: native.function,
+            peano: self.peano(native.numerals.successor)?,
+            outcomes,
+        });
+        Some(self.natives.len() as u32 - 1)
+    }
+
+    /// Nothing unless the chains of `successor` are kept as numbers.
+    pub(super) fn peano(&self, successor: Symbol) -> Option<Peano> {
+        let head = self.roots.get_index_of(&Root::Symbol(successor))?;
+        Some(Peano {
+            zero: self.zeros[head]?,
+            successor: head as Head,
+        })
+    }
+
+    /// The same as symbols.
+    pub(super) fn numerals(&self, successor: Symbol) -> Option<Numerals> {
+        self.peano(successor)?;
+        Numerals::of(successor)
+    }
+
+    /// The number that `term` is, if it is kept as one.
+    pub(super) fn number(&self, term: &Term) -> Option<(Peano, BigUint)> {
+        let root = term.root().filter(|_| self.has_numbers)?;
+        if let Some((numerals, number)) = root.numeral() {
+            return Some((self.peano(numerals.successor)?, number));
+        }
+        // A closed term has no variable at the end of a long chain.
+        let peano = self.peano(root).filter(|_| term.is_ground())?;
+        Some((peano, Numerals::of(root)?.value(term)?))
     }
 
     pub(super) fn head(&self, root: Root) -> Head {

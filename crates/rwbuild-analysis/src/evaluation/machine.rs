@@ -6,7 +6,7 @@ use super::code::{Address, Instruction, Operands, Program, Site, Slot};
 use super::loops::{FIRST_PROBE, LoopStep, Probe};
 use super::store::Store;
 use super::{Halt, Halted, Limits, Normalized, Rewrite, Watcher};
-use rwbuild_term::{Meter, Substitution, Term, Var, deep};
+use rwbuild_term::{Meter, Rule, Substitution, Symbol, Term, Var, deep};
 
 /// What is about to be done for a rule.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,7 +73,11 @@ impl<'a, S: Store> Machine<'a, S> {
         self.last_site = Some(site);
         let surcharge = self.store.tidy(stack, live)?;
         // The first round is never charged, so that a small limit is exact.
-        self.surcharge += if self.granted < 4096 { 0 } else { surcharge };
+        self.surcharge += if self.granted < 4096 && !self.program.has_numbers {
+            0
+        } else {
+            surcharge
+        };
         let left = self
             .limits
             .steps
@@ -174,10 +178,28 @@ impl<'a, S: Store> Machine<'a, S> {
 
     fn read(&self, node: &S::Node, meter: &Meter) -> Option<Term> {
         meter.spend(1).ok()?;
+        if let Some(words) = self.store.words_of_number(node) {
+            meter.spend_on(words * words).ok()?;
+            return Some(self.store.term(node));
+        }
         let root = self.program.roots[self.store.head(node) as usize];
         let read = |index| self.read(&self.store.argument(node, index), meter);
         let args: Option<Vec<Term>> = deep(|| (0..root.arity()).map(read).collect());
         Some(root.over(args?))
+    }
+
+    /// Shows a computation as the step of a rule that has no place. `frame` has its arguments and its
+    /// result.
+    #[cold]
+    fn observe_computation(&mut self, symbol: Symbol, frame: &[S::Node]) {
+        let [left, right, contractum] = [0, 1, 2].map(|slot| self.store.term(&frame[slot]));
+        let redex = Term::app(symbol, [left, right]);
+        self.watcher.step(Rewrite {
+            rule: &Rule::new(redex.clone(), contractum.clone()).into(),
+            redex,
+            contractum,
+            nesting: self.nesting,
+        });
     }
 
     #[cold]
@@ -257,7 +279,8 @@ impl<'a, S: Store> Machine<'a, S> {
         }
         macro_rules! count {
             ($site:expr, $top:expr, $stage:expr) => {{
-                if steps_left == 0 {
+                if steps_left == 0 || self.store.is_crowded() {
+                    self.granted -= steps_left;
                     let live = base + $top as usize;
                     steps_left = self.pause($site, &mut stack, live, returns.len())?;
                     is_observed = self.is_observed();
@@ -291,7 +314,7 @@ impl<'a, S: Store> Machine<'a, S> {
                 } => {
                     let node = &slot!(slot);
                     if self.store.head(node) == head {
-                        slot!(to) = self.store.argument(node, 0)
+                        slot!(to) = self.store.only_argument(node)
                     } else {
                         next = otherwise
                     }
@@ -370,6 +393,21 @@ impl<'a, S: Store> Machine<'a, S> {
                     slot!(to) = self
                         .store
                         .build_from(head, slots(args).iter().map(|&arg| slot!(arg).clone()));
+                }
+                Instruction::Number { index, to } => {
+                    let (peano, number) = &program.numbers[index as usize];
+                    slot!(to) = self.store.number(*peano, number)?;
+                }
+                Instruction::Compute { native, otherwise } => {
+                    let native = &program.natives[native as usize];
+                    let Some(result) = self.store.compute(native, [&slot!(0), &slot!(1)])? else {
+                        next = otherwise;
+                        continue;
+                    };
+                    slot!(2) = result;
+                    if is_observed && self.watcher.wants_steps() {
+                        self.observe_computation(native.symbol, &stack[base..]);
+                    }
                 }
                 Instruction::Call1 { head, arg, to } => {
                     slot!(to) = slot!(arg).clone();

@@ -12,13 +12,15 @@ mod choice;
 mod code;
 mod loops;
 mod machine;
+mod numbers;
 mod store;
 
 use arena::Arena;
 use code::{Program, Source};
 pub use loops::LoopStep;
 use machine::Machine;
-use rwbuild_term::{ConditionalRule, Meter, Symbol, Term};
+pub use numbers::{Arithmetic, NUMBER_BITS, Native, Numbers};
+use rwbuild_term::{ConditionalRule, Meter, Symbol, Term, deep};
 use store::Canonical;
 
 /// What one evaluation may use.
@@ -37,6 +39,8 @@ pub enum Halt {
     Steps,
     /// The limit on space was reached.
     Space,
+    /// A number has more than [`NUMBER_BITS`] binary digits.
+    Number,
     /// Matching a sum modulo AC took too long.
     Matching,
     /// The meter allowed no more, or the watcher asked for it.
@@ -117,9 +121,18 @@ impl<'a> Evaluator<'a> {
             source: Source {
                 rules_of,
                 needs_rule,
+                numbers: None,
             },
             program: Program::default(),
         }
+    }
+
+    /// For a module with short forms. Numbers are kept in binary, and come back as constants.
+    /// Neighbouring rules that test the same term, as the branches of an `if` do, evaluate it once.
+    pub fn with_short_forms(mut self, numbers: &'a dyn Numbers) -> Self {
+        self.source.numbers = Some(numbers);
+        self.program.shares_conditions = true;
+        self
     }
 
     /// A variable of `term` behaves as a constant without rules.
@@ -130,14 +143,41 @@ impl<'a> Evaluator<'a> {
         meter: &Meter,
         watcher: &mut dyn Watcher,
     ) -> Result<Normalized, Halted> {
-        let normalized = self
+        if term.symbols().all(|symbol| symbol.outcomes().is_none()) {
+            return self.run(term, limits, meter, watcher);
+        }
+        let mut spent = 0;
+        let mut run = |term: &Term| {
+            let steps = limits.steps.saturating_sub(spent);
+            let normalized = self.run(term, Limits { steps, ..limits }, meter, watcher)?;
+            spent += normalized.steps;
+            Ok(normalized.term)
+        };
+        let term = match without_choices(term, &mut run)? {
+            Ok(chosen) => run(&chosen)?,
+            Err(undecided) => undecided,
+        };
+        Ok(Normalized { term, steps: spent })
+    }
+
+    fn run(
+        &mut self,
+        term: &Term,
+        limits: Limits,
+        meter: &Meter,
+        watcher: &mut dyn Watcher,
+    ) -> Result<Normalized, Halted> {
+        let mut normalized = self
             .program
-            .with_goal(term, &self.source, |program, entry| {
-                if program.has_theories || watcher.wants_steps() {
+            .with_goal(term, self.source, |program, entry| {
+                if program.has_numbers && !program.has_theories {
+                    let store = Arena::<true>::new(program, limits.space);
+                    Machine::new(program, store, limits, meter, watcher).evaluate(term, entry)
+                } else if program.has_theories || watcher.wants_steps() {
                     let store = Canonical::new(program, limits.space);
                     Machine::new(program, store, limits, meter, watcher).evaluate(term, entry)
                 } else {
-                    let store = Arena::new(program, limits.space);
+                    let store = Arena::<false>::new(program, limits.space);
                     Machine::new(program, store, limits, meter, watcher).evaluate(term, entry)
                 }
             })?;
@@ -148,6 +188,41 @@ impl<'a> Evaluator<'a> {
                 last_rule: None,
             });
         }
+        if self.program.has_numbers && self.program.has_theories {
+            normalized.term =
+                numbers::fold(&normalized.term, &|symbol| self.program.numerals(symbol));
+        }
         Ok(normalized)
+    }
+}
+
+/// `term` with the chosen branch in place of each `if`. If a condition is neither true nor false,
+/// evaluation ends there, and the inner error is `term` as far as it has come.
+fn without_choices(
+    term: &Term,
+    run: &mut dyn FnMut(&Term) -> Result<Term, Halted>,
+) -> Result<Result<Term, Term>, Halted> {
+    let mut args = term.args().to_vec();
+    let outcomes = term.root().and_then(Symbol::outcomes);
+    let strict = if outcomes.is_some() { 1 } else { args.len() };
+    for index in 0..strict {
+        match deep(|| without_choices(&args[index], run))? {
+            Ok(chosen) => args[index] = chosen,
+            Err(undecided) => {
+                args[index] = undecided;
+                return Ok(Err(term.with_args(args)));
+            }
+        }
+    }
+    let Some(outcomes) = outcomes else {
+        return Ok(Ok(term.with_args(args)));
+    };
+    args[0] = run(&args[0])?;
+    match outcomes
+        .iter()
+        .position(|&outcome| args[0].root() == Some(outcome))
+    {
+        Some(branch) => deep(|| without_choices(&args[1 + branch], run)),
+        None => Ok(Err(term.with_args(args))),
     }
 }

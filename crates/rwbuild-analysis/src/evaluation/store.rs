@@ -1,8 +1,8 @@
 //! Where the machine keeps its terms.
 
 use super::Halt;
-use super::code::{Head, Program, Root};
-use rwbuild_term::{Term, Theory, Var, ac};
+use super::code::{Computation, Head, Peano, Program, Root};
+use rwbuild_term::{BigUint, Term, Theory, Var, ac};
 
 pub(super) trait Store {
     type Node: Clone;
@@ -11,7 +11,28 @@ pub(super) trait Store {
     fn blank() -> Self::Node;
     fn head(&self, node: &Self::Node) -> Head;
     fn argument(&self, node: &Self::Node, index: usize) -> Self::Node;
+    /// That of a node with one argument, which may be a number.
+    fn only_argument(&mut self, node: &Self::Node) -> Self::Node {
+        self.argument(node, 0)
+    }
     fn constant(&self, head: Head) -> Self::Node;
+    fn number(&mut self, peano: Peano, number: &BigUint) -> Result<Self::Node, Halt>;
+    /// For a node that is kept as a number, how many words that has. It has no arguments to read.
+    fn words_of_number(&self, _node: &Self::Node) -> Option<usize> {
+        None
+    }
+    /// Nothing if the rules have to be run.
+    fn compute(
+        &mut self,
+        _native: &Computation,
+        _args: [&Self::Node; 2],
+    ) -> Result<Option<Self::Node>, Halt> {
+        Ok(None)
+    }
+    /// Whether it must be tidied before the next step.
+    fn is_crowded(&self) -> bool {
+        false
+    }
     fn build<const N: usize>(&mut self, head: Head, args: [Self::Node; N]) -> Self::Node;
     fn build_from(&mut self, head: Head, args: impl Iterator<Item = Self::Node>) -> Self::Node;
     fn equal(&mut self, left: &Self::Node, right: &Self::Node) -> bool;
@@ -62,6 +83,18 @@ impl Store for Canonical<'_> {
 
     fn constant(&self, head: Head) -> Term {
         self.program.roots[head as usize].over([])
+    }
+
+    fn number(&mut self, peano: Peano, number: &BigUint) -> Result<Term, Halt> {
+        let length = usize::try_from(number)
+            .ok()
+            .filter(|&length| length < self.size_limit);
+        let mut chain = self.constant(peano.zero);
+        for _ in 0..length.ok_or(Halt::Space)? {
+            chain = self.build(peano.successor, [chain]);
+            self.operands_moved += 1;
+        }
+        Ok(chain)
     }
 
     fn build<const N: usize>(&mut self, head: Head, args: [Term; N]) -> Term {

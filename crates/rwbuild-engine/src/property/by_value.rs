@@ -2,8 +2,12 @@
 
 use crate::resolve::ModuleScope;
 use rwbuild_kernel::completeness::Signature;
-use rwbuild_kernel::{Definitions, reachable_symbols};
+use rwbuild_kernel::{Definitions, Rejection, reachable_symbols};
 use rwbuild_term::{ConditionalRule, Symbol};
+
+/// For a certificate by rewriting about rules that lead to a parameter.
+pub(super) const ONLY_IN_LOGIC: Rejection =
+    Rejection::SideCondition("no rule leads to a parameter");
 
 /// The rules that some symbols lead to, as if there were no others.
 ///

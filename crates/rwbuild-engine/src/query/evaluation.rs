@@ -133,6 +133,8 @@ impl Display for Compact<'_> {
 struct Goal {
     term: Term,
     variables: Vec<String>,
+    /// Whether it brings them to a module that has none.
+    uses_short_forms: bool,
 }
 
 fn goals(resolved: &Resolved, text: Option<&str>) -> Result<Vec<Goal>, Vec<Diagnostic>> {
@@ -142,6 +144,7 @@ fn goals(resolved: &Resolved, text: Option<&str>) -> Result<Vec<Goal>, Vec<Diagn
         return Ok(vec![Goal {
             term: query.body,
             variables,
+            uses_short_forms: query.uses_short_forms,
         }]);
     }
     let scope = resolved.scope();
@@ -152,12 +155,14 @@ fn goals(resolved: &Resolved, text: Option<&str>) -> Result<Vec<Goal>, Vec<Diagn
         goals.push(Goal {
             term: term.clone(),
             variables: Vec::new(),
+            uses_short_forms: false,
         });
     }
     for test in &module.tests {
         goals.push(Goal {
             term: test.rule.lhs.clone(),
             variables: test.variables.clone(),
+            uses_short_forms: false,
         });
     }
     if goals.is_empty() && file.dialect.conventions().evaluates_tests {
@@ -181,7 +186,7 @@ fn stuck_operation(result: &Term, scope: &ModuleScope) -> Option<Symbol> {
     let symbols: OrderedSet<Symbol> = result.symbols().collect();
     symbols
         .into_iter()
-        .rfind(|&symbol| !scope.is_constructor(symbol))
+        .rfind(|&symbol| !scope.is_constructor(symbol) && !symbol.is_numeral())
 }
 
 /// Goes on for as long as `observer` returns true.
@@ -198,7 +203,13 @@ pub fn evaluate(
     let rules_of = |symbol| scope.rules_in_order(symbol);
     let needs_rule = |symbol| scope.needs_rule(symbol);
     let mut evaluator = Evaluator::strict(&rules_of, &needs_rule);
-    let spelling = Spelling::of_scope(scope);
+    let goals = goals(resolved, request.term)?;
+    let has_short_forms = scope.has_short_forms() || goals.iter().any(|goal| goal.uses_short_forms);
+    if has_short_forms {
+        evaluator = evaluator.with_short_forms(scope);
+    }
+    let mut spelling = Spelling::of_scope(scope);
+    spelling.has_short_forms = has_short_forms;
     let mut tracer = Tracer {
         scope,
         spelling,
@@ -207,7 +218,7 @@ pub fn evaluate(
         is_wanted: true,
     };
     let meter = Meter::new(u64::MAX).until(request.stop);
-    for goal in goals(resolved, request.term)? {
+    for goal in goals {
         tracer.spelling.variables = (0..).map(Var).zip(goal.variables).collect();
         let normalized = match evaluator.normalize(&goal.term, limits, &meter, &mut tracer) {
             Ok(normalized) => normalized,
@@ -225,11 +236,12 @@ pub fn evaluate(
             }
         };
         let result = &normalized.term;
-        let term: &dyn Display = if scope.file().dialect.conventions().prints_compactly {
-            &Compact(result, &tracer.spelling)
-        } else {
-            &result.show(&tracer.spelling)
-        };
+        let term: &dyn Display =
+            if scope.file().dialect.conventions().prints_compactly && !has_short_forms {
+                &Compact(result, &tracer.spelling)
+            } else {
+                &result.show(&tracer.spelling)
+            };
         let stuck = stuck_operation(result, scope).map(Symbol::name);
         if !(tracer.observer)(Progress::NormalForm {
             term,

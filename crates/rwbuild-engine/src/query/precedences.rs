@@ -220,7 +220,11 @@ impl Precedences {
         let helpers =
             rwbuild_kernel::reachable_symbols(symbols_in_recursive_calls(&own, &scope), &scope);
         let symbols = own.iter().copied().chain(helpers);
-        let written = module.rules.iter().map(|source| &source.rule);
+        let written = module
+            .rules
+            .iter()
+            .filter(|source| !source.is_fallback)
+            .map(|source| &source.rule);
         let rules = written
             .chain(symbols.flat_map(|symbol| scope.rules_of(symbol)))
             .collect();

@@ -4,10 +4,10 @@ use crate::cache::Cache;
 use crate::project::{Diagnostic, Location, Source};
 use crate::resolve::Library;
 use crate::run::Record;
-use crate::workspace::{ModuleId, Workspace};
+use crate::workspace::{ModuleId, Workspace, standard};
 use rustc_hash::FxHashMap;
-use rwbuild_syntax::{Declaration, Dialect, Import, Module, parse_module};
-use rwbuild_term::{Sort, Stop};
+use rwbuild_syntax::{Access, Declaration, Dialect, Import, Module, parse_module};
+use rwbuild_term::{OrderedMap, Sort, Stop, Symbol};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -32,6 +32,7 @@ pub struct View {
     /// The modules that it could import without making a cycle.
     pub importable: Vec<String>,
     files: FxHashMap<String, (Arc<Source>, Dialect)>,
+    built_in: Vec<String>,
 }
 
 fn importable(workspace: &Workspace, own: ModuleId) -> Vec<String> {
@@ -43,10 +44,14 @@ fn importable(workspace: &Workspace, own: ModuleId) -> Vec<String> {
     let others = workspace
         .by_name()
         .iter()
-        .filter(|module| !sees_own[module.index()]);
-    others
+        .filter(|&&module| !sees_own[module.index()] && !workspace[module].is_built_in);
+    let mut names: Vec<String> = others
         .map(|&module| workspace[module].name.clone())
-        .collect()
+        .collect();
+    if workspace.has_standard_library(own) {
+        names.extend(standard::MODULES.map(|(name, _)| name.to_owned()));
+    }
+    names
 }
 
 impl View {
@@ -79,18 +84,29 @@ impl View {
         let mut sorts: Vec<_> = module
             .sorts
             .iter()
+            .chain(&module.sort_parameters)
             .map(|declaration| declaration.sort)
             .collect();
-        let mut symbols = module.symbols.clone();
+        let mut symbols: OrderedMap<Symbol, Declaration> = OrderedMap::default();
+        let named = |found: &Declaration| (found.symbol, *found);
+        symbols.extend(module.symbols.iter().chain(&module.instances).map(named));
         for interface in imported()
             .rev()
             .filter_map(|module| library.interface(module))
         {
             sorts.extend(&interface.sorts);
-            symbols.extend(&interface.symbols);
+            let all = interface.symbols.iter().chain(&interface.instances);
+            symbols.extend(
+                all.filter(|found| found.access == Access::Public)
+                    .map(named),
+            );
         }
         let file = &workspace[own];
-        let files = closure.ones().map(|index| &workspace[ModuleId::new(index)]);
+        let files: Vec<_> = closure
+            .ones()
+            .map(|index| &workspace[ModuleId::new(index)])
+            .collect();
+        let files = files.into_iter();
         Some(Self {
             name: file.name.clone(),
             source: file.source.clone(),
@@ -106,7 +122,12 @@ impl View {
                 })
                 .collect(),
             sorts,
-            symbols,
+            symbols: symbols.into_values().collect(),
+            built_in: files
+                .clone()
+                .filter(|file| file.is_built_in)
+                .map(|file| file.name.clone())
+                .collect(),
             importable: importable(workspace, own),
             files: files
                 .map(|file| (file.name.clone(), (file.source.clone(), file.dialect)))
@@ -117,6 +138,11 @@ impl View {
     /// The text of this module or of one that it sees.
     pub fn source_of(&self, module: &str) -> Option<&Arc<Source>> {
         self.files.get(module).map(|(source, _)| source)
+    }
+
+    /// Whether a module that it sees comes from the binary, and so has no file.
+    pub fn is_built_in(&self, module: &str) -> bool {
+        self.built_in.iter().any(|name| name == module)
     }
 
     /// Where a visible sort is declared. Interfaces do not say, so its module is parsed.

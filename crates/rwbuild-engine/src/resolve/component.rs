@@ -8,6 +8,7 @@
 //! By value the key also covers the values of the component's sorts, so a new constructor can
 //! change it too.
 
+use super::instances::{Found, Reuse};
 use super::value_keys::{ValueKeys, may_have_new_values};
 use crate::cache::Key;
 use crate::project::Location;
@@ -16,7 +17,6 @@ use crate::workspace::ModuleId;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_kernel::Definitions;
-use rwbuild_syntax::SourceRule;
 use rwbuild_term::{ConditionalRule, OrderedSet, Symbol};
 use rwbuild_termination::Hints;
 use serde::{Deserialize, Serialize};
@@ -27,7 +27,8 @@ use std::sync::PoisonError;
 pub(crate) struct Component {
     pub(crate) symbols: Vec<Symbol>,
     pub(crate) key: Key,
-    /// False if an import has the same component under the same key, and so answers for it.
+    /// False if an import has the same component under the same key, and so answers for it, or if
+    /// it is an instance that has the proofs of its generic component.
     pub(crate) is_owed: bool,
     /// Those that are about the symbols that its rules lead to.
     pub(crate) hints: Hints,
@@ -92,8 +93,18 @@ fn add_callers(scope: &ModuleScope, symbols: &mut OrderedSet<Symbol>) {
             callers.indexed.insert(module.index());
         }
     }
+    // An `otherwise` rule can make these depend on the scope, so they are not in the index.
+    let mut derived_callers: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+    let closure = library.visibility.closure(scope.module);
+    let interfaces = closure.filter_map(|module| library.interface(module));
+    for &caller in interfaces.flat_map(|interface| &interface.derived) {
+        for callee in mentioned(scope.rules_of(caller)) {
+            derived_callers.entry(callee).or_default().push(caller);
+        }
+    }
     let mut next = 0;
     while let Some(&symbol) = symbols.get_index(next) {
+        symbols.extend(derived_callers.get(&symbol).into_iter().flatten());
         let visible = callers
             .of
             .get(&symbol)
@@ -121,15 +132,18 @@ pub(crate) fn callees(
 
 /// The components that are keyed in the module of `scope`, and the key of all the rules that it
 /// sees.
-pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
+pub(super) fn compute(scope: &ModuleScope, found: &Found) -> (Vec<Component>, Key) {
     let library = scope.library;
     let imports = library
         .visibility
         .essential_imports(&library.workspace.graph, scope.module);
     let mut symbols = newly_extended(scope, &imports);
+    symbols.extend(&found.reopened);
     if !symbols.is_empty() {
         add_callers(scope, &mut symbols);
     }
+    let derived = found.derived.iter();
+    symbols.extend(derived.filter(|&&symbol| !scope.rules_of(symbol).is_empty()));
     symbols.extend(scope.body().by_root.keys().copied());
 
     let strategy = scope.strategy();
@@ -144,6 +158,7 @@ pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
         }
     }
     let mut keys = FxHashMap::default();
+    let mut reuse = Reuse::new(scope);
     let component = |symbols: Vec<Symbol>| {
         let rules: Vec<_> = symbols
             .iter()
@@ -162,7 +177,8 @@ pub(crate) fn compute(scope: &ModuleScope) -> (Vec<Component>, Key) {
         keys.extend(symbols.iter().map(|&symbol| (symbol, key)));
         let is_owed = imports
             .iter()
-            .all(|&import| ModuleScope::new(library, import).key_of(symbols[0]) != Some(key));
+            .all(|&import| ModuleScope::new(library, import).key_of(symbols[0]) != Some(key))
+            && !reuse.covers(&symbols);
         let hints = if is_owed {
             super::hints::of_component(scope, &symbols)
         } else {
@@ -221,8 +237,10 @@ impl Component {
             .symbols
             .iter()
             .flat_map(|&symbol| scope.rules_of(symbol));
-        let own = rules.filter_map(|rule| scope.body().source_of(rule));
-        let span = own.map(SourceRule::lhs_span).min()?;
+        let own = rules
+            .filter_map(|rule| scope.source_of(rule))
+            .filter(|(file, _)| file.name == scope.file().name);
+        let span = own.map(|(_, source)| source.lhs_span()).min()?;
         Some(scope.file().source.at(span))
     }
 }

@@ -1,9 +1,8 @@
 //! The names that a module's imports give the resolver, and the imports to suggest for other names.
 
 use super::ModuleScope;
-use crate::workspace::ModuleId;
-
-use rwbuild_syntax::{Ast, Declaration, Imports, Usage, parse_module};
+use crate::workspace::{ModuleId, standard};
+use rwbuild_syntax::{Access, Ast, Declaration, Dialect, Imports, Template, Usage, parse_module};
 use rwbuild_term::{Sort, Symbol};
 use std::cmp::Reverse;
 
@@ -23,6 +22,7 @@ impl ModuleScope<'_> {
         let may_declare = |&&module: &&ModuleId| {
             !self.sees(module)
                 && module != self.module
+                && !workspace[module].is_built_in
                 && workspace[module].source.text.contains(name)
         };
         let mut candidates = Vec::new();
@@ -60,8 +60,15 @@ impl Imports for ModuleScope<'_> {
     }
 
     fn symbols(&self, name: &str) -> Vec<Declaration> {
-        let mut symbols = self.visible_in(self.library.tables().symbols.get(name));
+        let tables = self.library.tables();
+        let entries = tables.symbols.get(name).into_iter().flatten();
+        let nameable = entries.filter(|(module, found)| {
+            self.sees(*module) && (found.access == Access::Public || *module == self.module)
+        });
+        let mut symbols: Vec<Declaration> = nameable.map(|&(_, found)| found).collect();
         symbols.sort_unstable_by_key(|declaration| declaration.symbol);
+        // Several modules may have made one instance.
+        symbols.dedup_by_key(|declaration| declaration.symbol);
         symbols
     }
 
@@ -114,6 +121,59 @@ impl Imports for ModuleScope<'_> {
         })
     }
 
+    fn template(&self, written: &str) -> Option<Template> {
+        if !self.library.tables().has_templates {
+            return None;
+        }
+        let module = self.library.workspace.find(&self.qualifier(written))?;
+        self.library.interface(module)?.template.clone()
+    }
+
+    fn needs(&self, generic: Symbol) -> Vec<Symbol> {
+        ModuleScope::needs(self, generic)
+    }
+
+    fn has_instance(&self, module: &str, symbol: Symbol) -> bool {
+        let module = self
+            .library
+            .workspace
+            .find(module)
+            .filter(|&module| self.sees(module));
+        let interface = module.and_then(|module| self.library.interface(module));
+        interface.is_some_and(|found| found.instances.iter().any(|one| one.symbol == symbol))
+    }
+
+    fn private_symbol(&self, name: &str) -> Option<Declaration> {
+        let mut symbols = self.visible_in(self.library.tables().symbols.get(name));
+        symbols.retain(|found| {
+            found.access == Access::Private && !found.is_built_in && !found.symbol.is_parameter()
+        });
+        symbols.into_iter().min_by_key(|found| found.symbol)
+    }
+
+    fn is_built_in(&self, module: &str) -> bool {
+        let workspace = self.library.workspace;
+        workspace
+            .find(module)
+            .is_some_and(|module| workspace[module].is_built_in)
+    }
+
+    fn built_in_provider(&self, name: &str) -> Option<String> {
+        let workspace = self.library.workspace;
+        if !self.library.may_suggest() || !workspace.has_standard_library(self.module) {
+            return None;
+        }
+        let provides = |&(module, text): &(&str, &str)| {
+            workspace
+                .find(module)
+                .is_none_or(|module| !self.sees(module))
+                && text.contains(name)
+                && parse_module(text, Dialect::Rw).0.declares(name)
+        };
+        let (module, _) = standard::MODULES.into_iter().find(provides)?;
+        Some(module.to_owned())
+    }
+
     fn qualifier(&self, written: &str) -> String {
         let workspace = self.library.workspace;
         let name = self
@@ -125,6 +185,7 @@ impl Imports for ModuleScope<'_> {
             .or_else(|| workspace.find_as_written(&local))
         {
             Some(module) => workspace[module].name.clone(),
+            None if self.is_built_in(written) => written.to_owned(),
             None => local,
         }
     }

@@ -4,18 +4,19 @@
 //! keeps the answers that come from visible modules.
 
 use super::component::{self, Callers};
+use super::instances;
 use super::{Component, ModuleScope};
 use crate::cache::{Entry, Key, Section};
 use crate::project::Diagnostic;
 use crate::workspace::{ModuleId, Visibility, Workspace};
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
-use rwbuild_syntax::{Declaration, Module, Role, SourceRule};
+use rustc_hash::{FxHashMap, FxHashSet};
+use rwbuild_syntax::{Declaration, Module, Role, SourceRule, Template};
 use rwbuild_term::{ConditionalRule, Sort, Symbol};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 /// A good suggestion costs a pass over the whole project, and one renamed symbol can call for
 /// thousands.
@@ -29,6 +30,16 @@ pub(crate) struct Interface {
     pub(crate) symbols: Vec<Declaration>,
     pub(crate) extended: Vec<Symbol>,
     pub(crate) has_lemmas: bool,
+    /// What its imports of modules with operation parameters make visible.
+    pub(crate) instances: Vec<Declaration>,
+    pub(crate) template: Option<Template>,
+    pub(crate) needs: Vec<(Symbol, Vec<Symbol>)>,
+    /// The symbols that it has an `otherwise` rule for.
+    pub(crate) with_fallbacks: Vec<Symbol>,
+    /// The instances, numerals and values of parameters that it leads to, as far as they are new.
+    pub(crate) derived: Vec<Symbol>,
+    /// Whether it or one of its imports uses short forms.
+    pub(crate) has_short_forms: bool,
     /// Its own components, and those of its imports that an extension may have changed.
     pub(crate) components: Vec<Component>,
     /// Covers all rules of the module and its imports.
@@ -58,14 +69,33 @@ pub(crate) struct Tables {
     /// The key of a symbol's component, from each module that has computed one.
     pub(super) keys: FxHashMap<Symbol, Entries<Key>>,
     pub(super) extenders: FxHashMap<Symbol, Vec<ModuleId>>,
+    /// By the head of the sort.
     pub(super) constructors: FxHashMap<Sort, Entries<Symbol>>,
+    pub(super) needs: FxHashMap<Symbol, Vec<Symbol>>,
+    pub(super) has_templates: bool,
     /// The modules that give constructors to a sort, or rules to a symbol, that is not their own.
     pub(crate) extending_modules: Vec<ModuleId>,
     pub(crate) modules_with_lemmas: Vec<ModuleId>,
 }
 
 impl Tables {
+    /// Adds what is needed to derive the module's rules, and so comes before its components.
+    fn declare(&mut self, module: ModuleId, interface: &Interface) {
+        for &declaration in &interface.symbols {
+            let symbol = declaration.symbol;
+            self.declarations.insert(symbol, declaration);
+            if declaration.role == Role::Constructor {
+                self.constructors
+                    .entry(symbol.result_sort().head())
+                    .or_default()
+                    .push((module, symbol));
+            }
+        }
+        self.needs.extend(interface.needs.iter().cloned());
+    }
+
     fn add(&mut self, module: ModuleId, interface: &Interface) {
+        self.has_templates |= interface.template.is_some();
         for &sort in &interface.sorts {
             self.sorts
                 .entry(sort.name())
@@ -73,18 +103,13 @@ impl Tables {
                 .push((module, sort));
         }
         let mut extends = !interface.extended.is_empty();
-        for &declaration in &interface.symbols {
+        for &declaration in interface.symbols.iter().chain(&interface.instances) {
             let symbol = declaration.symbol;
             self.symbols
                 .entry(symbol.name())
                 .or_default()
                 .push((module, declaration));
-            self.declarations.insert(symbol, declaration);
             if declaration.role == Role::Constructor {
-                self.constructors
-                    .entry(symbol.result_sort())
-                    .or_default()
-                    .push((module, symbol));
                 extends |= symbol.result_sort().module() != symbol.module();
             }
         }
@@ -111,11 +136,14 @@ impl Tables {
 /// A module's own rules.
 pub(crate) struct Body {
     pub(crate) module: Module,
-    /// Each group is sorted and without repeats.
+    /// Each group is sorted and without repeats. An `otherwise` rule is here as it is written.
     pub(crate) by_root: FxHashMap<Symbol, Vec<ConditionalRule>>,
+    pub(super) with_fallbacks: FxHashSet<Symbol>,
     pub(crate) diagnostics: Vec<rwbuild_syntax::Diagnostic>,
     /// For each rule, its index among those of `module`. Only messages and evaluation need it.
     places: OnceLock<FxHashMap<ConditionalRule, usize>>,
+    /// The same for each root.
+    places_by_root: OnceLock<FxHashMap<Symbol, Vec<usize>>>,
 }
 
 impl Body {
@@ -130,11 +158,16 @@ impl Body {
             rules.sort_unstable();
             rules.dedup();
         }
+        let fallbacks = module.rules.iter().filter(|source| source.is_fallback);
         Self {
+            with_fallbacks: fallbacks
+                .filter_map(|source| source.rule.lhs.root())
+                .collect(),
             module,
             by_root,
             diagnostics,
             places: OnceLock::new(),
+            places_by_root: OnceLock::new(),
         }
     }
 
@@ -147,6 +180,24 @@ impl Body {
 
     pub(super) fn rules_of(&self, symbol: Symbol) -> &[ConditionalRule] {
         self.by_root.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    /// In the order of the file.
+    pub(super) fn sources_of(&self, symbol: Symbol) -> impl Iterator<Item = &SourceRule> {
+        let places = self.places_by_root.get_or_init(|| {
+            let mut places: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
+            for (index, source) in self.module.rules.iter().enumerate() {
+                let root = source
+                    .rule
+                    .lhs
+                    .root()
+                    .expect("a module's rules are well-formed");
+                places.entry(root).or_default().push(index);
+            }
+            places
+        });
+        let places = places.get(&symbol).into_iter().flatten();
+        places.map(|&index| &self.module.rules[index])
     }
 
     pub(crate) fn source_of(&self, rule: &ConditionalRule) -> Option<&SourceRule> {
@@ -211,9 +262,18 @@ impl<'w> Library<'w> {
 
     /// Makes a module's declarations known to its importers.
     pub(crate) fn publish(&self, module: ModuleId, interface: Interface) {
-        let mut tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
+        self.tables_mut().declare(module, &interface);
+        self.publish_declared(module, interface);
+    }
+
+    fn publish_declared(&self, module: ModuleId, interface: Interface) {
+        let mut tables = self.tables_mut();
         tables.add(module, &interface);
         self.interfaces[module.index()].get_or_init(|| interface);
+    }
+
+    fn tables_mut(&self) -> RwLockWriteGuard<'_, Tables> {
+        self.tables.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Resolves the module if that has not been done. This takes only the interfaces of its
@@ -245,23 +305,48 @@ impl<'w> Library<'w> {
             );
         }
         let body = self.body(id);
+        let mut diagnostics = file.locate(&body.diagnostics);
         if body.is_valid() || body.module.declares_all {
-            let (components, system) = component::compute(&ModuleScope::new(self, id));
-            let interface = Interface {
-                sorts: body
-                    .module
-                    .sorts
-                    .iter()
-                    .map(|declaration| declaration.sort)
-                    .collect(),
-                symbols: body.module.symbols.clone(),
-                extended: body.module.extended.clone(),
-                has_lemmas: !body.module.lemmas.is_empty(),
-                components,
-                system,
-            };
-            self.publish(id, interface);
+            let mut interface = self.outline(id, body);
+            self.tables_mut().declare(id, &interface);
+            let scope = ModuleScope::new(self, id);
+            let mut found = instances::Found::default();
+            if interface.has_short_forms {
+                found = match instances::find(&scope) {
+                    Ok(found) => found,
+                    Err(error) => {
+                        diagnostics.push(*error);
+                        return (diagnostics, None);
+                    }
+                };
+            }
+            (interface.components, interface.system) = component::compute(&scope, &found);
+            interface.derived = found.derived;
+            self.publish_declared(id, interface);
         }
-        (file.locate(&body.diagnostics), Some(body))
+        (diagnostics, Some(body))
+    }
+
+    /// The interface of a module, as far as it is known without deriving any rules.
+    fn outline(&self, id: ModuleId, body: &Body) -> Interface {
+        let module = &body.module;
+        let imports = self.workspace.graph.imports(id).iter();
+        let mut imported = imports.filter_map(|&import| self.interface(import));
+        let mut with_fallbacks = Vec::from_iter(body.with_fallbacks.iter().copied());
+        with_fallbacks.sort_unstable();
+        Interface {
+            sorts: module.sorts.iter().map(|found| found.sort).collect(),
+            symbols: module.symbols.clone(),
+            extended: module.extended.clone(),
+            has_lemmas: !module.lemmas.is_empty(),
+            instances: module.instances.clone(),
+            template: Template::of(module),
+            needs: module.needs.clone(),
+            with_fallbacks,
+            derived: Vec::new(),
+            has_short_forms: module.uses_short_forms || imported.any(|one| one.has_short_forms),
+            components: Vec::new(),
+            system: Key([0; 32]),
+        }
     }
 }

@@ -1,9 +1,14 @@
 //! Modules with meaning: their names resolved, and their rules divided into keyed components.
 
 pub(crate) mod component;
+mod derived;
+mod flattening;
 pub(crate) mod hints;
 mod imports;
+mod instances;
+mod laws;
 mod library;
+mod numbers;
 mod origins;
 mod resolved;
 mod scope;

@@ -19,6 +19,11 @@ pub(crate) trait Origins {
         &[]
     }
 
+    /// Whether terms are written with numerals and list brackets.
+    fn has_short_forms(&self) -> bool {
+        false
+    }
+
     /// What stands before `::` for a name from `module`.
     fn qualifier_of<'m>(&self, module: &'m str) -> &'m str {
         module
@@ -56,6 +61,10 @@ impl Origins for ModuleScope<'_> {
 
     fn variables(&self) -> &[VariableDeclaration] {
         &self.body().module.variables
+    }
+
+    fn has_short_forms(&self) -> bool {
+        ModuleScope::has_short_forms(self)
     }
 
     fn qualifier_of<'m>(&self, module: &'m str) -> &'m str {

@@ -1,16 +1,18 @@
 //! One module for a command that proves nothing.
 
+use super::flattening::flatten;
 use super::{Library, ModuleScope};
 use crate::project::{Diagnostic, Source};
 use crate::workspace::{ModuleId, Workspace, select};
 use rwbuild_syntax::{Context, Module};
 use rwbuild_term::Strategy;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A module without mistakes, together with all that it imports.
 pub struct Resolved<'w> {
     library: Library<'w>,
     module: ModuleId,
+    flattened: OnceLock<Vec<Module>>,
 }
 
 impl<'w> Resolved<'w> {
@@ -25,21 +27,28 @@ impl<'w> Resolved<'w> {
         }
         errors.retain(Diagnostic::is_error);
         if errors.is_empty() {
-            Ok(Self { library, module })
+            Ok(Self {
+                library,
+                module,
+                flattened: OnceLock::new(),
+            })
         } else {
             Err(errors)
         }
     }
 
-    /// Each with its name and its text: the imports first, and the module itself last.
+    /// Each with its name and its text: the imports first, and the module itself last. Their rules are the
+    /// plain ones that provers see.
     pub fn modules(&self) -> impl Iterator<Item = (&str, &Arc<Source>, &Module)> {
-        self.library.visibility.closure(self.module).map(|id| {
+        let scope = self.scope();
+        let mut flattened = [].iter();
+        if scope.has_short_forms() {
+            flattened = self.flattened.get_or_init(|| flatten(&scope)).iter();
+        }
+        self.library.visibility.closure(self.module).map(move |id| {
             let file = &self.library.workspace[id];
-            (
-                file.name.as_str(),
-                &file.source,
-                &self.library.body(id).module,
-            )
+            let module = flattened.next().unwrap_or(&self.library.body(id).module);
+            (file.name.as_str(), &file.source, module)
         })
     }
 

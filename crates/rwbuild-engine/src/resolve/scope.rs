@@ -1,5 +1,6 @@
 //! The library as one module sees it.
 
+use super::derived::Derived;
 use super::library::{Body, Entries};
 use super::{Interface, Library};
 use crate::cache::Key;
@@ -19,6 +20,7 @@ pub(crate) struct ModuleScope<'l> {
     includes_own: bool,
     /// The rules of the extended symbols that have been asked for.
     merged: FrozenMap<Symbol, Vec<ConditionalRule>>,
+    pub(super) derived: FrozenMap<Symbol, Box<Derived>>,
 }
 
 impl<'l> ModuleScope<'l> {
@@ -28,6 +30,7 @@ impl<'l> ModuleScope<'l> {
             module,
             includes_own: true,
             merged: FrozenMap::new(),
+            derived: FrozenMap::new(),
         }
     }
 
@@ -60,6 +63,12 @@ impl<'l> ModuleScope<'l> {
         self.library
             .interface(self.module)
             .expect("the module is resolved")
+    }
+
+    /// Whether the module or one of its imports uses short forms, so that its messages do too.
+    pub(crate) fn has_short_forms(&self) -> bool {
+        let interface = self.library.interface(self.module);
+        interface.is_some_and(|interface| interface.has_short_forms)
     }
 
     pub(crate) fn sees(&self, other: ModuleId) -> bool {
@@ -123,7 +132,14 @@ impl<'l> ModuleScope<'l> {
 
     /// Where a rule is written: in this module if it is here, and otherwise in the first by name
     /// that has it.
-    pub(crate) fn source_of(&self, rule: &ConditionalRule) -> Option<(&'l File, &'l SourceRule)> {
+    pub(crate) fn source_of(&self, rule: &ConditionalRule) -> Option<(&'l File, &SourceRule)> {
+        if let Some(derived) = self.derived(rule.lhs.root()?) {
+            let (module, source) = derived
+                .sources
+                .iter()
+                .find(|(_, source)| source.rule == *rule)?;
+            return Some((&self.library.workspace[(*module)?], source));
+        }
         let written_in = |module: ModuleId| {
             let written = self.library.body(module).source_of(rule)?;
             Some((&self.library.workspace[module], written))
@@ -135,9 +151,8 @@ impl<'l> ModuleScope<'l> {
         found.min_by_key(|(file, _)| (file.name != self.file().name, &file.name))
     }
 
-    /// The rules of `symbol` as evaluation tries them: those of its own module first, and each file
-    /// from the top.
-    pub(crate) fn rules_in_order(&self, symbol: Symbol) -> Vec<ConditionalRule> {
+    /// The modules that may have rules for `symbol`: its own first, and the others by name.
+    pub(super) fn definers_in_order(&self, symbol: Symbol) -> SmallVec<[ModuleId; 2]> {
         let mut definers = self.definers(symbol);
         definers.sort_by_key(|&id| {
             (
@@ -145,8 +160,21 @@ impl<'l> ModuleScope<'l> {
                 &self.library.workspace[id].name,
             )
         });
+        definers
+    }
+
+    /// The rules of `symbol` as evaluation tries them: those of its own module first, each file from
+    /// the top, and `otherwise` last.
+    pub(crate) fn rules_in_order(&self, symbol: Symbol) -> Vec<ConditionalRule> {
+        if let Some(derived) = self.derived(symbol) {
+            return derived
+                .sources
+                .iter()
+                .map(|(_, source)| source.rule.clone())
+                .collect();
+        }
         let mut rules = Vec::new();
-        for module in definers {
+        for module in self.definers_in_order(symbol) {
             let body = self.library.body(module);
             let mut own = body.rules_of(symbol).to_vec();
             own.sort_by_cached_key(|rule| body.place_of(rule));
@@ -155,19 +183,18 @@ impl<'l> ModuleScope<'l> {
         rules
     }
 
-    pub(crate) fn declaration(&self, symbol: Symbol) -> Option<Declaration> {
-        self.library.tables().declarations.get(&symbol).copied()
-    }
-
-    /// The declarations of all visible symbols, sorted by symbol.
+    /// The declarations of all symbols of the module and its imports, derived ones too, sorted by symbol.
     pub(crate) fn declarations(&self) -> Vec<Declaration> {
         let closure = self.library.visibility.closure(self.module);
         let interfaces = closure.filter_map(|module| self.library.interface(module));
-        let mut declarations: Vec<_> = interfaces
-            .flat_map(|interface| &interface.symbols)
-            .copied()
-            .collect();
+        let mut declarations = Vec::new();
+        for interface in interfaces {
+            declarations.extend(&interface.symbols);
+            let derived = interface.derived.iter();
+            declarations.extend(derived.filter_map(|&symbol| self.declaration(symbol)));
+        }
         declarations.sort_by_key(|declaration| declaration.symbol);
+        declarations.dedup();
         declarations
     }
 }
@@ -178,7 +205,11 @@ impl Definitions for ModuleScope<'_> {
             return merged;
         }
         let rules_in = |module: ModuleId| self.library.body(module).rules_of(symbol);
-        match self.definers(symbol)[..] {
+        let definers = self.definers(symbol);
+        if let Some(derived) = self.derived_in(symbol, &definers) {
+            return &derived.rules;
+        }
+        match definers[..] {
             [] => &[],
             [home] => rules_in(home),
             ref definers => {
@@ -189,6 +220,10 @@ impl Definitions for ModuleScope<'_> {
     }
 
     fn all_rules(&self) -> Vec<ConditionalRule> {
+        if self.has_short_forms() {
+            let declarations = self.declarations().into_iter();
+            return sorted(declarations.flat_map(|found| self.rules_of(found.symbol)));
+        }
         let closure = self.library.visibility.closure(self.module);
         let bodies = closure.map(|module| self.library.body(module));
         sorted(bodies.flat_map(|body| body.by_root.values().flatten()))

@@ -3,11 +3,19 @@
 use super::ModuleScope;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_syntax::{Declaration, Role};
-use rwbuild_term::{Sort, Symbol};
+use rwbuild_term::{Binding, Sort, Symbol};
 
 impl Signature for ModuleScope<'_> {
     fn constructors(&self, sort: Sort) -> Vec<Symbol> {
-        let mut symbols = self.visible_in(self.library.tables().constructors.get(&sort));
+        if sort.is_parameter() {
+            return Symbol::atoms(sort).into();
+        }
+        let mut symbols = self.visible_in(self.library.tables().constructors.get(&sort.head()));
+        if !sort.arguments().is_empty() {
+            for symbol in &mut symbols {
+                *symbol = Binding::of_constructor(*symbol, sort).symbol(*symbol, &|_| Vec::new());
+            }
+        }
         symbols.sort_unstable();
         symbols
     }
@@ -40,8 +48,12 @@ impl ModuleScope<'_> {
             .declarations()
             .into_iter()
             .map(|declaration| declaration.symbol);
-        symbols
+        let mut symbols: Vec<Symbol> = symbols
             .filter(|symbol| symbol.result_sort().fits(sort))
-            .collect()
+            .collect();
+        symbols.extend(self.constructors(sort));
+        symbols.sort_unstable();
+        symbols.dedup();
+        symbols
     }
 }

@@ -4,7 +4,7 @@
 use super::{ModuleScope, Origins, show};
 use rwbuild_syntax::{Conventions, Dialect, Imports, spell, spell_qualified};
 use rwbuild_term::{
-    Condition, Fixity, Notation, OrderedMap, Plain, Sort, SortContext, Symbol, Term, Var,
+    Condition, Fixity, Notation, OrderedMap, Plain, ShortForm, Sort, SortContext, Symbol, Term, Var,
 };
 use std::borrow::Cow;
 
@@ -195,17 +195,35 @@ impl<'a> Speller<'a> {
         if !self.conventions.quotes_names {
             return sort.name().into();
         }
-        if scope.sorts(sort.name()).iter().all(|&other| other == sort) {
-            return spell(sort.name()).into();
+        let is_rival = |other: &Sort| {
+            other.head() != sort.head()
+                && (scope.is_built_in(sort.module()) || !scope.is_built_in(other.module()))
+        };
+        let mut text = spell(sort.name()).into_owned();
+        if !sort.is_parameter() && scope.sorts(sort.name()).iter().any(is_rival) {
+            text = spell_qualified(self.origins.qualifier_of(sort.module()), sort.name());
         }
-        spell_qualified(self.origins.qualifier_of(sort.module()), sort.name())
+        if sort.arguments().is_empty() {
+            return text;
+        }
+        let arguments: Vec<String> = sort
+            .arguments()
+            .iter()
+            .map(|&one| self.sort(one, scope))
+            .collect();
+        format!("{text}({})", arguments.join(", "))
     }
 
     fn is_ambiguous(&self, symbol: Symbol) -> bool {
+        let is_built_in = |one| {
+            self.origins
+                .declaration(one)
+                .is_some_and(|found| found.is_built_in)
+        };
         let namesakes = self.origins.namesakes(symbol.name());
-        let twins = namesakes
-            .iter()
-            .filter(|&&other| have_one_profile(symbol, other));
+        let twins = namesakes.iter().filter(|&&other| {
+            have_one_profile(symbol, other) && (is_built_in(symbol) || !is_built_in(other))
+        });
         twins.count() > 1 || (symbol.arity() == 0 && self.is_declared(symbol.name()))
     }
 }
@@ -213,6 +231,17 @@ impl<'a> Speller<'a> {
 impl Notation for Speller<'_> {
     fn fixity(&self, symbol: Symbol) -> Option<Fixity> {
         self.origins.declaration(symbol)?.fixity
+    }
+
+    fn short_form(&self, symbol: Symbol) -> Option<ShortForm> {
+        if !self.origins.has_short_forms() || !self.conventions.quotes_names {
+            return None;
+        }
+        self.origins.declaration(symbol)?.short_form()
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        Speller::is_declared(self, name) || !self.origins.namesakes(name).is_empty()
     }
 
     fn name(&self, symbol: Symbol) -> Cow<'_, str> {

@@ -3,8 +3,8 @@
 use super::speller::{conventional_name, have_one_profile};
 use super::{Library, ModuleScope, Origins};
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_syntax::{Declaration, spell, spell_qualified};
-use rwbuild_term::{Fixity, Notation, Symbol, Term, Var};
+use rwbuild_syntax::{Access, Declaration, spell, spell_qualified};
+use rwbuild_term::{Fixity, Notation, ShortForm, Symbol, Term, Var};
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::sync::Arc;
@@ -36,7 +36,8 @@ pub(crate) fn show(term: &Term, notation: &dyn Notation) -> String {
 
 #[derive(Default)]
 struct Symbols {
-    fixities: FxHashMap<Symbol, Option<Fixity>>,
+    /// Of generic symbols, not of their instances.
+    declarations: FxHashMap<Symbol, Declaration>,
     names: FxHashSet<&'static str>,
 }
 
@@ -47,6 +48,7 @@ pub struct Spelling {
     symbols: Arc<Symbols>,
     /// The symbols that their name alone does not identify.
     qualified: FxHashMap<Symbol, String>,
+    pub(crate) has_short_forms: bool,
     pub(crate) variables: FxHashMap<Var, String>,
 }
 
@@ -55,8 +57,8 @@ impl Spelling {
         let mut symbols = Symbols::default();
         for declaration in declarations {
             symbols
-                .fixities
-                .insert(declaration.symbol, declaration.fixity);
+                .declarations
+                .insert(declaration.symbol.generic(), *declaration);
             symbols.names.insert(declaration.symbol.name());
         }
         Self {
@@ -68,7 +70,7 @@ impl Spelling {
     /// The groups of symbols that have the same name and profile.
     fn twins(&self) -> Vec<Vec<Symbol>> {
         let mut groups: FxHashMap<_, Vec<Symbol>> = FxHashMap::default();
-        for &symbol in self.symbols.fixities.keys() {
+        for &symbol in self.symbols.declarations.keys() {
             let look = (symbol.name(), symbol.argument_sorts(), symbol.result_sort());
             groups.entry(look).or_default().push(symbol);
         }
@@ -83,13 +85,20 @@ impl Spelling {
         let mut ambiguous = Vec::new();
         for group in twins {
             debug_assert!(have_one_profile(group[0], group[1]));
-            let visible: Vec<_> = group
-                .iter()
-                .copied()
-                .filter(|&symbol| scope.home(symbol).is_some())
-                .collect();
-            if visible.len() > 1 {
-                ambiguous.extend(visible);
+            let is_visible = |symbol: &&Symbol| {
+                let is_private = self.symbols.declarations[symbol].access == Access::Private;
+                scope
+                    .home(**symbol)
+                    .is_some_and(|home| !is_private || home == scope.module)
+            };
+            let visible = group.iter().filter(is_visible);
+            let (built_in, others): (Vec<Symbol>, Vec<Symbol>) =
+                visible.partition(|symbol| self.symbols.declarations[symbol].is_built_in);
+            if built_in.len() + others.len() > 1 {
+                ambiguous.extend(built_in);
+            }
+            if others.len() > 1 {
+                ambiguous.extend(others);
             }
         }
         for variable in scope.variables() {
@@ -104,6 +113,7 @@ impl Spelling {
         };
         Self {
             qualified: ambiguous.into_iter().map(qualify).collect(),
+            has_short_forms: scope.has_short_forms(),
             ..self.clone()
         }
     }
@@ -152,7 +162,18 @@ impl ProjectSpelling {
 
 impl Notation for Spelling {
     fn fixity(&self, symbol: Symbol) -> Option<Fixity> {
-        *self.symbols.fixities.get(&symbol)?
+        self.symbols.declarations.get(&symbol.generic())?.fixity
+    }
+
+    fn short_form(&self, symbol: Symbol) -> Option<ShortForm> {
+        if !self.has_short_forms {
+            return None;
+        }
+        self.symbols.declarations.get(&symbol)?.short_form()
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        self.symbols.names.contains(name)
     }
 
     fn name(&self, symbol: Symbol) -> Cow<'_, str> {

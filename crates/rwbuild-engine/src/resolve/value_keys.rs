@@ -31,51 +31,23 @@ pub(super) fn may_have_new_values(scope: &ModuleScope, imports: &[ModuleId]) -> 
     imports.len() > 1 && scope.library.tables().extending_modules.iter().any(is_news)
 }
 
-fn sorts_of(symbol: Symbol) -> impl Iterator<Item = Sort> {
-    symbol
-        .argument_sorts()
-        .iter()
-        .copied()
-        .chain([symbol.result_sort()])
-}
-
-/// Computes keys for a module that is not yet in the library's tables.
+/// Computes keys for a module whose components are not yet in the library's tables.
 pub(super) struct ValueKeys<'a> {
     scope: &'a ModuleScope<'a>,
-    own: FxHashMap<Symbol, Declaration>,
-    own_constructors: FxHashMap<Sort, Vec<Symbol>>,
     of_sorts: FxHashMap<Sort, Key>,
 }
 
 impl<'a> ValueKeys<'a> {
     pub(super) fn new(scope: &'a ModuleScope) -> Self {
-        let mut own = FxHashMap::default();
-        let mut own_constructors: FxHashMap<Sort, Vec<Symbol>> = FxHashMap::default();
-        for &declaration in &scope.body().module.symbols {
-            let symbol = declaration.symbol;
-            own.insert(symbol, declaration);
-            if declaration.role == Role::Constructor {
-                own_constructors
-                    .entry(symbol.result_sort())
-                    .or_default()
-                    .push(symbol);
-            }
-        }
         Self {
             scope,
-            own,
-            own_constructors,
             of_sorts: FxHashMap::default(),
         }
     }
 
     /// Its role, and whether it is partial.
     fn kind(&self, symbol: Symbol) -> Option<(Role, bool)> {
-        let declaration = self
-            .own
-            .get(&symbol)
-            .copied()
-            .or_else(|| self.scope.declaration(symbol))?;
+        let declaration = self.scope.declaration(symbol)?;
         Some((declaration.role, declaration.partial))
     }
 
@@ -89,10 +61,9 @@ impl<'a> ValueKeys<'a> {
         while let Some(&sort) = sorts.get_index(next_sort) {
             next_sort += 1;
             symbols.extend(self.scope.constructors(sort));
-            symbols.extend(self.own_constructors.get(&sort).into_iter().flatten());
             while let Some(&symbol) = symbols.get_index(next_symbol) {
                 next_symbol += 1;
-                sorts.extend(sorts_of(symbol));
+                sorts.extend(symbol.sorts());
                 symbols.extend(
                     self.scope
                         .rules_of(symbol)
@@ -114,7 +85,7 @@ impl<'a> ValueKeys<'a> {
         // The rules are sorted, so the order of these depends on nothing else.
         let mentioned: OrderedSet<Symbol> = rules.flat_map(ConditionalRule::symbols).collect();
         let kinds: Vec<_> = mentioned.iter().map(|&symbol| self.kind(symbol)).collect();
-        let sorts: OrderedSet<Sort> = mentioned.into_iter().flat_map(sorts_of).collect();
+        let sorts: OrderedSet<Sort> = mentioned.into_iter().flat_map(Symbol::sorts).collect();
         let mut values = Vec::new();
         for sort in sorts {
             if !self.of_sorts.contains_key(&sort) {
@@ -134,8 +105,14 @@ impl ModuleScope<'_> {
         let mut key_of = |symbol: Symbol| {
             self.key_of(symbol).unwrap_or_else(|| {
                 let keys = keys.get_or_insert_with(|| ValueKeys::new(self));
-                let sorts: Vec<Key> = sorts_of(symbol).map(|sort| keys.of_sort(sort)).collect();
-                Key::of("without rules", &(symbol, keys.kind(symbol), sorts))
+                let sorts: Vec<Key> = symbol.sorts().map(|sort| keys.of_sort(sort)).collect();
+                // An instance in a lemma may be one that no module has keyed.
+                let parts = symbol.parts(&|generic| self.needs(generic)).into_iter();
+                let generic: Vec<_> = parts.map(|part| self.key_of(part.generic())).collect();
+                Key::of(
+                    "without a key",
+                    &(symbol, keys.kind(symbol), sorts, generic),
+                )
             })
         };
         OrderedSet::from_iter(symbols)

@@ -26,6 +26,8 @@ impl Entry for Header {
 pub(crate) struct File {
     pub(crate) name: String,
     pub(crate) package: usize,
+    /// Whether it comes from the binary. It then has no path, and counts as of the first package.
+    pub(crate) is_built_in: bool,
     pub(crate) path: PathBuf,
     pub(crate) source: Arc<Source>,
     pub(crate) dialect: Dialect,
@@ -81,6 +83,29 @@ impl File {
             obstacles.push(*error);
             String::new()
         });
+        let prefix = &project.packages[found.package].prefix;
+        Self {
+            obstacles,
+            ..Self::new(found, prefix.len(), text, cache, mode)
+        }
+    }
+
+    pub(super) fn built_in(name: &str, text: &str, cache: &Cache, mode: Mode) -> Self {
+        let found = Found {
+            name: name.to_owned(),
+            package: 0,
+            path: PathBuf::new(),
+            shown: format!("<{}.rw>", name.replace('.', "/")),
+            dialect: Dialect::Rw,
+        };
+        Self {
+            is_built_in: true,
+            ..Self::new(found, 0, text.to_owned(), cache, mode)
+        }
+    }
+
+    /// `prefix` is the length of what its package adds to its name.
+    fn new(found: Found, prefix: usize, text: String, cache: &Cache, mode: Mode) -> Self {
         let Found {
             name,
             package,
@@ -88,7 +113,7 @@ impl File {
             shown,
             dialect,
         } = found;
-        let local_name = &name[project.packages[package].prefix.len()..];
+        let local_name = &name[prefix..];
         let version = env!("CARGO_PKG_VERSION");
         let content = Key::of("text", &(version, &name, local_name, dialect, &text));
 
@@ -113,12 +138,13 @@ impl File {
         Self {
             name,
             package,
+            is_built_in: false,
             path,
             source: Source::new(shown, text),
             dialect,
             links: header.imports.into_iter().map(Link::new).collect(),
             items: header.items,
-            obstacles,
+            obstacles: Vec::new(),
             content,
             key: content,
             parsed: Mutex::new(parsed),

@@ -1,6 +1,7 @@
 //! Matching imports to modules, and reporting those that are missing or lie on a cycle.
 
 use super::graph::Cycle;
+use super::standard;
 use crate::project::Project;
 use crate::project::{Diagnostic, Label};
 use crate::workspace::File;
@@ -87,6 +88,12 @@ pub(super) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
             .zip(0..)
             .collect()
     });
+    let built_in = files.iter().filter(|file| file.is_built_in);
+    let built_in: Vec<String> = built_in.map(|file| file.name.clone()).collect();
+    let packages = 0..project.packages.len();
+    let has_standard: Vec<bool> = packages
+        .map(|one| standard::is_available(project, one, files))
+        .collect();
     let mut missing = 0;
     let mut imports = Vec::new();
     for file in files {
@@ -99,6 +106,9 @@ pub(super) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
                 format!("{}{}", package.prefix, link.name),
             ];
             let mut found = candidates.iter().find_map(|name| exact.get(name.as_str()));
+            if found.is_none() && has_standard[file.package] && built_in.contains(&link.name) {
+                found = exact.get(link.name.as_str());
+            }
             if found.is_none() {
                 found = candidates
                     .iter()
@@ -120,7 +130,16 @@ pub(super) fn connect(project: &Project, files: &mut [File]) -> Vec<Vec<usize>> 
             } else {
                 None
             };
-            file.obstacles.push(not_found(link, file, meant));
+            let standard_names = standard::MODULES.map(|(name, _)| name);
+            let mut error = not_found(link, file, meant);
+            if meant.is_none() && has_standard[file.package] && link.name.starts_with("std.") {
+                error = not_found(link, file, closest(&link.name, standard_names));
+                error = error.note(format!(
+                    "the standard library has {}",
+                    standard_names.join(", ")
+                ));
+            }
+            file.obstacles.push(error);
         }
         file.links = links;
         imports.push(targets);

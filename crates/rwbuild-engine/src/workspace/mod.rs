@@ -4,6 +4,7 @@ mod file;
 mod graph;
 mod link;
 pub(crate) mod select;
+pub(crate) mod standard;
 
 pub(crate) use file::{File, Header};
 pub(crate) use graph::{ModuleGraph, ModuleId, Visibility};
@@ -60,6 +61,7 @@ impl<'p> Workspace<'p> {
             .into_par_iter()
             .map(|found| File::read(project, found, overlays, cache, *mode))
             .collect();
+        standard::add_imported(project, &mut files, cache, *mode);
 
         let (graph, by_name, cycles) = ModuleGraph::new(&link::connect(project, &mut files));
         let mut files = in_order(files, &by_name);
@@ -124,6 +126,7 @@ impl<'p> Workspace<'p> {
                 "module",
                 &(
                     file.content,
+                    file.is_built_in,
                     settings[file.package],
                     file.obstacles.len(),
                     imports,
@@ -163,6 +166,11 @@ impl<'p> Workspace<'p> {
     /// In topological order.
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = ModuleId> + use<> {
         (0..self.files.len()).map(ModuleId::new)
+    }
+
+    /// Whether `module` could import the standard library inside the binary.
+    pub(crate) fn has_standard_library(&self, module: ModuleId) -> bool {
+        standard::is_available(self.project, self[module].package, &self.files)
     }
 
     pub(crate) fn by_name(&self) -> &[ModuleId] {

@@ -128,7 +128,7 @@ pub(crate) fn all(
         chosen.extend(
             workspace
                 .ids()
-                .filter(|&module| workspace[module].package == 0),
+                .filter(|&module| workspace[module].package == 0 && !workspace[module].is_built_in),
         );
     }
     let mut mistakes = Vec::new();

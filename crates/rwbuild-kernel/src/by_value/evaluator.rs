@@ -278,6 +278,8 @@ impl<'a> Evaluator<'a> {
             meter.spend_on(call.size())?;
             call = tidy(call)?;
         }
+        // It has no rules, and yet it is not stuck.
+        require(!symbol.is_parameter(), "no parameter is evaluated")?;
         let role = self.role(symbol);
         if role == Role::Constructor {
             return Ok(Outcomes::value(self.shared(call)));

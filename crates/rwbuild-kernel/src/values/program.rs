@@ -155,12 +155,14 @@ impl<'a> Program<'a> {
         self.operations(rules.flat_map(ConditionalRule::symbols))
     }
 
-    /// Whether completeness is demanded of all that `operation` leads to, and all of it has rules.
+    /// Whether completeness is demanded of all that `operation` leads to, and all of it has rules
+    /// or is a parameter, which stands for a total operation.
     pub fn is_meant_total(&self, operation: Symbol) -> Checked<bool> {
         let reached =
             self.operations(reachable_symbols([operation], self.signature).into_iter())?;
         Ok(reached.iter().all(|&symbol| {
-            !self.signature.is_partial(symbol) && !self.signature.rules_of(symbol).is_empty()
+            let has_rules = symbol.is_parameter() || !self.signature.rules_of(symbol).is_empty();
+            has_rules && !self.signature.is_partial(symbol)
         }))
     }
 

@@ -178,8 +178,11 @@ impl Case {
             Height::Main | Height::Lower => Height::Lower,
             Height::Unrelated => Height::Unrelated,
         };
+        let operation = evaluation.operation()?;
+        // It has no rules here, and stands for an operation that has.
+        require(!operation.is_parameter(), "no parameter is unfolded")?;
         let mut cases = Vec::new();
-        for rule in program.rules(evaluation.operation()?)?.iter() {
+        for rule in program.rules(operation)?.iter() {
             let mut case = self.clone();
             let value = case.assume_rule(rule, &evaluation.call, height, program)?;
             case.equations.push((value, evaluation.value.clone()));

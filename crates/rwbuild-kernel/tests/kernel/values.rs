@@ -561,3 +561,16 @@ fn a_law_needs_sides_that_have_values() {
         "neither side can get stuck",
     );
 }
+
+#[test]
+fn a_parameter_is_not_unfolded_although_it_has_no_rules() {
+    let never_has_a_value = |operation: Symbol| {
+        let mut fact = proved(&[("f(x)", "y")], Vec::new(), vec![Unfold(0)]);
+        fact.fact.premises[0].call = term("f(x)").with_root(operation);
+        learn_fact(&numerals(""), fact)
+    };
+    let plain = unary("f");
+    let parameter = Symbol::parameter("", "f", plain.argument_sorts(), plain.result_sort());
+    assert_eq!(never_has_a_value(plain), Ok(()));
+    assert_fails(never_has_a_value(parameter), "no parameter is unfolded");
+}

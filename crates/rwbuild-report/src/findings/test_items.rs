@@ -48,6 +48,9 @@ fn describe(halted: &HaltedEvaluation) -> Diagnostic {
             "no normal form within {} MiB of terms and calls",
             bytes >> 20
         )),
+        Obstacle::Number(bits) => error(&format!(
+            "a number has more binary digits than the limit of {bits}"
+        )),
         Obstacle::Matching => error("a sum can be matched in too many ways"),
         Obstacle::Time => error("no normal form within the time allowed"),
         Obstacle::Stuck(call) => {
@@ -78,7 +81,7 @@ pub fn halted_evaluation(term: &str, halted: &HaltedEvaluation) -> Diagnostic {
         Obstacle::Loop(_) | Obstacle::Stuck(_) => return error,
         Obstacle::Steps(_) => ", or raise `--max-steps`",
         Obstacle::Time => ", or raise `--timeout`",
-        Obstacle::Space(_) | Obstacle::Matching => "",
+        Obstacle::Space(_) | Obstacle::Number(_) | Obstacle::Matching => "",
     };
     let help = "`--trace --max-steps 100` shows how it starts; check that the rules terminate";
     error.help(format!("{help}{raise}"))

@@ -22,7 +22,7 @@ use crate::{
     SourceRule, Span, limits, parse_module, resolve,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwbuild_term::{Relation, Sort, Strategy, Term, Theory};
+use rwbuild_term::{Relation, Sort, Strategy, Symbol, Term, Theory};
 use std::path::Path;
 
 /// A rewrite system that stands alone.
@@ -144,6 +144,24 @@ pub fn read_problem(
     Ok(Problem::new(format, module, strategy, diagnostics))
 }
 
+/// Something in `module` that stands for rules which are not written in it.
+fn needs_project(module: &Module) -> Option<(Span, &'static str)> {
+    let sorts = module.sort_parameters.iter().map(|found| found.span);
+    let operations = module
+        .symbols
+        .iter()
+        .filter(|found| found.symbol.is_parameter());
+    if let Some(span) = sorts.chain(operations.map(|found| found.span)).next() {
+        return Some((span, "parameters"));
+    }
+    if let Some(source) = module.rules.iter().find(|source| source.is_fallback) {
+        return Some((source.span, "`otherwise`"));
+    }
+    let mut statements = module.rules.iter().chain(&module.equations);
+    let large = statements.find(|source| source.rule.symbols().any(Symbol::is_numeral))?;
+    Some((large.span, "large numerals"))
+}
+
 fn read_lone_module(text: &str) -> Result<Problem, Vec<Diagnostic>> {
     let (ast, mut diagnostics) = parse_module(text, Dialect::Rw);
     if let Some(import) = ast.imports.first() {
@@ -158,6 +176,11 @@ fn read_lone_module(text: &str) -> Result<Problem, Vec<Diagnostic>> {
     }
     let (module, notes) = resolve(&ast, "", &Library::default());
     diagnostics.extend(notes);
+    if let Some((span, feature)) = needs_project(&module) {
+        let message = format!("a module with {feature} is not a flat problem");
+        let help = "run `rwbuild check` in its project, or flatten it with `rwbuild export`";
+        diagnostics.push(Diagnostic::error(Code::Unsupported, span, message).with_help(help));
+    }
     Ok(Problem::new(
         Format::Rw,
         module,

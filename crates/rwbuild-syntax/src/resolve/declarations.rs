@@ -3,16 +3,15 @@
 use super::Resolver;
 use crate::ast::{Name, Profile, SymbolItem};
 use crate::diagnostic::quoted;
-use crate::{Code, Declaration, Diagnostic, SortDeclaration, Span, VariableDeclaration, limits};
+use crate::{Access, Code, Declaration, Diagnostic, Role, Span, VariableDeclaration, limits};
 use rwbuild_term::{Sort, Symbol, Theory};
 
 impl Resolver<'_> {
     pub(super) fn declarations(&mut self) {
         let ast = self.ast;
-        for &name in &ast.sorts {
-            self.declare_sort(name);
-        }
+        self.declare_sorts();
         self.declare_symbols();
+        self.check_recursive_sorts();
         for item in &ast.variables {
             match item.sort.map_or(Some(Sort::term()), |sort| self.sort(sort)) {
                 Some(sort) => {
@@ -53,14 +52,14 @@ impl Resolver<'_> {
         }
     }
 
-    fn spoil(&mut self, names: &[Name]) {
+    pub(super) fn spoil(&mut self, names: &[Name]) {
         for name in names {
             self.names.get_mut(name.id).spoilt = true;
         }
     }
 
     /// Foreign formats tolerate a declaration that says again what an earlier one said.
-    fn repeated(&mut self, name: Name, first: Span, identical: bool) {
+    pub(super) fn repeated(&mut self, name: Name, first: Span, identical: bool) {
         if !identical || !self.ast.settings().allows_repeats {
             self.report(|this| {
                 let message = format!("{} is declared twice", quoted(this.ast.text(name.id)));
@@ -71,26 +70,15 @@ impl Resolver<'_> {
         }
     }
 
-    fn declare_sort(&mut self, name: Name) {
-        if let Some((_, first)) = self.names.get(name.id).own_sort {
-            return self.repeated(name, first, true);
-        }
-        let sort = Sort::new(self.names.module, self.ast.text(name.id));
-        self.names.get_mut(name.id).own_sort = Some((sort, name.span));
-        self.module.sorts.push(SortDeclaration {
-            sort,
-            span: name.span,
-        });
-    }
-
     fn declare_symbol(&mut self, name: Name, item: &SymbolItem, arguments: &[Sort], result: Sort) {
-        let symbol = Symbol::new(
-            self.names.module,
-            self.ast.text(name.id),
-            arguments,
-            result,
-            item.theory,
-        );
+        let module = self.names.module;
+        let text = self.ast.text(name.id);
+        let symbol = if item.is_parameter {
+            Symbol::parameter(module, text, arguments, result)
+        } else {
+            Symbol::new(module, text, arguments, result, item.theory)
+        };
+        let is_built_in = self.names.imports.is_built_in(module);
         let own = &mut self.names.get_mut(name.id).own_symbols;
         if own.len() >= limits::OVERLOADS {
             self.spoil(&[name]);
@@ -107,6 +95,12 @@ impl Resolver<'_> {
             role: item.role,
             fixity: item.fixity,
             partial: item.partial,
+            access: if item.is_private || item.is_parameter {
+                Access::Private
+            } else {
+                Access::Public
+            },
+            is_built_in,
             span: name.span,
         };
         own.push(declaration);
@@ -125,25 +119,6 @@ impl Resolver<'_> {
         });
     }
 
-    fn sort(&mut self, name: Name) -> Option<Sort> {
-        let mut candidates = self.names.sorts(name);
-        let found = (candidates.next(), candidates.next());
-        drop(candidates);
-        match found {
-            (Some(sort), None) => {
-                self.module.sort_uses.push((sort, name.span));
-                return Some(sort);
-            }
-            (None, _) if name.module.is_none() && self.ast.text(name.id) == "Term" => {
-                return Some(Sort::term());
-            }
-            (None, _) if self.names.get(name.id).spoilt => {}
-            (None, _) => self.report(|this| this.unknown_sort(name)),
-            (Some(_), Some(_)) => self.report(|this| this.ambiguous_sort(name)),
-        }
-        None
-    }
-
     /// The sorts of the arguments and of the result, if they exist and suit the attributes.
     fn profile(&mut self, item: &SymbolItem) -> Option<(Vec<Sort>, Sort)> {
         let span = item.names.first()?.span;
@@ -160,6 +135,12 @@ impl Resolver<'_> {
                 (arguments.into_iter().collect::<Option<_>>()?, result?)
             }
         };
+        if item.role == Role::Constructor
+            && let Some(error) = self.misplaced_constructor(span, &arguments, result)
+        {
+            self.report(|_| error);
+            return None;
+        }
         let binary_over = match arguments[..] {
             [left, right] if left == right => Some(left),
             _ => None,

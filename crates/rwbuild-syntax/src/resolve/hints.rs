@@ -108,6 +108,10 @@ impl Resolver<'_> {
                 .is_none_or(|profile| self.has_profile(symbol, profile))
         });
         fitting.retain(|symbol| reference.arity.is_none_or(|arity| arity == symbol.arity()));
+        let is_built_in = |symbol: &Symbol| self.names.imports.is_built_in(symbol.module());
+        if !fitting.iter().all(is_built_in) {
+            fitting.retain(|symbol| !is_built_in(symbol));
+        }
         if let [symbol] = fitting[..] {
             return Some(symbol);
         }

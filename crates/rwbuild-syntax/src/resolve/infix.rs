@@ -1,7 +1,7 @@
 //! Putting infix operators in their places, by the shunting-yard method.
 
 use super::Resolver;
-use crate::ast::{Name, Node, Nodes};
+use crate::ast::{Name, Node, Nodes, Short};
 use crate::{Site, Span};
 use rwbuild_term::{Associativity, Fixity};
 use smallvec::SmallVec;
@@ -12,6 +12,7 @@ pub(super) enum Form {
     Prefix,
     Infix,
     Variable,
+    Short(Short),
 }
 
 /// A name applied to the `arity` terms before it.
@@ -57,6 +58,12 @@ impl Resolver<'_> {
                 Node::Apply { name, arity, span } => {
                     emit(&mut operands, name, arity as usize, Form::Prefix, span)
                 }
+                Node::Short {
+                    form,
+                    name,
+                    arity,
+                    span,
+                } => emit(&mut operands, name, arity as usize, Form::Short(form), span),
                 Node::Variable(name) => emit(&mut operands, name, 0, Form::Variable, name.span),
                 Node::Group(span) => {
                     *operands.last_mut().expect("brackets follow their term") = span

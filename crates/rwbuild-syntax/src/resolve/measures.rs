@@ -1,19 +1,13 @@
 //! Building the measures of `hint decreases`, and checking that each is a function of its call.
 
 use super::Resolver;
+use super::building::{Progress, Side};
+use super::literals::SUCCESSORS_PER_ITEM;
 use super::overloading::Terms;
-use super::statements::Variables;
 use crate::ast::{MeasureItem, Nodes};
 use crate::diagnostic::quoted;
-use crate::{Code, Diagnostic, Measure, MeasureTerm, Site, Span};
+use crate::{Code, Diagnostic, Measure, MeasureTerm, Span};
 use rwbuild_term::{Sort, Symbol, Var};
-
-/// The variables and the sites of the terms of one measure, as far as they are read.
-#[derive(Default)]
-struct Progress {
-    variables: Variables,
-    sites: Vec<Site>,
-}
 
 impl Resolver<'_> {
     pub(super) fn measures(&mut self) {
@@ -30,38 +24,40 @@ impl Resolver<'_> {
 
     fn measure(&mut self, item: &MeasureItem) -> Option<Measure> {
         let mut progress = Progress::default();
-        let call = self.measure_term(&item.call, &mut progress)?;
+        self.chains.allowance = SUCCESSORS_PER_ITEM;
+        let call = self.measure_term(&item.call, Side::Left, &mut progress)?;
         let Some(symbol) = general_call(&call) else {
             self.report(|_| not_general(call.span));
             return None;
         };
         let mut terms = Vec::new();
         for nodes in &item.terms {
-            terms.push(self.measure_term(nodes, &mut progress));
+            terms.push(self.measure_term(nodes, Side::OfLaw, &mut progress));
         }
-        let names = progress.variables.keys();
         Some(Measure {
             symbol,
             call: call.term,
-            variables: names.map(|&id| self.ast.text(id).into()).collect(),
+            variables: self.names_of(&progress.variables),
             terms: terms.into_iter().collect::<Option<_>>()?,
             span: item.span,
             sites: progress.sites,
         })
     }
 
-    fn measure_term(&mut self, nodes: &Nodes, progress: &mut Progress) -> Option<MeasureTerm> {
+    fn measure_term(
+        &mut self,
+        nodes: &Nodes,
+        side: Side,
+        progress: &mut Progress,
+    ) -> Option<MeasureTerm> {
         let mut terms = Terms::default();
-        if !self.sides(nodes, nodes, &mut terms) {
+        if !self.sides(nodes, nodes, side == Side::Left, &mut terms) {
             return None;
         }
         let size = terms.calls.len() / 2;
-        let mut built = Vec::new();
-        self.build(0..size, &terms, &mut progress.variables, &mut built)?;
         let calls = &terms.calls[..size];
-        progress.sites.extend(calls.iter().map(|call| call.site()));
         Some(MeasureTerm {
-            term: built.pop()?,
+            term: self.build(0..size, side, &terms, progress)?,
             sort: terms.readings(size - 1)[0].sort().unwrap_or(Sort::term()),
             span: calls.last()?.site().whole,
         })

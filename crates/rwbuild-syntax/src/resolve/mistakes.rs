@@ -6,6 +6,7 @@ use super::overloading::{Reading, Terms, admits};
 use crate::ast::Name;
 use crate::diagnostic::quoted;
 use crate::dialect::Wanted;
+use crate::terms::is_numeral;
 use crate::{Code, Diagnostic, Usage, closest, spell, spell_module, spell_qualified};
 use rwbuild_term::{OrderedSet, Sort, Symbol};
 
@@ -15,18 +16,31 @@ const SUGGESTIONS: usize = 30;
 /// The length of a list of candidates.
 const LISTED: usize = 8;
 
-fn profile(symbol: Symbol) -> String {
+pub(super) fn profile(symbol: Symbol) -> String {
     let arguments: String = symbol
         .argument_sorts()
         .iter()
         .map(|sort| format!("{sort} "))
         .collect();
     let arrow = if arguments.is_empty() { "" } else { "-> " };
-    format!(
+    let mut text = format!(
         "{} : {arguments}{arrow}{}",
         spell_qualified(symbol.module(), symbol.name()),
         symbol.result_sort()
-    )
+    );
+    let operations = symbol
+        .binding()
+        .into_iter()
+        .flat_map(|binding| &binding.operations);
+    for (parameter, argument) in operations {
+        let argument = spell_qualified(argument.module(), argument.name());
+        text += &format!(", with {} = {argument}", spell(parameter.name()));
+    }
+    text
+}
+
+fn profiles(symbols: &[Symbol]) -> String {
+    list("it is declared as", symbols.iter().copied().map(profile))
 }
 
 pub(super) fn list(heading: &str, entries: impl IntoIterator<Item = String>) -> String {
@@ -57,6 +71,9 @@ fn sorts(readings: &[Reading], others: &[Reading]) -> String {
             .chain(others)
             .filter_map(|reading| reading.sort());
         let has_namesake = all.any(|other| other != sort && other.name() == sort.name());
+        if !sort.arguments().is_empty() {
+            return quoted(&sort.to_string());
+        }
         quoted(&spell_qualified(
             if has_namesake { sort.module() } else { "" },
             sort.name(),
@@ -110,14 +127,19 @@ impl Resolver<'_> {
             Some(usage) => imports.provider_for(text, &usage),
             None => imports.provider(text),
         };
-        if self.ast.settings().suggests_imports
-            && let Some(module) = provider()
-        {
-            let item = format!("import {}", spell_module(&module));
-            let help = format!("the module {} declares it; add `{item}`", quoted(&module));
-            return error
+        let import = |error: Diagnostic, module: &str| {
+            let item = format!("import {}", spell_module(module));
+            let help = format!("the module {} declares it; add `{item}`", quoted(module));
+            error
                 .with_help(help)
-                .with_replacement(Default::default(), item + "\n");
+                .with_replacement(Default::default(), item + "\n")
+        };
+        let suggests_imports = self.ast.settings().suggests_imports;
+        if suggests_imports && is_numeral(text) && text != "0" {
+            return error.with_help(otherwise);
+        }
+        if suggests_imports && let Some(module) = provider() {
+            return import(error, &module);
         }
         let mut near: Vec<&str> = imports.names();
         near.retain(|&other| closest(text, [other]).is_some());
@@ -131,7 +153,10 @@ impl Resolver<'_> {
         }
         match closest(text, near) {
             Some(meant) => instead(error, spell(meant).into()),
-            None => error.with_help(otherwise),
+            None => match imports.built_in_provider(text) {
+                Some(module) if suggests_imports => import(error, &module),
+                _ => error.with_help(otherwise),
+            },
         }
     }
 
@@ -164,6 +189,12 @@ impl Resolver<'_> {
         wanted: Wanted,
         usage: &dyn Fn() -> Option<Usage>,
     ) -> Diagnostic {
+        if let Some(found) = self.names.imports.private_symbol(self.ast.text(name.id)) {
+            let home = quoted(found.symbol.module());
+            let message = format!("{} is private to the module {home}", self.written(name));
+            return Diagnostic::error(Code::Private, name.span, message)
+                .with_help("remove `private` from its declaration, or declare one of your own");
+        }
         let error = Diagnostic::error(
             Code::UnknownName,
             name.span,
@@ -199,11 +230,21 @@ impl Resolver<'_> {
 
     pub(super) fn ambiguous(&self, call: &Call, readings: &[Reading]) -> Diagnostic {
         let candidates = readings.iter().map(|reading| match reading {
-            Reading::Symbol(symbol) => profile(*symbol),
-            Reading::Variable(_) => format!("the variable {}", self.written(call.name)),
+            Reading::Symbol(symbol) | Reading::Integer(symbol) | Reading::Text(symbol) => {
+                profile(*symbol)
+            }
+            Reading::Natural(numerals) => profile(numerals.successor),
+            Reading::Variable(_) | Reading::Wildcard => {
+                format!("the variable {}", self.written(call.name))
+            }
         });
         let heading = match readings {
             [Reading::Variable(_), ..] => "rename the variable; the name could be any of these:",
+            [Reading::Symbol(one), Reading::Symbol(other), ..]
+                if one.generic() == other.generic() =>
+            {
+                "import each instance in a module of its own, and put that module before the name; it could be any of these:"
+            }
             _ => "put its module before it, or before a name near it; it could be any of these:",
         };
         Diagnostic::error(
@@ -214,41 +255,40 @@ impl Resolver<'_> {
         .with_help(list(heading, candidates))
     }
 
+    /// The symbols that `call` could name, were it not for its arguments.
+    fn usable(&self, call: &Call) -> Vec<Symbol> {
+        let named = self.names.symbols(call.name);
+        let usable = named.filter(|found| call.form == Form::Prefix || found.fixity.is_some());
+        usable.map(|found| found.symbol).collect()
+    }
+
+    pub(super) fn wrong_arity(&self, call: &Call) -> Diagnostic {
+        let written = self.written(call.name);
+        let declared = self.usable(call);
+        if declared.is_empty() {
+            let message = format!("{written} is a variable, and takes no arguments");
+            return Diagnostic::error(Code::Arity, call.name.span, message)
+                .with_help("rules are first-order: only declared symbols can be applied");
+        }
+        let arities: OrderedSet<usize> = declared.iter().map(|symbol| symbol.arity()).collect();
+        let takes: Vec<String> = arities.into_iter().take(LISTED).map(arguments).collect();
+        let message = format!(
+            "{written} takes {}, but has {}",
+            takes.join(" or "),
+            call.arity
+        );
+        Diagnostic::error(Code::Arity, call.name.span, message).with_help(profiles(&declared))
+    }
+
     /// Why no declaration fits `call`, whose arguments are the calls `operands`.
     pub(super) fn no_reading(&self, call: &Call, operands: &[usize], terms: &Terms) -> Diagnostic {
         let name = call.name;
         let written = self.written(call.name);
-        let usable = self
-            .names
-            .symbols(name)
-            .filter(|found| call.form == Form::Prefix || found.fixity.is_some());
-        let declared: Vec<Symbol> = usable.map(|found| found.symbol).collect();
-        let same_arity: Vec<Symbol> = declared
-            .iter()
-            .copied()
-            .filter(|symbol| symbol.arity() == call.arity)
-            .collect();
-        let profiles =
-            |symbols: &[Symbol]| list("it is declared as", symbols.iter().copied().map(profile));
-        match (&declared[..], &same_arity[..]) {
-            ([], _) => Diagnostic::error(
-                Code::Arity,
-                name.span,
-                format!("{written} is a variable, and takes no arguments"),
-            )
-            .with_help("rules are first-order: only declared symbols can be applied"),
-            (_, []) => {
-                let arities: OrderedSet<usize> =
-                    declared.iter().map(|symbol| symbol.arity()).collect();
-                let takes: Vec<String> = arities.into_iter().take(LISTED).map(arguments).collect();
-                let message = format!(
-                    "{written} takes {}, but has {}",
-                    takes.join(" or "),
-                    call.arity
-                );
-                Diagnostic::error(Code::Arity, name.span, message).with_help(profiles(&declared))
-            }
-            (_, [symbol]) => {
+        let mut same_arity = self.usable(call);
+        same_arity.retain(|symbol| symbol.arity() == call.arity);
+        match &same_arity[..] {
+            [] => self.wrong_arity(call),
+            [symbol] => {
                 let mut places = operands.iter().zip(symbol.argument_sorts()).enumerate();
                 let (index, (&at, &sort)) = (places
                     .find(|(_, (at, sort))| !admits(terms.readings(**at), **sort)))

@@ -1,25 +1,49 @@
 //! From names to symbols and sorts, with every mistake reported on the way.
 
 mod assumptions;
+mod building;
+mod candidates;
 mod declarations;
+mod generics;
 mod hints;
+mod inference;
 mod infix;
+mod instances;
+mod literals;
 mod measures;
+mod misfits;
 mod mistakes;
 mod names;
 mod overloading;
 mod patterns;
+mod sorts;
 mod statements;
+mod unifier;
 mod usage;
 
 use crate::ast::Name;
 use crate::diagnostic::Diagnostics;
-use crate::{Ast, Diagnostic, Imports, Module, Span, VariableDeclaration};
+use crate::{Ast, Diagnostic, Imports, Module, Span, VariableDeclaration, rival};
+use candidates::Scheme;
+use literals::{Chains, Constructors};
 use names::NameTable;
+use rustc_hash::FxHashMap;
+use rwbuild_term::Symbol;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 
 /// Resolves the tree of the module `name`. The parser's diagnostics are not repeated.
 pub fn resolve(ast: &Ast, name: &str, imports: &dyn Imports) -> (Module, Vec<Diagnostic>) {
-    resolve_with(ast, name, imports, &[])
+    let resolve = |ast, earlier: &[Diagnostic]| {
+        let (module, diagnostics) = resolve_with(ast, name, imports, &[]);
+        (module, [earlier, &diagnostics].concat())
+    };
+    match &ast.rival {
+        None => resolve_with(ast, name, imports, &[]),
+        Some(plain) => rival::better(resolve(&plain.ast, &plain.warnings), || {
+            resolve(ast, &plain.withheld)
+        }),
+    }
 }
 
 /// The same, where the tree may use `variables` unless it declares their names anew.
@@ -35,8 +59,14 @@ pub(crate) fn resolve_with(
         module: Module::default(),
         diagnostics: Diagnostics::default(),
         unknown: Vec::new(),
+        constructors: OnceCell::new(),
+        chains: Chains::default(),
+        schemes: RefCell::default(),
+        needs: FxHashMap::default(),
     };
+    resolver.module.uses_short_forms = ast.uses_short_forms;
     resolver.declarations();
+    resolver.instances();
     resolver.module.declares_all =
         ast.declares_all && ast.spoilt.is_empty() && resolver.diagnostics.len() == 0;
     for variable in variables {
@@ -53,6 +83,7 @@ pub(crate) fn resolve_with(
     resolver.hints();
     resolver.measures();
     resolver.assumptions();
+    resolver.generics();
     (resolver.module, resolver.diagnostics.finish())
 }
 
@@ -64,9 +95,25 @@ struct Resolver<'a> {
     /// The unknown names in the terms at hand. They are reported once both sides are read, since
     /// the sorts around them decide the remedy.
     unknown: Vec<Name>,
+    constructors: OnceCell<Constructors>,
+    chains: Chains,
+    schemes: RefCell<FxHashMap<Symbol, Rc<Scheme>>>,
+    /// As [`Module::needs`]. It is known only once all rules are.
+    needs: FxHashMap<Symbol, Vec<Symbol>>,
 }
 
 impl Resolver<'_> {
+    fn needs(&self, generic: Symbol) -> Vec<Symbol> {
+        if self.is_own(generic) {
+            return self.needs.get(&generic).cloned().unwrap_or_default();
+        }
+        self.names.imports.needs(generic)
+    }
+
+    fn is_own(&self, symbol: Symbol) -> bool {
+        symbol.module() == self.names.module
+    }
+
     /// Messages are costly to word, so none is worded once there are too many.
     fn report(&mut self, word: impl FnOnce(&Self) -> Diagnostic) {
         if !self.diagnostics.is_full() {

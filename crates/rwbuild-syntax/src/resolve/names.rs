@@ -2,7 +2,7 @@
 
 use crate::ast::{Name, NameId};
 use crate::{Ast, Declaration, Imports, Span};
-use rwbuild_term::Sort;
+use rwbuild_term::{Sort, Symbol};
 use smallvec::SmallVec;
 use std::cell::OnceCell;
 
@@ -10,6 +10,8 @@ use std::cell::OnceCell;
 pub(super) struct Meanings {
     pub(super) own_sort: Option<(Sort, Span)>,
     pub(super) own_symbols: SmallVec<[Declaration; 1]>,
+    /// What its own imports have made visible.
+    pub(super) instances: Vec<Declaration>,
     pub(super) variable: Option<(Sort, Span)>,
     /// A mistake in a declaration of this name has been reported.
     pub(super) spoilt: bool,
@@ -17,6 +19,8 @@ pub(super) struct Meanings {
     module: OnceCell<String>,
     imported_sorts: OnceCell<Vec<Sort>>,
     imported_symbols: OnceCell<Vec<Declaration>>,
+    /// Whether it may be generic or built in.
+    pub(super) needs_inference: OnceCell<bool>,
 }
 
 pub(super) struct NameTable<'a> {
@@ -76,8 +80,13 @@ impl<'a> NameTable<'a> {
         let imported = meanings
             .imported_symbols
             .get_or_init(|| self.imports.symbols(self.ast.text(name.id)));
-        (meanings.own_symbols.iter().chain(imported))
-            .filter(move |found| qualifier.is_none_or(|module| found.symbol.module() == module))
+        let is_from = move |symbol: Symbol, module: &str| {
+            symbol.module() == module
+                || (symbol.binding().is_some() && self.imports.has_instance(module, symbol))
+        };
+        let own = meanings.own_symbols.iter().chain(&meanings.instances);
+        own.chain(imported)
+            .filter(move |found| qualifier.is_none_or(|module| is_from(found.symbol, module)))
     }
 
     /// Whether the name stands for no symbol and no variable.

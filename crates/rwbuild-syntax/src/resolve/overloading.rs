@@ -2,13 +2,13 @@
 //!
 //! Upwards, each name keeps the declarations that fit some reading of its arguments. Downwards, the
 //! sort that its place demands must leave one. No combination of readings is ever enumerated, so
-//! the time is linear in the term.
+//! the time is linear in the term. Short forms and generic symbols are left to `inference.rs`.
 
 use super::Resolver;
 use super::infix::{Call, Form};
 use crate::ast::Nodes;
 use crate::limits;
-use rwbuild_term::{Sort, Symbol};
+use rwbuild_term::{Numerals, Sort, Symbol};
 use std::ops::Range;
 
 /// What a name stands for at one place.
@@ -17,13 +17,31 @@ pub(super) enum Reading {
     Symbol(Symbol),
     /// Without a sort, it fits anywhere.
     Variable(Option<Sort>),
+    /// `_`
+    Wildcard,
+    Natural(Numerals),
+    /// With the constructor `pos`.
+    Integer(Symbol),
+    /// With the constructor `string`.
+    Text(Symbol),
 }
 
 impl Reading {
     pub(super) fn sort(self) -> Option<Sort> {
         match self {
-            Self::Symbol(symbol) => Some(symbol.result_sort()),
+            Self::Symbol(symbol) | Self::Integer(symbol) | Self::Text(symbol) => {
+                Some(symbol.result_sort())
+            }
             Self::Variable(sort) => sort,
+            Self::Wildcard => None,
+            Self::Natural(numerals) => Some(numerals.zero.result_sort()),
+        }
+    }
+
+    pub(super) fn symbol(self) -> Option<Symbol> {
+        match self {
+            Self::Symbol(symbol) => Some(symbol),
+            _ => None,
         }
     }
 }
@@ -55,6 +73,20 @@ impl Terms {
         self.readings.clear();
     }
 
+    /// Gives one reading to each call that is new, or none after a mistake. Returns which it was.
+    pub(super) fn settle(&mut self, readings: Option<Vec<Reading>>) -> bool {
+        let Some(readings) = readings else {
+            self.ranges.resize(self.calls.len(), 0..0);
+            return false;
+        };
+        for reading in readings {
+            self.ranges
+                .push(self.readings.len()..self.readings.len() + 1);
+            self.readings.push(reading);
+        }
+        true
+    }
+
     pub(super) fn readings(&self, call: usize) -> &[Reading] {
         &self.readings[self.ranges[call].clone()]
     }
@@ -62,8 +94,17 @@ impl Terms {
 
 impl Resolver<'_> {
     /// Appends two terms of one sort to `terms`. Returns whether each of their calls is left with
-    /// exactly one reading.
-    pub(super) fn sides(&mut self, left: &Nodes, right: &Nodes, terms: &mut Terms) -> bool {
+    /// exactly one reading. With `defines`, the left term is the left side of a rule.
+    pub(super) fn sides(
+        &mut self,
+        left: &Nodes,
+        right: &Nodes,
+        defines: bool,
+        terms: &mut Terms,
+    ) -> bool {
+        if self.needs_inference(left) || self.needs_inference(right) {
+            return self.infer(left, right, defines, terms);
+        }
         let first = terms.calls.len();
         let left_is_sound = self.upwards(left, terms);
         // A single term stands on both sides, and its mistakes are reported once.
@@ -184,6 +225,7 @@ impl Resolver<'_> {
             match &mut terms.readings[chosen] {
                 Reading::Symbol(symbol) => terms.demands.extend(symbol.argument_sorts()),
                 Reading::Variable(sort) => *sort = Some(demand),
+                _ => unreachable!("short forms are left to inference"),
             }
         }
         true

@@ -43,7 +43,9 @@ impl Resolver<'_> {
             for symbol in condition.right.symbols() {
                 let kind = if self.is_operation(symbol) {
                     "an operation"
-                } else if roots.contains(&symbol) || self.names.imports.has_rules(symbol) {
+                } else if roots.contains(&symbol.generic())
+                    || self.names.imports.has_rules(symbol.generic())
+                {
                     "a constructor with rules"
                 } else {
                     continue;
@@ -73,8 +75,8 @@ impl Resolver<'_> {
             module: None,
             span: Span::default(),
         };
-        self.names
-            .symbols(name)
-            .any(|found| found.symbol == symbol && found.role == Role::Operation)
+        self.names.symbols(name).any(|found| {
+            found.symbol.generic() == symbol.generic() && found.role == Role::Operation
+        })
     }
 }

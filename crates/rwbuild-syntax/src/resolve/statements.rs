@@ -1,34 +1,44 @@
 //! Building rules from resolved names, and checking that they are rules.
 
 use super::Resolver;
-use super::overloading::{Reading, Terms};
-use crate::ast::{NameId, Purpose, Statement};
+use super::building::{Progress, Side};
+use super::infix::Call;
+use super::literals::SUCCESSORS_PER_ITEM;
+use super::overloading::Terms;
+use crate::ast::{Purpose, Statement};
 use crate::diagnostic::quoted;
-
-use crate::{Code, Diagnostic, SourceRule, Span, limits, spell};
+use crate::{Code, Diagnostic, SourceRule, Span, limits, lower, spell};
 use rustc_hash::FxHashSet;
 use rwbuild_term::{
-    Condition, ConditionalRule, Fixity, Notation, OrderedMap, OrderedSet, Relation, Sort, Symbol,
-    Term, Var,
+    Condition, ConditionalRule, Fixity, Notation, OrderedSet, Relation, Sort, Symbol, Var,
 };
+use smallvec::SmallVec;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// The variables of a statement, in the order of their numbers.
-pub(super) type Variables = OrderedMap<NameId, Option<Sort>>;
+/// The calls of each of the terms that `calls` spell.
+fn extents(calls: &[Call]) -> SmallVec<[Range<usize>; 8]> {
+    let mut extents: SmallVec<[Range<usize>; 8]> = SmallVec::new();
+    for (index, call) in calls.iter().enumerate() {
+        let first = extents.len() - call.arity;
+        let start = extents.get(first).map_or(index, |argument| argument.start);
+        extents.truncate(first);
+        extents.push(start..index + 1);
+    }
+    extents
+}
 
 impl Resolver<'_> {
     pub(super) fn statements(&mut self) {
         let extensible = self.extensible();
         let mut extended = OrderedSet::default();
         let mut terms = Terms::default();
-        let mut variables = Variables::default();
         self.module.rules.reserve(self.ast.statements.len());
         for statement in &self.ast.statements {
             if self.diagnostics.is_full() {
                 break;
             }
-            let Some(source) = self.statement(statement, &mut terms, &mut variables) else {
+            let Some(source) = self.statement(statement, &mut terms) else {
                 continue;
             };
             match statement.purpose {
@@ -38,7 +48,7 @@ impl Resolver<'_> {
                     }
                     self.module.rules.push(source);
                 }
-                Purpose::Rule => {
+                Purpose::Rule | Purpose::Fallback => {
                     let Some(root) = self.root(&source, &extensible) else {
                         continue;
                     };
@@ -46,7 +56,7 @@ impl Resolver<'_> {
                         if root.module() != self.names.module {
                             extended.insert(root);
                         }
-                        self.module.rules.push(source);
+                        self.add_rule(source);
                     }
                 }
                 Purpose::Test => self.module.tests.push(source),
@@ -86,104 +96,90 @@ impl Resolver<'_> {
         symbols
     }
 
-    fn statement(
-        &mut self,
-        statement: &Statement,
-        terms: &mut Terms,
-        variables: &mut Variables,
-    ) -> Option<SourceRule> {
+    fn statement(&mut self, statement: &Statement, terms: &mut Terms) -> Option<SourceRule> {
         terms.clear();
-        variables.clear();
-        let mut sound = self.sides(&statement.lhs, &statement.rhs, terms);
-        let sides = terms.calls.len();
+        let purpose = statement.purpose;
+        let is_rule = matches!(purpose, Purpose::Rule | Purpose::Fallback);
+        let mut sound = self.sides(&statement.lhs, &statement.rhs, is_rule, terms);
         for condition in &statement.conditions {
-            sound &= self.sides(&condition.left, &condition.right, terms);
+            sound &= self.sides(&condition.left, &condition.right, false, terms);
         }
         if !sound {
             return None;
         }
-        // The last place at which exactly one term is complete is the end of the left side.
-        let mut complete_terms = 0;
-        let mut lhs_end = 0;
-        for (index, call) in terms.calls[..sides].iter().enumerate() {
-            complete_terms = complete_terms + 1 - call.arity;
-            if complete_terms == 1 {
-                lhs_end = index + 1;
+        let (left, other) = match purpose {
+            Purpose::Rule | Purpose::Fallback => (Side::Left, Side::Evaluated),
+            Purpose::Test | Purpose::Evaluation => (Side::Evaluated, Side::Evaluated),
+            Purpose::Equation | Purpose::Conjecture | Purpose::Lemma => {
+                (Side::LeftOfLaw, Side::OfLaw)
             }
-        }
-        let order = [0..lhs_end, sides..terms.calls.len(), lhs_end..sides];
-        let mut built = Vec::new();
-        for calls in order.clone() {
-            self.build(calls, terms, variables, &mut built)?;
-        }
-        let mut built = built.into_iter();
-        let lhs = built.next()?;
+        };
+        // No prover reads a test, so its numerals stay as short as they are written.
+        self.chains.allowance = match purpose {
+            Purpose::Test => 0,
+            _ => SUCCESSORS_PER_ITEM,
+        };
+        let extents = extents(&terms.calls);
+        let mut progress = Progress::default();
+        progress.sites.reserve(terms.calls.len());
+        let mut build =
+            |index: usize, side| self.build(extents[index].clone(), side, terms, &mut progress);
+        let lhs = build(0, left)?;
         let mut conditions = Vec::with_capacity(statement.conditions.len());
-        for item in &statement.conditions {
+        for (index, item) in (2..).step_by(2).zip(&statement.conditions) {
+            let is_pattern = item.relation == Relation::Reduces;
             conditions.push(Condition {
-                left: built.next()?,
+                left: build(index, other)?,
                 relation: item.relation,
-                right: built.next()?,
+                right: build(index + 1, if is_pattern { left } else { other })?,
             });
         }
-        let mut sites = Vec::with_capacity(terms.calls.len());
-        sites.extend(
-            order
-                .into_iter()
-                .flatten()
-                .map(|index| terms.calls[index].site()),
-        );
+        let rhs = build(1, other)?;
         Some(SourceRule {
             rule: ConditionalRule {
                 lhs,
-                rhs: built.next()?,
+                rhs,
                 conditions,
             },
-            variables: variables
-                .keys()
-                .map(|&id| self.ast.text(id).into())
-                .collect(),
+            variables: self.names_of(&progress.variables),
             span: statement.span,
-            sites,
+            is_fallback: purpose == Purpose::Fallback,
+            branch_conditions: 0,
+            sites: progress.sites,
         })
     }
 
-    /// Pushes the terms that `calls` spell on `built`.
-    pub(super) fn build(
-        &mut self,
-        calls: Range<usize>,
-        terms: &Terms,
-        variables: &mut Variables,
-        built: &mut Vec<Term>,
-    ) -> Option<()> {
-        for index in calls {
-            let call = &terms.calls[index];
-            let term = match terms.readings(index)[0] {
-                Reading::Symbol(symbol) => {
-                    Term::app(symbol, built.drain(built.len() - call.arity..))
-                }
-                Reading::Variable(sort) => {
-                    let (number, earlier) = variables.insert_full(call.name.id, sort);
-                    if let (Some(Some(earlier)), Some(sort)) = (earlier, sort)
-                        && earlier != sort
-                    {
-                        self.report(|this| this.variable_of_two_sorts(call.name, earlier, sort));
-                        return None;
-                    }
-                    if number >= limits::VARIABLES {
-                        self.report(|_| limits::too_many_variables(call.span));
-                        return None;
-                    }
-                    Term::var(Var(number as u32))
-                }
-            };
-            if term.depth() > limits::TERM_DEPTH {
-                self.report(|_| limits::too_deep(call.name.span));
-                return None;
-            }
-            built.push(term);
+    /// Adds the plain rules that `source` stands for.
+    fn add_rule(&mut self, mut source: SourceRule) {
+        if !self.module.uses_short_forms {
+            return self.module.rules.push(source);
         }
-        Some(())
+        if source.rule.symbols().any(Symbol::is_numeral) {
+            source = lower::without_numerals_in_patterns(&source);
+        }
+        if source
+            .rule
+            .symbols()
+            .all(|symbol| symbol.outcomes().is_none())
+        {
+            return self.module.rules.push(source);
+        }
+        match lower::branches(&source) {
+            Some(branches) => self.module.rules.extend(branches),
+            None => self.report(|_| limits::too_many_branches(source.lhs_span())),
+        }
+    }
+
+    /// Why no module but its own can have rules for `root`, which is imported.
+    fn seal(&self, root: Symbol) -> Option<&'static str> {
+        let generic = root.generic();
+        if self.names.imports.is_built_in(root.module()) {
+            Some("built in")
+        } else if generic.sorts().any(Sort::is_generic) || !self.needs(generic).is_empty() {
+            Some("generic")
+        } else {
+            None
+        }
     }
 
     /// The symbol that a rule defines, if this module may define it.
@@ -197,10 +193,27 @@ impl Resolver<'_> {
             });
             return None;
         };
-        if root.module() == self.names.module
-            || !self.ast.needs_extend()
-            || extensible.contains(&root)
+        if root.is_numeral() {
+            self.report(|_| {
+                let message = "the left side of a rule cannot be a numeral of this size";
+                Diagnostic::error(Code::ShortForm, source.lhs_span(), message)
+                    .with_help("keep numbers in range with an operation")
+            });
+            return None;
+        }
+        if !self.is_own(root)
+            && let Some(reason) = self.seal(root)
         {
+            self.report(|_| {
+                let name = quoted(root.name());
+                let message = format!("{name} is {reason}, so no other module can give it rules");
+                Diagnostic::error(Code::Extend, source.lhs_span(), message)
+                    .with_label(format!("it belongs to {}", quoted(root.module())))
+                    .with_help("declare an operation of your own with `op`")
+            });
+            return None;
+        }
+        if self.is_own(root) || !self.ast.needs_extend() || extensible.contains(&root) {
             return Some(root);
         }
         self.report(|_| {

@@ -17,7 +17,7 @@ pub(super) fn advise(error: Diagnostic, text: &str, item: &[Token]) -> Diagnosti
     }
     let word = |token: &Token| &text[token.span.range()];
     let read = &item[..item.partition_point(|token| token.span.start <= error.primary.span.start)];
-    let declares = matches!(word(&item[0]), "ctor" | "op" | "var");
+    let declares = matches!(word(&item[0]), "ctor" | "op" | "param" | "var");
     for (index, token) in read
         .iter()
         .enumerate()
@@ -57,6 +57,7 @@ pub(super) fn advise(error: Diagnostic, text: &str, item: &[Token]) -> Diagnosti
         if written == "if"
             && follows_term
             && !declares
+            && item[index..].iter().all(|later| word(later) != "then")
             && item
                 .get(index + 1)
                 .is_some_and(|next| next.kind != Kind::Open)
@@ -120,11 +121,14 @@ pub(crate) fn unknown_name_help(name: &str, wanted: Wanted) -> String {
         "put spaces around `->`"
     } else if wanted == Wanted::Symbol && matches!(name, "#" | "--" | "/*") {
         "a comment starts with `//`"
+    } else if name == "if" {
+        "the conditions of a rule start with `when`, and a choice reads `if c then a else b`"
+    } else if name == "otherwise" {
+        "`otherwise` ends a rule, with no `when` or comma before it"
     } else if wanted == Wanted::Symbol {
         "declare it with `op` or `ctor`, or import it"
     } else if name.bytes().all(|byte| byte.is_ascii_digit()) {
-        "numbers are not built in: \
-         declare it with `ctor`, or write it with constructors, as in `s(s(0))`"
+        "a numeral needs a sort with the constructors `0` and `s`; `import std.nat` gives one"
     } else {
         "declare it with `var`, `ctor` or `op`, or import it"
     };
@@ -147,6 +151,8 @@ pub(super) fn warn_of_strays(cursor: &mut Cursor, noun: &str) {
         } else if word == "assume" && token.starts_line {
             "if an assumption is meant, move it below a rule, where no list of names takes it in"
                 .to_owned()
+        } else if word == "param" && token.starts_line {
+            "if a parameter is meant, move it up, to where no list of names takes it in".to_owned()
         } else if cursor.text[..token.span.range().start].ends_with('\n')
             && let Some(meant) = closest(word, KEYWORDS)
         {

@@ -56,7 +56,7 @@ impl Caret {
             .filter(|token| offset <= token.span.range().end);
         let mut word = current.map_or(Span::new(offset, offset), |token| token.span);
 
-        let item = items::split(text, &tokens)
+        let item = items::split(text, &tokens, true)
             .into_iter()
             .rfind(|item| item[0].span.start <= word.start);
         let item = item.unwrap_or_default();
@@ -115,9 +115,9 @@ fn expected(text: &str, before: &[Token], word: Span) -> Expected {
         "import" => Expected::Module,
         "assume" if before.len() == 1 => Expected::OneOf(&["terminating"]),
         "hint" if before.len() == 1 => Expected::Hint,
-        "ctor" | "op" if has(Kind::OpenBracket) => Expected::OneOf(&ATTRIBUTES),
-        "ctor" | "op" | "var" if has(Kind::Colon) => Expected::Sort,
-        "sort" | "ctor" | "op" | "var" => Expected::Nothing,
+        "ctor" | "op" | "param" if has(Kind::OpenBracket) => Expected::OneOf(&ATTRIBUTES),
+        "ctor" | "op" | "param" | "var" if has(Kind::Colon) => Expected::Sort,
+        "sort" | "ctor" | "op" | "param" | "var" => Expected::Nothing,
         _ => Expected::Term,
     }
 }

@@ -5,7 +5,7 @@ use super::parser::is_item;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::decode::is_blank;
 
-pub(crate) const KEYWORDS: [&str; 13] = [
+pub(crate) const KEYWORDS: [&str; 14] = [
     "import",
     "sort",
     "ctor",
@@ -19,13 +19,18 @@ pub(crate) const KEYWORDS: [&str; 13] = [
     "hint",
     "lemma",
     "assume",
+    "param",
 ];
 
 /// The keywords that are names wherever the item before them can go on with a name.
 pub(crate) const SOFT_KEYWORDS: [&str; 2] = ["lemma", "assume"];
 
 /// The items, each starting with its keyword. Only the first may start with something else.
-pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
+pub(super) fn split<'a>(
+    text: &str,
+    tokens: &'a [Token],
+    has_short_forms: bool,
+) -> Vec<&'a [Token]> {
     let mut starts = vec![0];
     // For each open bracket, how many items had started before it. Closing it takes back those that
     // started inside, so a bracket that is never closed hides nothing.
@@ -37,7 +42,13 @@ pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
             // No bracket holds these.
             ARROW | Kind::Colon => open.clear(),
             Kind::Name if token.starts_line && is_keyword(text, token, &tokens[index - 1]) => {
-                starts.push(index)
+                // Further to the right than the item before it, `param` is a part of that.
+                let before = &tokens[starts[starts.len() - 1]];
+                let is_name = &text[token.span.range()] == "param"
+                    && (!has_short_forms || indentation(text, token) > indentation(text, before));
+                if !is_name {
+                    starts.push(index);
+                }
             }
             _ => {}
         }
@@ -55,7 +66,7 @@ pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
     for run in pieces.chunk_by(|_, next| is_soft(next)) {
         let whole;
         (whole, rest) = rest.split_at(run.iter().map(|piece| piece.len()).sum());
-        if run.len() > 1 && is_one_item(text, whole, run) {
+        if run.len() > 1 && is_one_item(text, whole, run, has_short_forms) {
             items.push(whole);
         } else {
             items.extend(run);
@@ -65,7 +76,8 @@ pub(super) fn split<'a>(text: &str, tokens: &'a [Token]) -> Vec<&'a [Token]> {
 }
 
 /// Whether the soft keywords that divide `whole` into `pieces` are names.
-fn is_one_item(text: &str, whole: &[Token], pieces: &[&[Token]]) -> bool {
+fn is_one_item(text: &str, whole: &[Token], pieces: &[&[Token]], has_short_forms: bool) -> bool {
+    let is_item = |text, tokens: &[Token]| is_item(text, tokens, has_short_forms);
     if !is_item(text, whole) {
         return false;
     }

@@ -4,7 +4,7 @@ use crate::ast::Draft;
 use crate::cursor::{ARROW, Kind, Token};
 use crate::decode::is_blank;
 use crate::{Code, Diagnostic, Span};
-use rwbuild_term::Relation;
+use rwbuild_term::{Relation, Sort};
 use std::borrow::Cow;
 
 #[inline]
@@ -33,11 +33,17 @@ pub(crate) fn run(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 
 /// The length of the unquoted name or sign that `text` starts with.
 fn name_length(text: &str) -> usize {
+    token_length(text, false)
+}
+
+/// The same, where a string may follow a sign without a space.
+fn token_length(text: &str, has_strings: bool) -> usize {
     if text.starts_with(is_word) {
         return run(text, is_word);
     }
-    let ends =
-        |&(at, character): &(usize, char)| !is_symbolic(character) || text[at..].starts_with("//");
+    let ends = |&(at, character): &(usize, char)| {
+        !is_symbolic(character) || text[at..].starts_with("//") || (has_strings && character == '"')
+    };
     text.char_indices()
         .find(ends)
         .map_or(text.len(), |(at, _)| at)
@@ -53,6 +59,21 @@ fn classify(name: &str) -> Kind {
         "when" => Kind::When,
         _ => Kind::Name,
     }
+}
+
+/// Reports the string that `text` starts with, and returns the length of the rest of its line. That
+/// stands in for it as a name that needs no second message.
+fn unclosed_string(text: &str, at: usize, draft: &mut Draft) -> usize {
+    let length = run(text, |character| !character.is_control());
+    let error = Diagnostic::error(
+        Code::Syntax,
+        Span::new(at, at + 1),
+        "this string is never closed",
+    );
+    draft.report(error.with_help("a string ends with `\"` on the same line"));
+    let name = draft.name(&text[..length], Span::new(at, at + length));
+    draft.ast.spoilt.push(name.id);
+    length
 }
 
 pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
@@ -97,8 +118,15 @@ pub(crate) fn tokens(text: &str, draft: &mut Draft) -> Vec<Token> {
                     continue;
                 }
             }
+            '"' if draft.ast.allows_short_forms => {
+                draft.is_ambiguous = true;
+                match super::strings::length(rest) {
+                    Some(length) => (Kind::Text, length),
+                    None => (Kind::Name, unclosed_string(rest, at, draft)),
+                }
+            }
             _ => {
-                let length = name_length(rest);
+                let length = token_length(rest, draft.ast.allows_short_forms);
                 let may_qualify = at >= unqualified
                     && is_word(character)
                     && rest[length..].starts_with(['.', ':']);
@@ -151,4 +179,18 @@ pub fn spell_qualified(module: &str, name: &str) -> String {
     } else {
         format!("{}::{}", spell_module(module), spell(name))
     }
+}
+
+/// A sort with its arguments, without modules.
+pub fn spell_sort(sort: Sort) -> String {
+    let name = spell(sort.name());
+    if sort.arguments().is_empty() {
+        return name.into();
+    }
+    let arguments: Vec<String> = sort
+        .arguments()
+        .iter()
+        .map(|&one| spell_sort(one))
+        .collect();
+    format!("{name}({})", arguments.join(", "))
 }

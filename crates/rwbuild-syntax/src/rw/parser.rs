@@ -2,21 +2,23 @@
 
 use super::advice::{advise, warn_of_strays};
 use super::items::{self, KEYWORDS};
-use super::lexer;
+use super::{lexer, sorts};
 use crate::ast::{
-    AssumptionItem, ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Statement,
+    AssumptionItem, ConditionItem, Draft, Name, Nodes, Parsed, Profile, Purpose, Short, Statement,
     SymbolItem, VariableItem, number,
 };
 use crate::cursor::{ARROW, Cursor, Kind, Operator, Token};
 use crate::diagnostic::quoted;
-use crate::{Code, Diagnostic, Dialect, Import, Role, closest};
+use crate::{Code, Diagnostic, Dialect, Role, Span, closest};
 use rwbuild_term::{Associativity, Fixity, Relation, Theory};
 
-pub(super) const ATTRIBUTES: [&str; 6] = ["ac", "comm", "infixl", "infixr", "infix", "partial"];
+pub(super) const ATTRIBUTES: [&str; 7] = [
+    "ac", "comm", "infixl", "infixr", "infix", "partial", "private",
+];
 
 pub(crate) fn parse(text: &str, draft: &mut Draft) {
     let tokens = lexer::tokens(text, draft);
-    for tokens in items::split(text, &tokens) {
+    for tokens in items::split(text, &tokens, draft.ast.allows_short_forms) {
         if draft.diagnostics.is_full() {
             break;
         }
@@ -48,33 +50,35 @@ fn warn_of_equations(draft: &mut Draft) {
 }
 
 /// Whether `tokens` follow the grammar of one item.
-pub(super) fn is_item(text: &str, tokens: &[Token]) -> bool {
+pub(super) fn is_item(text: &str, tokens: &[Token], has_short_forms: bool) -> bool {
     let mut scratch = Draft::new(Some(Dialect::Rw));
+    scratch.ast.allows_short_forms = has_short_forms;
     item(&mut Cursor::new(text, tokens, &mut scratch)).is_ok()
 }
 
 fn item(cursor: &mut Cursor) -> Parsed<()> {
     let keyword = cursor.peek_text();
-    if !KEYWORDS.contains(&keyword) {
+    if !KEYWORDS.contains(&keyword) || (keyword == "param" && !cursor.draft.ast.allows_short_forms)
+    {
         return Err(cursor
             .unexpected("an item such as `import`, `sort`, `ctor`, `op`, `var` or `rule`")
             .into());
     }
     cursor.advance();
     match keyword {
-        "import" => imports(cursor)?,
+        "import" => super::imports::parse(cursor)?,
         "sort" => {
             warn_of_strays(cursor, "sort");
-            let names = declared_names(cursor)?;
-            cursor.draft.ast.sorts.extend(names);
+            sort_declarations(cursor)?;
         }
         "ctor" => symbols(cursor, Role::Constructor)?,
         "op" => symbols(cursor, Role::Operation)?,
+        "param" => parameters(cursor)?,
         "var" => {
             warn_of_strays(cursor, "variable");
             let names = declared_names(cursor)?;
             let sort = if cursor.eat(Kind::Colon) {
-                Some(cursor.name("a sort")?)
+                Some(sorts::sort(cursor, "a sort")?)
             } else {
                 None
             };
@@ -130,27 +134,6 @@ fn assumption(cursor: &mut Cursor) -> Parsed<()> {
     Ok(())
 }
 
-/// Module names come from file names, so any tokens that touch make one.
-fn imports(cursor: &mut Cursor) -> Parsed<()> {
-    let in_path =
-        |cursor: &Cursor| matches!(cursor.peek(), Some(Kind::Name | Kind::Quoted | Kind::When));
-    loop {
-        if !in_path(cursor) {
-            return Err(cursor.unexpected("the name of a module").into());
-        }
-        let mut span = cursor.advance();
-        while in_path(cursor) && cursor.here().start == span.end {
-            span = span.to(cursor.advance());
-        }
-        let module = cursor.text[span.range()].replace('`', "");
-        crate::decode::check_name(&module, span)?;
-        cursor.draft.ast.imports.push(Import { module, span });
-        if cursor.rest.is_empty() {
-            return Ok(());
-        }
-    }
-}
-
 fn declared_names(cursor: &mut Cursor) -> Parsed<Vec<Name>> {
     let mut names = vec![cursor.plain_name("a name")?];
     while cursor.at_name() {
@@ -159,12 +142,39 @@ fn declared_names(cursor: &mut Cursor) -> Parsed<Vec<Name>> {
     Ok(names)
 }
 
+fn sort_declarations(cursor: &mut Cursor) -> Parsed<()> {
+    let mut names = Vec::new();
+    let mut wanted = "a name";
+    while names.is_empty() || cursor.at_name() {
+        let name = cursor.plain_name(wanted)?;
+        sorts::arguments(cursor, name)?;
+        names.push(name);
+        wanted = "a name without a module";
+    }
+    cursor.draft.ast.sorts.extend(names);
+    Ok(())
+}
+
+/// `param A B`, or `param f : A -> B`.
+fn parameters(cursor: &mut Cursor) -> Parsed<()> {
+    cursor.draft.is_ambiguous = true;
+    cursor.draft.ast.uses_short_forms = true;
+    let names = declared_names(cursor)?;
+    if !cursor.eat(Kind::Colon) {
+        cursor.draft.ast.sort_parameters.extend(names);
+        return Ok(());
+    }
+    let mut item = SymbolItem::new(names, profile(cursor)?, Role::Operation);
+    item.is_parameter = true;
+    attributes(cursor, item)
+}
+
 pub(super) fn profile(cursor: &mut Cursor) -> Parsed<Profile> {
     let arity = number(cursor.peek_text());
-    let sorts = cursor.names()?;
+    let sorts = sorts::sorts(cursor)?;
     if cursor.eat(ARROW) {
         return Ok(Profile::Sorted {
-            result: cursor.name("the sort of the result")?,
+            result: sorts::sort(cursor, "the sort of the result")?,
             arguments: sorts,
         });
     }
@@ -187,7 +197,12 @@ fn symbols(cursor: &mut Cursor, role: Role) -> Parsed<()> {
             .with_help("a declaration reads `op f : A B -> C`, `ctor c : A` or `op f : 2`")
             .into());
     }
-    let mut item = SymbolItem::new(names, profile(cursor)?, role);
+    let item = SymbolItem::new(names, profile(cursor)?, role);
+    attributes(cursor, item)
+}
+
+/// Reads the rest of a declaration, and adds it to the tree.
+fn attributes(cursor: &mut Cursor, mut item: SymbolItem) -> Parsed<()> {
     if cursor.eat(Kind::OpenBracket) {
         attribute(cursor, &mut item)?;
         while cursor.eat(Kind::Comma) {
@@ -205,6 +220,16 @@ fn attribute(cursor: &mut Cursor, item: &mut SymbolItem) -> Parsed<()> {
     let span = cursor.expect(Kind::Name, "an attribute")?;
     let refuse = |message: String| Diagnostic::error(Code::Attribute, span, message);
     let repeated = match word {
+        "ac" | "comm" | "partial" | "private" if item.is_parameter => {
+            let error = refuse(format!("a parameter cannot be `{word}`"));
+            return Err(error
+                .with_help("it stands for any function of its profile; remove the attribute")
+                .into());
+        }
+        "private" if cursor.draft.ast.allows_short_forms => {
+            cursor.draft.ast.uses_short_forms = true;
+            std::mem::replace(&mut item.is_private, true)
+        }
         "ac" => std::mem::replace(&mut item.theory, Theory::Ac) != Theory::Free,
         "comm" => std::mem::replace(&mut item.theory, Theory::Commutative) != Theory::Free,
         "infixl" => item
@@ -233,7 +258,7 @@ fn attribute(cursor: &mut Cursor, item: &mut SymbolItem) -> Parsed<()> {
                     .with_help(format!("did you mean `{meant}`?"))
                     .with_replacement(span, meant),
                 None => error.with_help(
-                    "there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N` and `partial`",
+                    "there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N`, `partial` and `private`",
                 ),
             }));
         }
@@ -261,14 +286,62 @@ pub(super) fn term(cursor: &mut Cursor) -> Parsed<Nodes> {
     cursor.term(|_| Operator::Infix)
 }
 
-fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
+/// Whether `otherwise` is next, and cannot be an operator as no term follows it.
+fn at_otherwise(cursor: &Cursor) -> bool {
+    cursor.draft.ast.allows_short_forms
+        && cursor.peek_text() == "otherwise"
+        && cursor
+            .rest
+            .get(1)
+            .is_none_or(|next| next.kind == Kind::When)
+}
+
+/// A term that may be the last of a rule.
+fn last_term(cursor: &mut Cursor) -> Parsed<Nodes> {
+    cursor.term(|at| {
+        if at_otherwise(at) {
+            Operator::None
+        } else {
+            Operator::Infix
+        }
+    })
+}
+
+fn condition(cursor: &mut Cursor) -> Parsed<ConditionItem> {
+    let start = cursor.here();
+    let left = last_term(cursor)?;
+    if let Some(Kind::Sign(relation)) = cursor.peek() {
+        cursor.advance();
+        return Ok(ConditionItem {
+            left,
+            relation,
+            right: last_term(cursor)?,
+        });
+    }
+    if !cursor.draft.ast.allows_short_forms {
+        return Err(cursor.unexpected("`=`, `!=` or `->`").into());
+    }
+    // The item could go on through a line that starts with a soft keyword.
+    cursor.draft.is_ambiguous = true;
+    cursor.draft.ast.uses_short_forms = true;
+    let first = cursor.draft.ast.nodes.len();
+    let name = cursor.draft.name("true", Span::default());
+    cursor.push_short(Short::True, name, 0, start);
+    Ok(ConditionItem {
+        left,
+        relation: Relation::Equal,
+        right: first..first + 1,
+    })
+}
+
+fn statement(cursor: &mut Cursor, mut purpose: Purpose) -> Parsed<()> {
     let start = cursor.here();
     let lhs = term(cursor)?;
     match purpose {
         Purpose::Rule | Purpose::Test => cursor.expect(ARROW, "`->`")?,
         _ => cursor.expect(Kind::Sign(Relation::Equal), "`=`")?,
     };
-    let rhs = term(cursor)?;
+    let rhs = last_term(cursor)?;
     let mut conditions = Vec::new();
     let mut separator = Kind::When;
     let takes_conditions = matches!(
@@ -277,19 +350,14 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
     );
     while takes_conditions && cursor.eat(separator) {
         separator = Kind::Comma;
-        let left = term(cursor)?;
-        let Some(Kind::Sign(relation)) = cursor.peek() else {
-            let error = cursor.unexpected("`=`, `!=` or `->`");
-            return Err(error
-                .with_help("a condition compares two terms, as in `when le(x, y) = true`")
-                .into());
-        };
+        conditions.push(condition(cursor)?);
+    }
+    if purpose == Purpose::Rule && at_otherwise(cursor) {
         cursor.advance();
-        conditions.push(ConditionItem {
-            left,
-            relation,
-            right: term(cursor)?,
-        });
+        cursor.draft.is_ambiguous = true;
+        cursor.draft.ast.uses_short_forms = true;
+        purpose = Purpose::Fallback;
+        end(cursor).map_err(|error| error.with_help("`otherwise` comes after the conditions"))?;
     }
     end(cursor)?;
     cursor.draft.state(Statement {
@@ -306,7 +374,7 @@ fn statement(cursor: &mut Cursor, purpose: Purpose) -> Parsed<()> {
 fn spoil(text: &str, item: &[Token], draft: &mut Draft) {
     let keyword = &text[item[0].span.range()];
     draft.ast.declares_all &= KEYWORDS.contains(&keyword) && keyword != "import";
-    let declares = matches!(keyword, "sort" | "ctor" | "op" | "var");
+    let declares = matches!(keyword, "sort" | "ctor" | "op" | "param" | "var");
     if !declares
         && (matches!(keyword, "hint" | "assume")
             || !item.iter().any(|token| token.kind == Kind::Colon))

@@ -3,7 +3,6 @@
 use super::conditions::Conditions;
 use super::names::{Alphabet, Names, spelt_out};
 use super::{Around, BARE, Inexpressible, Layout, System, Target};
-use crate::module::sorts_of;
 use rwbuild_term::{Symbol, Theory};
 use std::borrow::Cow;
 
@@ -106,7 +105,8 @@ pub(super) fn write(system: &System, target: Target) -> Result<String, Inexpress
             (true, _) => {
                 format!(
                     "(-> {})",
-                    sorts_of(symbol)
+                    symbol
+                        .sorts()
                         .map(|sort| names.sort(sort))
                         .collect::<Vec<_>>()
                         .join(" ")

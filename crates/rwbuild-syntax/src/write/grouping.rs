@@ -2,7 +2,6 @@
 
 use super::System;
 use crate::Role;
-use crate::module::sorts_of;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
@@ -42,7 +41,10 @@ pub(super) fn groups(system: &System) -> Vec<Group> {
     let mut edges = Vec::new();
     for (index, declaration) in system.symbols.iter().enumerate() {
         let result = declaration.symbol.result_sort();
-        let declared = sorts_of(declaration.symbol).filter(|&sort| sort != Sort::term());
+        let declared = declaration
+            .symbol
+            .sorts()
+            .filter(|&sort| sort != Sort::term());
         edges.extend(declared.map(|sort| (index, sorts[&sort])));
         if declaration.role == Role::Constructor {
             let home = if result == Sort::term() {

@@ -11,7 +11,6 @@ mod xtc;
 
 pub use split::{ModuleText, split};
 
-use crate::module::sorts_of;
 use crate::{Code, Declaration, Diagnostic, Module, Problem, SourceRule};
 use names::Names;
 use rwbuild_term::{OrderedSet, Sort, Strategy, Term, View};
@@ -39,7 +38,7 @@ impl<'a> System<'a> {
         sorts.extend(
             symbols
                 .iter()
-                .flat_map(|declaration| sorts_of(declaration.symbol)),
+                .flat_map(|declaration| declaration.symbol.sorts()),
         );
         // The built-in sort is never declared, so it must be the one that keeps its name.
         sorts.sort_by_key(|&sort| sort != Sort::term());

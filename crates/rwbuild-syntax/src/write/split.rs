@@ -5,9 +5,9 @@ use super::names::{Alphabet, Names, Register, spelt_out};
 use super::{Inexpressible, System};
 use crate::ast::number;
 use crate::rw::is_word;
-use crate::{Declaration, Role, SourceRule, Span, spell};
+use crate::{Declaration, Role, SourceRule, spell};
 use rustc_hash::FxHashSet;
-use rwbuild_term::{Associativity, Fixity, Notation, Plain, Relation, Rule, Sort, Symbol, Var};
+use rwbuild_term::{Associativity, Fixity, Notation, Relation, Rule, Sort, Symbol, Var};
 use std::borrow::Cow;
 
 const ALPHABET: Alphabet = Alphabet {
@@ -72,14 +72,7 @@ impl System<'_> {
     /// One module with all these declarations, and with `rules`, which are canonical, in place of
     /// the system's own.
     pub fn module_with(&self, rules: &[Rule]) -> String {
-        let source = |rule: &Rule| SourceRule {
-            variables: (0..rule.var_bound())
-                .map(|var| Plain.variable(Var(var)).into())
-                .collect(),
-            rule: rule.clone().into(),
-            span: Span::default(),
-            sites: Vec::new(),
-        };
+        let source = |rule: &Rule| SourceRule::unwritten(rule.clone().into());
         let sources: Vec<_> = rules.iter().map(source).collect();
         let system = System::new(
             self.sorts.clone(),

@@ -258,9 +258,9 @@ fn habits_from_other_languages_get_advice() {
         ),
         (
             "rule f(x) -> if x then 0 else x",
-            "syntax",
-            "x",
-            "arguments go in brackets",
+            "short-form",
+            "if",
+            "import std.bool",
         ),
         ("rule f(x) -> x;", "syntax", ";", "nothing to end it"),
         ("rule f(x) -> x\n# comment", "unknown-name", "#", "`//`"),

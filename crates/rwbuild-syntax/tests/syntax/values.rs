@@ -134,7 +134,7 @@ fn each_mistake_gets_one_error_with_a_remedy() {
             "hint decreases f(x, y) by x, decreases f(x, y) by y",
             Code::Hint,
         ),
-        ("lemma x = x when x > y", Code::Syntax),
+        ("lemma x = x when x > y", Code::ShortForm),
         ("assume confluent f", Code::Syntax),
         ("assume terminating", Code::Syntax),
         ("assume terminating f s", Code::Syntax),

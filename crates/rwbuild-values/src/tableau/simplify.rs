@@ -245,6 +245,9 @@ impl Tableau<'_, '_> {
             }
             let evaluation = goal.evaluation(index);
             let operation = evaluation.operation()?;
+            if operation.is_parameter() {
+                continue;
+            }
             if evaluation.call.is_ground()
                 && let Some(needs) = self.determinism(operation)
             {

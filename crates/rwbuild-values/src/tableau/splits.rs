@@ -181,6 +181,9 @@ impl Tableau<'_, '_> {
             };
             let evaluation = goal.evaluation(index);
             let operation = evaluation.operation()?;
+            if operation.is_parameter() {
+                continue;
+            }
             let note = goal.notes[index];
             let base = base + 2 * usize::from(note.age) + 2 * usize::from(note.level);
             let is_recursive = self.context.is_recursive(operation);

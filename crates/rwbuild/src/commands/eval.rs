@@ -85,13 +85,11 @@ fn write(
             rule,
         } => {
             let indent = 2 + 2 * nesting.min(INDENTATION);
-            let place = rule.map(|rule| rule.to_string()).unwrap_or_default();
-            writeln!(
-                out,
-                "{:indent$}{redex} -> {contractum}    {}",
-                "",
-                printable(&place)
-            )
+            write!(out, "{:indent$}{redex} -> {contractum}", "")?;
+            match rule {
+                Some(place) => writeln!(out, "    {}", printable(&place.to_string())),
+                None => writeln!(out),
+            }
         }
         Progress::NormalForm { term, steps, stuck } => {
             writeln!(out, "{term}")?;

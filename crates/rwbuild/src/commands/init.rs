@@ -9,43 +9,37 @@ use std::path::{Path, PathBuf};
 
 const SETTINGS: &str = r#"
 [check]
+# Rules are a functional program: arguments are evaluated first. "full" allows any order of steps.
+strategy = "by-value"
 # Each is "require", "warn" or "off".
 termination = "require"
 confluence = "require"
 completeness = "require"
 "#;
 
-const EXAMPLE: [(&str, &str); 2] = [
-    (
-        "add.rw",
-        "// The natural numbers: 0, s(0), s(s(0)), ...
-sort Nat
-ctor 0 : Nat
-ctor s : Nat -> Nat
+const EXAMPLE: &str = "// Binary search in a sorted list.
+import std.list
 
-op + : Nat Nat -> Nat  [infixl 6]
-var m n : Nat
+op find : Nat List(Nat) -> Option(Nat)
+op between : Nat List(Nat) Nat Nat -> Option(Nat)  [private]
+var x y lo mid hi : Nat
+var l : List(Nat)
 
-rule 0 + n    -> n
-rule s(m) + n -> s(m + n)
+rule find(x, l) -> between(x, l, 0, length(l))
 
-test s(0) + s(0) -> s(s(0))
-",
-    ),
-    (
-        "mul.rw",
-        "import nat.add
+rule between(x, l, lo, hi) ->
+  if x < y then between(x, l, lo, mid)
+  else if x > y then between(x, l, mid + 1, hi)
+  else some(mid)
+  when lo < hi, (lo + hi) / 2 -> mid, nth(l, mid) -> some(y)
+rule between(_, _, _, _) -> none otherwise
 
-op * : Nat Nat -> Nat  [infixl 7]
-var m n : Nat
+test find(30, [10, 20, 30, 40]) -> some(2)
+test find(40, [10, 20, 30, 40]) -> some(3)
+test find(5, [10, 20, 30, 40])  -> none
+";
 
-rule 0 * n    -> 0
-rule s(m) * n -> n + m * n
-",
-    ),
-];
-
-/// Start a project: a Rewrite.toml, and two small modules unless specs/ has files already
+/// Start a project: a Rewrite.toml, and a small module unless specs/ has files already
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rwbuild init
@@ -112,11 +106,7 @@ impl Init {
             None => default_name(&self.folder)?,
         };
         if std::fs::read_dir(&specs)?.next().is_none() {
-            let nat = specs.join("nat");
-            std::fs::create_dir(&nat)?;
-            for (file, text) in EXAMPLE {
-                create(&nat.join(file), text)?;
-            }
+            create(&specs.join("search.rw"), EXAMPLE)?;
         }
         create_manifest(&self.folder, &name, SETTINGS)?;
         Ok(name)

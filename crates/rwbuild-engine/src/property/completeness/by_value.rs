@@ -70,6 +70,22 @@ impl ValueClaim<'_> {
         }
     }
 
+    /// Whether a condition leads to a parameter, so that rewriting cannot tell when it holds.
+    fn tests_parameter(&self) -> bool {
+        let scope = self.rewriting.scope;
+        let rules = scope.rules_of(self.rewriting.operation).iter();
+        let evaluated = rules
+            .flat_map(|rule| &rule.conditions)
+            .flat_map(Condition::evaluated);
+        scope.leads_to_parameter(&Vec::from_iter(evaluated.flat_map(Term::symbols)))
+    }
+
+    fn holds_by_value(&self, coverage: &Coverage) -> bool {
+        let ignores_conditions =
+            matches!(coverage, Coverage::Covered(cover) if !cover.uses_conditions());
+        ignores_conditions || (self.doubt(coverage).is_none() && !self.tests_parameter())
+    }
+
     /// The first of the `open` cases that `call` falls under, or else the call alone.
     fn case_of(&self, call: Term, open: &[MissingCase], meter: &Meter) -> MissingCase {
         let meter = &meter.part(CASE_WORK);
@@ -106,7 +122,7 @@ impl Claim for ValueClaim<'_> {
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Coverage> {
         let meter = &SearchHost(stop).meter();
         let quick = match self.rewriting.search(Effort::Quick, stop) {
-            Searched::Found(found) if self.doubt(&found).is_none() => {
+            Searched::Found(found) if self.holds_by_value(&found) => {
                 return Searched::Found(Certificate::Rewriting(found));
             }
             Searched::Found(coverage) | Searched::Open(coverage) => coverage,
@@ -139,7 +155,7 @@ impl Claim for ValueClaim<'_> {
             return Searched::Open(quick);
         }
         match self.rewriting.search(effort, stop) {
-            Searched::Found(found) if self.doubt(&found).is_none() => {
+            Searched::Found(found) if self.holds_by_value(&found) => {
                 Searched::Found(Certificate::Rewriting(found))
             }
             Searched::Found(coverage) | Searched::Open(coverage) => Searched::Open(coverage),
@@ -149,9 +165,11 @@ impl Claim for ValueClaim<'_> {
 
     fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Verified, Rejection> {
         match certificate {
-            Certificate::Rewriting(found) if self.doubt(found).is_some() => Err(
-                Rejection::SideCondition("no condition leads to a partial operation"),
-            ),
+            Certificate::Rewriting(found) if !self.holds_by_value(found) => {
+                Err(Rejection::SideCondition(
+                    "no condition leads to a partial operation or a parameter",
+                ))
+            }
             Certificate::Rewriting(found) => {
                 self.rewriting.check(found, meter).map(Verified::Rewriting)
             }

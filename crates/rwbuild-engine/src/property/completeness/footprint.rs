@@ -7,7 +7,7 @@ use crate::workspace::ModuleId;
 use rwbuild_kernel::Definitions;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_syntax::{Role, SourceRule};
-use rwbuild_term::{ConditionalRule, OrderedSet, Symbol};
+use rwbuild_term::{ConditionalRule, OrderedSet, Origin, Symbol};
 
 /// The symbols whose rules and roles the search and the kernel can read for one operation.
 pub(super) struct Footprint {
@@ -78,10 +78,9 @@ impl Footprint {
     /// The operation's declaration, or else what in the module may have reopened it.
     pub(super) fn anchor(&self, scope: &ModuleScope) -> Location {
         let file = scope.file();
-        let mut own = self
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.module() == file.name);
+        let mut own = self.symbols.iter().filter(|symbol| {
+            symbol.module() == file.name && symbol.origin() != Some(&Origin::Atom)
+        });
         if let Some(declaration) = own.find_map(|&symbol| scope.declaration(symbol)) {
             return file.source.at(declaration.span);
         }
@@ -99,18 +98,26 @@ impl Footprint {
     }
 }
 
-/// The footprints of the operations that `module` declares, and that are not partial.
+/// The footprints of the operations that are not partial, among those that `module` declares and the
+/// instances that it has to prove.
 pub(super) fn of_total_operations(
     scope: &ModuleScope,
     module: ModuleId,
 ) -> impl Iterator<Item = Footprint> {
-    let declarations = scope
-        .library
-        .interface(module)
-        .into_iter()
-        .flat_map(|interface| &interface.symbols);
+    let mut declarations = Vec::new();
+    if let Some(interface) = scope.library.interface(module) {
+        declarations.extend(&interface.symbols);
+        let owed = interface
+            .owed_components()
+            .flat_map(|component| &component.symbols);
+        let instances = owed.filter(|symbol| symbol.binding().is_some());
+        declarations.extend(instances.filter_map(|&symbol| scope.declaration(symbol)));
+    }
     declarations
-        .filter(|found| found.role == Role::Operation && !found.partial)
+        .into_iter()
+        .filter(|found| {
+            found.role == Role::Operation && !found.partial && !found.symbol.is_parameter()
+        })
         .map(|found| Footprint::of(found.symbol, scope))
 }
 

@@ -140,7 +140,7 @@ impl Prover for Completeness {
                 names,
                 key,
             };
-            let settled = if scope.strategy().is_on_values() {
+            let settled = if scope.is_by_value(&[operation]) {
                 by_value::settle(task, claim)
             } else {
                 settle(task, claim)

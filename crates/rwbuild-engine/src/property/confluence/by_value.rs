@@ -2,17 +2,18 @@
 
 use super::findings::{self, Fork, Reduct, Separation};
 use crate::cache::Key;
+use crate::property::by_value::ONLY_IN_LOGIC;
 use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::{Encoded, claim_key};
 use crate::property::{
     Answer, Claim, FindingKind, Methods, Proof, Property, SearchHost, Searched, Subject, Task,
 };
 use crate::resolve::{Component, ModuleScope, Origins, Speller};
-use rwbuild_analysis::confluence::{OpenConfluence, search_proof};
+use rwbuild_analysis::confluence::{OpenConfluence, OpenPair, search_proof};
 use rwbuild_kernel::by_value::{self as kernel, ForkCertificate, check_fork};
 use rwbuild_kernel::confluence::{self as rewriting, ConfluenceCertificate, ConfluenceProof};
-use rwbuild_kernel::{Rejection, values};
-use rwbuild_term::{Effort, Meter, Stop, Symbol};
+use rwbuild_kernel::{Definitions, Rejection, values};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, unify};
 use serde::{Deserialize, Serialize};
 
 /// No call of the component has two values, provided that no call of another has. If all
@@ -49,6 +50,9 @@ impl ValueClaim<'_> {
         certificate: &ConfluenceCertificate,
         meter: &Meter,
     ) -> Result<ConfluenceProof, Rejection> {
+        if self.scope.leads_to_parameter(&self.component.symbols) {
+            return Err(ONLY_IN_LOGIC);
+        }
         match rewriting::check(&self.component.symbols, self.scope, certificate, meter)? {
             rewriting::Verified::Proved(proof) => Ok(proof),
             // Its terms need not be values, nor its steps be by value.
@@ -57,6 +61,42 @@ impl ValueClaim<'_> {
             )),
         }
     }
+
+    /// Two rules that overlap, if possible with conditions that are not plainly opposites.
+    fn open_overlap(&self, meter: &Meter) -> Option<OpenPair> {
+        let mut pairs = Vec::new();
+        for &symbol in &self.component.symbols {
+            let rules = self.scope.rules_of(symbol);
+            for (index, first) in rules.iter().enumerate() {
+                for second in &rules[index + 1..] {
+                    meter.spend(1).ok()?;
+                    pairs.extend(overlap(first, second));
+                }
+            }
+        }
+        let has_opposites = |pair: &OpenPair| {
+            let mut conditions = pair.conditions.iter();
+            conditions.any(|one| {
+                pair.conditions
+                    .iter()
+                    .any(|other| one.left == other.left && one != other)
+            })
+        };
+        pairs.into_iter().min_by_key(has_opposites)
+    }
+}
+
+/// The most general call that both left sides match.
+fn overlap(first: &ConditionalRule, second: &ConditionalRule) -> Option<OpenPair> {
+    let shifted = second.map(|term| term.shift(first.var_bound()));
+    let unifier = unify(&first.lhs, &shifted.lhs).ok()??;
+    let [one, other] = [first, &shifted].map(|rule| rule.map(|term| unifier.apply(term)));
+    Some(OpenPair {
+        peak: one.lhs,
+        conditions: [one.conditions, other.conditions].concat(),
+        sides: [(first.clone(), one.rhs), (second.clone(), other.rhs)],
+        limit: None,
+    })
 }
 
 impl Claim for ValueClaim<'_> {
@@ -99,6 +139,12 @@ impl Claim for ValueClaim<'_> {
         }
         if stop.is_stopped() {
             return Searched::Stopped;
+        }
+
+        if self.scope.leads_to_parameter(symbols) {
+            return Searched::Open(OpenConfluence::Pairs(
+                self.open_overlap(meter).into_iter().collect(),
+            ));
         }
 
         let last = match effort {

@@ -108,6 +108,9 @@ impl Prover for Confluence {
             let names = &function_names(&component.symbols);
             let settled = if scope.strategy().is_on_values() {
                 by_value::settle(task, component, names)
+            } else if scope.leads_to_parameter(&component.symbols) {
+                // Each instance is proved on its own, and only those have to fit a criterion.
+                by_value::settle(task, component, names).map(|_| Methods::ALL)
             } else {
                 settle(task, component, names)
             };

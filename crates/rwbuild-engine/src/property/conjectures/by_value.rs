@@ -63,6 +63,7 @@ impl ValueClaim<'_> {
     fn holds_by_value(&self, proof: &ConjectureProof) -> bool {
         let symbols = self.symbols_of(proof);
         reachable_partial(symbols.iter().copied(), self.scope).is_none()
+            && !self.scope.leads_to_parameter(&symbols)
             && reach_only_rules_on_values(symbols, self.scope)
     }
 

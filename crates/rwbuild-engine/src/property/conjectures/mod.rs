@@ -152,9 +152,9 @@ impl Prover for Conjectures {
 
         let mut methods = Methods::ALL;
         let mut lemmas = Vec::new();
-        let is_on_values = scope.strategy().is_on_values();
         for law in scope.body().module.laws() {
             let source = law.source;
+            let is_on_values = scope.is_by_value(&Vec::from_iter(source.rule.symbols()));
             let place = scope.file().source.at(source.span);
             let equation = &Rule::new(source.rule.lhs.clone(), source.rule.rhs.clone());
             let subject = &[findings::equation(equation, &spelling)];

@@ -70,10 +70,11 @@ impl<'a> Logic<'a> {
         let imported = modules
             .into_iter()
             .flat_map(|module| &scope.library.body(module).module.lemmas);
-        let all: Vec<_> = imported
+        let mut all: Vec<_> = imported
             .map(|source| source.rule.clone())
             .chain(own)
             .collect();
+        all.extend(scope.instances_of_laws(&all, symbols));
         let lemmas = laws::relevant(symbols.iter().copied(), &all, scope);
         Self {
             session: task.session,

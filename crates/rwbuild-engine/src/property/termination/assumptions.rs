@@ -38,6 +38,10 @@ pub(super) fn reached(scope: &ModuleScope) -> Option<Vec<Symbol>> {
     }
     let rules = scope.body().module.rules.iter();
     let reachable = reachable_symbols(rules.flat_map(|source| source.rule.symbols()), scope);
+    let reachable: FxHashSet<Symbol> = reachable
+        .into_iter()
+        .flat_map(|symbol| [symbol, symbol.generic()])
+        .collect();
     let items = modules.iter().flat_map(|&module| written_in(scope, module));
     let assumed = items.map(|item| item.symbol);
     Some(

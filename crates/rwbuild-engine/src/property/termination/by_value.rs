@@ -3,7 +3,7 @@
 use super::{ComponentResult, Depth, Goal, History, Outcome, Search, attempts, has_no_calls};
 use crate::cache::Key;
 use crate::property::Detail;
-use crate::property::by_value::Reachable;
+use crate::property::by_value::{ONLY_IN_LOGIC, Reachable};
 use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::{Encoded, claim_key};
 use crate::property::{Answer, Claim, Property, SearchHost, Searched, Subject, Task};
@@ -60,7 +60,14 @@ impl ValueClaim<'_> {
 
     fn rewriting(&self, effort: Effort, reach: Reach, stop: &Stop) -> Rewriting {
         let hints = &self.goal.component.hints;
-        (self.search)(&self.obligation(), hints, reach, effort, stop)
+        match (self.search)(&self.obligation(), hints, reach, effort, stop) {
+            Rewriting::Found(_) if self.has_parameter() => Rewriting::Open(Vec::new()),
+            outcome => outcome,
+        }
+    }
+
+    fn has_parameter(&self) -> bool {
+        self.scope.leads_to_parameter(self.reachable.symbols)
     }
 }
 
@@ -140,6 +147,7 @@ impl Claim for ValueClaim<'_> {
 
     fn check(&self, certificate: &Certificate, meter: &Meter) -> Result<Outcome, Rejection> {
         match certificate {
+            Certificate::Rewriting(_) if self.has_parameter() => Err(ONLY_IN_LOGIC),
             Certificate::Rewriting(found) => {
                 match check_within(&self.obligation(), found, None, &meter.part(CHECK_WORK))? {
                     TerminationVerdict::Portable(proof) | TerminationVerdict::Closed(proof) => Ok(

@@ -7,8 +7,8 @@ use rwbuild_kernel::Definitions;
 use rwbuild_kernel::by_value::Endless;
 use rwbuild_syntax::SourceRule;
 use rwbuild_term::{
-    Associativity, Condition, ConditionalRule, Fixity, Notation, Relation, Substitution, Symbol,
-    Term, Var,
+    Associativity, Condition, ConditionalRule, Fixity, Notation, Relation, ShortForm, Substitution,
+    Symbol, Term, Var,
 };
 use std::borrow::Cow;
 
@@ -153,6 +153,14 @@ impl Notation for WithSums<'_> {
             return symbol.name().into();
         }
         self.0.name(symbol)
+    }
+
+    fn short_form(&self, symbol: Symbol) -> Option<ShortForm> {
+        self.0.short_form(symbol)
+    }
+
+    fn is_declared(&self, name: &str) -> bool {
+        self.0.is_declared(name)
     }
 
     fn variable(&self, var: Var) -> Cow<'_, str> {

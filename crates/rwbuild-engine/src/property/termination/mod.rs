@@ -279,7 +279,7 @@ impl Termination {
 
     /// Settles a goal and takes notes. Gives the goal back if a glance left it open.
     fn prove(&self, task: &mut Task, goal: Goal, depth: Depth) -> Option<Goal> {
-        let mut result = if task.scope.strategy().is_on_values() {
+        let mut result = if task.scope.is_by_value(&goal.component.symbols) {
             by_value::settle(self.search, task, goal)
         } else {
             self.settle(task, goal, depth)
@@ -302,7 +302,7 @@ impl Termination {
                 cycles: open_calls::trace(cycles, scope),
                 limits: open_calls::limits(cycles),
                 effort: task.effort,
-                is_by_value: scope.strategy().is_on_values(),
+                is_by_value: scope.is_by_value(symbols),
                 obstacle: result
                     .obstacle
                     .as_ref()
@@ -397,7 +397,9 @@ impl Termination {
     /// Whether the kernel accepts a proof, from the cache or a quick search, that the component's
     /// calls end innermost.
     fn ends_innermost(&self, task: &mut Task, component: &Component) -> bool {
-        if task.scope.strategy().needs_normal_arguments() {
+        if task.scope.strategy().needs_normal_arguments()
+            || task.scope.is_by_value(&component.symbols)
+        {
             return false;
         }
         let claim = ComponentClaim::innermost(self.search, task, component);

@@ -2,7 +2,7 @@
 
 use crate::project::Location;
 use crate::resolve::Origins;
-use rwbuild_analysis::evaluation::{Halt, Halted, Limits, LoopStep};
+use rwbuild_analysis::evaluation::{Halt, Halted, Limits, LoopStep, NUMBER_BITS};
 use rwbuild_term::Term;
 
 /// A call in a loop.
@@ -23,6 +23,8 @@ pub enum Obstacle {
     Steps(u64),
     /// It needed more than this many bytes.
     Space(usize),
+    /// A number grew beyond this many binary digits.
+    Number(u64),
     /// Matching a sum modulo AC took too long.
     Matching,
     /// The time was up.
@@ -62,6 +64,7 @@ impl HaltedEvaluation {
         let obstacle = match &halted.reason {
             Halt::Steps => Obstacle::Steps(limits.steps),
             Halt::Space => Obstacle::Space(limits.space * size_of::<u32>()),
+            Halt::Number => Obstacle::Number(NUMBER_BITS),
             Halt::Matching => Obstacle::Matching,
             Halt::Stopped => Obstacle::Time,
             Halt::Stuck(call) => Obstacle::Stuck(show(call)),

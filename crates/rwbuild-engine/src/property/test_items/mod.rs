@@ -63,6 +63,9 @@ impl Prover for Tests {
         let rules_of = |symbol| scope.rules_in_order(symbol);
         let needs_rule = |symbol| scope.needs_rule(symbol);
         let mut evaluator = Evaluator::strict(&rules_of, &needs_rule);
+        if scope.has_short_forms() {
+            evaluator = evaluator.with_short_forms(scope);
+        }
         for test in &scope.body().module.tests {
             let mut normalize =
                 |term, span| match evaluator.normalize(term, limits, &meter, &mut ()) {
