@@ -24,16 +24,17 @@ const REACH_LIMIT: usize = 500;
 /// A question whose answer is a set of lemmas.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Topic {
-    /// Linear facts about the component that starts with this operation.
+    /// Linear facts about sizes, for the component that starts with this operation.
     Facts(Symbol),
+    /// The same about how often a constructor occurs.
+    Counts(Symbol, Symbol),
     /// Linear facts about a call with some numerals as arguments.
     Special(Evaluation),
     /// That the component that starts with this operation is deterministic.
     Deterministic(Symbol),
     /// That it is total.
     Total(Symbol),
-    /// Linear facts about evaluations that share variables.
-    Joint(Vec<Evaluation>),
+
     /// A conjecture or a lemma.
     Law(laws::Question),
 }
@@ -45,16 +46,13 @@ impl Topic {
             Self::Facts(symbol) | Self::Deterministic(symbol) | Self::Total(symbol) => {
                 vec![*symbol]
             }
+            Self::Counts(operation, _) => vec![*operation],
             Self::Law(question) => question
                 .laws
                 .iter()
                 .flat_map(ConditionalRule::symbols)
                 .collect(),
             Self::Special(premise) => premise.call.root().into_iter().collect(),
-            Self::Joint(premises) => premises
-                .iter()
-                .filter_map(|premise| premise.call.root())
-                .collect(),
         }
     }
 }
@@ -201,11 +199,14 @@ impl<'a> Context<'a> {
         let own = || self.component(*topic.symbols().first()?);
         let single = |lemma| self.library.borrow().bundle(&[lemma]);
         let bundle = deep(|| match topic {
-            Topic::Facts(_) => facts::of_component(self, &*own()?, &meter),
+            Topic::Facts(_) => facts::of_component(self, &*own()?, None, &meter),
+            Topic::Counts(_, constructor) => {
+                facts::of_component(self, &*own()?, Some(*constructor), &meter)
+            }
             Topic::Special(premise) => facts::of_call(self, &*own()?, premise, &meter),
             Topic::Deterministic(_) => confluence::determinism(self, &*own()?, &meter).map(single),
             Topic::Total(_) => completeness::totality(self, &*own()?, &meter).map(single),
-            Topic::Joint(premises) => facts::of_pair(self, premises, &meter),
+
             Topic::Law(question) => laws::answer(self, question, &meter),
         });
         let bundle = bundle.unwrap_or_default();
@@ -216,7 +217,11 @@ impl<'a> Context<'a> {
     }
 
     /// The answer to a topic about the component of `operation`.
-    pub(crate) fn know_of(&self, operation: Symbol, topic: fn(Symbol) -> Topic) -> Rc<Knowledge> {
+    pub(crate) fn know_of(
+        &self,
+        operation: Symbol,
+        topic: impl FnOnce(Symbol) -> Topic,
+    ) -> Rc<Knowledge> {
         match self.component(operation) {
             Some(component) => self.know(topic(component.operations[0])),
             None => Rc::default(),

@@ -62,6 +62,11 @@ impl Citing for Vec<Move> {
         for next in self {
             match next {
                 Move::Chain(_) => {}
+                Move::Separate(separations) => {
+                    for separation in separations {
+                        separation.proof.citations(visit);
+                    }
+                }
                 Move::Refine(_, proof) => proof.citations(visit),
                 Move::Rank { descents, .. } => {
                     for descent in descents {

@@ -125,6 +125,15 @@ pub struct Descent {
     pub proof: Proof,
 }
 
+/// That one transition is never followed by another.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Separation {
+    /// The places of the earlier one and of the later one.
+    pub transitions: (usize, usize),
+    /// Refutes that they are passed in a row.
+    pub proof: Proof,
+}
+
 /// What becomes of the first open cycle of transitions.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Move {
@@ -139,6 +148,8 @@ pub enum Move {
         /// One for each transition.
         descents: Vec<Descent>,
     },
+    /// Splits the cycle where transitions cannot follow one another.
+    Separate(Vec<Separation>),
 }
 
 /// Something that later proofs of the same certificate may use.

@@ -22,7 +22,7 @@ pub mod termination;
 pub use case::{Case, Difference, Height};
 pub use certificate::{
     Certificate, Descent, Evaluation, Fact, Lemma, Literal, Measure, Move, Part, Proof, ProvedFact,
-    Row, Step, Sum,
+    Row, Separation, Step, Sum,
 };
 pub use linear::{Count, Linear};
 pub use program::{Program, Values};

@@ -11,7 +11,7 @@ use super::{Case, Certificate, Height, Linear, Measure, Move, Program, Proved};
 use crate::completeness::Signature;
 use crate::rejection::{Checked, require, well_formed};
 use crate::{Rejection, scc};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_term::{
     ConditionalRule, Meter, SortContext, Substitution, Symbol, Term, unifiable_apart,
 };
@@ -81,6 +81,14 @@ impl<'a> Transition<'a> {
         Ok(case
             .settle(program, meter)?
             .map(|case| Self { case, sites }))
+    }
+
+    /// The case in which `next` follows this transition, unless it plainly cannot.
+    pub fn then(&self, next: &Self, program: &Program, meter: &Meter) -> Checked<Option<Self>> {
+        if !self.may_precede(next) {
+            return Ok(None);
+        }
+        self.extend(&next.sites, program, meter)
     }
 
     fn may_precede(&self, next: &Self) -> bool {
@@ -219,21 +227,25 @@ pub fn transitions<'a>(
     Ok(transitions)
 }
 
-/// The strongly connected sets of `transitions` that have a cycle.
-pub fn cycles<'a>(transitions: &[Transition<'a>], meter: &Meter) -> Checked<Vec<Cycle<'a>>> {
+/// The strongly connected sets of `transitions` that have a cycle, given that no two that are
+/// `apart` follow one another.
+pub fn cycles<'a>(
+    transitions: &[Transition<'a>],
+    apart: &FxHashSet<(usize, usize)>,
+    meter: &Meter,
+) -> Checked<Vec<Cycle<'a>>> {
     require(
         transitions.len() <= TRANSITION_LIMIT,
         "the calls are few enough",
     )?;
     let mut successors: Vec<Vec<u32>> = Vec::new();
-    for first in transitions {
+    for (place, first) in transitions.iter().enumerate() {
         meter.spend(transitions.len() as u64)?;
-        let places = 0..transitions.len() as u32;
-        successors.push(
-            places
-                .filter(|&next| first.may_precede(&transitions[next as usize]))
-                .collect(),
-        );
+        let may_follow = |&next: &usize| {
+            !apart.contains(&(place, next)) && first.may_precede(&transitions[next])
+        };
+        let places = (0..transitions.len()).filter(may_follow);
+        successors.push(places.map(|next| next as u32).collect());
     }
     let mut cycles = Vec::new();
     for mut members in scc::components(&successors) {
@@ -263,8 +275,8 @@ pub fn chain<'a>(
         .ok_or(Rejection::Malformed("there is no such transition"))?;
     let mut transitions = cycle.to_vec();
     transitions.remove(index);
-    for next in cycle.iter().filter(|next| first.may_precede(next)) {
-        transitions.extend(first.extend(&next.sites, program, meter)?);
+    for next in cycle {
+        transitions.extend(first.then(next, program, meter)?);
     }
     Ok(transitions)
 }
@@ -274,13 +286,32 @@ pub fn chain<'a>(
 pub(super) fn follow(checker: &Checker, operations: &[Symbol], moves: &[Move]) -> Checked {
     let program = &checker.program;
     let meter = checker.meter;
-    let mut open = cycles(&transitions(operations, program, meter)?, meter)?;
+    let mut open = cycles(
+        &transitions(operations, program, meter)?,
+        &FxHashSet::default(),
+        meter,
+    )?;
     open.reverse();
     for next in moves {
         let cycle = open
             .pop()
             .ok_or(Rejection::Malformed("a move has no cycle left"))?;
+        let mut apart = FxHashSet::default();
         let left = match next {
+            Move::Separate(separations) => {
+                for separation in separations {
+                    let (first, second) = separation.transitions;
+                    well_formed(
+                        first.max(second) < cycle.len(),
+                        "there is such a transition",
+                    )?;
+                    let both = cycle[first].then(&cycle[second], program, meter)?;
+                    let cases = Vec::from_iter(both.map(|transition| transition.case));
+                    checker.refute(cases, &separation.proof, Licence::Nothing)?;
+                    apart.insert(separation.transitions);
+                }
+                cycle
+            }
             Move::Chain(index) => chain(&cycle, *index, program, meter)?,
             Move::Refine(index, proof) => {
                 let mut left = cycle;
@@ -313,7 +344,7 @@ pub(super) fn follow(checker: &Checker, operations: &[Symbol], moves: &[Move]) -
                 left
             }
         };
-        open.extend(cycles(&left, meter)?.into_iter().rev());
+        open.extend(cycles(&left, &apart, meter)?.into_iter().rev());
     }
     if open.is_empty() {
         Ok(())

@@ -7,7 +7,7 @@ use rwbuild_kernel::values::Step::{
 };
 use rwbuild_kernel::values::{
     Certificate, Descent, Evaluation, Fact, Lemma, Literal, Measure, Move, Part, Proof, ProvedFact,
-    Row, Sum, completeness, confluence, conjecture, termination,
+    Row, Separation, Sum, completeness, confluence, conjecture, termination,
 };
 use rwbuild_term::testing::{rules, symbol, term};
 use rwbuild_term::{Meter, Symbol, Var};
@@ -439,6 +439,24 @@ fn chaining_and_refining_lose_no_cycle() {
     assert_eq!(
         terminates(&always, vec![Move::Chain(0)]),
         Err(Rejection::Incomplete)
+    );
+}
+
+#[test]
+fn transitions_are_separated_only_if_they_cannot_follow_one_another() {
+    let separate = || {
+        vec![Move::Separate(vec![Separation {
+            transitions: (0, 0),
+            proof: Vec::new(),
+        }])]
+    };
+    assert_eq!(
+        terminates(&numerals("f(x) -> f(0) | x != 0"), separate()),
+        Ok(())
+    );
+    assert_fails(
+        terminates(&numerals("f(x) -> f(s(0)) | x != 0"), separate()),
+        "every case is closed",
     );
 }
 

@@ -79,7 +79,7 @@ pub(super) struct Guess {
 
 /// The tests of one pattern.
 struct Data<'d> {
-    premises: Vec<Evaluation>,
+    premise: Evaluation,
     tests: Vec<Assignment>,
     /// Tests whose results have another pattern. They have values only for the inputs.
     others: Vec<&'d Assignment>,
@@ -88,25 +88,19 @@ struct Data<'d> {
 }
 
 impl Guesser {
-    /// The value of the last premise is a variable. There is a guesser for each of its patterns.
+    /// The value of `premise` is a variable. There is a guesser for each of its patterns.
     pub(super) fn for_each_result(
         tester: &mut Tester,
-        premises: Vec<Evaluation>,
+        premise: &Evaluation,
+        counted: Option<Symbol>,
         meter: &Meter,
     ) -> Vec<Self> {
         let program = tester.machine.program;
-        let Some((last, operation)) = premises
-            .last()
-            .and_then(|last| Some((last, last.call.root()?)))
-        else {
-            return Vec::new();
-        };
-        let solutions = tester.solutions(&premises, TESTS * premises.len());
-        let Some(result) = last.value.as_var().filter(|_| !solutions.is_empty()) else {
+        let (Some(operation), Some(result)) = (premise.call.root(), premise.value.as_var()) else {
             return Vec::new();
         };
         let mut scales = vec![2];
-        for literal in last
+        for literal in premise
             .call
             .args()
             .iter()
@@ -115,11 +109,15 @@ impl Guesser {
             scales.push(literal.size() as i64 - 1);
             tester.literals.push(literal.size() as i64 - 1);
         }
+        let solutions = tester.solutions(premise, TESTS);
+        if solutions.is_empty() {
+            return Vec::new();
+        }
         let mut variables = Variables(vec![operation.result_sort(); result.index() + 1]);
         let mut guessers = Vec::new();
         for pattern in shapes::patterns(program, operation.result_sort(), &mut variables) {
             let mut data = Data {
-                premises: premises.clone(),
+                premise: premise.clone(),
                 tests: Vec::new(),
                 others: Vec::new(),
                 scales: scales.clone(),
@@ -133,8 +131,8 @@ impl Guesser {
                     _ => data.others.push(solution),
                 }
             }
-            data.premises[premises.len() - 1].value = pattern;
-            guessers.push(data.guesser(tester, meter));
+            data.premise.value = pattern;
+            guessers.push(data.guesser(counted, tester, meter));
         }
         guessers
     }
@@ -194,22 +192,18 @@ impl Family {
 }
 
 impl Data<'_> {
-    fn guesser(&self, tester: &mut Tester, meter: &Meter) -> Guesser {
+    fn guesser(&self, counted: Option<Symbol>, tester: &mut Tester, meter: &Meter) -> Guesser {
         let program = tester.machine.program;
         if self.tests.is_empty() {
             return Guesser {
                 families: Vec::new(),
-                never: Some(self.fact(Vec::new())),
+                never: counted.is_none().then(|| self.fact(Vec::new())),
                 is_measured: true,
             };
         }
-        let last = &self.premises[self.premises.len() - 1];
-        let terms = self
-            .premises
-            .iter()
-            .flat_map(|premise| [&premise.call, &premise.value]);
-        let mut variable_sorts = sorts::of_variables(terms);
-        if let (Some(var), Some(operation)) = (last.value.as_var(), last.call.root()) {
+        let premise = &self.premise;
+        let mut variable_sorts = sorts::of_variables([&premise.call, &premise.value]);
+        if let (Some(var), Some(operation)) = (premise.value.as_var(), premise.call.root()) {
             variable_sorts.resize(var.index() + 1, None);
             variable_sorts[var.index()] = Some(operation.result_sort());
         }
@@ -222,7 +216,7 @@ impl Data<'_> {
             let all = variables.iter().map(|&(var, sort)| Coordinate {
                 var,
                 constructors: constructors(sort),
-                is_output: last.value.has_var(var),
+                is_output: premise.value.has_var(var),
             });
             all.filter(|coordinate| !coordinate.constructors.is_empty())
                 .collect::<Vec<_>>()
@@ -230,27 +224,31 @@ impl Data<'_> {
         let sizes = coordinates(&|sort| sorts::spine(program, sort));
         let outputs: Vec<_> = variables
             .iter()
-            .filter(|(var, _)| last.value.has_var(*var))
+            .filter(|(var, _)| premise.value.has_var(*var))
             .collect();
         let is_measured = outputs
             .iter()
             .all(|(_, sort)| sorts::successor(program, *sort).is_some());
-        let mut families = vec![self.family(sizes.clone(), true, tester, meter)];
-
-        let inside = outputs
-            .iter()
-            .flat_map(|(_, sort)| sorts::inside(program, *sort));
-        for constructor in OrderedSet::from_iter(inside)
-            .into_iter()
-            .filter(|next| next.arity() > 0)
-            .take(12)
-        {
+        let mut families = Vec::new();
+        let mut constructors = OrderedSet::from_iter(counted);
+        if counted.is_none() {
+            families.push(self.family(sizes.clone(), true, tester, meter));
+            // A number may well be the sum of those in a list.
+            constructors.extend(
+                outputs
+                    .iter()
+                    .filter_map(|(_, sort)| sorts::successor(program, *sort)),
+            );
+        }
+        for constructor in constructors {
             let counts = coordinates(&|sort| {
                 let mut found = sorts::inside(program, sort);
                 found.retain(|&other| other == constructor);
                 found
             });
-            if !counts.iter().all(|count| sizes.contains(count)) {
+            if counts.iter().any(|count| count.is_output)
+                && !counts.iter().all(|count| sizes.contains(count))
+            {
                 families.push(self.family(counts, false, tester, meter));
             }
         }
@@ -263,11 +261,11 @@ impl Data<'_> {
 
     fn fact(&self, conclusion: Vec<Sum>) -> Fact {
         let mut renaming = Renaming::default();
-        let mut premises = self.premises.clone();
-        for premise in &mut premises {
-            premise.call = renaming.rename(&premise.call);
-            premise.value = renaming.rename(&premise.value);
-        }
+        let call = renaming.rename(&self.premise.call);
+        let premises = vec![Evaluation {
+            call,
+            value: renaming.rename(&self.premise.value),
+        }];
         let mut literals = Vec::new();
         for mut sum in conclusion {
             for part in &mut sum.parts {

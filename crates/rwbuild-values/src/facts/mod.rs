@@ -23,7 +23,13 @@ const ROUNDS: usize = 3;
 /// Larger components get no facts.
 const COMPONENT_LIMIT: usize = 24;
 
-pub(crate) fn of_component(context: &Context, own: &Component, meter: &Meter) -> Option<Bundle> {
+/// About sizes, or else about the `counted` constructor.
+pub(crate) fn of_component(
+    context: &Context,
+    own: &Component,
+    counted: Option<Symbol>,
+    meter: &Meter,
+) -> Option<Bundle> {
     let program = &context.program;
     if own.operations.len() > COMPONENT_LIMIT
         || (!own.is_recursive && is_plain(context, own.operations[0]))
@@ -34,10 +40,23 @@ pub(crate) fn of_component(context: &Context, own: &Component, meter: &Meter) ->
     let mut guessers = Vec::new();
     for &operation in &own.operations {
         for premise in shapes::calls(program, operation) {
-            guessers.extend(Guesser::for_each_result(&mut tester, vec![premise], meter));
+            guessers.extend(Guesser::for_each_result(
+                &mut tester,
+                &premise,
+                counted,
+                meter,
+            ));
         }
     }
-    let tableau = Tableau::new(context, Rights::at(Stage::Facts, &own.operations), meter);
+    let stage = if counted.is_some() {
+        Stage::Counts
+    } else {
+        Stage::Facts
+    };
+    let tableau = Tableau {
+        counted: counted.as_slice(),
+        ..Tableau::new(context, Rights::at(stage, &own.operations), meter)
+    };
     Some(settle(tableau, &guessers))
 }
 
@@ -45,6 +64,14 @@ pub(crate) fn of_component(context: &Context, own: &Component, meter: &Meter) ->
 fn is_plain(context: &Context, operation: Symbol) -> bool {
     let program = &context.program;
     let is_finite = |sort| sorts::is_enumeration(program, sort);
+    // Comparisons are often written with one another. As facts they all look alike.
+    let is_numeral = |&sort: &_| sorts::successor(program, sort).is_some();
+    if operation.arity() == 2
+        && operation.argument_sorts().iter().all(is_numeral)
+        && is_finite(operation.result_sort())
+    {
+        return false;
+    }
     program.signature.rules_of(operation).len() <= 2
         || is_finite(operation.result_sort())
         || operation.argument_sorts().iter().copied().all(is_finite)
@@ -57,36 +84,9 @@ pub(crate) fn of_call(
     meter: &Meter,
 ) -> Option<Bundle> {
     let mut tester = Tester::new(&context.program, &own.operations, meter);
-    let guessers = Guesser::for_each_result(&mut tester, vec![premise.clone()], meter);
+    let guessers = Guesser::for_each_result(&mut tester, premise, None, meter);
     let tableau = Tableau::new(context, Rights::at(Stage::Special, &own.operations), meter);
     Some(settle(tableau, &guessers))
-}
-
-/// Facts about the value of the last premise. The induction may be on any.
-pub(crate) fn of_pair(context: &Context, premises: &[Evaluation], meter: &Meter) -> Option<Bundle> {
-    let mut tester = Tester::new(&context.program, &[], meter);
-    let guessers = Guesser::for_each_result(&mut tester, premises.to_vec(), meter);
-    let mut guesses: Vec<Fact> = guessers
-        .iter()
-        .flat_map(|guesser| guesser.guess(&[]).facts)
-        .collect();
-    guesses.retain(|fact| fact.conclusion.len() == 1);
-    let tableau = Tableau {
-        depth: 5,
-        ..Tableau::new(context, Rights::at(Stage::Done, &[]), meter)
-    };
-    let mut lemmas = Vec::new();
-    for mut fact in guesses {
-        for _ in premises {
-            fact.premises.rotate_right(1);
-            let (proved, _) = prove_together(tableau, vec![fact.clone()], 4 * PROOF_WORK);
-            if !proved.is_empty() {
-                lemmas.extend(add_groups(context, proved));
-                break;
-            }
-        }
-    }
-    Some(context.library.borrow().bundle(&lemmas))
 }
 
 fn settle(tableau: Tableau, guessers: &[Guesser]) -> Bundle {
@@ -106,7 +106,7 @@ fn settle(tableau: Tableau, guessers: &[Guesser]) -> Bundle {
             .iter()
             .flat_map(|guess| guess.facts.clone())
             .collect();
-        let (proved, dropped) = prove_together(tableau, facts, PROOF_WORK);
+        let (proved, dropped) = prove_together(tableau, facts);
         let is_whole = dropped.is_empty();
         if is_whole || proved.len() >= best.len() {
             best = proved;
@@ -128,7 +128,7 @@ type Proofs = OrderedMap<FactId, Derivation>;
 
 /// Proves as many of `facts` as it can by one induction. Also returns those that failed first: the
 /// others may have failed only for want of these.
-fn prove_together(tableau: Tableau, facts: Vec<Fact>, work: u64) -> (Proofs, Vec<Fact>) {
+fn prove_together(tableau: Tableau, facts: Vec<Fact>) -> (Proofs, Vec<Fact>) {
     let library = &tableau.context.library;
     let mut hypotheses = Vec::new();
     for fact in facts {
@@ -143,7 +143,7 @@ fn prove_together(tableau: Tableau, facts: Vec<Fact>, work: u64) -> (Proofs, Vec
             if proofs.contains_key(&hypothesis.id) {
                 continue;
             }
-            let meter = &tableau.meter.part(work);
+            let meter = &tableau.meter.part(PROOF_WORK);
             match prove(
                 Tableau {
                     meter,
@@ -173,7 +173,7 @@ fn prove_together(tableau: Tableau, facts: Vec<Fact>, work: u64) -> (Proofs, Vec
 }
 
 /// By induction on the first premise.
-pub(crate) fn prove(tableau: Tableau, fact: &Fact) -> Result<Derivation, Failure> {
+fn prove(tableau: Tableau, fact: &Fact) -> Result<Derivation, Failure> {
     match Case::against(fact, &tableau.context.program, tableau.meter)?.pop() {
         Some(case) => tableau.induct(case),
         None => Ok(Derivation::default()),

@@ -6,7 +6,7 @@
 use crate::sorts::{self, Variables};
 use crate::tableau::Goal;
 use crate::testing::{Assignment, Tester, Value, Values};
-use rustc_hash::FxHashSet;
+
 use rwbuild_kernel::values::Program;
 use rwbuild_term::{
     ConditionalRule, Meter, OrderedMap, OrderedSet, Renaming, Rule, Sort, Symbol, Term, Var,
@@ -104,7 +104,6 @@ struct Table {
 pub(super) struct Explorer {
     symbols: Vec<Symbol>,
     tables: OrderedMap<Vec<Sort>, Option<Table>>,
-    seen: FxHashSet<Term>,
 }
 
 impl Explorer {
@@ -112,11 +111,36 @@ impl Explorer {
         Self {
             symbols,
             tables: OrderedMap::default(),
-            seen: FxHashSet::default(),
         }
     }
 
-    /// Equations whose left side is `subject`, unless it has been asked about before.
+    /// The left sides of commutativity, associativity and distributivity, which so many proofs need.
+    pub(super) fn algebraic_subjects(&self, program: &Program) -> Vec<Term> {
+        let [x, y, z] = [0, 1, 2].map(|index| Term::var(Var(index)));
+        let mut binary = self.symbols.clone();
+        binary.retain(|&symbol| {
+            symbol.argument_sorts() == [symbol.result_sort(); 2]
+                && program.is_constructor(symbol) == Ok(false)
+        });
+        let mut subjects = Vec::new();
+        // Later symbols are the helpers of earlier ones, and their laws are needed first.
+        for (place, &outer) in binary.iter().enumerate().rev() {
+            subjects.push(Term::app(outer, [x.clone(), y.clone()]));
+            for &inner in binary[place..]
+                .iter()
+                .rev()
+                .filter(|inner| inner.result_sort() == outer.result_sort())
+            {
+                subjects.push(Term::app(
+                    outer,
+                    [Term::app(inner, [x.clone(), y.clone()]), z.clone()],
+                ));
+            }
+        }
+        subjects
+    }
+
+    /// Equations whose left side is `subject`.
     pub(super) fn equations(
         &mut self,
         subject: &Term,
@@ -124,9 +148,7 @@ impl Explorer {
         meter: &Meter,
     ) -> Vec<ConditionalRule> {
         const MOST: usize = 2;
-        if !self.seen.insert(subject.clone()) {
-            return Vec::new();
-        }
+
         // Subjects with the same sorts of variables share a table.
         let mut variables: Vec<(Sort, u32)> = sorts::of_variables([subject])
             .into_iter()
@@ -202,7 +224,7 @@ impl Table {
                 .collect::<Option<_>>()?;
             table.add(Term::var(var), sort, column);
         }
-        // Terms with constructors are far more numerous, and large ones are rarely needed.
+
         for size in 1..=SIZE_LIMIT {
             for &symbol in symbols {
                 table.apply(symbol, size - 1, &mut Vec::new(), tester);
@@ -255,6 +277,7 @@ impl Table {
             .symbols()
             .filter(|&next| program.is_constructor(next) == Ok(true))
             .count();
+        // Terms with constructors are far more numerous, and large ones are rarely needed.
         if constructors + term.size() > SIZE_LIMIT + 1 || constructors > 2 {
             return;
         }

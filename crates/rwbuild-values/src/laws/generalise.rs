@@ -9,7 +9,7 @@ use crate::testing::Tester;
 use rwbuild_kernel::values::Fact;
 use rwbuild_term::{OrderedSet, Term, Var};
 
-const TESTS: usize = 160;
+const TESTS: usize = 32;
 
 /// Goals with more live evaluations are left alone.
 const PREMISE_LIMIT: usize = 24;
@@ -17,17 +17,21 @@ const PREMISE_LIMIT: usize = 24;
 /// A variable that occurs more often is not split in two.
 const OCCURRENCE_LIMIT: usize = 6;
 
-pub(super) fn candidates(goal: &Goal, tester: &mut Tester) -> Vec<Fact> {
+/// What is left to show of a goal. The premises that hypotheses have added come first.
+pub(super) fn residue(goal: &Goal) -> Option<Fact> {
     let mut live: Vec<usize> = goal.live().collect();
-    if live.is_empty() || live.len() > PREMISE_LIMIT {
-        return Vec::new();
-    }
     live.sort_by_key(|&index| goal.notes[index].level == 0);
     let premises = live
         .iter()
         .map(|&index| goal.evaluation(index).clone())
         .collect();
-    let whole = closed(statement::against(&goal.case, premises));
+    let fact = closed(statement::against(&goal.case, premises));
+    (1..=PREMISE_LIMIT)
+        .contains(&live.len())
+        .then(|| statement::numbered(&fact))
+}
+
+pub(super) fn candidates(whole: Fact, tester: &mut Tester) -> Vec<Fact> {
     if !survives(&whole, TESTS, tester) {
         return Vec::new();
     }
@@ -43,7 +47,7 @@ pub(super) fn candidates(goal: &Goal, tester: &mut Tester) -> Vec<Fact> {
     }
     found
         .into_iter()
-        .filter(|fact| !fact.premises.is_empty() && survives(fact, 4 * TESTS, tester))
+        .filter(|fact| !fact.premises.is_empty() && survives(fact, 5 * TESTS, tester))
         .collect()
 }
 
@@ -136,10 +140,7 @@ fn wider(fact: &Fact, tester: &mut Tester) -> Option<Fact> {
                 }
             };
             let wider = statement::map(fact, &mut |term| replace(term, part, &mut next));
-            if closed(wider.clone()) == wider
-                && survives(&wider, TESTS, tester)
-                && survives(&wider, 2 * TESTS, tester)
-            {
+            if closed(wider.clone()) == wider && survives(&wider, 2 * TESTS, tester) {
                 return Some(wider);
             }
         }

@@ -6,7 +6,7 @@ use crate::library::{Derivation, FactId, LemmaId};
 use crate::sorts;
 use crate::tableau::{Branch, Failure, Goal, Hypothesis, Stage, Tableau};
 use crate::testing::Tester;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_kernel::reachable_symbols;
 use rwbuild_kernel::values::conjecture::failure;
 use rwbuild_kernel::values::{Case, Evaluation, Fact, Lemma, ProvedFact};
@@ -49,9 +49,13 @@ pub(crate) struct Inductor<'s, 'a> {
     failed: FxHashMap<Fact, (usize, usize)>,
     /// The branches that the inductions for a fact left open, with so many lemmas.
     branches: FxHashMap<(Fact, usize), Rc<[Branch]>>,
+    /// What has been made of each stuck goal, and of each explored term.
+    generalisations: FxHashMap<Fact, Vec<Fact>>,
+    equations: FxHashMap<Term, Vec<Fact>>,
     /// How many times [`ATTEMPT_WORK`] an attempt may take.
     patience: u64,
     proved: Vec<Fact>,
+    redundant: FxHashSet<Fact>,
     /// The smallest lemma that passed the tests, would have helped, and was not proved.
     pub(super) stuck: Option<Fact>,
 }
@@ -67,8 +71,11 @@ impl<'s, 'a> Inductor<'s, 'a> {
             pending: Vec::new(),
             failed: FxHashMap::default(),
             branches: FxHashMap::default(),
+            generalisations: FxHashMap::default(),
+            equations: FxHashMap::default(),
             patience: 1,
             proved: Vec::new(),
+            redundant: FxHashSet::default(),
             stuck: None,
         }
     }
@@ -125,17 +132,24 @@ impl<'s, 'a> Inductor<'s, 'a> {
     pub(crate) fn refute(&mut self, goal: Goal) -> Option<Derivation> {
         self.take_users_lemmas();
         for _ in 0..ROUND_LIMIT {
-            let meter = &self.tableau.meter.part(4 * ATTEMPT_WORK);
+            let meter = &self.tableau.meter.part(2 * ATTEMPT_WORK);
             let tableau = Tableau {
                 hypotheses: &self.lemmas,
                 meter,
                 ..self.tableau
             };
-            match tableau.refute(goal.clone()) {
+            let mut branch = match tableau.refute(goal.clone()) {
                 Ok(derivation) => return Some(derivation),
-                Err(Failure::Open(branch)) if self.generalise(std::slice::from_ref(&branch), 2) => {
-                }
-                Err(_) => break,
+                Err(Failure::Open(branch)) => *branch,
+                Err(Failure::Refused) => return None,
+            };
+            // Before anything is unfolded, the goal still speaks of the calls that the user wrote.
+            branch.goals.push(goal.clone());
+            let is_true = statement::survives(&whole(&goal.case), 200, &mut self.tester);
+            if !is_true
+                || !(0..2).any(|depth| self.generalise(std::slice::from_ref(&branch), depth))
+            {
+                return None;
             }
         }
         None
@@ -199,7 +213,11 @@ impl<'s, 'a> Inductor<'s, 'a> {
             .failed
             .get(fact)
             .is_some_and(|&(earlier, known)| earlier >= depth && known == self.lemmas.len());
-        if has_failed || fact.premises.is_empty() || self.pending.contains(fact) {
+        if has_failed
+            || self.tableau.meter.is_exhausted()
+            || fact.premises.is_empty()
+            || self.pending.contains(fact)
+        {
             return false;
         }
         self.pending.push(fact.clone());
@@ -209,12 +227,9 @@ impl<'s, 'a> Inductor<'s, 'a> {
                 is_proved = true;
                 break;
             };
-            let has_learnt = depth > 0
-                && !self.tableau.meter.is_exhausted()
-                && deep(|| {
-                    self.generalise(&branches, depth - 1) || self.explore(&branches, depth - 1)
-                });
-            if !has_learnt {
+            let mut learn =
+                |depth| self.generalise(&branches, depth) || self.explore(&branches, depth);
+            if !deep(|| (0..depth).any(&mut learn)) {
                 break;
             }
         }
@@ -365,8 +380,19 @@ impl<'s, 'a> Inductor<'s, 'a> {
     fn generalise(&mut self, branches: &[Branch], depth: usize) -> bool {
         let mut candidates = OrderedSet::default();
         for branch in branches {
-            for goal in branch.goals.iter().rev().take(GOAL_LIMIT) {
-                candidates.extend(generalise::candidates(goal, &mut self.tester));
+            for residue in branch
+                .goals
+                .iter()
+                .rev()
+                .take(GOAL_LIMIT)
+                .filter_map(generalise::residue)
+            {
+                let known = self.generalisations.entry(residue.clone());
+                candidates.extend(
+                    known
+                        .or_insert_with(|| generalise::candidates(residue, &mut self.tester))
+                        .clone(),
+                );
             }
         }
         let mut candidates = Vec::from_iter(candidates);
@@ -379,9 +405,10 @@ impl<'s, 'a> Inductor<'s, 'a> {
                 .as_ref()
                 .is_none_or(|fact| self.proved.contains(fact))
         {
-            self.stuck = candidates.first().cloned();
+            let is_other = |fact: &&Fact| operations(fact) != operations(&self.pending[0]);
+            self.stuck = candidates.iter().find(is_other).cloned();
         }
-        (0..=depth).any(|depth| candidates.iter().any(|fact| self.prove(fact, depth)))
+        candidates.iter().any(|fact| self.prove(fact, depth))
     }
 
     /// Whether it has proved a new equation about the terms of some goal.
@@ -398,31 +425,61 @@ impl<'s, 'a> Inductor<'s, 'a> {
             .into_iter()
             .collect();
         subjects.sort_by_key(Term::size);
-        let mut laws = Vec::new();
-        for subject in subjects.iter().take(SUBJECT_LIMIT) {
-            laws.extend(explorer.equations(subject, &mut self.tester, self.tableau.meter));
+        subjects.splice(..0, explorer.algebraic_subjects(program));
+        let mut candidates = OrderedSet::default();
+        for subject in subjects.into_iter().take(SUBJECT_LIMIT) {
+            let known = self.equations.entry(subject.clone()).or_insert_with(|| {
+                let laws = explorer.equations(&subject, &mut self.tester, self.tableau.meter);
+                let cases = laws
+                    .iter()
+                    .filter_map(|law| failure(law, program, self.tableau.meter).ok()?);
+                let facts = cases.map(|case| whole(&case));
+                facts
+                    .filter(|fact| statement::survives(fact, 100, &mut self.tester))
+                    .collect()
+            });
+            candidates.extend(known.iter().cloned());
         }
         let mut has_learnt = false;
-        for law in laws {
-            let Ok(Some(case)) = failure(&law, program, self.tableau.meter) else {
-                continue;
-            };
-            let fact = whole(&case);
-            let is_new = !self.proved.contains(&fact)
-                && statement::survives(&fact, 200, &mut self.tester)
-                && self
-                    .attempt(|tableau| {
-                        Tableau {
-                            depth: 1,
-                            ..tableau
-                        }
-                        .refute(Goal::new(case))
-                    })
-                    .is_err();
+        for fact in candidates {
+            let is_new = !self.proved.contains(&fact) && !self.follows(&fact);
             has_learnt |= is_new && self.prove(&fact, depth);
+            // Deeper proofs are dear, and one new lemma may be all that is missing.
+            if has_learnt && depth > 0 {
+                break;
+            }
         }
         has_learnt
     }
+
+    /// Whether `fact` would add nothing to the rules and the lemmas.
+    fn follows(&mut self, fact: &Fact) -> bool {
+        if !self.redundant.contains(fact) {
+            let is_plain = self.attempt(|tableau| {
+                let cases = Case::against(fact, &tableau.context.program, tableau.meter);
+                cases.is_ok_and(|cases| {
+                    Tableau {
+                        depth: 0,
+                        ..tableau
+                    }
+                    .refute_all(cases)
+                    .is_ok()
+                })
+            });
+            self.redundant.extend(is_plain.then(|| fact.clone()));
+        }
+        self.redundant.contains(fact)
+    }
+}
+
+fn operations(fact: &Fact) -> Vec<Option<Symbol>> {
+    let mut operations: Vec<_> = fact
+        .premises
+        .iter()
+        .map(|premise| premise.call.root())
+        .collect();
+    operations.sort_unstable();
+    operations
 }
 
 /// A goal need not mention the arithmetic and the connectives that a lemma is stated with.

@@ -1,6 +1,6 @@
 //! Facts as candidates: made from cases, put in a normal form, and tested.
 
-use crate::tableau::in_order;
+use crate::tableau::{disagreements, in_order};
 use crate::testing::{Assignment, Halt, Tester};
 use rwbuild_kernel::values::{Case, Evaluation, Fact, Literal, Part, Sum};
 use rwbuild_term::{Renaming, Term};
@@ -9,22 +9,15 @@ use rwbuild_term::{Renaming, Term};
 pub(super) fn against(case: &Case, premises: Vec<Evaluation>) -> Fact {
     let mut conclusion = Vec::new();
     for difference in case.differences() {
-        if case.sort_of(&difference.pattern).is_ok() {
-            let mut sides = [&difference.term, &difference.pattern];
-            while let [left, right] = sides
-                && !left.is_var()
-                && left.root() == right.root()
-                && let [only] = left
-                    .args()
-                    .iter()
-                    .zip(right.args())
-                    .filter(|(one, other)| one != other)
-                    .collect::<Vec<_>>()[..]
-            {
-                sides = [only.0, only.1];
-            }
-            conclusion.push(Literal::Equal(sides[0].clone(), sides[1].clone()));
+        if case.sort_of(&difference.pattern).is_err() {
+            continue;
         }
+        let (left, right) = match disagreements(&difference.term, &difference.pattern).as_deref() {
+            None => continue,
+            Some(&[only]) => only,
+            Some(_) => (&difference.term, &difference.pattern),
+        };
+        conclusion.push(Literal::Equal(left.clone(), right.clone()));
     }
     for bound in case.bounds() {
         let parts = bound.factors.iter().map(|(count, factor)| Part {
@@ -83,15 +76,31 @@ pub(super) fn numbered(fact: &Fact) -> Fact {
     map(fact, &mut |term| renaming.rename(term))
 }
 
-/// With the premises in the order of evaluation.
+/// With the premises in the order of evaluation. Most variants of a fact have the same normal form.
 pub(super) fn normal(fact: &Fact) -> Fact {
-    let premises = in_order(&fact.premises)
+    let mut premises = fact.premises.clone();
+    premises.sort_by_key(|premise| {
+        (
+            premise.call.root(),
+            premise.call.size(),
+            premise.value.size(),
+        )
+    });
+    let premises = in_order(&premises)
         .into_iter()
-        .map(|index| fact.premises[index].clone());
-    numbered(&Fact {
+        .map(|index| premises[index].clone());
+    let mut fact = numbered(&Fact {
         premises: premises.collect(),
         conclusion: fact.conclusion.clone(),
-    })
+    });
+    for literal in &mut fact.conclusion {
+        if let Literal::Equal(left, right) | Literal::Different(left, right) = literal
+            && (left.size(), &*left) > (right.size(), &*right)
+        {
+            std::mem::swap(left, right);
+        }
+    }
+    fact
 }
 
 /// Without the literals that speak of variables which the premises lack.
@@ -116,31 +125,47 @@ pub(super) fn size(fact: &Fact) -> usize {
     3 * fact.premises.len() + places(fact).iter().map(Term::size).sum::<usize>()
 }
 
-/// Whether no test finds values at which `fact` fails.
-pub(super) fn survives(fact: &Fact, tries: usize, tester: &mut Tester) -> bool {
+/// Whether no test finds values at which `fact` fails. Testing ends once the premises have held
+/// `wanted` times, or have failed far more often.
+pub(super) fn survives(fact: &Fact, wanted: usize, tester: &mut Tester) -> bool {
+    const SIZES: [usize; 8] = [1, 3, 2, 5, 2, 4, 3, 6];
+    const PATIENCE: usize = 4;
     let order = in_order(&fact.premises);
-    let mut is_refuted = false;
-    tester.repeat(tries, |tester, most| {
-        if is_refuted {
-            return Ok(());
+    let mut passed = 0;
+    let mut too_long = 0;
+    for most in SIZES.into_iter().cycle().take(6 * wanted) {
+        match test(fact, &order, most, tester) {
+            Ok(Some(true)) => passed += 1,
+            Ok(Some(false)) => return false,
+            Ok(None) | Err(Halt::Stuck) => {}
+            Err(Halt::TooLong) => too_long += 1,
         }
-        // Premises that are rarely true are mostly true of small values.
-        let most = most.div_ceil(2);
-        let mut bound = Assignment::default();
-        for &index in &order {
-            if !tester.holds(&fact.premises[index], most, &mut bound)? {
-                return Ok(());
-            }
+        if passed == wanted || too_long == PATIENCE {
+            break;
         }
-        for literal in &fact.conclusion {
-            if is_true(literal, &bound, tester)? {
-                return Ok(());
-            }
+    }
+    true
+}
+
+/// Whether the conclusion holds at some random values, if the premises do.
+fn test(
+    fact: &Fact,
+    order: &[usize],
+    most: usize,
+    tester: &mut Tester,
+) -> Result<Option<bool>, Halt> {
+    let mut bound = Assignment::default();
+    for &index in order {
+        if !tester.holds(&fact.premises[index], most, &mut bound)? {
+            return Ok(None);
         }
-        is_refuted = true;
-        Ok(())
-    });
-    !is_refuted
+    }
+    for literal in &fact.conclusion {
+        if is_true(literal, &bound, tester)? {
+            return Ok(Some(true));
+        }
+    }
+    Ok(Some(false))
 }
 
 fn is_true(literal: &Literal, bound: &Assignment, tester: &mut Tester) -> Result<bool, Halt> {

@@ -94,7 +94,11 @@ impl Tableau<'_, '_> {
             } else {
                 None
             };
-            for knowledge in special.into_iter().chain([self.facts(operation)]) {
+            for knowledge in special
+                .into_iter()
+                .chain([self.facts(operation)])
+                .chain(self.counts(operation))
+            {
                 for (id, fact) in &knowledge.facts {
                     let instance = Instance {
                         fact: *id,

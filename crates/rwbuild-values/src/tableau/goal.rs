@@ -21,6 +21,8 @@ pub(crate) struct Note {
     pub(crate) age: u8,
     /// How many uses of hypotheses led to it.
     pub(crate) level: u8,
+    /// Whether a hypothesis would apply if more were known of its value.
+    pub(crate) is_awaited: bool,
 }
 
 impl Note {
@@ -28,6 +30,7 @@ impl Note {
         state: State::Live,
         age: 0,
         level: 0,
+        is_awaited: false,
     };
 }
 

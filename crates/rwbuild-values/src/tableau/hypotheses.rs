@@ -360,6 +360,8 @@ impl Tableau<'_, '_> {
                 return Ok(None);
             };
             if !bound.extend_match(&premise.value, &goal.evaluation(index).value) {
+                let is_cheap = premise.call.root().is_some_and(|root| self.is_exact(root));
+                goal.notes[index].is_awaited |= is_cheap || hypothesis.licence != Licence::All;
                 return Ok(None);
             }
             premises[place] = Some(index);

@@ -15,6 +15,7 @@ mod splits;
 pub(crate) use goal::{Goal, Note, State};
 pub(crate) use hypotheses::{Hypothesis, in_order};
 pub(crate) use rights::{Basis, Rights, Stage};
+pub(crate) use simplify::disagreements;
 
 use crate::arithmetic::Model;
 use crate::context::Context;
@@ -22,7 +23,7 @@ use crate::library::Derivation;
 use bounds::Closing;
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::values::{Case, Step};
-use rwbuild_term::{Meter, Var, deep};
+use rwbuild_term::{Meter, Symbol, Var, deep};
 
 /// A branch that could not be closed.
 #[derive(Clone)]
@@ -58,6 +59,8 @@ pub(crate) struct Tableau<'s, 'a> {
     pub(crate) meter: &'s Meter<'s>,
     pub(crate) rights: Rights<'s>,
     pub(crate) hypotheses: &'s [Hypothesis],
+    /// The constructors whose counts matter, besides the sizes of values.
+    pub(crate) counted: &'s [Symbol],
     /// How many splits a branch may have.
     pub(crate) depth: usize,
     /// Whether a failure should tell as much as it can about the subjects.
@@ -74,6 +77,7 @@ impl<'s, 'a> Tableau<'s, 'a> {
             meter,
             rights,
             hypotheses: &[],
+            counted: &[],
             depth: 6,
             follows_subjects: false,
         }
@@ -157,7 +161,7 @@ impl<'s, 'a> Tableau<'s, 'a> {
                 model,
             })));
         };
-        let cost = if split.open_cases() > 1 {
+        let cost = if split.open_cases() > 1 || split.is_narrowing {
             SPLIT_COST
         } else {
             1
@@ -180,6 +184,7 @@ impl<'s, 'a> Tableau<'s, 'a> {
         let old = goal.notes[index];
         let note = Note {
             age: old.age.saturating_add(1),
+            is_awaited: false,
             ..old
         };
         let cases = goal.case.unfold(index, &self.context.program, self.meter)?;

@@ -67,8 +67,8 @@ impl Relevances {
         for index in (0..goal.notes.len()).rev() {
             let evaluation = goal.evaluation(index);
             let relevance = match evaluation.value.as_var() {
-                Some(var) => self.variables[var.index()],
-                None => Relevance::Constraint,
+                Some(var) if !goal.notes[index].is_awaited => self.variables[var.index()],
+                _ => Relevance::Constraint,
             };
             if goal.notes[index].state != State::Merged && relevance > self.evaluations[index] {
                 self.evaluations[index] = relevance;

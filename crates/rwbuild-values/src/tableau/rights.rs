@@ -12,6 +12,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stage {
     Facts,
+    Counts,
     Special,
     Deterministic,
     Total,
@@ -86,6 +87,24 @@ impl Tableau<'_, '_> {
         self.context.know_of(operation, Topic::Facts)
     }
 
+    /// Facts about the counted constructors that the value of `operation` may have.
+    pub(super) fn counts(&self, operation: Symbol) -> Vec<Rc<Knowledge>> {
+        let Ok(values) = self.context.program.values(operation.result_sort()) else {
+            return Vec::new();
+        };
+        let is_open = values.successor.is_none() && self.rights.allow(Stage::Counts, operation);
+        let counted = self
+            .counted
+            .iter()
+            .filter(|constructor| is_open && values.inside.contains(constructor));
+        counted
+            .map(|&constructor| {
+                self.context
+                    .know_of(operation, |first| Topic::Counts(first, constructor))
+            })
+            .collect()
+    }
+
     /// Whether facts tell the value of every call of `operation`.
     pub(crate) fn is_exact(&self, operation: Symbol) -> bool {
         let program = &self.context.program;
@@ -93,6 +112,17 @@ impl Tableau<'_, '_> {
         let can_be =
             sorts::successor(program, result).is_some() || sorts::is_enumeration(program, result);
         can_be && self.facts(operation).is_exact
+    }
+
+    /// Whether `operation` compares numerals, in a way that facts tell exactly.
+    pub(super) fn is_comparison(&self, operation: Symbol) -> bool {
+        let program = &self.context.program;
+        sorts::is_enumeration(program, operation.result_sort())
+            && operation
+                .argument_sorts()
+                .iter()
+                .all(|&sort| sorts::successor(program, sort).is_some())
+            && self.is_exact(operation)
     }
 
     /// Facts that hold only because of the numerals in `call`, as in `x / 2`.

@@ -32,7 +32,7 @@ pub(super) struct Candidates {
 
 /// The places at which two terms of constructors differ, each with a variable first. None if they
 /// clash, and so are different whatever the variables are.
-pub(super) fn disagreements<'t>(
+pub(crate) fn disagreements<'t>(
     left: &'t Term,
     right: &'t Term,
 ) -> Option<Vec<(&'t Term, &'t Term)>> {
@@ -295,7 +295,7 @@ impl Tableau<'_, '_> {
             return false;
         };
         if !self.context.is_recursive(operation) {
-            return false;
+            return self.is_comparison(operation);
         }
         let program = &self.context.program;
         let is_large = |arg: &Term| {

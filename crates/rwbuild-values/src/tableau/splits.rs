@@ -22,6 +22,8 @@ const SUBJECT_PENALTY: usize = 12;
 pub(crate) struct Split {
     pub(crate) step: Step,
     pub(crate) children: Vec<Node>,
+    /// Whether it guesses the arguments of a recursive call, which can go on for ever.
+    pub(super) is_narrowing: bool,
 }
 
 impl Split {
@@ -119,7 +121,16 @@ impl Tableau<'_, '_> {
             }
         }
         let children = goals.into_iter().map(|goal| self.advance(goal));
+        let is_narrowing = match step {
+            Step::Unfold(index) => {
+                let evaluation = goal.evaluation(index);
+                self.context.is_recursive(evaluation.operation()?)
+                    && !self.candidates(evaluation)?.is_forward
+            }
+            _ => false,
+        };
         Ok(Split {
+            is_narrowing,
             children: children.collect::<Result<_, _>>()?,
             step,
         })
@@ -189,9 +200,8 @@ impl Tableau<'_, '_> {
             let is_recursive = self.context.is_recursive(operation);
             let is_exact = self.is_exact(operation);
             // Facts may be about one constructor of a result or of an argument.
-            if is_recursive && !self.facts(operation).facts.is_empty()
-                || self.rights.own.contains(&operation)
-            {
+            let has_facts = (is_recursive || is_exact) && !self.facts(operation).facts.is_empty();
+            if has_facts || self.rights.own.contains(&operation) {
                 let terms = evaluation.call.args().iter().chain([&evaluation.value]);
                 for var in terms.filter_map(Term::as_var) {
                     if self.is_finite_choice(goal, var) {
@@ -211,8 +221,10 @@ impl Tableau<'_, '_> {
                 (false, true) => 0,
                 (false, false) => 1,
                 (true, true) if !evaluation.call.args().iter().all(Term::is_var) => 1,
-                (true, _) if is_exact => 8,
-                (true, _) => 5,
+                // The subjects are only followed to tell more of a failure.
+                (true, _) if relevances.evaluations[index] == Relevance::Subject => continue,
+                (true, _) if is_exact => 10 + 2 * usize::from(note.age),
+                (true, _) => 7 + 2 * usize::from(note.age),
             };
             offers.add(Step::Unfold(index), base + penalty);
         }

@@ -80,11 +80,27 @@ impl Features {
         found
     }
 
-    /// The size of each argument, and how often each constructor with arguments occurs in it.
     pub(super) fn add_sizes(&mut self, program: &Program) {
         for (operation, var, sort) in self.variables() {
             self.add(operation, &var, sorts::spine(program, sort));
         }
+    }
+
+    /// The constructors that some feature counts by themselves.
+    pub(super) fn counted(&self) -> Vec<Symbol> {
+        let constructors = self
+            .all
+            .iter()
+            .flat_map(|feature| feature.constructors.iter().copied());
+        constructors
+            .filter(|constructor| constructor.arity() > 0)
+            .collect::<OrderedSet<_>>()
+            .into_iter()
+            .collect()
+    }
+
+    /// How often each constructor with arguments occurs in each argument.
+    pub(super) fn add_counts(&mut self, program: &Program) {
         for (operation, var, sort) in self.variables() {
             for constructor in sorts::inside(program, sort) {
                 if constructor.arity() > 0 {

@@ -2,7 +2,7 @@
 
 mod features;
 mod obstacle;
-mod pairs;
+
 mod ranking;
 mod weights;
 
@@ -10,14 +10,15 @@ pub use obstacle::{Obstacle, Shortfall};
 pub use ranking::Example;
 
 use crate::context::Context;
-use crate::laws;
+use crate::laws::{self, Inductor};
 use crate::library::Derivation;
 use crate::tableau::{Goal, Hypothesis, Rights, Stage, Tableau};
 use crate::testing::Tester;
 use features::{Features, operations};
-use ranking::Ranking;
+use ranking::{Ranking, Reach};
+use rustc_hash::FxHashSet;
 use rwbuild_kernel::values::termination::{Cycle, Transition, chain, cycles, transitions};
-use rwbuild_kernel::values::{Certificate, Move, Step};
+use rwbuild_kernel::values::{Certificate, Move, Separation, Step};
 use rwbuild_term::{ConditionalRule, Meter, Sort, Symbol, Term, deep};
 use serde::Serialize;
 
@@ -26,6 +27,24 @@ const REFINEMENT_LIMIT: usize = 3;
 
 /// A cycle is not made longer than this.
 const TRANSITION_LIMIT: usize = 40;
+
+/// Nearly every measure that a programmer has in mind is this simple.
+const SIMPLE: Reach = Reach {
+    norm: 3,
+    guesses: 24,
+};
+
+/// Guesses that need large weights mostly just chase the last counterexample.
+const WEIGHTED: Reach = Reach {
+    norm: 8,
+    guesses: 12,
+};
+
+/// Each guess may start a search for lemmas.
+const INDUCTIVE: Reach = Reach {
+    norm: 2,
+    guesses: 3,
+};
 
 /// A measure that the user has given.
 #[derive(Clone, Debug, Serialize)]
@@ -71,6 +90,7 @@ pub(crate) fn search(
         advice,
         tester: Tester::new(program, own, &testing),
         lemmas: None,
+        inductor: Inductor::new(tableau, &advice.lemmas),
         stuck: None,
     };
     let mut derivation = Derivation::default();
@@ -91,6 +111,7 @@ struct Search<'s, 'a> {
     tester: Tester<'s, 'a>,
     /// Those of the user's lemmas that could be proved, once they have been needed.
     lemmas: Option<Vec<Hypothesis>>,
+    inductor: Inductor<'s, 'a>,
     /// The cycle that had no measure before it was refined.
     stuck: Option<Cycle<'a>>,
 }
@@ -102,7 +123,7 @@ impl<'a> Search<'_, 'a> {
         refinements: usize,
         moves: &mut Derivation<Move>,
     ) -> Option<()> {
-        for cycle in cycles(transitions, self.tableau.meter).ok()? {
+        for cycle in cycles(transitions, &FxHashSet::default(), self.tableau.meter).ok()? {
             deep(|| self.settle(cycle, refinements, moves))?;
         }
         Some(())
@@ -120,17 +141,19 @@ impl<'a> Search<'_, 'a> {
         if refinements == 0 {
             self.stuck = Some(cycle.clone());
         }
-        if let Some(found) = self.rank(&cycle, refinements) {
-            let Some(Move::Rank { descents, .. }) = found.steps.first() else {
-                return None;
-            };
-            let weak = cycle
-                .into_iter()
-                .zip(descents)
-                .filter(|(_, descent)| !descent.is_strict);
-            let left: Vec<Transition> = weak.map(|(transition, _)| transition).collect();
+        if let Some(found) = self.rank(&cycle) {
+            return self.remove(cycle, found, refinements, moves);
+        }
+        if let Some((found, parts)) = self.separation(&cycle) {
             moves.append(found);
-            return self.settle_all(&left, refinements, moves);
+            return parts
+                .into_iter()
+                .try_for_each(|part| deep(|| self.settle(part, refinements, moves)));
+        }
+        if refinements == 0
+            && let Some(found) = self.rank_harder(&cycle)
+        {
+            return self.remove(cycle, found, refinements, moves);
         }
         if refinements == REFINEMENT_LIMIT
             || cycle.len() > TRANSITION_LIMIT
@@ -156,6 +179,67 @@ impl<'a> Search<'_, 'a> {
             }
             None => self.join(&cycle, shortest, refinements + 1, moves),
         }
+    }
+
+    /// Goes on with the transitions that a measure leaves.
+    fn remove(
+        &mut self,
+        cycle: Cycle<'a>,
+        found: Derivation<Move>,
+        refinements: usize,
+        moves: &mut Derivation<Move>,
+    ) -> Option<()> {
+        let Some(Move::Rank { descents, .. }) = found.steps.first() else {
+            return None;
+        };
+        let weak = cycle
+            .into_iter()
+            .zip(descents)
+            .filter(|(_, descent)| !descent.is_strict);
+        let left: Vec<Transition> = weak.map(|(transition, _)| transition).collect();
+        moves.append(found);
+        self.settle_all(&left, refinements, moves)
+    }
+
+    /// The smaller cycles that are left once guards have ruled out some successions. Going up
+    /// towards a target, say, is never followed by going down.
+    fn separation(&self, cycle: &[Transition<'a>]) -> Option<(Derivation<Move>, Vec<Cycle<'a>>)> {
+        const LARGEST: usize = 12;
+        let tableau = Tableau {
+            depth: 2,
+            ..self.tableau
+        };
+        let mut separations = Vec::new();
+        let mut needs = Vec::new();
+        for (first, earlier) in cycle.iter().enumerate().filter(|_| cycle.len() <= LARGEST) {
+            for (second, later) in cycle.iter().enumerate() {
+                let both = earlier
+                    .then(later, &tableau.context.program, tableau.meter)
+                    .ok()?;
+                if let Ok(proof) = tableau.refute_all(both.map(|transition| transition.case)) {
+                    needs.extend(proof.needs);
+                    separations.push(Separation {
+                        transitions: (first, second),
+                        proof: proof.steps,
+                    });
+                }
+            }
+        }
+        let apart = separations
+            .iter()
+            .map(|separation| separation.transitions)
+            .collect();
+        let parts = cycles(cycle, &apart, tableau.meter).ok()?;
+        let is_smaller = parts.iter().all(|part| part.len() < cycle.len());
+        is_smaller.then(|| {
+            (
+                Derivation {
+                    steps: vec![Move::Separate(separations)],
+                    needs,
+                },
+                parts,
+            )
+        })
     }
 
     /// A transition to a helper that can be bypassed with at most `growth` more transitions. What
@@ -209,55 +293,77 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// Tries measures, with the cheapest kinds first.
-    fn rank(&mut self, cycle: &[Transition<'a>], refinements: usize) -> Option<Derivation<Move>> {
-        let tableau = self.tableau;
-        let program = &tableau.context.program;
-        let mut features = Features::new(cycle, program);
-        let constants = features.all.len();
-        features.add_hints(&self.advice.hints, &tableau);
-        if features.all.len() > constants {
+    fn rank(&mut self, cycle: &[Transition<'a>]) -> Option<Derivation<Move>> {
+        let program = &self.tableau.context.program;
+        if let Some(features) = self.hinted(cycle) {
             let lemmas = self.lemmas().to_vec();
-            let found = self.try_features(cycle, &features, &lemmas);
+            let found = self
+                .try_features(cycle, &features, &[], &lemmas, SIMPLE)
+                .or_else(|| self.induct(cycle, &features));
             if found.is_some() {
                 return found;
             }
         }
-        let hinted = features.clone();
         let mut features = Features::new(cycle, program);
         features.add_sizes(program);
-        if let Some(found) = self.try_features(cycle, &features, &[]) {
+        if let Some(found) = self.try_features(cycle, &features, &[], &[], SIMPLE) {
             return Some(found);
         }
-        let plain = features.all.len();
+        let sizes = features.all.len();
+        features.add_counts(program);
         features.add_constants(program);
-        features.add_guards(cycle, &tableau);
-        let mut hypotheses = self.lemmas().to_vec();
-        if refinements == 0 {
-            hypotheses.extend(pairs::hypotheses(cycle, &tableau));
-        }
-        if features.all.len() == plain && hypotheses.is_empty() {
+        features.add_guards(cycle, &self.tableau);
+        let lemmas = self.lemmas().to_vec();
+        if features.all.len() == sizes && lemmas.is_empty() {
             return None;
         }
-        let found = self.try_features(cycle, &features, &hypotheses);
-        if found.is_none() && hinted.all.len() > constants {
-            return self.try_features(cycle, &hinted, &hypotheses);
-        }
-        found
+        self.try_features(cycle, &features, &features.counted(), &lemmas, SIMPLE)
+    }
+
+    /// The terms of the hints, if there are any for this cycle.
+    fn hinted(&self, cycle: &[Transition<'a>]) -> Option<Features> {
+        let mut features = Features::new(cycle, &self.tableau.context.program);
+        let constants = features.all.len();
+        features.add_hints(&self.advice.hints, &self.tableau);
+        (features.all.len() > constants).then_some(features)
+    }
+
+    fn rank_harder(&mut self, cycle: &[Transition<'a>]) -> Option<Derivation<Move>> {
+        let program = &self.tableau.context.program;
+        let mut features = Features::new(cycle, program);
+        features.add_sizes(program);
+        self.induct(cycle, &features).or_else(|| {
+            features.add_counts(program);
+            self.try_features(cycle, &features, &features.counted(), &[], WEIGHTED)
+        })
+    }
+
+    fn induct(
+        &mut self,
+        cycle: &[Transition<'a>],
+        features: &Features,
+    ) -> Option<Derivation<Move>> {
+        let mut ranking = Ranking::new(self.tableau, cycle, features, &mut self.tester);
+        ranking.inductor = Some(&mut self.inductor);
+        ranking.find(INDUCTIVE)
     }
 
     fn try_features(
         &mut self,
         cycle: &[Transition<'a>],
         features: &Features,
+        counted: &[Symbol],
         hypotheses: &[Hypothesis],
+        reach: Reach,
     ) -> Option<Derivation<Move>> {
         let meter = &self.tableau.meter.part(self.tableau.meter.remaining() / 2);
         let tableau = Tableau {
             hypotheses,
             meter,
+            counted,
             ..self.tableau
         };
-        Ranking::new(tableau, cycle, features, &mut self.tester).find()
+        Ranking::new(tableau, cycle, features, &mut self.tester).find(reach)
     }
 
     fn lemmas(&mut self) -> &[Hypothesis] {

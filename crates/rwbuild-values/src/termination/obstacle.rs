@@ -11,6 +11,9 @@ use rwbuild_kernel::values::termination::Transition;
 use rwbuild_term::{ConditionalRule, Term};
 use serde::{Deserialize, Serialize};
 
+/// Enough for the smallest example that breaks a measure to be small.
+const TESTS: usize = 400;
+
 /// What is wrong with the most promising measure.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Shortfall {
@@ -84,7 +87,7 @@ pub(super) fn find(
     };
     let mut points = Vec::new();
     for (index, transition) in cycle.iter().enumerate() {
-        for example in examples(transition, tester) {
+        for example in examples(transition, TESTS, tester) {
             if example.source.root() == example.target.root() {
                 points.extend(
                     point_of(&example, &features, tester).map(|point| (index, example, point)),
@@ -170,7 +173,10 @@ pub(super) fn find(
                 });
             }
         }
-        sum.sort_by_key(|summand| summand.factor < 0);
+        // Nobody means a difference of sizes that tests refute.
+        if sum.len() > 1 && sum.iter().any(|summand| summand.counted != Counted::Number) {
+            sum.retain(|_| matches!(obstacle.shortfall, Shortfall::Unproved));
+        }
         obstacle.measure.extend((!sum.is_empty()).then_some(sum));
     }
     Some(obstacle)

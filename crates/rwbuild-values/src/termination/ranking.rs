@@ -6,8 +6,9 @@
 use super::features::{Feature, Features};
 use super::weights::{self, Constraint};
 use crate::arithmetic::Model;
+use crate::laws::Inductor;
 use crate::library::Derivation;
-use crate::tableau::{Branch, Failure, Tableau, in_order};
+use crate::tableau::{Failure, Goal, Tableau, in_order};
 use crate::testing::{Assignment, Halt, Tester};
 use rwbuild_kernel::values::termination::{FLOOR, Transition};
 use rwbuild_kernel::values::{Case, Descent, Evaluation, Measure, Move, Part, Sum};
@@ -15,8 +16,14 @@ use rwbuild_term::{OrderedSet, Substitution, Term};
 
 const TESTS: usize = 48;
 
-/// How many measures are tried for one transition.
-const GUESS_LIMIT: usize = 14;
+/// How far a search for a measure goes.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// The most that the magnitudes of the weights may add up to.
+    pub(super) norm: usize,
+    /// How many measures are tried.
+    pub(super) guesses: usize,
+}
 
 /// A call, and one that it leads to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -57,7 +64,7 @@ impl Point {
 }
 
 /// Small ones come first.
-pub(super) fn examples(transition: &Transition, tester: &mut Tester) -> Vec<Example> {
+pub(super) fn examples(transition: &Transition, tests: usize, tester: &mut Tester) -> Vec<Example> {
     let case = &transition.case;
     let premises: Vec<Evaluation> = case
         .evaluations()
@@ -66,10 +73,13 @@ pub(super) fn examples(transition: &Transition, tester: &mut Tester) -> Vec<Exam
         .collect();
     let order = in_order(&premises);
     let mut found = OrderedSet::default();
-    tester.repeat(TESTS * 3, |tester, most| {
+    tester.repeat(tests * 3, |tester, most| {
+        if found.len() >= most * tests / 10 {
+            return Ok(());
+        }
         let mut bound = Assignment::default();
         for premise in order.iter().map(|&index| &premises[index]) {
-            if found.len() >= most * TESTS / 10 || !tester.holds(premise, most, &mut bound)? {
+            if !tester.holds(premise, most, &mut bound)? {
                 return Ok(());
             }
         }
@@ -85,7 +95,7 @@ pub(super) fn examples(transition: &Transition, tester: &mut Tester) -> Vec<Exam
                 return Ok(());
             }
         }
-        if case.bounds().is_empty() && found.len() < most * TESTS / 10 {
+        if case.bounds().is_empty() {
             let source = tester.machine.instance(transition.source(), &bound)?;
             found.insert(Example {
                 source,
@@ -133,17 +143,17 @@ pub(super) fn point_of(
     })
 }
 
-pub(super) struct Ranking<'r, 's, 'a> {
+pub(super) struct Ranking<'r, 's, 'i, 'a> {
     tableau: Tableau<'s, 'a>,
     cycle: &'r [Transition<'a>],
     features: &'r Features,
     /// By transition.
     points: Vec<OrderedSet<Point>>,
-    /// The last branch that stayed open.
-    pub(super) open: Option<Box<Branch>>,
+    /// Looks for lemmas where facts about single operations do not suffice.
+    pub(super) inductor: Option<&'r mut Inductor<'i, 'a>>,
 }
 
-impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
+impl<'r, 's, 'a> Ranking<'r, 's, '_, 'a> {
     pub(super) fn new(
         tableau: Tableau<'s, 'a>,
         cycle: &'r [Transition<'a>],
@@ -152,7 +162,7 @@ impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
     ) -> Self {
         let mut points = Vec::new();
         for transition in cycle {
-            let examples = examples(transition, tester);
+            let examples = examples(transition, TESTS, tester);
             points.push(
                 examples
                     .iter()
@@ -168,32 +178,40 @@ impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
             cycle,
             features,
             points,
-            open: None,
+            inductor: None,
         }
     }
 
-    /// A move that removes some transition.
-    pub(super) fn find(&mut self) -> Option<Derivation<Move>> {
-        for strict in 0..self.cycle.len() {
-            for _ in 0..GUESS_LIMIT {
-                let Some(weights) = self.guess(strict) else {
-                    break;
-                };
-                match self.attempt(&weights, strict) {
-                    Ok(found) => return Some(found),
-                    Err(Some((index, point))) => {
-                        if !self.points[index].insert(point) {
-                            break;
+    /// A move that removes some transition. The simplest measures are tried first.
+    pub(super) fn find(&mut self, reach: Reach) -> Option<Derivation<Move>> {
+        let mut guesses = 0;
+        // Whatever has no guess for want of a larger norm is asked again, and that is cheap.
+        for norm in [1, 2, 3, 5, 8]
+            .into_iter()
+            .filter(|&norm| norm <= reach.norm)
+        {
+            for strict in 0..self.cycle.len() {
+                while let Some(weights) = self.guess(strict, norm) {
+                    guesses += 1;
+                    let is_news = match self.attempt(&weights, strict) {
+                        Ok(found) => return Some(found),
+                        Err(point) => {
+                            point.is_some_and(|(index, point)| self.points[index].insert(point))
                         }
+                    };
+                    if guesses == reach.guesses {
+                        return None;
                     }
-                    Err(None) => break,
+                    if !is_news {
+                        break;
+                    }
                 }
             }
         }
         None
     }
 
-    fn guess(&self, strict: usize) -> Option<Vec<i64>> {
+    fn guess(&self, strict: usize, norm: usize) -> Option<Vec<i64>> {
         let mut constraints = OrderedSet::default();
         for (index, points) in self.points.iter().enumerate() {
             constraints.extend(
@@ -207,6 +225,7 @@ impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
         weights::solve(
             &Vec::from_iter(constraints),
             self.features.all.len(),
+            norm,
             self.tableau.meter,
         )
     }
@@ -236,7 +255,7 @@ impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
                 Err(Failure::Refused) => return Err(None),
                 Err(Failure::Open(branch)) => {
                     let point = self.point_at(&branch.goals[0].case, &branch.model);
-                    self.open = Some(branch);
+
                     return Err(point.map(|point| (index, point)));
                 }
             }
@@ -272,14 +291,28 @@ impl<'r, 's, 'a> Ranking<'r, 's, 'a> {
     }
 
     fn descend(
-        &self,
+        &mut self,
         index: usize,
         measures: &[Measure],
         is_strict: bool,
     ) -> Result<Derivation, Failure> {
         let program = &self.tableau.context.program;
         let cases = self.cycle[index].failures(measures, is_strict, program, self.tableau.meter)?;
-        self.tableau.refute_all(cases)
+        let mut derivation = Derivation::default();
+        for case in cases {
+            // No test gets near the floor, so any guess about it would pass.
+            let is_testable = case.bounds().iter().all(|bound| bound.constant > FLOOR / 2);
+            let goal = Goal::new(case);
+            derivation.append(
+                match (self.tableau.refute(goal.clone()), &mut self.inductor) {
+                    (Err(Failure::Open(branch)), Some(inductor)) if is_testable => {
+                        inductor.refute(goal).ok_or(Failure::Open(branch))?
+                    }
+                    (outcome, _) => outcome?,
+                },
+            );
+        }
+        Ok(derivation)
     }
 
     /// The subjects after the two calls are the values of the parts of their measures.

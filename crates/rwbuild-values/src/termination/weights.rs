@@ -3,9 +3,6 @@
 use rustc_hash::FxHashSet;
 use rwbuild_term::Meter;
 
-/// The most that the weights' magnitudes may add up to.
-const NORM_LIMIT: usize = 8;
-
 const NODE_LIMIT: usize = 20_000;
 
 /// `factors · weights >= least`
@@ -36,12 +33,19 @@ impl Constraint {
     }
 }
 
+/// Weights whose magnitudes add up to at most `norm`.
+///
 /// Breadth first from zero. A solution must repair every broken constraint, so only the one with
 /// the fewest repairs is followed.
-pub(super) fn solve(constraints: &[Constraint], count: usize, meter: &Meter) -> Option<Vec<i64>> {
+pub(super) fn solve(
+    constraints: &[Constraint],
+    count: usize,
+    norm: usize,
+    meter: &Meter,
+) -> Option<Vec<i64>> {
     let mut layer = vec![vec![0; count]];
     let mut seen = FxHashSet::default();
-    for _ in 0..=NORM_LIMIT {
+    for _ in 0..=norm {
         let mut next = Vec::new();
         for weights in layer {
             meter.spend_on(1 + constraints.len() * count / 60).ok()?;

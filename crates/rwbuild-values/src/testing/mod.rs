@@ -7,7 +7,7 @@ pub(crate) use machine::{Assignment, Halt, Machine, Value, Values};
 use crate::sorts;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rwbuild_kernel::values::{Evaluation, Program};
-use rwbuild_term::{ConditionalRule, Meter, Sort, Symbol, Term};
+use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Sort, Symbol, Term, deep};
 use std::rc::Rc;
 
 /// Larger numerals in rules are not tried as arguments.
@@ -23,6 +23,7 @@ struct Recipes {
     /// Those that can be repeated, or all if the sort is not recursive.
     growing: Vec<Symbol>,
     successor: Option<Symbol>,
+    is_recursive: bool,
 }
 
 /// Makes seeded random values, and evaluates on them.
@@ -110,6 +111,7 @@ impl<'m, 'a> Tester<'m, 'a> {
                 smallest,
                 growing,
                 successor: sorts::successor(program, sort),
+                is_recursive: sorts::is_recursive(program, sort),
             })
         });
         recipes.clone()
@@ -126,8 +128,7 @@ impl<'m, 'a> Tester<'m, 'a> {
         {
             size = (literal + self.random.i64(-2..=2)) as usize;
         }
-        let program = self.machine.program;
-        if !sorts::is_recursive(program, sort) {
+        if !self.recipes(sort).is_recursive {
             size = most;
         }
         self.sized(sort, size, most / 3 + 1, &mut 300)
@@ -153,14 +154,15 @@ impl<'m, 'a> Tester<'m, 'a> {
             return Some(value);
         }
         let program = self.machine.program;
-        let is_recursive = sorts::is_recursive(program, sort);
+        let is_recursive = recipes.is_recursive;
         let choices = if size == 0 && is_recursive {
             &recipes.smallest
         } else {
             &recipes.growing
         };
         let constructor = *self.random.choice(choices)?;
-        let is_spine = |argument: Sort| sorts::may_contain(program, argument, sort);
+        let is_spine =
+            |argument: Sort| argument == sort || sorts::may_contain(program, argument, sort);
         let mut branches = constructor
             .argument_sorts()
             .iter()
@@ -189,9 +191,17 @@ impl<'m, 'a> Tester<'m, 'a> {
 
     /// Gives random values to the variables of `term` that have none.
     pub(crate) fn fill(&mut self, term: &Term, most: usize, bound: &mut Assignment) -> Option<()> {
-        for (index, sort) in sorts::of_variables([term]).into_iter().enumerate() {
-            if let (Some(sort), None) = (sort, bound.get(index)) {
-                bound.set(index, self.value(sort, most)?);
+        let places = term
+            .root()
+            .filter(|_| !term.is_ground())
+            .map_or(&[][..], Symbol::argument_sorts);
+        for (arg, &sort) in term.args().iter().zip(places) {
+            match arg.as_var() {
+                Some(var) if bound.get(var.index()).is_none() => {
+                    bound.set(var.index(), self.value(sort, most)?)
+                }
+                Some(_) => {}
+                None => deep(|| self.fill(arg, most, bound))?,
             }
         }
         Some(())
@@ -209,27 +219,17 @@ impl<'m, 'a> Tester<'m, 'a> {
         Ok(self.machine.matches(&premise.value, value, bound))
     }
 
-    /// Random values at which the premises hold, if this try finds some.
-    fn solve(&mut self, premises: &[Evaluation], most: usize) -> Result<Option<Assignment>, Halt> {
-        let mut bound = Assignment::default();
-        for premise in premises {
-            if !self.holds(premise, most, &mut bound)? {
-                return Ok(None);
-            }
-        }
-        Ok(Some(bound))
-    }
-
-    /// Different solutions of the premises, which are evaluated in order. Small ones come first.
-    pub(crate) fn solutions(&mut self, premises: &[Evaluation], tries: usize) -> Vec<Assignment> {
-        let mut seen = FxHashSet::default();
-        let mut found = Vec::new();
+    /// Different values at which `premise` holds. Small ones come first.
+    pub(crate) fn solutions(&mut self, premise: &Evaluation, tries: usize) -> Vec<Assignment> {
+        let mut found = OrderedSet::default();
         self.repeat(tries, |tester, most| {
-            let solution = tester.solve(premises, most)?;
-            found.extend(solution.filter(|solution| seen.insert(solution.clone())));
+            let mut bound = Assignment::default();
+            if tester.holds(premise, most, &mut bound)? {
+                found.insert(bound);
+            }
             Ok(())
         });
-        found
+        found.into_iter().collect()
     }
 
     /// Runs `test` with growing sizes.

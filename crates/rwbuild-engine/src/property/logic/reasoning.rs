@@ -264,6 +264,13 @@ impl Reasoning {
         for next in &certificate.proof {
             match next {
                 Move::Chain(_) => {}
+                Move::Separate(separations) => {
+                    reasoning.uses.extend(
+                        separations
+                            .iter()
+                            .flat_map(|next| reading::uses(&next.proof)),
+                    );
+                }
                 Move::Refine(_, proof) => reasoning.uses.extend(reading::uses(proof)),
                 Move::Rank { measures, descents } => {
                     reasoning.uses.extend(

@@ -114,6 +114,13 @@ impl Claim for ValueClaim<'_> {
             Rewriting::Stopped => return Searched::Stopped,
         }
 
+        // A measure takes long to give up on, and most loops show at once.
+        let meter = &SearchHost(stop).meter();
+        let refute = |effort| rwbuild_refute::endless(symbols, self.scope, effort, meter);
+        if let Ok(found) = refute(Effort::Quick) {
+            return Searched::Found(Certificate::Endless(found));
+        }
+
         let advice = &self.logic.advice;
         match self.logic.search(effort, stop, |context, meter| {
             rwbuild_values::termination::prove(context, symbols, advice, meter)
@@ -122,7 +129,7 @@ impl Claim for ValueClaim<'_> {
             Err(obstacle) => open.obstacle = obstacle,
         }
 
-        match rwbuild_refute::endless(symbols, self.scope, effort, &SearchHost(stop).meter()) {
+        match refute(effort) {
             Ok(found) => return Searched::Found(Certificate::Endless(found)),
             Err(none) => open.still_running = none.still_running,
         }
