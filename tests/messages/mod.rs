@@ -10,6 +10,7 @@ mod findings;
 mod formats;
 mod mistakes;
 mod notation;
+mod reasoning;
 
 use crate::support::{Project, Run};
 

@@ -52,6 +52,17 @@ struct ValueClaim<'a> {
 }
 
 impl ValueClaim<'_> {
+    /// Covers what the law leads to. Only a proof by rewriting reads more of the module.
+    fn own_key(&self) -> Key {
+        let reached = self.scope.value_keys(self.law.symbols());
+        self.logic
+            .key(Key::of("law by value", &(self.law, reached)))
+    }
+
+    /// Where the key of the law's last proof is kept. It stays the same when rules are edited.
+    fn history_key(&self) -> Key {
+        Key::of("last proof of a law", &(&self.scope.file().name, self.law))
+    }
     fn symbols_of(&self, proof: &ConjectureProof) -> Vec<Symbol> {
         let used = proof.hypotheses().iter();
         let used = used.flat_map(|hypothesis| hypothesis.equation.symbols());
@@ -107,6 +118,23 @@ impl Claim for ValueClaim<'_> {
         )
     }
 
+    fn keys_to_recall(&self) -> Vec<Key> {
+        vec![self.own_key(), self.key()]
+    }
+
+    fn key_to_store(&self, certificate: &Certificate) -> Key {
+        match certificate {
+            Certificate::Logic(_) => self.own_key(),
+            Certificate::Rewriting(_) | Certificate::Mismatch(_) => self.key(),
+        }
+    }
+
+    fn replay(&self, task: &Task) -> Option<Certificate> {
+        let Encoded(earlier) = task.session.load(self.history_key())?;
+        let Encoded(certificate) = task.session.load(earlier)?;
+        Some(certificate)
+    }
+
     fn search(&self, effort: Effort, stop: &Stop) -> Searched<Certificate, Open> {
         let meter = &SearchHost(stop).meter();
         if let Some(found) = rwbuild_refute::plain_mismatch(self.law, self.scope, meter) {
@@ -124,8 +152,14 @@ impl Claim for ValueClaim<'_> {
         if let Some(found) = rwbuild_refute::mismatch(self.law, self.scope, effort, meter) {
             return Searched::Found(Certificate::Mismatch(found));
         }
+        let sides = self.law.lhs.symbols().chain(self.law.rhs.symbols());
+        let partial = reachable_partial(sides, self.scope);
         self.by_rewriting(effort, stop)
-            .map_err(|open| Open { stuck, ..open })
+            .map_err(|open| Open {
+                stuck,
+                partial: open.partial.or(partial),
+                ..open
+            })
             .into()
     }
 
@@ -208,6 +242,7 @@ pub(super) fn settle(
         Answer::Accepted(accepted) => match accepted.verified {
             Verified::Rewriting(proof) => Ok(Some(proof)),
             Verified::Logic => {
+                task.store(claim.history_key(), &Encoded(accepted.key));
                 if let Certificate::Logic(found) = &accepted.certificate.0 {
                     task.explain(rewriting.subject, || {
                         Proof::Values(Property::Conjectures, Reasoning::of(found, scope))
