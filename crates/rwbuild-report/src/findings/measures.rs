@@ -62,7 +62,9 @@ pub(super) fn explain(diagnostic: Diagnostic, obstacle: &Obstacle) -> Diagnostic
             "but it calls a function that was not shown to have a value for all arguments".into(),
         ),
     }
-    lines.extend(legend(obstacle.before.iter()).into_iter().map(String::from));
+    let summands = obstacle.before.iter().flat_map(|sum| &sum.summands);
+    let countings: Vec<_> = summands.map(|next| next.counting.clone()).collect();
+    lines.extend(legend(&countings).into_iter().map(String::from));
     diagnostic.note(lines.join("\n"))
 }
 

@@ -54,14 +54,12 @@ pub(super) fn quantity(quantity: &Quantity) -> String {
 }
 
 /// What the bars in some quantities mean, if they have any.
-pub(super) fn legend<'a>(quantities: impl Iterator<Item = &'a Quantity>) -> Vec<&'static str> {
-    let countings: Vec<&Counting> = quantities
-        .flat_map(|next| &next.summands)
-        .map(|next| &next.counting)
-        .collect();
+pub(super) fn legend(countings: &[Counting]) -> Vec<&'static str> {
     let mut lines = Vec::new();
-    if countings.contains(&&Counting::Size) {
-        lines.push("|t| is the size of the value of t, such as the length of a list");
+    if countings.contains(&Counting::Size) {
+        lines.push(
+            "|t| is the size of the value of t: the number of a numeral, or the length of a list",
+        );
     }
     if countings
         .iter()
@@ -70,6 +68,15 @@ pub(super) fn legend<'a>(quantities: impl Iterator<Item = &'a Quantity>) -> Vec<
         lines.push("|t|_c is how often the constructor c occurs in the value of t");
     }
     lines
+}
+
+/// The result of a call gets bars even if it is a numeral. Otherwise a fact about the user's `+`
+/// would read `x + y <= x + y`.
+fn in_facts(summand: &Summand) -> Counting {
+    match &summand.counting {
+        Counting::Number if !summand.is_variable => Counting::Size,
+        other => other.clone(),
+    }
 }
 
 /// With what is subtracted on the left, and what is added on the right.
@@ -81,6 +88,7 @@ fn inequality(sum: &Quantity) -> String {
             .filter(|next| next.factor.signum() == sign);
         let summands = summands.map(|next| Summand {
             factor: next.factor.saturating_abs(),
+            counting: in_facts(next),
             ..next.clone()
         });
         quantity(&Quantity {
@@ -136,12 +144,17 @@ fn grounds(case: &FactCase, own: usize) -> String {
 fn fact_lines(fact: &Fact, place: usize) -> Vec<String> {
     let mut lines = vec![format!("({}) {}", place + 1, statement(&fact.statement))];
     match &fact.induction {
+        Some(subject) if fact.cases.is_empty() => {
+            lines.push(format!("    by the cases of {subject}"))
+        }
         Some(subject) => {
-            lines.push(format!("    by induction on {subject}:"));
+            lines.push(format!(
+                "    by induction on {subject}, where the cases that take more than one step are:"
+            ));
             lines.extend(
-                fact.cases.iter().map(|case| {
-                    format!("      for {}, by {}", case.instance, grounds(case, place))
-                }),
+                fact.cases
+                    .iter()
+                    .map(|case| format!("      {}, by {}", case.instance, grounds(case, place))),
             );
         }
         None => lines.extend(
@@ -215,8 +228,17 @@ pub(crate) fn argument(property: Property, reasoning: &Reasoning) -> String {
             Alternative::NotNegative(sum) => Some(sum),
             Alternative::Comparison(_) => None,
         });
+    let mut countings: Vec<Counting> = compared
+        .flat_map(|sum| &sum.summands)
+        .map(in_facts)
+        .collect();
+    countings.extend(
+        measured
+            .flat_map(|sum| &sum.summands)
+            .map(|next| next.counting.clone()),
+    );
     lines.extend(
-        legend(measured.chain(compared))
+        legend(&countings)
             .into_iter()
             .map(|line| format!("{line}.")),
     );

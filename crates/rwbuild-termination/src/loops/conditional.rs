@@ -87,7 +87,7 @@ pub(super) fn realise(hint: &Loop, context: &Context, meter: &Meter) -> Attempt<
                 (0..GUESSES).find_map(|attempt| {
                     claim.instance = values(&claim.start, |_| attempt > 0, &constructors, &mut rng);
                     checks += 1;
-                    super::is_accepted(&claim, context).then(|| claim.clone())
+                    super::is_accepted(&claim, context, meter).then(|| claim.clone())
                 })
             });
             if found.is_some() {

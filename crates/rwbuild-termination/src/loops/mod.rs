@@ -31,11 +31,26 @@ pub(crate) struct Unfolding {
     pub(crate) step_cost: u32,
 }
 
-fn is_accepted(claim: &Loop, context: &Context) -> bool {
-    let strategy = context.obligation.strategy();
-    claim
-        .check(context.visible_rules(), strategy, &context.kernel_meter())
-        .is_ok()
+/// Callers charge for a check of the usual size. One whose terms grow is charged here.
+fn is_accepted(claim: &Loop, context: &Context, meter: &Meter) -> bool {
+    const USUAL_WORK: u64 = 2_000;
+    const KERNEL_UNITS_PER_UNIT: u64 = 8;
+    let kernel = context.kernel_meter();
+    kernel.tighten(
+        meter
+            .remaining()
+            .saturating_mul(KERNEL_UNITS_PER_UNIT)
+            .saturating_add(USUAL_WORK),
+    );
+    let outcome = claim.check(
+        context.visible_rules(),
+        context.obligation.strategy(),
+        &kernel,
+    );
+    let excess = kernel.spent().saturating_sub(USUAL_WORK);
+    // If that was too much, the caller's next charge fails.
+    let _ = meter.spend(excess / KERNEL_UNITS_PER_UNIT);
+    outcome.is_ok()
 }
 
 /// An unconditional rule that does not bind its variables, if the kernel takes it for a loop.
@@ -73,7 +88,7 @@ pub(crate) fn immediate(context: &Context) -> Option<Refutation> {
                 position,
                 substitution,
             );
-            is_accepted(&claim, context).then_some(claim)
+            is_accepted(&claim, context, meter).then_some(claim)
         })
     };
     own.iter()
@@ -136,7 +151,9 @@ pub(crate) fn find(
 
     if problem.has_axioms() && unfolding.direction == Direction::Backward {
         let first: Vec<&Rule> = origins.iter().map(|origin| &origin.rule).collect();
-        let found = modulo::search(&first, &rules, meter, |claim| is_accepted(claim, context));
+        let found = modulo::search(&first, &rules, meter, |claim| {
+            is_accepted(claim, context, meter)
+        });
         return found.map(|claim| Refutation::Loop(Box::new(claim)));
     }
     let normal_forms = strategy
@@ -154,7 +171,7 @@ pub(crate) fn find(
         let claim = if claim.steps.iter().any(is_unravelled) {
             conditional::realise(&claim, context, meter)?
         } else {
-            is_accepted(&claim, context).then_some(claim)
+            is_accepted(&claim, context, meter).then_some(claim)
         };
         Ok(claim.map(|claim| Refutation::Loop(Box::new(claim))))
     })

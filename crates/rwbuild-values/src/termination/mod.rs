@@ -26,7 +26,7 @@ use serde::Serialize;
 const REFINEMENT_LIMIT: usize = 3;
 
 /// A cycle is not made longer than this.
-const TRANSITION_LIMIT: usize = 40;
+const TRANSITION_LIMIT: usize = 100;
 
 /// Nearly every measure that a programmer has in mind is this simple.
 const SIMPLE: Reach = Reach {
@@ -175,7 +175,9 @@ impl<'a> Search<'_, 'a> {
         {
             Some((found, left)) => {
                 moves.append(found);
-                self.settle_all(&left, refinements + 1, moves)
+                // Going through a table cannot be repeated for ever, and its rows may form no cycle.
+                let is_table = left.len() > cycle.len() + 2;
+                self.settle_all(&left, refinements + if is_table { 0 } else { 1 }, moves)
             }
             None => self.join(&cycle, shortest, refinements + 1, moves),
         }

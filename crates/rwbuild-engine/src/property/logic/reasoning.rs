@@ -27,6 +27,8 @@ pub struct Summand {
     pub term: String,
     /// Whether it has an infix symbol at its root, and so needs brackets in a sum.
     pub is_infix: bool,
+    /// Whether it is a variable.
+    pub is_variable: bool,
     /// How it is counted.
     pub counting: Counting,
 }
@@ -126,6 +128,7 @@ pub(crate) fn summand(
     Summand {
         factor: summand.factor,
         term: speller.show(&term),
+        is_variable: term.is_var(),
         is_infix: term
             .root()
             .is_some_and(|root| speller.fixity(root).is_some()),

@@ -8,12 +8,12 @@ use crate::property::logic::{Logic, Reasoning};
 use crate::property::stored::{Encoded, claim_key};
 use crate::property::{Answer, Claim, Property, SearchHost, Searched, Subject, Task};
 use crate::resolve::ModuleScope;
-use rwbuild_kernel::Rejection;
 use rwbuild_kernel::by_value::{EndlessCertificate, check_endless};
 use rwbuild_kernel::termination::{
     CHECK_WORK, Evidence, Obligation, TerminationCertificate, TerminationVerdict, check_within,
 };
 use rwbuild_kernel::values::{self, Move};
+use rwbuild_kernel::{Definitions, Rejection};
 use rwbuild_term::{Effort, Meter, Stop, Strategy, Term};
 use rwbuild_termination::{OpenCycle, Outcome as Rewriting, Reach};
 use rwbuild_values::termination::Obstacle;
@@ -105,13 +105,21 @@ impl Claim for ValueClaim<'_> {
         let mut open = Open::default();
         // A loop on other terms than values refutes nothing, but rules out a proof by rewriting.
         let mut rewriting_loops = false;
-        match self.rewriting(Effort::Quick, Reach::Portable, stop) {
-            Rewriting::Found(found) if is_proof(&found) => {
-                return Searched::Found(Certificate::Rewriting(found));
+        // Rewriting is quickest on plain rules, and mostly wastes its time on guards.
+        let mut rules = symbols
+            .iter()
+            .flat_map(|&symbol| self.scope.rules_of(symbol));
+        let is_plain = rules.all(|rule| rule.conditions.is_empty());
+        let glance = (Effort::Quick, Reach::Portable);
+        if is_plain {
+            match self.rewriting(glance.0, glance.1, stop) {
+                Rewriting::Found(found) if is_proof(&found) => {
+                    return Searched::Found(Certificate::Rewriting(found));
+                }
+                Rewriting::Found(_) => rewriting_loops = true,
+                Rewriting::Open(cycles) => open.cycles = cycles,
+                Rewriting::Stopped => return Searched::Stopped,
             }
-            Rewriting::Found(_) => rewriting_loops = true,
-            Rewriting::Open(cycles) => open.cycles = cycles,
-            Rewriting::Stopped => return Searched::Stopped,
         }
 
         // A measure takes long to give up on, and most loops show at once.
@@ -120,22 +128,20 @@ impl Claim for ValueClaim<'_> {
         if let Ok(found) = refute(Effort::Quick) {
             return Searched::Found(Certificate::Endless(found));
         }
-
-        let advice = &self.logic.advice;
-        match self.logic.search(effort, stop, |context, meter| {
-            rwbuild_values::termination::prove(context, symbols, advice, meter)
-        }) {
+        let measured = self.logic.search(effort, stop, |context, meter| {
+            rwbuild_values::termination::prove(context, symbols, &self.logic.advice, meter)
+        });
+        match measured {
             Ok(found) => return Searched::Found(Certificate::Logic(found)),
             Err(obstacle) => open.obstacle = obstacle,
         }
-
         match refute(effort) {
             Ok(found) => return Searched::Found(Certificate::Endless(found)),
             Err(none) => open.still_running = none.still_running,
         }
 
         for attempt in attempts(self.goal, Depth::Full, effort) {
-            if rewriting_loops || attempt == (Effort::Quick, Reach::Portable) {
+            if rewriting_loops || (is_plain && attempt == glance) {
                 continue;
             }
             match self.rewriting(attempt.0, attempt.1, stop) {

@@ -5,7 +5,7 @@
 //! instance of `t σᵏ` is a counterexample.
 
 use crate::rejection::{Checked, require};
-use crate::rewriting::bounded;
+use crate::rewriting::{SIZE_LIMIT, bounded};
 use rwbuild_term::{
     ConditionalRule, Meter, OrderedMap, OrderedSet, Substitution, Symbol, Term, Var, ac, unifiable,
     unifiable_apart,
@@ -26,8 +26,13 @@ impl Rounds<'_> {
     fn unroll(&self, term: &Term) -> Checked<Vec<Term>> {
         let mut terms = vec![bounded(term.clone())?];
         for round in 0..ROUNDS {
-            self.meter.spend(terms[round].size() as u64)?;
-            terms.push(bounded(self.substitution.apply(&terms[round]))?);
+            let next = self.substitution.apply(&terms[round]);
+            self.meter.spend_on(
+                terms[round]
+                    .size()
+                    .saturating_add(next.size().min(SIZE_LIMIT)),
+            )?;
+            terms.push(bounded(next)?);
         }
         Ok(terms)
     }
