@@ -77,6 +77,8 @@ pub(crate) fn ill_formed(context: &Context) -> Option<Refutation> {
 pub(crate) fn immediate(context: &Context) -> Option<Refutation> {
     let own = context.obligation.own_rules();
     let loops = |rule: &ConditionalRule| {
+        const WORK_PER_RULE: u64 = 200_000;
+        let meter = &Meter::new(WORK_PER_RULE);
         let calls = rule.rhs.positions(|term| {
             term.root() == rule.lhs.root() && term.depth() <= IMMEDIATE_DEPTH_LIMIT
         });
