@@ -320,6 +320,21 @@ rule last(_) -> 0 otherwise";
         .expect(2, &["`otherwise` is not a flat problem"]);
 }
 
+/// Finding an import to suggest has a budget for the whole run.
+#[test]
+fn modules_with_two_readings_use_up_no_suggestions() {
+    let project = project("by-value", &[("home", "ctor rare : 0")]);
+    let tests = "test if(true) then 3 else 4 -> 3\n".repeat(5);
+    let mut imports = String::from("import");
+    for index in 0..100 {
+        let text = format!("import std.nat\n{tests}");
+        project.module(&format!("m{index}"), &text);
+        imports += &format!(" m{index}");
+    }
+    project.module("last", &format!("{imports}\ntest rare -> rare"));
+    project.run("check").expect(2, &["add `import home`"]);
+}
+
 #[test]
 fn large_literals_work_and_endless_instances_are_refused() {
     let digits = "1234567890".repeat(100);

@@ -4,7 +4,8 @@ use crate::ast::{Draft, Name, Nodes, Parsed, Purpose, Statement, VariableItem};
 use crate::cursor::{Cursor, Kind, Operator};
 use crate::diagnostic::quoted;
 use crate::resolve::resolve_with;
-use crate::{Code, Diagnostic, Dialect, Imports, Module, Span, VariableDeclaration, rival, rw};
+use crate::rival::{self, Wording};
+use crate::{Code, Diagnostic, Dialect, Imports, Module, Span, VariableDeclaration, rw};
 use rwbuild_term::{Formula, Relation, Sort, Symbol, Term, Var};
 
 /// How deeply a formula may nest.
@@ -104,12 +105,12 @@ impl Context<'_> {
         text: &str,
         parse: impl Fn(&mut Cursor) -> Parsed<T>,
     ) -> Result<(Module, T), Vec<Diagnostic>> {
-        let plain = self.read_into(Draft::without_short_forms(), text, &parse);
-        let short = self.read_into(Draft::new(Some(Dialect::Rw)), text, &parse);
+        let plain = |wording| self.read_into(Draft::without_short_forms(), text, &parse, wording);
+        let short = || self.read_into(Draft::new(Some(Dialect::Rw)), text, &parse, Wording::Full);
         // A text that does not parse has one mistake, however far it is from making sense.
-        let reading = match plain.0 {
-            Some(_) => rival::better(plain, || short),
-            None => short,
+        let reading = match plain(Wording::Blank) {
+            (Some(_), _) => rival::better(plain, short),
+            (None, _) => short(),
         };
         match reading {
             (Some(read), mistakes) if mistakes.is_empty() => Ok(read),
@@ -122,6 +123,7 @@ impl Context<'_> {
         mut draft: Draft,
         text: &str,
         parse: impl Fn(&mut Cursor) -> Parsed<T>,
+        wording: Wording,
     ) -> (Option<(Module, T)>, Vec<Diagnostic>) {
         let tokens = rw::tokens(text, &mut draft);
         let mut cursor = Cursor::new(text, &tokens, &mut draft);
@@ -131,7 +133,7 @@ impl Context<'_> {
             Err(mistake) => return (None, vec![*mistake]),
         };
         let (ast, mut mistakes) = draft.finish();
-        let (module, more) = resolve_with(&ast, "", self.declarations, self.variables);
+        let (module, more) = resolve_with(&ast, "", self.declarations, self.variables, wording);
         mistakes.extend(more);
         (Some((module, parsed)), mistakes)
     }

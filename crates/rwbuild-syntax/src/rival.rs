@@ -21,14 +21,26 @@ fn mistakes<T>((_, diagnostics): &Reading<T>) -> usize {
     diagnostics.iter().filter(|one| one.is_error()).count()
 }
 
+/// Whether mistakes get their messages. Finding a remedy can cost a pass over the project.
+#[derive(Clone, Copy)]
+pub(crate) enum Wording {
+    Full,
+    /// They are only counted.
+    Blank,
+}
+
 /// The `plain` reading if it is sound, and otherwise the one with fewer mistakes.
-pub(crate) fn better<T>(plain: Reading<T>, short: impl FnOnce() -> Reading<T>) -> Reading<T> {
-    if mistakes(&plain) == 0 {
-        return plain;
+pub(crate) fn better<T>(
+    plain: impl Fn(Wording) -> Reading<T>,
+    short: impl FnOnce() -> Reading<T>,
+) -> Reading<T> {
+    let trial = plain(Wording::Blank);
+    if mistakes(&trial) == 0 {
+        return trial;
     }
     let short = short();
-    if mistakes(&plain) < mistakes(&short) {
-        plain
+    if mistakes(&trial) < mistakes(&short) {
+        plain(Wording::Full)
     } else {
         short
     }
@@ -41,7 +53,11 @@ pub(crate) fn reconcile(plain: Reading<Ast>, short: Reading<Ast>) -> Reading<Ast
         return short;
     }
     if mistakes(&plain) > 0 {
-        return better(plain, || short);
+        return if mistakes(&plain) < mistakes(&short) {
+            plain
+        } else {
+            short
+        };
     }
     let (mut ast, withheld) = short;
     ast.rival = Some(Box::new(Rival {

@@ -98,7 +98,9 @@ fn add_callers(scope: &ModuleScope, symbols: &mut OrderedSet<Symbol>) {
     let closure = library.visibility.closure(scope.module);
     let interfaces = closure.filter_map(|module| library.interface(module));
     for &caller in interfaces.flat_map(|interface| &interface.derived) {
-        for callee in mentioned(scope.rules_of(caller)) {
+        let mut callees = mentioned(scope.rules_of(caller));
+        callees.insert(caller.generic());
+        for callee in callees {
             derived_callers.entry(callee).or_default().push(caller);
         }
     }

@@ -154,7 +154,12 @@ impl<'l> ModuleScope<'l> {
         };
         match symbol.origin() {
             Some(Origin::Atom) => Some(unwritten(Role::Constructor)),
-            Some(Origin::Numeral(_) | Origin::Doubling(_)) => Some(unwritten(Role::Operation)),
+            Some(Origin::Numeral(_)) => Some(unwritten(Role::Operation)),
+            Some(Origin::Doubling(_)) => Some(Declaration {
+                // It has rules only for `0` and `s`.
+                partial: Signature::constructors(self, symbol.result_sort()).len() > 2,
+                ..unwritten(Role::Operation)
+            }),
             _ => {
                 let generic = *self.library.tables().declarations.get(&symbol.generic())?;
                 Some(Declaration { symbol, ..generic })

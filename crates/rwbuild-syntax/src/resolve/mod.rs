@@ -23,7 +23,8 @@ mod usage;
 
 use crate::ast::Name;
 use crate::diagnostic::Diagnostics;
-use crate::{Ast, Diagnostic, Imports, Module, Span, VariableDeclaration, rival};
+use crate::rival::{self, Wording};
+use crate::{Ast, Code, Diagnostic, Imports, Module, Span, VariableDeclaration};
 use candidates::Scheme;
 use literals::{Chains, Constructors};
 use names::NameTable;
@@ -34,16 +35,17 @@ use std::rc::Rc;
 
 /// Resolves the tree of the module `name`. The parser's diagnostics are not repeated.
 pub fn resolve(ast: &Ast, name: &str, imports: &dyn Imports) -> (Module, Vec<Diagnostic>) {
-    let resolve = |ast, earlier: &[Diagnostic]| {
-        let (module, diagnostics) = resolve_with(ast, name, imports, &[]);
+    let Some(plain) = &ast.rival else {
+        return resolve_with(ast, name, imports, &[], Wording::Full);
+    };
+    let resolve = |ast, earlier: &[Diagnostic], wording| {
+        let (module, diagnostics) = resolve_with(ast, name, imports, &[], wording);
         (module, [earlier, &diagnostics].concat())
     };
-    match &ast.rival {
-        None => resolve_with(ast, name, imports, &[]),
-        Some(plain) => rival::better(resolve(&plain.ast, &plain.warnings), || {
-            resolve(ast, &plain.withheld)
-        }),
-    }
+    rival::better(
+        |wording| resolve(&plain.ast, &plain.warnings, wording),
+        || resolve(ast, &plain.withheld, Wording::Full),
+    )
 }
 
 /// The same, where the tree may use `variables` unless it declares their names anew.
@@ -52,9 +54,11 @@ pub(crate) fn resolve_with(
     name: &str,
     imports: &dyn Imports,
     variables: &[VariableDeclaration],
+    wording: Wording,
 ) -> (Module, Vec<Diagnostic>) {
     let mut resolver = Resolver {
         ast,
+        wording,
         names: NameTable::new(ast, name, imports),
         module: Module::default(),
         diagnostics: Diagnostics::default(),
@@ -89,6 +93,7 @@ pub(crate) fn resolve_with(
 
 struct Resolver<'a> {
     ast: &'a Ast,
+    wording: Wording,
     names: NameTable<'a>,
     module: Module,
     diagnostics: Diagnostics,
@@ -116,8 +121,12 @@ impl Resolver<'_> {
 
     /// Messages are costly to word, so none is worded once there are too many.
     fn report(&mut self, word: impl FnOnce(&Self) -> Diagnostic) {
-        if !self.diagnostics.is_full() {
-            self.diagnostics.push(word(self));
+        if self.diagnostics.is_full() {
+            return;
         }
+        self.diagnostics.push(match self.wording {
+            Wording::Full => word(self),
+            Wording::Blank => Diagnostic::error(Code::Syntax, Span::default(), ""),
+        });
     }
 }

@@ -13,7 +13,7 @@ use std::{env, fs, panic};
 const PIECES: &str = "( ) [ ] { } , ; : :: | \" ` ' -> → ->= -><- ->/<- = == != <> // # % (* *) \
     < > </ /> & &lt; &x; <!-- --> <![CDATA[ ]]> <!DOCTYPE \n \r \t \u{a0} \u{feff} \u{202e} é ∪ \
     0 1 2 99999999999999999999 x s + . m:: when if and-if META END-META #include\"a.rec\" :theory \
-    :cost AC C Term extend import test hint infix comm <application> <lambda>";
+    :cost then else otherwise param _ -1 AC C Term extend import test hint infix comm <application> <lambda>";
 
 fn pick<'a, T>(rng: &mut Rng, items: &'a [T]) -> &'a T {
     &items[rng.usize(..items.len())]
@@ -181,6 +181,20 @@ fn mutated_samples_are_read_or_refused() {
             "{format}: {accepted} of {tried}"
         );
     }
+}
+
+#[test]
+fn mutated_short_forms_are_read_or_refused() {
+    let samples = [
+        include_str!("samples/short.rw"),
+        include_str!("samples/generic.rw"),
+    ];
+    for text in samples {
+        assert_eq!(modules([("m", text)]).1, []);
+    }
+    let pool = samples.map(|text| text.as_bytes().to_vec()).to_vec();
+    let (tried, accepted) = fuzz(Format::Rw, 1, pool, |tried| tried < 4000);
+    assert!(accepted > tried / 50, "{accepted} of {tried}");
 }
 
 #[test]
