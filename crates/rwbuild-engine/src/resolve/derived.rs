@@ -48,6 +48,23 @@ impl<'l> ModuleScope<'l> {
         self.has_short_forms() && symbols.iter().flat_map(parts).any(Symbol::is_parameter)
     }
 
+    /// The instances that the module's imports have given all their operations.
+    pub(super) fn supplied_instances(&self) -> impl Iterator<Item = Symbol> {
+        let is_open = |part: Symbol| part.is_parameter() && part.module() != self.file().name;
+        let instances = self
+            .body()
+            .module
+            .instances
+            .iter()
+            .map(|found| found.symbol);
+        instances.filter(move |symbol| {
+            !symbol
+                .parts(&|generic| self.needs(generic))
+                .into_iter()
+                .any(is_open)
+        })
+    }
+
     /// Whether a claim about `symbols` is one by value. With a parameter it is under any strategy.
     pub(crate) fn is_by_value(&self, symbols: &[Symbol]) -> bool {
         self.strategy().is_on_values() || self.leads_to_parameter(symbols)

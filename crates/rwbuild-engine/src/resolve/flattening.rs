@@ -13,12 +13,8 @@ fn in_use(scope: &ModuleScope) -> OrderedSet<Symbol> {
     let is_generic = |symbol: Symbol| {
         symbol.sort_parameters(&|one| scope.needs(one)).len() + scope.needs(symbol).len() > 0
     };
-    let mut symbols: OrderedSet<Symbol> = own
-        .symbols
-        .iter()
-        .chain(&own.instances)
-        .map(|found| found.symbol)
-        .collect();
+    let mut symbols: OrderedSet<Symbol> = own.symbols.iter().map(|found| found.symbol).collect();
+    symbols.extend(scope.supplied_instances());
     symbols.extend(
         own.equations
             .iter()

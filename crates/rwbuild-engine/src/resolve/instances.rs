@@ -179,8 +179,8 @@ pub(super) fn find(scope: &ModuleScope) -> Result<Found, Box<Diagnostic>> {
         walk.meet_parts(symbol);
         walk.finish(span)?;
     }
-    for declaration in &module.instances {
-        walk.meet(declaration.symbol);
+    for symbol in scope.supplied_instances() {
+        walk.meet(symbol);
     }
     walk.finish(first_import)?;
     for source in module

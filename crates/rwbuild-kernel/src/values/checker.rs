@@ -135,6 +135,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn is_total(&self, operation: Symbol) -> Checked<bool> {
         Ok(self.total.contains(&operation)
+            || self.program.is_total_parameter(operation)?
             || (self.rests_on_everything && self.program.is_meant_total(operation)?))
     }
 

@@ -155,6 +155,17 @@ impl<'a> Program<'a> {
         self.operations(rules.flat_map(ConditionalRule::symbols))
     }
 
+    /// Whether `operation` is a parameter for which some total function can stand. A proof that
+    /// evaluations end for all of those holds for an argument that gets stuck too: its evaluations are
+    /// the beginnings of those with a function that goes on.
+    pub fn is_total_parameter(&self, operation: Symbol) -> Checked<bool> {
+        if !operation.is_parameter() {
+            return Ok(false);
+        }
+        let values = self.values(operation.result_sort())?;
+        Ok(values.roots.iter().any(|root| root.arity() == 0))
+    }
+
     /// Whether completeness is demanded of all that `operation` leads to, and all of it has rules
     /// or is a parameter, which stands for a total operation.
     pub fn is_meant_total(&self, operation: Symbol) -> Checked<bool> {

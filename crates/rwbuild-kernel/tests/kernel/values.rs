@@ -592,3 +592,20 @@ fn a_parameter_is_not_unfolded_although_it_has_no_rules() {
     assert_eq!(never_has_a_value(plain), Ok(()));
     assert_fails(never_has_a_value(parameter), "no parameter is unfolded");
 }
+
+#[test]
+fn a_parameter_has_a_value_only_if_its_sort_has_one() {
+    let evaluate = |operation: Symbol, signature: &Listed| {
+        let proof = vec![Evaluate(term("f(x)").with_root(operation))];
+        learn_fact(signature, proved(&[("g(x)", "y")], Vec::new(), proof))
+    };
+    let plain = unary("f");
+    let parameter = Symbol::parameter("", "f", plain.argument_sorts(), plain.result_sort());
+    let without_values = with_constructors(&[("s", 1)], "");
+    assert_fails(evaluate(parameter, &numerals("")), "every case is closed");
+    assert_fails(
+        evaluate(parameter, &without_values),
+        "the operation is total",
+    );
+    assert_fails(evaluate(plain, &numerals("")), "the operation is total");
+}

@@ -145,10 +145,10 @@ impl Resolver<'_> {
         symbol.parts(needs).into_iter().find_map(|part| {
             let binding = part.binding()?;
             let fits = |(parameter, argument): &(Symbol, Symbol)| {
-                parameter
-                    .sorts()
-                    .map(|sort| binding.sort(sort))
-                    .eq(argument.sorts())
+                // An import has left it open, and each use looks it up.
+                let is_open = argument.is_parameter() && !self.is_own(*argument);
+                let wanted = parameter.sorts().map(|sort| binding.sort(sort));
+                is_open || wanted.eq(argument.sorts())
             };
             let (_, argument) = part
                 .operations(needs)

@@ -270,12 +270,7 @@ fn habits_from_other_languages_get_advice() {
             "->",
             "start it with a keyword",
         ),
-        (
-            "rule f(x) -> 2",
-            "unknown-name",
-            "2",
-            "numbers are not built in",
-        ),
+        ("rule f(x) -> -2", "short-form", "-2", "import std.int"),
     ] {
         assert!(
             mistake(text, code, culprit)

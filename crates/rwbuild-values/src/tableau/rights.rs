@@ -70,6 +70,9 @@ impl Tableau<'_, '_> {
 
     /// The lemmas that show `operation` to be total, if it is known to be.
     pub(crate) fn totality(&self, operation: Symbol) -> Option<Vec<LemmaId>> {
+        if self.context.program.is_total_parameter(operation) == Ok(true) {
+            return Some(Vec::new());
+        }
         if !self.rights.allow(Stage::Total, operation) {
             return None;
         }

@@ -156,7 +156,7 @@ impl Features {
                     continue;
                 };
                 if let Some(successor) = sorts::successor(program, root.result_sort())
-                    && !term.is_ground()
+                    && (!term.is_ground() || root.is_parameter() || root.is_numeral())
                     && term.vars().all(|var| names.get(var).is_some())
                     && !tableau.is_exact(root)
                     && has_value(term, tableau)

@@ -197,6 +197,17 @@ impl Claim for ValueClaim<'_> {
     }
 }
 
+/// The conditions of the open cases were found as if a parameter were stuck.
+fn forget_conditions(coverage: &mut Coverage) {
+    if let Coverage::Gaps { cases, .. } | Coverage::Unfinished { cases, .. } = coverage {
+        for case in cases.iter_mut() {
+            case.conditions.clear();
+            case.witness = None;
+        }
+        cases.dedup();
+    }
+}
+
 /// The methods that fit the operation, or else why none does.
 pub(super) fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, FindingKind> {
     let scope = task.scope;
@@ -207,7 +218,10 @@ pub(super) fn settle(task: &mut Task, claim: OperationClaim) -> Result<Methods, 
     };
     let accepted = match task.settle(&claim) {
         Answer::Accepted(accepted) => accepted,
-        Answer::Open(coverage) => {
+        Answer::Open(mut coverage) => {
+            if claim.tests_parameter() {
+                forget_conditions(&mut coverage);
+            }
             return Err(match claim.doubt(&coverage) {
                 Some(partial) => FindingKind::MayGetStuck(partial.name().to_owned()),
                 None => FindingKind::Gap(findings::gap(scope, operation, &coverage).into()),

@@ -146,6 +146,14 @@ impl Claim for ValueClaim<'_> {
             rwbuild_values::laws::prove(context, self.law, earlier, effort, meter)
         }) {
             Ok(found) => return Searched::Found(Certificate::Logic(found)),
+            // No test can run a parameter, so none has borne out what the search suggests.
+            Err(_)
+                if self
+                    .scope
+                    .leads_to_parameter(&Vec::from_iter(self.law.symbols())) =>
+            {
+                None
+            }
             Err(stuck) => stuck,
         };
 

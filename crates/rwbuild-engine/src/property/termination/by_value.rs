@@ -14,8 +14,8 @@ use rwbuild_kernel::termination::{
 };
 use rwbuild_kernel::values::{self, Move};
 use rwbuild_kernel::{Definitions, Rejection};
-use rwbuild_term::{Effort, Meter, Stop, Strategy, Term};
-use rwbuild_termination::{OpenCycle, Outcome as Rewriting, Reach};
+use rwbuild_term::{Effort, Meter, OrderedSet, Stop, Strategy, Term};
+use rwbuild_termination::{Call, OpenCycle, Outcome as Rewriting, Reach};
 use rwbuild_values::termination::Obstacle;
 use serde::{Deserialize, Serialize};
 
@@ -61,8 +61,33 @@ impl ValueClaim<'_> {
     fn rewriting(&self, effort: Effort, reach: Reach, stop: &Stop) -> Rewriting {
         let hints = &self.goal.component.hints;
         match (self.search)(&self.obligation(), hints, reach, effort, stop) {
-            Rewriting::Found(_) if self.has_parameter() => Rewriting::Open(Vec::new()),
+            Rewriting::Found(_) if self.has_parameter() => {
+                Rewriting::Open(vec![self.recursive_calls()])
+            }
             outcome => outcome,
+        }
+    }
+
+    fn recursive_calls(&self) -> OpenCycle {
+        let symbols = self.reachable.symbols;
+        let mut calls = Vec::new();
+        for rule in symbols
+            .iter()
+            .flat_map(|&symbol| self.scope.rules_of(symbol))
+        {
+            let terms: OrderedSet<&Term> = rule.terms().skip(1).flat_map(Term::subterms).collect();
+            for callee in terms {
+                if callee.root().is_some_and(|root| symbols.contains(&root)) {
+                    calls.push(Call {
+                        rule: rule.clone(),
+                        callee: callee.clone(),
+                    });
+                }
+            }
+        }
+        OpenCycle {
+            calls,
+            limits: Vec::new(),
         }
     }
 
@@ -109,7 +134,9 @@ impl Claim for ValueClaim<'_> {
         let mut rules = symbols
             .iter()
             .flat_map(|&symbol| self.scope.rules_of(symbol));
-        let is_plain = rules.all(|rule| rule.conditions.is_empty());
+        // Those of the standard library are written for it, and every new project proves them.
+        let is_plain =
+            self.scope.file().is_built_in || rules.all(|rule| rule.conditions.is_empty());
         let glance = (Effort::Quick, Reach::Portable);
         if is_plain {
             match self.rewriting(glance.0, glance.1, stop) {
