@@ -9,6 +9,7 @@ mod formats;
 mod functions;
 mod guidance;
 mod incremental;
+mod layout;
 mod library;
 mod limits;
 mod lsp;

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod protocol;
 mod questions;
+mod refactoring;
 mod wire;
 
 use crate::support::Project;

@@ -25,7 +25,8 @@ mod workspace;
 
 pub use cache::{Cache, CacheStats, Mode};
 pub use project::{
-    Diagnostic, Gate, Label, Location, MANIFEST, Overlays, Project, Source, is_module_path, output,
+    Diagnostic, Gate, Label, Location, MANIFEST, ModuleFile, Overlays, Project, Reformatting,
+    Source, is_module_path, output,
 };
 pub use property::{
     Argument, Certificates, Fault, Finding, FindingKind, Proof, Property, Warning, Work,

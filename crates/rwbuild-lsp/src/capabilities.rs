@@ -5,8 +5,8 @@ use lsp_types::notification::{DidChangeWatchedFiles, Notification};
 use lsp_types::{
     CodeActionKind, CodeActionOptions, CodeActionProviderCapability, CompletionOptions,
     DidChangeWatchedFilesRegistrationOptions, FileSystemWatcher, GlobPattern, InitializeResult,
-    MarkupKind, OneOf, PositionEncodingKind, Registration, RegistrationParams, ServerCapabilities,
-    ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
+    MarkupKind, OneOf, PositionEncodingKind, Registration, RegistrationParams, RenameOptions,
+    ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use rwbuild_engine::MANIFEST;
 use rwbuild_syntax::Dialect;
@@ -19,6 +19,7 @@ pub(crate) struct Capabilities {
     pub(crate) encoding: Encoding,
     pub(crate) markdown: bool,
     pub(crate) code_actions: bool,
+    pub(crate) prepares_rename: bool,
     pub(crate) progress: bool,
     pub(crate) watching: bool,
 }
@@ -40,6 +41,7 @@ impl Capabilities {
             encoding: encoding.unwrap_or(Encoding::Utf16),
             markdown: matches!(best_markup, Ok(MarkupKind::Markdown)),
             code_actions: at("/textDocument/codeAction/codeActionLiteralSupport").is_object(),
+            prepares_rename: at("/textDocument/rename/prepareSupport") == true,
             progress: at("/window/workDoneProgress") == true,
             watching: at("/workspace/didChangeWatchedFiles/dynamicRegistration") == true,
         }
@@ -55,6 +57,14 @@ impl Capabilities {
         } else {
             CodeActionProviderCapability::Simple(false)
         };
+        let rename = if self.prepares_rename {
+            OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: Default::default(),
+            })
+        } else {
+            OneOf::Left(true)
+        };
         let sync = TextDocumentSyncOptions {
             open_close: Some(true),
             change: Some(TextDocumentSyncKind::INCREMENTAL),
@@ -67,6 +77,9 @@ impl Capabilities {
                 text_document_sync: Some(sync.into()),
                 hover_provider: Some(true.into()),
                 definition_provider: Some(OneOf::Left(true)),
+                references_provider: Some(OneOf::Left(true)),
+                rename_provider: Some(rename),
+                document_formatting_provider: Some(OneOf::Left(true)),
                 completion_provider: Some(CompletionOptions::default()),
                 code_action_provider: Some(code_actions),
                 ..Default::default()

@@ -14,6 +14,7 @@ mod completion;
 mod convert;
 mod document;
 mod fixes;
+mod formatting;
 mod hover;
 mod leniency;
 mod names;
@@ -21,6 +22,7 @@ mod position;
 mod progress;
 
 mod publish;
+mod renaming;
 mod round;
 mod server;
 mod session;

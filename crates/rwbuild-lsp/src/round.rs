@@ -2,7 +2,8 @@
 
 use rayon::ThreadPool;
 use rwbuild_engine::{
-    Cache, Diagnostic, MANIFEST, Mode, Options, Overlays, Project, Report, Stop, View, Workspace,
+    Cache, Diagnostic, MANIFEST, Mode, Named, Options, Overlays, Project, Report, Stop, View,
+    Workspace,
 };
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -141,6 +142,24 @@ impl Round {
                 );
             }
         });
+    }
+
+    /// Answers a question about the name at `offset`, if that stands for something.
+    pub(crate) fn ask<T: Send>(
+        &self,
+        path: &Path,
+        offset: usize,
+        question: impl Fn(&Named) -> T + Sync,
+    ) -> Option<T> {
+        let mut answer = None;
+        self.visit(&[path.to_owned()], |batch| {
+            // A question may load the project again.
+            answer = self.resources.readers.install(|| {
+                let named = Named::at(batch.workspace, batch.cache, path, offset)?;
+                Some(question(&named))
+            });
+        });
+        answer
     }
 
     /// Checks the documents with their imports, as `rwbuild check` would once they are saved.

@@ -10,19 +10,21 @@ use crate::publish::{Documents, Publisher};
 use crate::round::{Resolution, Resources, Round};
 use crate::server::{Event, catch_panic, report_crash};
 use crate::transport::{ErrorCode, Outbox, ResponseError};
-use crate::{completion, fixes, hover, names, uri};
+use crate::{completion, fixes, formatting, hover, names, renaming, uri};
 use lsp_types::notification::{
     DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
     DidSaveTextDocument, Initialized, Notification,
 };
 use lsp_types::request::{
-    CodeActionRequest, Completion, GotoDefinition, HoverRequest, RegisterCapability, Request,
+    CodeActionRequest, Completion, Formatting, GotoDefinition, HoverRequest, PrepareRenameRequest,
+    References, RegisterCapability, Rename, Request,
 };
 use lsp_types::{
     CodeActionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
-    DidOpenTextDocumentParams, TextDocumentPositionParams, Uri,
+    DidOpenTextDocumentParams, DocumentFormattingParams, ReferenceParams, RenameParams,
+    TextDocumentPositionParams, Uri,
 };
-use rwbuild_engine::{Diagnostic, MANIFEST, Overlays, Report, Stop};
+use rwbuild_engine::{Diagnostic, MANIFEST, Named, Overlays, Report, Stop};
 use serde::Deserialize;
 use serde_json::{Value, to_value};
 use std::path::{Path, PathBuf};
@@ -330,11 +332,89 @@ impl Session {
                 let fixes = fixes::quick_fixes(subject.document, view, &params, subject.converter);
                 Ok(to_value(fixes)?)
             }
+            Formatting::METHOD => self.format(&DocumentFormattingParams::deserialize(params)?),
+            References::METHOD => self.references(&ReferenceParams::deserialize(params)?, outbox),
+            PrepareRenameRequest::METHOD => {
+                self.prepare_rename(&TextDocumentPositionParams::deserialize(params)?, outbox)
+            }
+            Rename::METHOD => self.rename(&RenameParams::deserialize(params)?, outbox),
             _ => Err(ResponseError::new(
                 ErrorCode::MethodNotFound,
                 format!("`{method}` is not supported"),
             )),
         }
+    }
+
+    fn format(&self, params: &DocumentFormattingParams) -> Result<Value, ResponseError> {
+        let path = self.path_of(&params.text_document.uri);
+        let Some(document) = self.documents.get(&path) else {
+            return Ok(Value::Null);
+        };
+        let edits = formatting::edits(&path, &document.text, self.client.encoding)?;
+        Ok(to_value(edits)?)
+    }
+
+    fn references(
+        &mut self,
+        params: &ReferenceParams,
+        outbox: &mut Outbox,
+    ) -> Result<Value, ResponseError> {
+        let find =
+            |named: &Named, _: &Overlays| named.references(params.context.include_declaration);
+        let Some((places, converter)) = self.ask(&params.text_document_position, outbox, find)
+        else {
+            return Ok(Value::Null);
+        };
+        let locations = places.iter().map(|place| converter.location(place));
+        Ok(to_value(Vec::from_iter(locations))?)
+    }
+
+    fn prepare_rename(
+        &mut self,
+        params: &TextDocumentPositionParams,
+        outbox: &mut Outbox,
+    ) -> Result<Value, ResponseError> {
+        let prepare = |named: &Named, _: &Overlays| match named.check_renamable() {
+            Ok(()) => Ok(named.place.clone()),
+            Err(refusal) => Err(renaming::refusal(named, refusal)),
+        };
+        let Some((place, converter)) = self.ask(params, outbox, prepare) else {
+            return Ok(Value::Null);
+        };
+        Ok(to_value(converter.encoding.range(&place?))?)
+    }
+
+    fn rename(
+        &mut self,
+        params: &RenameParams,
+        outbox: &mut Outbox,
+    ) -> Result<Value, ResponseError> {
+        let rename = |named: &Named, overlays: &Overlays| {
+            let edits = named.rename(&params.new_name, overlays);
+            edits.map_err(|refusal| renaming::refusal(named, refusal))
+        };
+        let Some((edits, converter)) = self.ask(&params.text_document_position, outbox, rename)
+        else {
+            return Err(renaming::nothing_to_rename());
+        };
+        Ok(to_value(renaming::workspace_edit(edits?, converter))?)
+    }
+
+    /// Puts a question that takes the whole project, about the name at a position.
+    fn ask<T: Send>(
+        &mut self,
+        params: &TextDocumentPositionParams,
+        outbox: &mut Outbox,
+        question: impl Fn(&Named, &Overlays) -> T + Sync,
+    ) -> Option<(T, Converter<'_>)> {
+        let path = self.path_of(&params.text_document.uri);
+        self.start_round_if_outdated(outbox);
+        let round = self.round.clone();
+        let subject = self.subject(&params.text_document.uri, outbox)?;
+        let source = &subject.resolution.view.source;
+        let offset = subject.client.encoding.offset(source, params.position);
+        let answer = round.ask(&path, offset, |named| question(named, &round.overlays))?;
+        Some((answer, subject.converter))
     }
 
     /// Answers a request about one position, which `answer` gets as a byte offset.

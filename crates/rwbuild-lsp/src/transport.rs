@@ -18,6 +18,7 @@ pub(crate) enum ErrorCode {
     InvalidParams = -32602,
     InternalError = -32603,
     ServerNotInitialized = -32002,
+    RequestFailed = -32803,
 }
 
 #[derive(Debug)]

@@ -96,7 +96,8 @@ pub enum Code {
     Init,
     /// rwbuild itself failed, or could not start its threads or write its output.
     Internal,
-    /// A file or a folder cannot be read. A warning for a broken link that is no module.
+    /// A file or a folder cannot be read, or `fmt` cannot write it. A warning for a broken
+    /// link that is no module.
     Io,
     /// The input exceeds a limit on its size.
     Limit,

@@ -25,6 +25,7 @@ mod hint;
 mod imports;
 pub mod limits;
 mod lower;
+mod mentions;
 mod module;
 mod query;
 mod read;
@@ -44,6 +45,7 @@ pub use dialect::{Conventions, Dialect};
 pub use hint::{Advice, Hint, StatusKind, spell_in_hint};
 pub use imports::{Imports, Library, Template, Usage, WrittenProfile};
 pub use lower::{NoComplement, Values, complement};
+pub use mentions::{Mention, Referent, read_name, spell_at};
 pub use module::{
     Access, Assumption, Declaration, Law, LawKind, Measure, MeasureTerm, Module, Role, Site,
     SortDeclaration, SourceRule, VariableDeclaration,
@@ -51,7 +53,9 @@ pub use module::{
 pub use query::{Context, Query};
 pub use read::{Format, Problem, read_problem, splice_fragments};
 pub use resolve::resolve;
-pub use rw::{Caret, Expected, spell, spell_module, spell_qualified, spell_sort};
+pub use rw::{
+    Caret, Expected, format, format_file, spell, spell_module, spell_qualified, spell_sort,
+};
 pub use suggest::closest;
 pub use write::{Inexpressible, ModuleText, System, Target, Written, export, split};
 

@@ -341,8 +341,12 @@ pub struct Module {
     pub hints: Vec<Hint>,
     /// The `EVAL` terms of a REC file.
     pub evaluations: Vec<Term>,
-    /// Every mention of a sort in a profile or a variable declaration.
+    /// Every mention of a sort in a profile, a variable declaration or an import.
     pub sort_uses: Vec<(Sort, Span)>,
+    /// Every mention of a symbol in a hint for an order, an assumption or an import.
+    pub symbol_uses: Vec<(Symbol, Span)>,
+    /// The symbols that `extend` items permit rules for, each with the name that covers it.
+    pub extensible: Vec<(Symbol, Span)>,
     /// No mistake has cost an import, a sort or a symbol, so importers can be resolved without
     /// false alarms.
     pub declares_all: bool,

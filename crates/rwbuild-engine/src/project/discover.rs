@@ -58,7 +58,11 @@ fn would_be_found(file: &Path, folder: &Path) -> bool {
     file.starts_with(folder) && !between.any(|above| is_skipped(above, true))
 }
 
-fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) -> Vec<PathBuf> {
+pub(super) fn files_under(
+    folder: &Path,
+    root: &Path,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for entry in WalkDir::new(folder)
         .follow_links(true)
@@ -103,7 +107,7 @@ fn files_under(folder: &Path, root: &Path, diagnostics: &mut Vec<Diagnostic>) ->
     files
 }
 
-fn modules_of(
+pub(super) fn modules_of(
     project: &Project,
     index: usize,
     overlays: &Overlays,

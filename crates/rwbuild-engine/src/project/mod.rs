@@ -2,6 +2,7 @@
 
 mod diagnostic;
 pub(crate) mod discover;
+mod formatting;
 mod manifest;
 pub mod output;
 pub(crate) mod settings;
@@ -9,6 +10,7 @@ mod source;
 
 pub use diagnostic::{Diagnostic, Label};
 pub use discover::{Overlays, is_module_path};
+pub use formatting::{ModuleFile, Reformatting};
 pub use settings::Gate;
 pub use source::{Location, Source};
 

@@ -77,7 +77,7 @@ impl Source {
     }
 }
 
-fn unreadable(shown: &str, error: &std::io::Error) -> Diagnostic {
+pub(super) fn unreadable(shown: &str, error: &std::io::Error) -> Diagnostic {
     Diagnostic::error(Code::Io, format!("cannot read `{shown}`: {error}"))
         .label(Source::new(shown, "").at(Span::default()), "")
 }

@@ -9,6 +9,8 @@ mod module_termination;
 mod overview;
 mod pair_graphs;
 mod precedences;
+mod references;
+mod renaming;
 mod solving;
 mod view;
 
@@ -21,6 +23,8 @@ pub use module_termination::{ModuleTermination, module_termination};
 pub use overview::{ModuleProofs, Overview, overview};
 pub use pair_graphs::{PairGraph, PairNode, pair_graphs};
 pub use precedences::{Interruption, Precedences, Suggestion};
+pub use references::Named;
+pub use renaming::RenameRefusal;
 pub use solving::{Solutions, solve};
 pub use view::View;
 

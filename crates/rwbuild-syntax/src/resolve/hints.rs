@@ -97,6 +97,22 @@ impl Resolver<'_> {
         }
     }
 
+    fn record_reference(&mut self, reference: &Reference, symbol: Symbol) {
+        self.module.symbol_uses.push((symbol, reference.name.span));
+        let Some(Profile::Sorted { arguments, result }) = &reference.profile else {
+            return;
+        };
+        let mut pending: Vec<(&Name, Sort)> = Vec::new();
+        pending.extend(arguments.iter().chain([result]).zip(symbol.sorts()));
+        while let Some((&name, sort)) = pending.pop() {
+            if self.ast.text(name.id) == sort.name() {
+                self.module.sort_uses.push((sort, name.span));
+            }
+            let inner = self.ast.arguments_of(name).iter();
+            pending.extend(inner.zip(sort.arguments().iter().copied()));
+        }
+    }
+
     pub(super) fn referent(&mut self, reference: &Reference) -> Option<Symbol> {
         let name = reference.name;
         let named: Vec<Symbol> = self.names.symbols(name).map(|found| found.symbol).collect();
@@ -113,6 +129,7 @@ impl Resolver<'_> {
             fitting.retain(|symbol| !is_built_in(symbol));
         }
         if let [symbol] = fitting[..] {
+            self.record_reference(reference, symbol);
             return Some(symbol);
         }
         if self.names.get(name.id).spoilt {

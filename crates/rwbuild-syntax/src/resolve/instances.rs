@@ -249,7 +249,11 @@ impl Resolver<'_> {
         let mut arguments = Arguments::default();
         for &parameter in &template.sorts {
             let slot = match given(parameter.name()) {
-                Some(argument) => unifier.slot(self.sort(argument.value)?, &[]),
+                Some(argument) => {
+                    let named = (parameter, argument.parameter.span);
+                    self.module.sort_uses.push(named);
+                    unifier.slot(self.sort(argument.value)?, &[])
+                }
                 None => unifier.unknown(parameter),
             };
             arguments.sorts.push((parameter, slot));
@@ -281,7 +285,14 @@ impl Resolver<'_> {
                 depth: 0,
             };
             match self.supply(&mut unifier, &demand, &named) {
-                Ok(supplied) => arguments.operations.push(supplied),
+                Ok(supplied) => {
+                    if let Some(written) = given(parameter.name()) {
+                        let uses = &mut self.module.symbol_uses;
+                        uses.push((parameter, written.parameter.span));
+                        uses.push((supplied.1, written.value.span));
+                    }
+                    arguments.operations.push(supplied);
+                }
                 Err(error) => {
                     self.report(|_| *error);
                     return None;

@@ -91,6 +91,8 @@ impl Resolver<'_> {
             } else if imported.is_empty() && !self.names.get(name.id).spoilt {
                 self.report(|this| this.unknown_symbol(name));
             }
+            let uses = imported.iter().map(|&symbol| (symbol, name.span));
+            self.module.extensible.extend(uses);
             symbols.extend(imported);
         }
         symbols

@@ -2,6 +2,7 @@
 
 mod advice;
 mod caret;
+mod format;
 mod hints;
 mod imports;
 mod items;
@@ -13,6 +14,7 @@ mod strings;
 
 pub(crate) use advice::unknown_name_help;
 pub use caret::{Caret, Expected};
+pub use format::{format, format_file};
 pub(crate) use items::{KEYWORDS, SOFT_KEYWORDS};
 pub(crate) use lexer::{is_word, run, tokens};
 pub use lexer::{spell, spell_module, spell_qualified, spell_sort};

@@ -6,6 +6,7 @@ mod formats;
 mod fuzz;
 mod hints;
 mod language;
+mod layout;
 mod slips;
 mod strings;
 mod suggestions;

@@ -9,6 +9,7 @@ mod cpf;
 mod eval;
 mod explain;
 mod export;
+mod fmt;
 mod graph;
 mod init;
 mod lsp;
@@ -64,6 +65,7 @@ enum Command {
     Complete(complete::Complete),
     Split(split::Split),
     Export(export::Export),
+    Fmt(fmt::Fmt),
     Init(init::Init),
     Cache(cache::CacheCommand),
     Lsp(lsp::Lsp),
@@ -85,6 +87,7 @@ impl Command {
             Self::Complete(command) => command.run(console),
             Self::Split(command) => command.run(console),
             Self::Export(command) => command.run(console),
+            Self::Fmt(command) => command.run(console),
             Self::Init(command) => command.run(console),
             Self::Cache(command) => command.run(console),
             Self::Lsp(command) => command.run(),
