@@ -49,10 +49,7 @@ pub fn prove(
     meter: &Meter,
 ) -> Option<Certificate> {
     let program = &context.program;
-    let tableau = Tableau {
-        depth: 8,
-        ..Tableau::new(context, Rights::at(Stage::Done, &[]), meter)
-    };
+    let tableau = Tableau::new(context, Rights::at(Stage::Done, &[]), meter).with_depth(8);
     let rules = program.rules(operation).ok()?;
     let mut usable = Vec::new();
     let mut needs = Vec::new();

@@ -42,10 +42,7 @@ pub fn prove(
         basis: Basis::Callees(&reached),
         ..Rights::at(Stage::Deterministic, operations)
     };
-    let tableau = Tableau {
-        depth: 8,
-        ..Tableau::new(context, rights, meter)
-    };
+    let tableau = Tableau::new(context, rights, meter).with_depth(8);
     let mut helpers = laws::Inductor::new(tableau, lemmas);
     let mut derivation = Derivation::default();
     for case in overlaps(operations, &context.program, meter).ok()? {

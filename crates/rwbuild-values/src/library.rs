@@ -263,8 +263,8 @@ impl Library {
         Certificate { lemmas, proof }
     }
 
-    /// Adds what is new in `bundle`, and returns its roots. Fails if it is damaged. A proof that `is_founded`
-    /// on the verdicts of the module never takes the place of one that is not.
+    /// Adds what is new in `bundle`, and returns its roots. Fails if it is damaged. A proof that
+    /// `is_founded` on the verdicts of the module never takes the place of one that is not.
     pub(crate) fn import(&mut self, bundle: &Bundle, is_founded: bool) -> Option<Vec<LemmaId>> {
         let mut lemmas: Vec<LemmaId> = Vec::new();
         let mut facts: Vec<FactId> = Vec::new();

@@ -190,8 +190,8 @@ impl<'a> Checker<'a> {
                 let (evaluation, height) = case.evaluation(*first)?;
                 let (_, other_height) = case.evaluation(*second)?;
                 let operation = evaluation.operation()?;
-                let is_hypothesis = matches!(licence, Licence::Overlap(own) if own.contains(&operation))
-                    && [*height, *other_height] == [Height::Lower; 2];
+                let is_own = matches!(licence, Licence::Overlap(own) if own.contains(&operation));
+                let is_hypothesis = is_own && [*height, *other_height] == [Height::Lower; 2];
                 let is_known = is_hypothesis || self.is_deterministic(operation);
                 require(is_known, "the operation is deterministic")
             }

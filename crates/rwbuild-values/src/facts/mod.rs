@@ -2,6 +2,7 @@
 
 mod guess;
 mod shapes;
+mod space;
 
 use crate::context::{Component, Context};
 use crate::library::{Bundle, Citing, Derivation, FactId, LemmaId};
@@ -90,10 +91,7 @@ pub(crate) fn of_call(
 }
 
 fn settle(tableau: Tableau, guessers: &[Guesser]) -> Bundle {
-    let tableau = Tableau {
-        depth: 3,
-        ..tableau
-    };
+    let tableau = tableau.with_depth(3);
     let mut banned: Vec<Fact> = Vec::new();
     let mut best = Proofs::default();
     let mut is_exact = false;

@@ -114,7 +114,8 @@ impl Explorer {
         }
     }
 
-    /// The left sides of commutativity, associativity and distributivity, which so many proofs need.
+    /// The left sides of commutativity, associativity and distributivity, which so many proofs
+    /// need.
     pub(super) fn algebraic_subjects(&self, program: &Program) -> Vec<Term> {
         let [x, y, z] = [0, 1, 2].map(|index| Term::var(Var(index)));
         let mut binary = self.symbols.clone();

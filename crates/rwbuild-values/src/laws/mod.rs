@@ -1,7 +1,9 @@
 //! Proving laws by induction, with lemmas that are found on the way.
 
+mod candidates;
 mod explore;
 mod generalise;
+mod induction;
 mod inductor;
 mod statement;
 
@@ -100,7 +102,7 @@ pub(crate) fn hypotheses(laws: &[ConditionalRule], tableau: &Tableau) -> Vec<Hyp
         );
         for (id, fact) in &tableau.context.know(topic).facts {
             if found.iter().all(|other| other.id != *id) {
-                found.push(inductor::as_lemma(*id, fact.clone(), tableau));
+                found.push(induction::as_lemma(*id, fact.clone(), tableau));
             }
         }
     }
@@ -167,13 +169,12 @@ pub fn prove(
             .certificate(Derivation::<_>::default()));
     };
     let goal = Goal::new(case);
+    let glance = &meter.part(inductor::ATTEMPT_WORK);
     let direct = Tableau {
-        meter: &meter.part(inductor::ATTEMPT_WORK),
-        depth: 2,
-        ..tableau
-    }
-    .refute(goal.clone());
-    let derivation = match direct {
+        meter: glance,
+        ..tableau.with_depth(2)
+    };
+    let derivation = match direct.refute(goal.clone()) {
         Ok(derivation) => derivation,
         Err(_) => {
             let knowledge = context.know(question(law, earlier, true, effort, context));
@@ -184,12 +185,11 @@ pub fn prove(
                     .map(|fact| Statement::of(fact, program)));
             };
             let hypotheses = &[Hypothesis::whole(*id, fact.clone())];
-            Tableau {
+            let tableau = Tableau {
                 hypotheses,
                 ..tableau
-            }
-            .refute(goal)
-            .map_err(|_| None)?
+            };
+            tableau.refute(goal).map_err(|_| None)?
         }
     };
     Ok(context.library.borrow().certificate(derivation))

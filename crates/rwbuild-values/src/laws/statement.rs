@@ -3,7 +3,7 @@
 use crate::tableau::{disagreements, in_order};
 use crate::testing::{Assignment, Halt, Tester};
 use rwbuild_kernel::values::{Case, Evaluation, Fact, Literal, Part, Sum};
-use rwbuild_term::{Renaming, Term};
+use rwbuild_term::{OrderedSet, Renaming, Term};
 
 /// The fact that `case` has no solution, as far as `premises` and its constraints say.
 pub(super) fn against(case: &Case, premises: Vec<Evaluation>) -> Fact {
@@ -179,4 +179,41 @@ fn is_true(literal: &Literal, bound: &Assignment, tester: &mut Tester) -> Result
         }
         Literal::NotNegative(sum) => machine.sum(sum, bound)? >= 0,
     })
+}
+
+/// The fact that `case` has no solution.
+pub(super) fn whole(case: &Case) -> Fact {
+    let premises: OrderedSet<Evaluation> = case
+        .evaluations()
+        .iter()
+        .map(|(premise, _)| premise.clone())
+        .collect();
+    let mut fact = against(case, premises.into_iter().collect());
+    // A call that is written twice is one premise.
+    while let Some((first, second)) = repeated(&fact) {
+        let later = fact.premises.remove(second).value;
+        let earlier = fact.premises[first].value.clone();
+        fact = map(&fact, &mut |term| {
+            term.map_vars(&mut |var| {
+                if Some(var) == later.as_var() {
+                    earlier.clone()
+                } else {
+                    Term::var(var)
+                }
+            })
+        });
+    }
+    normal(&closed(fact))
+}
+
+fn repeated(fact: &Fact) -> Option<(usize, usize)> {
+    let premises = &fact.premises;
+    (0..premises.len())
+        .filter(|&second| premises[second].value.is_var())
+        .find_map(|second| {
+            Some((
+                (0..second).find(|&first| premises[first].call == premises[second].call)?,
+                second,
+            ))
+        })
 }

@@ -7,6 +7,7 @@
 mod bounds;
 mod goal;
 mod hypotheses;
+mod instances;
 mod relevance;
 mod rights;
 mod simplify;
@@ -81,6 +82,10 @@ impl<'s, 'a> Tableau<'s, 'a> {
             depth: 6,
             follows_subjects: false,
         }
+    }
+
+    pub(crate) fn with_depth(self, depth: usize) -> Self {
+        Self { depth, ..self }
     }
 
     pub(crate) fn refute_all(

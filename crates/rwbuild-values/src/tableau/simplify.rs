@@ -139,7 +139,8 @@ impl Tableau<'_, '_> {
                         .merge(first, second, &self.context.program, self.meter)?
                         .pop();
                 }
-                // What an evaluation that is lower unfolds to is lower too, so it is the one to keep.
+                // What an evaluation that is lower unfolds to is lower too, so it is the one to
+                // keep.
                 let keeps_later = goal.notes[first].state == State::Live
                     && (goal.notes[second].state == State::Unfolded
                         || (*later_height == Height::Lower && *earlier_height != Height::Lower));

@@ -125,7 +125,8 @@ impl Features {
         }
     }
 
-    /// The numbers that guards compute from the arguments, such as the `limit(n)` of `i < limit(n)`.
+    /// The numbers that guards compute from the arguments, such as the `limit(n)` of `i <
+    /// limit(n)`.
     pub(super) fn add_guards(&mut self, cycle: &[Transition], tableau: &Tableau) {
         let program = &tableau.context.program;
         for site in cycle.iter().map(|transition| transition.sites[0]) {

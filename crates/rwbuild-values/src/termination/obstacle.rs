@@ -36,7 +36,8 @@ pub struct Obstacle {
     pub call: Term,
     /// Matches every call of the rule's operation.
     pub pattern: Term,
-    /// Sums over its variables, which are compared lexicographically. There is none if no guess made sense.
+    /// Sums over its variables, which are compared lexicographically. There is none if no guess
+    /// made sense.
     pub measure: Vec<Vec<Summand>>,
     /// Whether the user gave it.
     pub is_hint: bool,
