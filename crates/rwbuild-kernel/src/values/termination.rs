@@ -17,7 +17,7 @@ use rwbuild_term::{
 };
 
 /// A measure that falls must be at least this. Any fixed number would do.
-pub const FLOOR: i64 = -100_000;
+pub const FLOOR: i64 = -(1 << 36);
 
 /// The most transitions that are handled at once.
 const TRANSITION_LIMIT: usize = 2_000;

@@ -10,7 +10,8 @@ use smallvec::{SmallVec, smallvec};
 const ROW_LIMIT: usize = 3_000;
 
 /// Larger factors and constants could overflow when rows are combined.
-const NUMBER_LIMIT: i64 = 1 << 30;
+const FACTOR_LIMIT: u64 = 1 << 20;
+const CONSTANT_LIMIT: i64 = 1 << 41;
 
 /// By the number of the unknown, and sorted.
 type Factors = SmallVec<[(u32, i64); 4]>;
@@ -116,12 +117,11 @@ impl System {
     }
 
     fn push(&mut self, row: Inequality) -> Result<usize, Rejection> {
-        let mut numbers = row
+        let is_large = row
             .factors
             .iter()
-            .map(|&(_, factor)| factor)
-            .chain([row.constant]);
-        let is_large = numbers.any(|number| !(-NUMBER_LIMIT..NUMBER_LIMIT).contains(&number));
+            .any(|(_, factor)| factor.unsigned_abs() > FACTOR_LIMIT)
+            || !(-CONSTANT_LIMIT..CONSTANT_LIMIT).contains(&row.constant);
         if is_large || self.rows.len() >= ROW_LIMIT {
             return Err(Rejection::TooLarge);
         }
@@ -292,7 +292,7 @@ impl System {
                 let rest = products.fold(row.constant, i64::saturating_add);
                 least = least.max(rest.div_euclid(row.factor(*unknown)).saturating_neg());
             }
-            values[*unknown as usize] = least.min(NUMBER_LIMIT);
+            values[*unknown as usize] = least.min(CONSTANT_LIMIT);
         }
         Model(self.unknowns.iter().copied().zip(values).collect())
     }

@@ -84,7 +84,7 @@ impl Tableau<'_, '_> {
             let is_live = goal.notes[index].state == super::State::Live;
             // A recursive call that has been unfolded once may still need what holds of all calls.
             let is_wanted = relevances.evaluations[index] != Relevance::None
-                && !evaluation.call.is_ground()
+                && !self.is_worth_running(&evaluation.call)
                 && (is_live || (self.context.is_recursive(operation) && !self.is_exact(operation)));
             if !is_wanted {
                 continue;

@@ -185,7 +185,7 @@ impl<'s, 'a> Tableau<'s, 'a> {
         Ok(derivation)
     }
 
-    fn unfold(&self, goal: &Goal, index: usize) -> Result<Vec<Goal>, Rejection> {
+    pub(crate) fn unfold(&self, goal: &Goal, index: usize) -> Result<Vec<Goal>, Rejection> {
         let old = goal.notes[index];
         let note = Note {
             age: old.age.saturating_add(1),

@@ -249,7 +249,7 @@ impl Tableau<'_, '_> {
             if operation.is_parameter() {
                 continue;
             }
-            if evaluation.call.is_ground()
+            if self.is_worth_running(&evaluation.call)
                 && let Some(needs) = self.determinism(operation)
             {
                 // The call may be stuck, or run for too long.
@@ -287,6 +287,13 @@ impl Tableau<'_, '_> {
             }
         }
         Ok(Progress::None)
+    }
+
+    /// A large number is better known by arithmetic than as a chain of successors.
+    pub(super) fn is_worth_running(&self, call: &Term) -> bool {
+        const LARGEST: usize = 512;
+        let is_large = call.size() > LARGEST && call.root().is_some_and(|root| self.is_exact(root));
+        call.is_ground() && !is_large && !call.root().is_some_and(Symbol::is_numeral)
     }
 
     /// Whether unfolding would count through a numeral, or turn for ever, where facts serve better.

@@ -5,6 +5,7 @@ mod obstacle;
 
 mod ranking;
 mod search;
+mod shapes;
 mod weights;
 
 pub use obstacle::{Obstacle, Shortfall};

@@ -2,6 +2,7 @@
 
 use super::features::{Features, operations};
 use super::ranking::{Ranking, Reach};
+use super::shapes::{self, Shaper};
 use super::{Advice, Obstacle, obstacle};
 use crate::laws::{self, Inductor};
 use crate::library::Derivation;
@@ -9,8 +10,8 @@ use crate::tableau::{Goal, Hypothesis, Tableau};
 use crate::testing::Tester;
 use rustc_hash::FxHashSet;
 use rwbuild_kernel::values::termination::{Cycle, Transition, chain, cycles, transitions};
-use rwbuild_kernel::values::{Move, Separation, Step};
-use rwbuild_term::{Meter, Symbol, deep};
+use rwbuild_kernel::values::{Case, Move, Separation, Step};
+use rwbuild_term::{Meter, Sort, Symbol, deep};
 
 /// How often the transitions of a cycle are made more precise.
 const REFINEMENT_LIMIT: usize = 3;
@@ -52,6 +53,7 @@ pub(crate) fn search(
         lemmas: None,
         inductor: Inductor::new(tableau, &advice.lemmas),
         stuck: None,
+        is_shaping: false,
     };
     let mut derivation = Derivation::default();
     if search.settle_all(&all, 0, &mut derivation).is_some() {
@@ -74,6 +76,8 @@ struct Search<'s, 'a> {
     inductor: Inductor<'s, 'a>,
     /// The cycle that had no measure before it was refined.
     stuck: Option<Cycle<'a>>,
+    /// Whether some transition has been split by the signs of its arguments.
+    is_shaping: bool,
 }
 
 impl<'a> Search<'_, 'a> {
@@ -101,8 +105,20 @@ impl<'a> Search<'_, 'a> {
         if refinements == 0 {
             self.stuck = Some(cycle.clone());
         }
+        let program = &self.tableau.context.program;
+        let is_signed = |sort| shapes::is_signed(program, sort);
+        // Once one transition has been split by signs, the others follow at once.
+        if self.is_shaping
+            && let Some(found) = self.shaped(&cycle, &is_signed)
+        {
+            return self.replace(found, refinements, moves);
+        }
         if let Some(found) = self.rank(&cycle) {
             return self.remove(cycle, found, refinements, moves);
+        }
+        if let Some(found) = self.shaped(&cycle, &is_signed) {
+            self.is_shaping = true;
+            return self.replace(found, refinements.max(1), moves);
         }
         if let Some((found, parts)) = self.separation(&cycle) {
             moves.append(found);
@@ -121,6 +137,10 @@ impl<'a> Search<'_, 'a> {
         {
             return None;
         }
+        let state = shapes::state_sort(&cycle, program);
+        if let Some(found) = self.shaped(&cycle, &|sort| Some(sort) == state) {
+            return self.replace(found, refinements.max(1), moves);
+        }
         if let Some(index) = self.detour(&cycle, 6) {
             return self.join(&cycle, index, refinements, moves);
         }
@@ -133,14 +153,37 @@ impl<'a> Search<'_, 'a> {
             .find_map(|index| self.refinement(&cycle, index))
             .filter(|_| refinements != 1)
         {
-            Some((found, left)) => {
-                moves.append(found);
-                // Going through a table cannot be repeated for ever, and its rows may form no cycle.
-                let is_table = left.len() > cycle.len() + 2;
-                self.settle_all(&left, refinements + if is_table { 0 } else { 1 }, moves)
-            }
+            Some(found) => self.replace(found, refinements + 1, moves),
             None => self.join(&cycle, shortest, refinements + 1, moves),
         }
+    }
+
+    fn replace(
+        &mut self,
+        (found, left): Refinement<'a>,
+        refinements: usize,
+        moves: &mut Derivation<Move>,
+    ) -> Option<()> {
+        moves.append(found);
+        self.settle_all(&left, refinements, moves)
+    }
+
+    /// Splits the first transition that has arguments of the wanted sorts.
+    fn shaped(
+        &self,
+        cycle: &[Transition<'a>],
+        is_wanted: &dyn Fn(Sort) -> bool,
+    ) -> Option<Refinement<'a>> {
+        let tableau = Tableau {
+            follows_subjects: true,
+            ..self.tableau
+        };
+        let shaper = Shaper { tableau, is_wanted };
+        let mut places = (0..cycle.len()).filter(|_| cycle.len() <= TRANSITION_LIMIT);
+        places.find_map(|index| {
+            let (proof, kept) = shaper.shape(&cycle[index].case)?;
+            Some(refined(cycle, index, proof, kept))
+        })
     }
 
     /// Goes on with the transitions that a measure leaves.
@@ -331,11 +374,7 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// Splits one transition into cases, if that tells more of its calls.
-    fn refinement(
-        &self,
-        cycle: &[Transition<'a>],
-        index: usize,
-    ) -> Option<(Derivation<Move>, Cycle<'a>)> {
+    fn refinement(&self, cycle: &[Transition<'a>], index: usize) -> Option<Refinement<'a>> {
         let tableau = Tableau {
             follows_subjects: true,
             ..self.tableau
@@ -365,18 +404,31 @@ impl<'a> Search<'_, 'a> {
         if matches!(&kept[..], [only] if only.subjects() == transition.case.subjects()) {
             return None;
         }
-        let mut left = cycle.to_vec();
-        left.remove(index);
-        left.extend(kept.into_iter().map(|case| Transition {
-            case,
-            sites: transition.sites.clone(),
-        }));
-        Some((
-            Derivation {
-                steps: vec![Move::Refine(index, proof.steps)],
-                needs: proof.needs,
-            },
-            left,
-        ))
+        Some(refined(cycle, index, proof, kept))
     }
+}
+
+/// A move, and the transitions that it leaves.
+type Refinement<'a> = (Derivation<Move>, Vec<Transition<'a>>);
+
+fn refined<'a>(
+    cycle: &[Transition<'a>],
+    index: usize,
+    proof: Derivation,
+    kept: Vec<Case>,
+) -> Refinement<'a> {
+    let mut left = cycle.to_vec();
+    let sites = left.remove(index).sites;
+    left.extend(kept.into_iter().map(|case| Transition {
+        case,
+        sites: sites.clone(),
+    }));
+    let steps = vec![Move::Refine(index, proof.steps)];
+    (
+        Derivation {
+            steps,
+            needs: proof.needs,
+        },
+        left,
+    )
 }

@@ -1,5 +1,6 @@
 //! An evaluator for testing guesses. Values are shared, and every call is remembered.
 
+use crate::sorts;
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::values::{Program, Sum};
 use rwbuild_term::{
@@ -178,6 +179,9 @@ impl<'m, 'a> Machine<'m, 'a> {
         let Some(rules) = rules.clone() else {
             return Ok(self.build(symbol, args));
         };
+        if symbol.is_parameter() {
+            return self.stand_in(symbol, &args);
+        }
         let call = (symbol, args);
         if let Some(&value) = self.results.get(&call) {
             return Ok(value);
@@ -196,6 +200,29 @@ impl<'m, 'a> Machine<'m, 'a> {
             }
         }
         Err(Halt::Stuck)
+    }
+
+    /// An operation parameter stands for any function. Tests take one that picks, as if at random,
+    /// among its arguments and the constants of its result.
+    fn stand_in(&mut self, parameter: Symbol, args: &[Value]) -> Result<Value, Halt> {
+        let sort = parameter.result_sort();
+        let mut choices = Values::new();
+        for constant in sorts::roots(self.program, sort) {
+            if constant.arity() == 0 {
+                choices.push(self.build(constant, Values::new()));
+            }
+        }
+        for (&arg, &place) in args.iter().zip(parameter.argument_sorts()) {
+            if place == sort {
+                choices.push(arg);
+            }
+        }
+        let seed = args
+            .iter()
+            .fold(0_u64, |seed, arg| seed.rotate_left(20) ^ u64::from(arg.0));
+        fastrand::Rng::with_seed(seed)
+            .choice(choices)
+            .ok_or(Halt::Stuck)
     }
 
     fn all_hold(&mut self, conditions: &[Condition], bound: &mut Assignment) -> Result<bool, Halt> {
