@@ -1,7 +1,7 @@
 //! Texts with two readings.
 //!
-//! `if`, `otherwise`, `param`, `-` and `"` are also names that a module may declare or import. A text
-//! that can be read with them as names, and then has no mistake, is read in that way.
+//! `if`, `otherwise`, `param`, `-` and `"` are also names that a module may declare or import. A
+//! text that can be read with them as names, and then has no mistake, is read in that way.
 
 use crate::{Ast, Diagnostic};
 

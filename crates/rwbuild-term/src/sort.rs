@@ -20,7 +20,8 @@ struct SortData {
 
 static SORTS: Interner<SortData, ()> = Interner::new();
 
-/// A sort, identified by its name, the module that declares it, and the sorts that it is applied to.
+/// A sort, identified by its name, the module that declares it, and the sorts that it is applied
+/// to.
 #[derive(Clone, Copy)]
 pub struct Sort(&'static Entry<SortData, ()>);
 
@@ -140,7 +141,8 @@ impl fmt::Display for Sort {
     }
 }
 
-/// The stored form is flat. A parameter, or a sort with arguments, has more fields after its module.
+/// The stored form is flat. A parameter, or a sort with arguments, has more fields after its
+/// module.
 #[derive(Serialize, Deserialize)]
 struct Stored<Text> {
     name: Text,

@@ -145,7 +145,8 @@ impl Cover<'_, '_> {
 
     fn refute(&mut self, goal: Goal) -> Result<Derivation, Failure> {
         match (self.tableau.refute(goal.clone()), &mut self.helpers) {
-            (Err(Failure::Open(_)), Some(helpers)) => {
+            (Err(Failure::Open(branch)), Some(helpers)) => {
+                self.tableau.context.suspect(&branch, self.tableau.meter);
                 helpers.refute(goal).ok_or(Rejection::Incomplete.into())
             }
             (outcome, _) => outcome,

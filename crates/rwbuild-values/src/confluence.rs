@@ -49,7 +49,10 @@ pub fn prove(
         let goal = Goal::new(case);
         derivation.append(match tableau.refute(goal.clone()) {
             Ok(part) => part,
-            Err(Failure::Open(_)) => helpers.refute(goal)?,
+            Err(Failure::Open(branch)) => {
+                context.suspect(&branch, meter);
+                helpers.refute(goal)?
+            }
             Err(Failure::Refused) => return None,
         });
     }

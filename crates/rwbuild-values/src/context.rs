@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use rwbuild_kernel::completeness::Signature;
 use rwbuild_kernel::components;
 use rwbuild_kernel::values::{Evaluation, Fact, Program};
-use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Stop, Symbol, deep};
+use rwbuild_term::{ConditionalRule, Meter, OrderedSet, Stop, Symbol, Term, deep};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -95,6 +95,7 @@ pub(crate) struct Component {
 pub struct Context<'a> {
     pub(crate) program: Program<'a>,
     pub(crate) library: RefCell<Library>,
+    pub(crate) suspects: RefCell<OrderedSet<Term>>,
     store: &'a dyn Store,
     stop: &'a Stop,
     topics: RefCell<FxHashMap<Topic, Rc<Knowledge>>>,
@@ -107,6 +108,7 @@ impl<'a> Context<'a> {
         Self {
             program: Program::new(signature),
             library: RefCell::default(),
+            suspects: RefCell::default(),
             store,
             stop,
             topics: RefCell::default(),
@@ -198,6 +200,8 @@ impl<'a> Context<'a> {
         let meter = Meter::new(work).until(self.stop);
         let own = || self.component(*topic.symbols().first()?);
         let single = |lemma| self.library.borrow().bundle(&[lemma]);
+        // What the claim suspects must not depend on which topics were stored.
+        let suspects = self.suspects.take();
         let bundle = deep(|| match topic {
             Topic::Facts(_) => facts::of_component(self, &*own()?, None, &meter),
             Topic::Counts(_, constructor) => {
@@ -209,6 +213,7 @@ impl<'a> Context<'a> {
 
             Topic::Law(question) => laws::answer(self, question, &meter),
         });
+        self.suspects.replace(suspects);
         let bundle = bundle.unwrap_or_default();
         if !self.stop.is_stopped() {
             self.store.keep(topic, &bundle);

@@ -17,6 +17,7 @@ pub mod laws;
 mod library;
 pub mod reading;
 mod sorts;
+mod suspects;
 mod tableau;
 pub mod termination;
 mod testing;

@@ -1,8 +1,8 @@
 //! Terms without theories in one vector, with a copying collector.
 //!
 //! A node is its head followed by the addresses of its arguments. The node of a constant is at the
-//! address that equals its head, and never moves. With `NUMBERS`, a closed chain of successors is one
-//! node: the marked head of the successor, a count of words, and the number, lowest word first.
+//! address that equals its head, and never moves. With `NUMBERS`, a closed chain of successors is
+//! one node: the marked head of the successor, a count of words, and the number, lowest word first.
 
 use super::Halt;
 use super::code::{Computation, Head, Peano, Program, Root};

@@ -188,8 +188,8 @@ impl<'a, S: Store> Machine<'a, S> {
         Some(root.over(args?))
     }
 
-    /// Shows a computation as the step of a rule that has no place. `frame` has its arguments and its
-    /// result.
+    /// Shows a computation as the step of a rule that has no place. `frame` has its arguments and
+    /// its result.
     #[cold]
     fn observe_computation(&mut self, symbol: Symbol, frame: &[S::Node]) {
         let [left, right, contractum] = [0, 1, 2].map(|slot| self.store.term(&frame[slot]));

@@ -12,8 +12,8 @@ use rwbuild_term::{ConditionalRule, Origin, Sort, Symbol};
 /// The rules of a symbol that has some derived ones.
 #[derive(Default)]
 pub(super) struct Derived {
-    /// In the order in which evaluation tries them, each with the module that it comes from. Those of
-    /// a numeral come from none.
+    /// In the order in which evaluation tries them, each with the module that it comes from. Those
+    /// of a numeral come from none.
     pub(super) sources: Vec<(Option<ModuleId>, SourceRule)>,
     /// Sorted and without repeats.
     pub(super) rules: Vec<ConditionalRule>,
@@ -41,8 +41,8 @@ impl<'l> ModuleScope<'l> {
         tables.needs.get(&generic).cloned().unwrap_or_default()
     }
 
-    /// Whether the rules lead from one of `symbols` to an operation parameter. It has no rules, so the
-    /// provers of rewriting would take every call of it to be stuck.
+    /// Whether the rules lead from one of `symbols` to an operation parameter. It has no rules, so
+    /// the provers of rewriting would take every call of it to be stuck.
     pub(crate) fn leads_to_parameter(&self, symbols: &[Symbol]) -> bool {
         let parts = |symbol: &Symbol| symbol.parts(&|generic| self.needs(generic));
         self.has_short_forms() && symbols.iter().flat_map(parts).any(Symbol::is_parameter)
@@ -70,8 +70,8 @@ impl<'l> ModuleScope<'l> {
         self.strategy().is_on_values() || self.leads_to_parameter(symbols)
     }
 
-    /// The rules of a declared symbol as they stand in the files: those of its own module first, and
-    /// each file from the top.
+    /// The rules of a declared symbol as they stand in the files: those of its own module first,
+    /// and each file from the top.
     fn written(&self, symbol: Symbol) -> Vec<(ModuleId, &'l SourceRule)> {
         let mut written = Vec::new();
         for module in self.definers_in_order(symbol) {

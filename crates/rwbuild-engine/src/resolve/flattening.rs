@@ -36,7 +36,8 @@ fn in_use(scope: &ModuleScope) -> OrderedSet<Symbol> {
     symbols
 }
 
-/// One for each visible module, in topological order. Each rule stays with the file that it comes from.
+/// One for each visible module, in topological order. Each rule stays with the file that it comes
+/// from.
 pub(super) fn flatten(scope: &ModuleScope) -> Vec<Module> {
     let mut modules: OrderedMap<ModuleId, Module> = OrderedMap::default();
     for id in scope.library.visibility.closure(scope.module) {

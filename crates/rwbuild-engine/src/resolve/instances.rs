@@ -1,10 +1,10 @@
 //! The derived symbols that a module leads to, and which of them need no proof of their own.
 //!
 //! A generic function is proved with endlessly many atoms for each sort parameter, and with an
-//! unknown function for each operation parameter. By value, its rules can do nothing with a value of
-//! a parameter but pass it on and compare it. So an evaluation of an instance is an evaluation of
-//! the generic function, if each argument is a function that ends, has one value on all values, and
-//! does not call back. The verdict of the module vouches that it ends and covers every case.
+//! unknown function for each operation parameter. By value, its rules can do nothing with a value
+//! of a parameter but pass it on and compare it. So an evaluation of an instance is an evaluation
+//! of the generic function, if each argument is a function that ends, has one value on all values,
+//! and does not call back. The verdict of the module vouches that it ends and covers every case.
 
 use super::ModuleScope;
 use super::value_keys::may_have_new_values;

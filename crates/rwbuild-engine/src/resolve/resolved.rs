@@ -37,8 +37,8 @@ impl<'w> Resolved<'w> {
         }
     }
 
-    /// Each with its name and its text: the imports first, and the module itself last. Their rules are the
-    /// plain ones that provers see.
+    /// Each with its name and its text: the imports first, and the module itself last. Their rules
+    /// are the plain ones that provers see.
     pub fn modules(&self) -> impl Iterator<Item = (&str, &Arc<Source>, &Module)> {
         let scope = self.scope();
         let mut flattened = [].iter();

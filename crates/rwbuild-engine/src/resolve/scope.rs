@@ -163,8 +163,8 @@ impl<'l> ModuleScope<'l> {
         definers
     }
 
-    /// The rules of `symbol` as evaluation tries them: those of its own module first, each file from
-    /// the top, and `otherwise` last.
+    /// The rules of `symbol` as evaluation tries them: those of its own module first, each file
+    /// from the top, and `otherwise` last.
     pub(crate) fn rules_in_order(&self, symbol: Symbol) -> Vec<ConditionalRule> {
         if let Some(derived) = self.derived(symbol) {
             return derived
@@ -183,7 +183,8 @@ impl<'l> ModuleScope<'l> {
         rules
     }
 
-    /// The declarations of all symbols of the module and its imports, derived ones too, sorted by symbol.
+    /// The declarations of all symbols of the module and its imports, derived ones too, sorted by
+    /// symbol.
     pub(crate) fn declarations(&self) -> Vec<Declaration> {
         let closure = self.library.visibility.closure(self.module);
         let interfaces = closure.filter_map(|module| self.library.interface(module));

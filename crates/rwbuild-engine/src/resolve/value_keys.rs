@@ -98,8 +98,8 @@ impl<'a> ValueKeys<'a> {
 }
 
 impl ModuleScope<'_> {
-    /// A key for each of `symbols`, which covers its rules, what they lead to, and the values of its
-    /// sorts.
+    /// A key for each of `symbols`, which covers its rules, what they lead to, and the values of
+    /// its sorts.
     pub(crate) fn value_keys(&self, symbols: impl Iterator<Item = Symbol>) -> Vec<Key> {
         let mut keys = None;
         let mut key_of = |symbol: Symbol| {

@@ -24,7 +24,8 @@ fn is_standard(module: &str) -> bool {
         .is_some_and(|(first, _)| first == NAME)
 }
 
-/// Whether the files of a package may import it. A dependency or a folder of its name takes its place.
+/// Whether the files of a package may import it. A dependency or a folder of its name takes its
+/// place.
 pub(crate) fn is_available(project: &Project, package: usize, files: &[File]) -> bool {
     let has_dependency = |package: usize| {
         let mut dependencies = project.packages[package].dependencies.iter();

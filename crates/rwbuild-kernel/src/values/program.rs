@@ -156,8 +156,8 @@ impl<'a> Program<'a> {
     }
 
     /// Whether `operation` is a parameter for which some total function can stand. A proof that
-    /// evaluations end for all of those holds for an argument that gets stuck too: its evaluations are
-    /// the beginnings of those with a function that goes on.
+    /// evaluations end for all of those holds for an argument that gets stuck too: its evaluations
+    /// are the beginnings of those with a function that goes on.
     pub fn is_total_parameter(&self, operation: Symbol) -> Checked<bool> {
         if !operation.is_parameter() {
             return Ok(false);

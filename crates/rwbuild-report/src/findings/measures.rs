@@ -1,9 +1,9 @@
 //! The wording of a measure that was not shown to fall.
 
 use super::reasoning::{legend, quantity};
-use rwbuild_engine::Diagnostic;
 use rwbuild_engine::logic::Quantity;
 use rwbuild_engine::termination::{Obstacle, OpenCalls, Shortfall};
+use rwbuild_engine::{Diagnostic, Effort};
 
 fn measure(quantities: &[Quantity]) -> String {
     let parts: Vec<String> = quantities.iter().map(quantity).collect();
@@ -86,7 +86,12 @@ pub(super) fn advise(diagnostic: Diagnostic, open: &OpenCalls, function: &str) -
         }
         None => "say what falls from call to call, as in `hint decreases f(lo, hi) by hi - lo`",
     };
-    diagnostic.help(first).help(format!(
+    let mut diagnostic = diagnostic.help(first);
+    if open.effort != Effort::Thorough {
+        diagnostic =
+            diagnostic.help("or search harder, with `effort = \"thorough\"` in Rewrite.toml");
+    }
+    diagnostic.help(format!(
         "or take it on trust, with `assume terminating {function}`"
     ))
 }

@@ -1,8 +1,8 @@
 //! Choosing readings and instances in terms that have short forms or generic symbols.
 //!
 //! Each place has a slot for its sort. Going down from the root, a name with one reading that fits
-//! its place decides the slots of its arguments, so a mistake is found at the innermost name that is
-//! wrong. The other names wait until their neighbours leave them one reading. What is open after
+//! its place decides the slots of its arguments, so a mistake is found at the innermost name that
+//! is wrong. The other names wait until their neighbours leave them one reading. What is open after
 //! that goes by [`Rank`](super::candidates::Rank).
 
 use super::Resolver;
@@ -232,7 +232,8 @@ impl Inference {
 }
 
 impl Resolver<'_> {
-    /// Appends a term's calls to `terms` and their candidates to `all`. Returns whether each has some.
+    /// Appends a term's calls to `terms` and their candidates to `all`. Returns whether each has
+    /// some.
     fn gather_candidates(
         &mut self,
         nodes: &Nodes,

@@ -192,8 +192,8 @@ impl Resolver<'_> {
         Ok(readings)
     }
 
-    /// Makes visible what the imports of modules with parameters stand for. Those with arguments come
-    /// last, as they may name what the others bring.
+    /// Makes visible what the imports of modules with parameters stand for. Those with arguments
+    /// come last, as they may name what the others bring.
     pub(super) fn instances(&mut self) {
         let mut items: Vec<&ImportItem> = self.ast.import_items.iter().collect();
         items.sort_by_key(|item| !item.arguments.is_empty());

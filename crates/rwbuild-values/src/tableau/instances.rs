@@ -148,7 +148,10 @@ impl Tableau<'_, '_> {
             return Ok(Progress::None);
         };
         goal.found.push(instance.clone());
-        let is_true = |literal: &Literal| matches!(literal, Literal::Equal(left, right) if bound.apply(left) == bound.apply(right));
+        let is_true = |literal: &Literal| match literal {
+            Literal::Equal(left, right) => bound.apply(left) == bound.apply(right),
+            Literal::Different(..) | Literal::NotNegative(_) => false,
+        };
         if fact.conclusion.iter().any(is_true) {
             return Ok(Progress::None);
         }

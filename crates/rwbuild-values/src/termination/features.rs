@@ -24,6 +24,8 @@ pub(super) struct Features {
     /// The terms of an operation's features are over the variables of this call.
     pub(super) calls: OrderedMap<Symbol, (Term, Variables)>,
     pub(super) all: Vec<Feature>,
+    /// Whether all operations are measured alike, as the states of one machine are.
+    pub(super) is_uniform: bool,
 }
 
 pub(super) fn operations(cycle: &[Transition]) -> OrderedSet<Symbol> {
@@ -78,6 +80,21 @@ impl Features {
             );
         }
         found
+    }
+
+    /// For each feature, the number of its weight.
+    pub(super) fn ties(&self) -> Vec<usize> {
+        let mut kinds = OrderedSet::default();
+        let mut ties = Vec::new();
+        for feature in &self.all {
+            let owner = (!self.is_uniform).then_some(feature.operation);
+            ties.push(
+                kinds
+                    .insert_full((owner, &feature.term, &feature.constructors))
+                    .0,
+            );
+        }
+        ties
     }
 
     pub(super) fn add_sizes(&mut self, program: &Program) {

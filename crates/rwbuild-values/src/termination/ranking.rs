@@ -222,12 +222,14 @@ impl<'r, 's, 'a> Ranking<'r, 's, '_, 'a> {
         }
         let is_far = |point: &&Point| point.before.iter().any(|&value| value > -FLOOR / 200);
         constraints.extend(self.points[strict].iter().filter(is_far).map(Point::floor));
-        weights::solve(
-            &Vec::from_iter(constraints),
-            self.features.all.len(),
-            norm,
-            self.tableau.meter,
-        )
+        let ties = self.features.ties();
+        let count = ties.iter().max().map_or(0, |last| last + 1);
+        let tied: OrderedSet<Constraint> = constraints
+            .iter()
+            .map(|next| next.tied(&ties, count))
+            .collect();
+        let weights = weights::solve(&Vec::from_iter(tied), count, norm, self.tableau.meter)?;
+        Some(ties.iter().map(|&tie| weights[tie]).collect())
     }
 
     /// A failure may give a point of one transition that the weights do not suit.
@@ -254,6 +256,7 @@ impl<'r, 's, 'a> Ranking<'r, 's, '_, 'a> {
                 Ok(proof) => proofs[index] = (index == strict, proof),
                 Err(Failure::Refused) => return Err(None),
                 Err(Failure::Open(branch)) => {
+                    self.tableau.context.suspect(&branch, self.tableau.meter);
                     let point = self.point_at(&branch.goals[0].case, &branch.model);
 
                     return Err(point.map(|point| (index, point)));

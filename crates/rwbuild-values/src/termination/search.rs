@@ -25,6 +25,12 @@ const SIMPLE: Reach = Reach {
     guesses: 24,
 };
 
+/// For a first look at a cycle of several operations.
+const UNIFORM: Reach = Reach {
+    norm: 2,
+    guesses: 6,
+};
+
 /// Guesses that need large weights mostly just chase the last counterexample.
 const WEIGHTED: Reach = Reach {
     norm: 8,
@@ -99,6 +105,11 @@ impl<'a> Search<'_, 'a> {
         refinements: usize,
         moves: &mut Derivation<Move>,
     ) -> Option<()> {
+        if refinements == 0
+            && let Some(found) = self.rank_uniformly(&cycle)
+        {
+            return self.remove(cycle, found, refinements, moves);
+        }
         if let Some(index) = self.detour(&cycle, 0) {
             return self.join(&cycle, index, refinements, moves);
         }
@@ -320,6 +331,20 @@ impl<'a> Search<'_, 'a> {
             return None;
         }
         self.try_features(cycle, &features, &features.counted(), &lemmas, SIMPLE)
+    }
+
+    /// One measure for several operations needs weights for only one of them.
+    fn rank_uniformly(&mut self, cycle: &[Transition<'a>]) -> Option<Derivation<Move>> {
+        let is_as_written = cycle.iter().all(|transition| transition.sites.len() == 1);
+        if operations(cycle).len() < 2 || !is_as_written {
+            return None;
+        }
+        let program = &self.tableau.context.program;
+        let mut features = Features::new(cycle, program);
+        features.is_uniform = true;
+        features.add_hints(&self.advice.hints, &self.tableau);
+        features.add_sizes(program);
+        self.try_features(cycle, &features, &[], &[], UNIFORM)
     }
 
     /// The terms of the hints, if there are any for this cycle.

@@ -17,7 +17,10 @@ const CASE_LIMIT: usize = 48;
 /// Whether the values of `sort` are numerals under one of several tags, as integers are.
 pub(super) fn is_signed(program: &Program, sort: Sort) -> bool {
     let roots = sorts::roots(program, sort);
-    let has_numeral = |arguments: &[Sort]| matches!(arguments, &[only] if sorts::successor(program, only).is_some());
+    let has_numeral = |arguments: &[Sort]| match arguments {
+        &[only] => sorts::successor(program, only).is_some(),
+        _ => false,
+    };
     let tags = roots
         .iter()
         .filter(|root| has_numeral(root.argument_sorts()))
@@ -53,8 +56,8 @@ impl Shaper<'_, '_> {
         Some((proof, kept))
     }
 
-    /// An argument whose root is not known, and that some call reads or computes. Those of the source
-    /// come first, as the others depend on them.
+    /// An argument whose root is not known, and that some call reads or computes. Those of the
+    /// source come first, as the others depend on them.
     fn open_argument(&self, case: &Case) -> Option<Var> {
         let is_wanted = |var| case.sort_of_var(var).is_ok_and(self.is_wanted);
         let is_used = |var| {

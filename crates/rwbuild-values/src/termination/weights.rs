@@ -22,6 +22,18 @@ impl Constraint {
         products.sum::<i64>() >= self.least
     }
 
+    /// The same over `count` weights, where `ties` says which of them each factor goes with.
+    pub(super) fn tied(&self, ties: &[usize], count: usize) -> Self {
+        let mut factors = vec![0; count];
+        for (&tie, factor) in ties.iter().zip(&self.factors) {
+            factors[tie] += factor;
+        }
+        Self {
+            factors,
+            least: self.least,
+        }
+    }
+
     /// The changes by one, away from zero, that bring the weights closer to meeting it.
     fn repairs(&self, weights: &[i64]) -> impl Iterator<Item = (usize, i64)> {
         let signs = self

@@ -72,7 +72,7 @@ impl<'m, 'a> Machine<'m, 'a> {
 
     /// `call` with values for its arguments.
     pub(crate) fn instance(&mut self, call: &Term, bound: &Assignment) -> Result<Term, Halt> {
-        const LARGEST: u32 = 2_000;
+        const LARGEST: u32 = 16_000;
         let mut args = Vec::new();
         for arg in call.args() {
             let value = self.evaluate(arg, bound)?;

@@ -134,6 +134,11 @@ impl<'m, 'a> Tester<'m, 'a> {
         self.sized(sort, size, most / 3 + 1, &mut 300)
     }
 
+    /// A value of this size, whose parts are as small as can be.
+    pub(crate) fn of_size(&mut self, sort: Sort, size: usize) -> Option<Value> {
+        self.sized(sort, size, 0, &mut 300)
+    }
+
     /// `room` bounds the whole value, whatever its sorts are like.
     fn sized(
         &mut self,

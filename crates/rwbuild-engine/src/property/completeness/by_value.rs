@@ -14,6 +14,7 @@ use rwbuild_kernel::by_value::{self as kernel, Evaluator, GapCertificate, check_
 use rwbuild_kernel::completeness::CompletenessVerdict;
 use rwbuild_kernel::{Definitions, Rejection, values};
 use rwbuild_term::{Condition, Effort, Meter, Stop, Substitution, Symbol, Term};
+use rwbuild_values::Context;
 use serde::{Deserialize, Serialize};
 
 /// For finding the case that a call falls under.
@@ -130,19 +131,20 @@ impl Claim for ValueClaim<'_> {
         };
 
         let lemmas = &self.logic.advice.lemmas;
-        let proof = self.logic.search(effort, stop, |context, meter| {
-            rwbuild_values::completeness::prove(context, self.rewriting.operation, lemmas, meter)
-        });
-        if let Some(found) = proof {
-            return Searched::Found(Certificate::Logic(found));
-        }
+        let operation = self.rewriting.operation;
+        let scope = self.rewriting.scope;
+        let prove = |context: &Context, meter: &Meter| {
+            rwbuild_values::completeness::prove(context, operation, lemmas, meter).ok_or(())
+        };
+        let is_stuck = |call: &Term, meter: &Meter| {
+            check_gap(operation, scope, &GapCertificate(call.clone()), meter).is_ok()
+        };
+        let suspect = match self.logic.search_or_suspect(effort, stop, prove, is_stuck) {
+            Ok(found) => return Searched::Found(Certificate::Logic(found)),
+            Err(((), call)) => call.map(GapCertificate),
+        };
 
-        let gap = rwbuild_refute::gap(
-            self.rewriting.operation,
-            self.rewriting.scope,
-            effort,
-            meter,
-        );
+        let gap = rwbuild_refute::gap(operation, scope, effort, meter).or(suspect);
         if let Some(GapCertificate(call)) = gap {
             let open = match &quick {
                 Coverage::Covered(_) => &[][..],

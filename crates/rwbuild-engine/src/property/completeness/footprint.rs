@@ -98,8 +98,8 @@ impl Footprint {
     }
 }
 
-/// The footprints of the operations that are not partial, among those that `module` declares and the
-/// instances that it has to prove.
+/// The footprints of the operations that are not partial, among those that `module` declares and
+/// the instances that it has to prove.
 pub(super) fn of_total_operations(
     scope: &ModuleScope,
     module: ModuleId,

@@ -13,7 +13,8 @@ use rwbuild_analysis::confluence::{OpenConfluence, OpenPair, search_proof};
 use rwbuild_kernel::by_value::{self as kernel, ForkCertificate, check_fork};
 use rwbuild_kernel::confluence::{self as rewriting, ConfluenceCertificate, ConfluenceProof};
 use rwbuild_kernel::{Definitions, Rejection, values};
-use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, unify};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, Term, unify};
+use rwbuild_values::Context;
 use serde::{Deserialize, Serialize};
 
 /// No call of the component has two values, provided that no call of another has. If all
@@ -127,14 +128,18 @@ impl Claim for ValueClaim<'_> {
         }
 
         let lemmas = &self.logic.advice.lemmas;
-        let proof = self.logic.search(effort, stop, |context, meter| {
-            rwbuild_values::confluence::prove(context, symbols, lemmas, meter)
-        });
-        if let Some(found) = proof {
-            return Searched::Found(Certificate::Logic(found));
-        }
+        let prove = |context: &Context, meter: &Meter| {
+            rwbuild_values::confluence::prove(context, symbols, lemmas, meter).ok_or(())
+        };
+        let forks = |call: &Term, meter: &Meter| {
+            check_fork(symbols, self.scope, &ForkCertificate(call.clone()), meter).is_ok()
+        };
+        let suspect = match self.logic.search_or_suspect(effort, stop, prove, forks) {
+            Ok(found) => return Searched::Found(Certificate::Logic(found)),
+            Err(((), call)) => call.map(ForkCertificate),
+        };
 
-        if let Some(found) = rwbuild_refute::fork(symbols, self.scope, effort, meter) {
+        if let Some(found) = rwbuild_refute::fork(symbols, self.scope, effort, meter).or(suspect) {
             return Searched::Found(Certificate::Fork(found));
         }
         if stop.is_stopped() {

@@ -11,12 +11,15 @@ use super::stored::Encoded;
 use super::{SearchHost, Session, Task};
 use crate::cache::Key;
 use crate::resolve::ModuleScope;
-use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol};
+use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, Term};
 use rwbuild_values::termination::{Advice, Hint};
 use rwbuild_values::{Bundle, Context, Store, Topic, laws};
 
 /// The work of one search at the least effort. Facts about helpers have budgets of their own.
 const QUICK_WORK: usize = 400_000;
+
+/// The work of evaluating one call that a failed proof points to.
+const SUSPECT_WORK: u64 = 2_000_000;
 
 pub(super) struct Logic<'a> {
     session: &'a Session<'a>,
@@ -113,6 +116,24 @@ impl<'a> Logic<'a> {
         let meter = SearchHost(stop).meter();
         meter.tighten(effort.scale(QUICK_WORK) as u64);
         search(&Context::new(self.scope, self, stop), &meter)
+    }
+
+    /// The same for a search whose failure may point to counterexamples. The first call that
+    /// `confirms` accepts comes with the failure.
+    pub(super) fn search_or_suspect<T, E>(
+        &self,
+        effort: Effort,
+        stop: &Stop,
+        search: impl FnOnce(&Context, &Meter) -> Result<T, E>,
+        confirms: impl Fn(&Term, &Meter) -> bool,
+    ) -> Result<T, (E, Option<Term>)> {
+        self.search(effort, stop, |context, meter| {
+            search(context, meter).map_err(|failure| {
+                let is_confirmed =
+                    |call: &Term| confirms(call, &Meter::new(SUSPECT_WORK).until(stop));
+                (failure, context.suspects().into_iter().find(is_confirmed))
+            })
+        })
     }
 
     fn topic_key(&self, topic: &Topic) -> Key {

@@ -16,6 +16,7 @@ use rwbuild_kernel::values::{self, Move};
 use rwbuild_kernel::{Definitions, Rejection};
 use rwbuild_term::{Effort, Meter, OrderedSet, Stop, Strategy, Term};
 use rwbuild_termination::{Call, OpenCycle, Outcome as Rewriting, Reach};
+use rwbuild_values::Context;
 use rwbuild_values::termination::Obstacle;
 use serde::{Deserialize, Serialize};
 
@@ -155,16 +156,31 @@ impl Claim for ValueClaim<'_> {
         if let Ok(found) = refute(Effort::Quick) {
             return Searched::Found(Certificate::Endless(found));
         }
-        let measured = self.logic.search(effort, stop, |context, meter| {
+        let loops = |call: &Term, meter: &Meter| {
+            check_endless(
+                symbols,
+                self.scope,
+                &EndlessCertificate::Loop(call.clone()),
+                meter,
+            )
+            .is_ok()
+        };
+        let measure = |context: &Context, meter: &Meter| {
             rwbuild_values::termination::prove(context, symbols, &self.logic.advice, meter)
-        });
-        match measured {
+        };
+        let looping = match self.logic.search_or_suspect(effort, stop, measure, loops) {
             Ok(found) => return Searched::Found(Certificate::Logic(found)),
-            Err(obstacle) => open.obstacle = obstacle,
-        }
+            Err((obstacle, looping)) => {
+                open.obstacle = obstacle;
+                looping
+            }
+        };
         match refute(effort) {
             Ok(found) => return Searched::Found(Certificate::Endless(found)),
             Err(none) => open.still_running = none.still_running,
+        }
+        if let Some(call) = looping {
+            return Searched::Found(Certificate::Endless(EndlessCertificate::Loop(call)));
         }
 
         for attempt in attempts(self.goal, Depth::Full, effort) {
