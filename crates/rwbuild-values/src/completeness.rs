@@ -3,7 +3,7 @@
 use crate::context::{Component, Context};
 use crate::library::{Derivation, LemmaId};
 use crate::tableau::{Failure, Goal, Note, Rights, Stage, Tableau};
-use crate::{laws, termination};
+use crate::{laws, sorts, termination};
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::values::completeness::{guards, stuck};
 use rwbuild_kernel::values::{Certificate, Lemma, Step};
@@ -125,22 +125,41 @@ impl Cover<'_, '_> {
             .iter()
             .copied()
             .filter(|&rule| blocker(rule).is_none());
-        let cases =
-            if let Some(rule) = matching.min_by_key(|&rule| self.rules[rule].conditions.len()) {
-                untried.retain(|&other| other != rule);
-                derivation.steps.push(Step::Try(rule));
-                goal.case.clone().try_rule(rule, program, meter)?
-            } else if let Some(var) = untried.first().and_then(|&rule| blocker(rule)) {
-                derivation.steps.push(Step::Split(var));
-                goal.case.split(var, program, meter)?
-            } else {
-                derivation.append(self.refute(goal)?);
-                return Ok(());
-            };
+        let cases = if let Some(var) = self.compared_integer(&goal) {
+            derivation.steps.push(Step::Split(var));
+            goal.case.split(var, program, meter)?
+        } else if let Some(rule) = matching.min_by_key(|&rule| self.rules[rule].conditions.len()) {
+            untried.retain(|&other| other != rule);
+            derivation.steps.push(Step::Try(rule));
+            goal.case.clone().try_rule(rule, program, meter)?
+        } else if let Some(var) = untried.first().and_then(|&rule| blocker(rule)) {
+            derivation.steps.push(Step::Split(var));
+            goal.case.split(var, program, meter)?
+        } else {
+            derivation.append(self.refute(goal)?);
+            return Ok(());
+        };
         for case in cases {
             deep(|| self.cover(goal.after(case, Note::FIRST), untried.clone(), derivation))?;
         }
         Ok(())
+    }
+
+    /// An integer that a guard reads. Until its sign is known no guard contradicts another, and the
+    /// cases would double with every rule.
+    fn compared_integer(&self, goal: &Goal) -> Option<Var> {
+        let program = &self.tableau.context.program;
+        let is_integer = |var| {
+            goal.case
+                .sort_of_var(var)
+                .is_ok_and(|sort| sorts::is_signed(program, sort))
+        };
+        let is_read = |var| {
+            goal.live()
+                .any(|index| goal.evaluation(index).call.has_var(var))
+        };
+        let mut variables = goal.case.subjects()[0].vars();
+        variables.find(|&var| is_integer(var) && is_read(var))
     }
 
     fn refute(&mut self, goal: Goal) -> Result<Derivation, Failure> {

@@ -44,6 +44,20 @@ pub(crate) fn is_enumeration(program: &Program, sort: Sort) -> bool {
         .all(|constructor| constructor.arity() == 0)
 }
 
+/// Whether the values of `sort` are numerals under one of several tags, as integers are.
+pub(crate) fn is_signed(program: &Program, sort: Sort) -> bool {
+    let roots = roots(program, sort);
+    let has_numeral = |arguments: &[Sort]| match arguments {
+        &[only] => successor(program, only).is_some(),
+        _ => false,
+    };
+    let tags = roots
+        .iter()
+        .filter(|root| has_numeral(root.argument_sorts()))
+        .count();
+    tags >= 2 && roots.len() <= 3 && !is_recursive(program, sort)
+}
+
 /// The constructor of a sort that only groups fields.
 pub(crate) fn record(program: &Program, sort: Sort) -> Option<Symbol> {
     match program.values(sort).ok()?.roots[..] {

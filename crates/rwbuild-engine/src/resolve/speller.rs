@@ -88,6 +88,13 @@ impl<'a> Speller<'a> {
         }
     }
 
+    /// The same for a message that speaks of the variables, and so needs a name for each `_`.
+    pub(crate) fn without_blanks(origins: &'a dyn Origins, names: &[String]) -> Self {
+        let mut speller = Self::with_names(origins, names);
+        speller.variables.retain(|_, name| !name.starts_with('_'));
+        speller
+    }
+
     pub(crate) fn show(&self, term: &Term) -> String {
         show(term, self)
     }

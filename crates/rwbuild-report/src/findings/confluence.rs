@@ -92,7 +92,8 @@ pub(super) fn fork(finding: &Finding, fork: &Fork) -> Diagnostic {
     let message = format!("the result of `{function}` depends on which rule is applied");
     let help = match fork.separation {
         Separation::Values => {
-            "make the rules exclude each other: any rule that fits may be applied, whatever their order"
+            "make the rules exclude each other: any rule that fits may be applied, whatever their \
+             order"
         }
         _ => {
             "make the rules exclude each other, or add a rule that brings the two results together"

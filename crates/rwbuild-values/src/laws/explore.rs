@@ -20,6 +20,8 @@ const SIZE_LIMIT: usize = 7;
 /// How many terms are tried for one set of variables.
 const TERM_LIMIT: usize = 4_000;
 
+/// The size of the largest term of a goal that is explored, and how many variables it may have.
+const SUBJECT_LIMIT: usize = 12;
 const VARIABLE_LIMIT: usize = 4;
 
 /// The terms of `goal` that are worth rewriting, with the smallest first.
@@ -27,13 +29,16 @@ pub(super) fn subjects(goal: &Goal, program: &Program) -> Vec<Term> {
     let mut found = OrderedSet::default();
     for index in goal.live() {
         let call = &goal.evaluation(index).call;
+        if call.size() > SUBJECT_LIMIT {
+            continue;
+        }
         let mut terms = vec![
             call.clone(),
             expand(call, None, goal, 1),
             expand(call, None, goal, 3),
         ];
         terms.extend(call.vars().map(|var| expand(call, Some(var), goal, 1)));
-        for term in terms.iter().filter(|term| term.size() <= 12) {
+        for term in terms.iter().filter(|term| term.size() <= SUBJECT_LIMIT) {
             let mut fresh = goal.case.var_bound() as u32;
             let general = without_constructors(term, program, &mut fresh);
             for term in [linear(&general), general, term.clone()] {
@@ -52,7 +57,8 @@ pub(super) fn subjects(goal: &Goal, program: &Program) -> Vec<Term> {
 /// Puts calls in place of the variables that are their values, or of only one.
 pub(super) fn expand(term: &Term, only: Option<Var>, goal: &Goal, depth: usize) -> Term {
     term.map_vars(&mut |var| {
-        let mut evaluations = goal.live().map(|index| goal.evaluation(index));
+        let evaluations = goal.live().map(|index| goal.evaluation(index));
+        let mut evaluations = evaluations.filter(|next| next.call.size() <= SUBJECT_LIMIT);
         let source =
             evaluations.find(|next| next.value.as_var() == Some(var) && !next.call.has_var(var));
         match source.filter(|_| depth > 0 && only.is_none_or(|only| only == var)) {

@@ -19,6 +19,9 @@ const SCHEDULE: [(usize, u64); 6] = [(0, 1), (1, 1), (0, 10), (2, 1), (1, 5), (3
 /// How many lemmas are sought for one fact.
 const LEMMA_LIMIT: usize = 6;
 
+/// A law with more calls gets no induction.
+const PREMISE_LIMIT: usize = 60;
+
 /// How many generalisations are tried at once.
 const CANDIDATE_LIMIT: usize = 5;
 
@@ -70,6 +73,9 @@ impl<'s, 'a> Inductor<'s, 'a> {
     /// The lemmas that were found and used for a law, and last the law itself. `case` is the case
     /// in which it fails.
     pub(super) fn prove_law(&mut self, case: &Case) -> Option<Vec<LemmaId>> {
+        if case.evaluations().len() > PREMISE_LIMIT {
+            return None;
+        }
         let fact = statement::whole(case);
         if !statement::survives(&fact, 100, &mut self.candidates.tester) {
             return None;

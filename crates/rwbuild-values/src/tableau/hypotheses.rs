@@ -16,6 +16,18 @@ const LEVEL_LIMIT: u8 = 3;
 /// The most matches of one trigger.
 const MATCH_LIMIT: usize = 24;
 
+/// Premises that share no variable match in ever so many ways.
+const PARTIAL_MATCH_LIMIT: usize = 2_000;
+
+/// The matches of a trigger.
+#[derive(Default)]
+pub(super) struct Matches {
+    /// Each has an evaluation for each premise.
+    pub(super) complete: Vec<Vec<usize>>,
+    /// How many premises were matched on the way.
+    pub(super) partial: usize,
+}
+
 /// Which instances of a hypothesis may be used.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Licence {
@@ -241,10 +253,10 @@ impl Hypothesis {
         rest: &[usize],
         bound: &Substitution,
         chosen: &mut Vec<usize>,
-        found: &mut Vec<Vec<usize>>,
+        found: &mut Matches,
     ) {
         let Some((&next, rest)) = rest.split_first() else {
-            found.push(chosen.clone());
+            found.complete.push(chosen.clone());
             return;
         };
         let premise = &self.fact.premises[next];
@@ -263,10 +275,12 @@ impl Hypothesis {
                 continue;
             }
             let mut bound = bound.clone();
-            if found.len() < MATCH_LIMIT
+            if found.complete.len() < MATCH_LIMIT
+                && found.partial < PARTIAL_MATCH_LIMIT
                 && bound.extend_match(&premise.call, &evaluation.call)
                 && bound.extend_match(&premise.value, &evaluation.value)
             {
+                found.partial += 1;
                 chosen.push(index);
                 self.matches(goal, rest, &bound, chosen, found);
                 chosen.pop();

@@ -1,7 +1,7 @@
 //! Using the instances of hypotheses that a goal triggers.
 
 use super::goal::{Instance, is_linear};
-use super::hypotheses::Licence;
+use super::hypotheses::{Licence, Matches};
 use super::simplify::{EVALUATION_LIMIT, Progress};
 use super::{Goal, Hypothesis, Note, State, Tableau};
 use crate::library::Derivation;
@@ -18,11 +18,12 @@ impl Tableau<'_, '_> {
         for hypothesis in self.hypotheses {
             for start in hypothesis.starts(goal) {
                 for trigger in &hypothesis.triggers {
-                    let mut found = Vec::new();
+                    let mut found = Matches::default();
                     hypothesis.matches(goal, trigger, &start, &mut Vec::new(), &mut found);
-                    self.meter
-                        .spend_on(1 + goal.notes.len() / 16 + found.len())?;
-                    for evaluations in found {
+                    self.meter.spend_on(
+                        1 + goal.notes.len() / 16 + found.complete.len() + found.partial / 8,
+                    )?;
+                    for evaluations in found.complete {
                         let mut premises = vec![None; hypothesis.order.len()];
                         for (&premise, index) in trigger.iter().zip(evaluations) {
                             premises[premise] = Some(index);

@@ -16,7 +16,7 @@ mod splits;
 pub(crate) use goal::{Goal, Note, State};
 pub(crate) use hypotheses::{Hypothesis, in_order};
 pub(crate) use rights::{Basis, Rights, Stage};
-pub(crate) use simplify::disagreements;
+pub(crate) use simplify::{EVALUATION_LIMIT, disagreements};
 
 use crate::arithmetic::Model;
 use crate::context::Context;

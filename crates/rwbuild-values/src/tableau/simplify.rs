@@ -8,8 +8,11 @@ use rwbuild_kernel::Rejection;
 use rwbuild_kernel::values::{Case, Difference, Evaluation, Height, Step};
 use rwbuild_term::{Substitution, Symbol, Term, Var, unifiable_apart};
 
-/// A goal with more evaluations is not made larger.
-pub(super) const EVALUATION_LIMIT: usize = 120;
+/// In a goal with more evaluations, only calls that are not recursive are unfolded.
+pub(crate) const EVALUATION_LIMIT: usize = 120;
+
+/// A case with more evaluations is not examined at all, as most steps compare them in pairs.
+const CALL_LIMIT: usize = 2_000;
 
 /// How far a call is unfolded if its arguments select the rule.
 const FORWARD_AGE: u8 = 24;
@@ -98,7 +101,11 @@ impl Tableau<'_, '_> {
             Self::instantiate,
         ];
         'again: loop {
-            self.meter.spend(goal.case.weight() * 2)?;
+            if goal.notes.len() > CALL_LIMIT {
+                return Err(Rejection::TooLarge);
+            }
+            self.meter
+                .spend(goal.case.weight() * (2 + goal.notes.len() as u64 / 64))?;
             for rule in rules {
                 match rule(self, &mut goal, derivation)? {
                     Progress::None => {}
@@ -273,7 +280,7 @@ impl Tableau<'_, '_> {
             } else {
                 BACKWARD_AGE
             };
-            let is_worthwhile = has_room
+            let is_worthwhile = (has_room || !is_recursive)
                 && goal.notes[index].age < oldest
                 && !self.is_left_to_arithmetic(evaluation, &candidates);
             if candidates.count == 0 || (candidates.count == 1 && is_worthwhile) {

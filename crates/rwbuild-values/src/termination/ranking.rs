@@ -8,7 +8,7 @@ use super::weights::{self, Constraint};
 use crate::arithmetic::Model;
 use crate::laws::Inductor;
 use crate::library::Derivation;
-use crate::tableau::{Failure, Goal, Tableau, in_order};
+use crate::tableau::{EVALUATION_LIMIT, Failure, Goal, Tableau, in_order};
 use crate::testing::{Assignment, Halt, Tester};
 use rwbuild_kernel::values::termination::{FLOOR, Transition};
 use rwbuild_kernel::values::{Case, Descent, Evaluation, Measure, Move, Part, Sum};
@@ -71,6 +71,9 @@ pub(super) fn examples(transition: &Transition, tests: usize, tester: &mut Teste
         .iter()
         .map(|(premise, _)| premise.clone())
         .collect();
+    if premises.len() > EVALUATION_LIMIT {
+        return Vec::new();
+    }
     let order = in_order(&premises);
     let mut found = OrderedSet::default();
     tester.repeat(tests * 3, |tester, most| {

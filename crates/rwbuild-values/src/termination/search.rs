@@ -6,6 +6,7 @@ use super::shapes::{self, Shaper};
 use super::{Advice, Obstacle, obstacle};
 use crate::laws::{self, Inductor};
 use crate::library::Derivation;
+use crate::sorts;
 use crate::tableau::{Goal, Hypothesis, Tableau};
 use crate::testing::Tester;
 use rustc_hash::FxHashSet;
@@ -117,7 +118,7 @@ impl<'a> Search<'_, 'a> {
             self.stuck = Some(cycle.clone());
         }
         let program = &self.tableau.context.program;
-        let is_signed = |sort| shapes::is_signed(program, sort);
+        let is_signed = |sort| sorts::is_signed(program, sort);
         // Once one transition has been split by signs, the others follow at once.
         if self.is_shaping
             && let Some(found) = self.shaped(&cycle, &is_signed)

@@ -14,20 +14,6 @@ use rwbuild_term::{Sort, Term, Var, deep};
 /// The most cases that one transition is split into.
 const CASE_LIMIT: usize = 48;
 
-/// Whether the values of `sort` are numerals under one of several tags, as integers are.
-pub(super) fn is_signed(program: &Program, sort: Sort) -> bool {
-    let roots = sorts::roots(program, sort);
-    let has_numeral = |arguments: &[Sort]| match arguments {
-        &[only] => sorts::successor(program, only).is_some(),
-        _ => false,
-    };
-    let tags = roots
-        .iter()
-        .filter(|root| has_numeral(root.argument_sorts()))
-        .count();
-    tags >= 2 && roots.len() <= 3 && !sorts::is_recursive(program, sort)
-}
-
 /// Of the sorts of arguments whose values are constants, the one with the most. It is the likeliest
 /// to be a state that moves on.
 pub(super) fn state_sort(cycle: &[Transition], program: &Program) -> Option<Sort> {

@@ -11,12 +11,17 @@ use super::stored::Encoded;
 use super::{SearchHost, Session, Task};
 use crate::cache::Key;
 use crate::resolve::ModuleScope;
+use rwbuild_kernel::Definitions;
 use rwbuild_term::{ConditionalRule, Effort, Meter, Stop, Symbol, Term};
 use rwbuild_values::termination::{Advice, Hint};
 use rwbuild_values::{Bundle, Context, Store, Topic, laws};
 
 /// The work of one search at the least effort. Facts about helpers have budgets of their own.
 const QUICK_WORK: usize = 400_000;
+
+/// A claim about many rules gets that work again for every so many of them, up to a limit.
+const RULES_PER_SHARE: usize = 15;
+const SHARE_LIMIT: usize = 4;
 
 /// The work of evaluating one call that a failed proof points to.
 const SUSPECT_WORK: u64 = 2_000_000;
@@ -25,6 +30,8 @@ pub(super) struct Logic<'a> {
     session: &'a Session<'a>,
     scope: &'a ModuleScope<'a>,
     pub(super) advice: Advice,
+    /// How many times the usual work a search gets.
+    shares: usize,
 }
 
 impl<'a> Logic<'a> {
@@ -57,7 +64,13 @@ impl<'a> Logic<'a> {
     /// For a claim about the rules of `symbols`.
     pub(super) fn for_rules(task: &Task<'a>, symbols: &[Symbol]) -> Self {
         let own = task.scope.body().module.lemmas.iter();
-        Self::for_law(task, symbols, own.map(|source| source.rule.clone()))
+        let mut logic = Self::for_law(task, symbols, own.map(|source| source.rule.clone()));
+        let rules: usize = symbols
+            .iter()
+            .map(|&symbol| task.scope.rules_of(symbol).len())
+            .sum();
+        logic.shares = (rules / RULES_PER_SHARE).clamp(1, SHARE_LIMIT);
+        logic
     }
 
     /// With the lemmas of the imports, and then `own` laws.
@@ -81,6 +94,7 @@ impl<'a> Logic<'a> {
         let lemmas = laws::relevant(symbols.iter().copied(), &all, scope);
         Self {
             session: task.session,
+            shares: 1,
             scope,
             advice: Advice {
                 hints: Vec::new(),
@@ -114,7 +128,7 @@ impl<'a> Logic<'a> {
         search: impl FnOnce(&Context, &Meter) -> T,
     ) -> T {
         let meter = SearchHost(stop).meter();
-        meter.tighten(effort.scale(QUICK_WORK) as u64);
+        meter.tighten(effort.scale(QUICK_WORK * self.shares) as u64);
         search(&Context::new(self.scope, self, stop), &meter)
     }
 

@@ -250,6 +250,10 @@ impl Reasoning {
                     .map(|operation| operation.name().to_owned()),
             );
         }
+        for names in [&mut reasoning.deterministic, &mut reasoning.total] {
+            names.sort();
+            names.dedup();
+        }
         reasoning
     }
 

@@ -4,7 +4,7 @@ use crate::project::Location;
 use crate::property::logic::Quantity;
 use crate::property::logic::reasoning::{condition, summand};
 use crate::resolve::{ModuleScope, Speller};
-use rwbuild_term::{Substitution, Term, Var};
+use rwbuild_term::{OrderedSet, Substitution, Term, Var};
 use rwbuild_values::termination::{self as search, Example};
 
 /// Values at which a measure does not fall.
@@ -52,7 +52,7 @@ pub(super) fn trace(obstacle: &search::Obstacle, scope: &ModuleScope) -> Option<
     let (file, written) = scope
         .source_of(&obstacle.rule)
         .filter(|_| !obstacle.measure.is_empty())?;
-    let speller = Speller::with_names(scope, &written.variables);
+    let speller = Speller::without_blanks(scope, &written.variables);
     let lhs = &obstacle.rule.lhs;
     let measure_of = |call: &Term| {
         let names = Substitution::matching(&obstacle.pattern, call)?;
@@ -67,9 +67,14 @@ pub(super) fn trace(obstacle: &search::Obstacle, scope: &ModuleScope) -> Option<
     };
     let breach = |example: &Example| {
         let values = Substitution::matching(lhs, &example.source).unwrap_or_default();
-        let named = (0..).map(Var).zip(&written.variables);
-        let bindings =
-            named.filter_map(|(var, name)| Some((name.clone(), speller.show(values.get(var)?))));
+        let vars: OrderedSet<Var> = lhs.vars().collect();
+        let binding = |var| {
+            Some((
+                speller.show(&Term::var(var)),
+                speller.show(values.get(var)?),
+            ))
+        };
+        let bindings = vars.into_iter().filter_map(binding);
         Breach {
             bindings: bindings.collect(),
             source: speller.show(&example.source),

@@ -68,7 +68,7 @@ pub(crate) fn limits(cycles: &[OpenCycle]) -> Vec<Limit> {
 
 fn change(written: &SourceRule, callee: &Term, origins: &dyn Origins) -> Change {
     let lhs = &written.rule.lhs;
-    let speller = Speller::with_names(origins, &written.variables);
+    let speller = Speller::without_blanks(origins, &written.variables);
     // A flag of another sort than any argument that came in is not what anyone expects to get
     // smaller.
     let sorts = lhs.root().map_or(&[][..], |root| root.argument_sorts());
