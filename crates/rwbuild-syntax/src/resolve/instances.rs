@@ -64,7 +64,8 @@ impl Demand<'_> {
         if !fitting.is_empty() {
             let symbols = fitting.iter().filter_map(|one| one.reading.symbol());
             let heading = format!(
-                "say which, as in `import {module}({parameter} = module::name)`; it could be any of these:"
+                "say which, as in `import {module}({parameter} = module::name)`; it could be \
+                 any of these:"
             );
             return Diagnostic::error(
                 Code::Ambiguous,

@@ -243,7 +243,8 @@ impl Resolver<'_> {
             [Reading::Symbol(one), Reading::Symbol(other), ..]
                 if one.generic() == other.generic() =>
             {
-                "import each instance in a module of its own, and put that module before the name; it could be any of these:"
+                "import each instance in a module of its own, and put that module before the \
+                 name; it could be any of these:"
             }
             _ => "put its module before it, or before a name near it; it could be any of these:",
         };

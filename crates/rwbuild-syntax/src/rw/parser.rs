@@ -258,7 +258,8 @@ fn attribute(cursor: &mut Cursor, item: &mut SymbolItem) -> Parsed<()> {
                     .with_help(format!("did you mean `{meant}`?"))
                     .with_replacement(span, meant),
                 None => error.with_help(
-                    "there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N`, `partial` and `private`",
+                    "there are `ac`, `comm`, `infixl N`, `infixr N`, `infix N`, `partial` and \
+                     `private`",
                 ),
             }));
         }
