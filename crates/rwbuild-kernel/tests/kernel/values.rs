@@ -609,3 +609,71 @@ fn a_parameter_has_a_value_only_if_its_sort_has_one() {
     );
     assert_fails(evaluate(plain, &numerals("")), "the operation is total");
 }
+
+#[test]
+fn steps_speak_only_of_values() {
+    let signature = numerals("f(x) -> 0");
+    let total = Lemma::Total {
+        operations: vec![unary("f")],
+        moves: Vec::new(),
+        proof: vec![Try(0)],
+    };
+    let by = |step| {
+        let fact = proved(&[("f(x)", "y")], Vec::new(), vec![step]);
+        learn(&signature, vec![total.clone(), Lemma::Facts(vec![fact])])
+    };
+    assert_fails(by(Compare(term("f(x)"), term("0"))), "values are compared");
+    assert_fails(by(Evaluate(term("f(f(x))"))), "the arguments are values");
+    assert_eq!(
+        by(Split(Var(5))),
+        Err(Rejection::Malformed("the case has no such variable"))
+    );
+}
+
+#[test]
+fn a_condition_must_have_a_meaning_by_value() {
+    for text in ["f(x) -> 0 | x -><- 0", "f(x) -> 0 | x -> g(y); g(x) -> x"] {
+        let fact = proved(&[("f(x)", "y")], equal("y", "0"), vec![Unfold(0)]);
+        assert_fails(
+            learn_fact(&numerals(text), fact),
+            "each condition compares values or matches a pattern",
+        );
+    }
+}
+
+#[test]
+fn a_stuck_call_is_not_run() {
+    let fact = proved(&[("f(0)", "x")], equal("x", "0"), vec![Compute(0)]);
+    let lemmas = vec![deterministic("f"), Lemma::Facts(vec![fact])];
+    assert_fails(
+        learn(&numerals("f(s(x)) -> 0"), lemmas),
+        "the call is not stuck",
+    );
+}
+
+#[test]
+fn no_premise_of_a_fact_can_be_left_out() {
+    let true_one = proved(&[("f(0)", "x")], equal("x", "0"), vec![Unfold(0)]);
+    let unfounded = Use {
+        fact: 0,
+        premises: Vec::new(),
+    };
+    let false_one = proved(&[("f(x)", "y")], equal("x", "0"), vec![unfounded]);
+    let lemmas = vec![Lemma::Facts(vec![true_one]), Lemma::Facts(vec![false_one])];
+    assert_eq!(
+        learn(&numerals(COPY), lemmas),
+        Err(Rejection::Malformed("each premise has an evaluation"))
+    );
+}
+
+#[test]
+fn no_transition_can_be_left_out_of_a_ranking() {
+    let empty = Move::Rank {
+        measures: Vec::new(),
+        descents: Vec::new(),
+    };
+    assert_eq!(
+        terminates(&numerals("f(x) -> f(x)"), vec![empty]),
+        Err(Rejection::Malformed("each transition has a descent"))
+    );
+}
