@@ -47,11 +47,26 @@ pub(crate) fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String 
         let more = quoted.split_off(4).len();
         quoted.push(format!("{more} more"));
     }
-    match quoted.split_last() {
+    if quoted.is_empty() {
+        return "the system".into();
+    }
+    listed(&quoted)
+}
+
+/// As in "a, b and c".
+pub(crate) fn listed(parts: &[String]) -> String {
+    match parts.split_last() {
         Some((last, [])) => last.clone(),
         Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => "the system".into(),
+        None => String::new(),
     }
+}
+
+/// As in "x = 0, y = s(0)".
+pub(crate) fn assignments(bindings: &[(String, String)]) -> String {
+    let assignment = |(name, value): &(String, String)| format!("{name} = {value}");
+    let parts: Vec<String> = bindings.iter().map(assignment).collect();
+    parts.join(", ")
 }
 
 /// The steps of a rewrite sequence, each a sign, a term and the place of its rule. Every line

@@ -66,15 +66,6 @@ pub trait Store {
     fn keep(&self, topic: &Topic, bundle: &Bundle);
 }
 
-/// A store that keeps nothing.
-impl Store for () {
-    fn recall(&self, _: &Topic) -> Option<Bundle> {
-        None
-    }
-
-    fn keep(&self, _: &Topic, _: &Bundle) {}
-}
-
 /// The answer to a topic.
 #[derive(Default)]
 pub(crate) struct Knowledge {

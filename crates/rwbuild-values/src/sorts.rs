@@ -22,6 +22,12 @@ pub(crate) fn successor(program: &Program, sort: Sort) -> Option<Symbol> {
     program.values(sort).ok()?.successor
 }
 
+/// Whether all arguments of `operation` are numerals.
+pub(crate) fn is_on_numerals(program: &Program, operation: Symbol) -> bool {
+    let mut arguments = operation.argument_sorts().iter();
+    arguments.all(|&sort| successor(program, sort).is_some())
+}
+
 /// Whether a value of `sort` may have a proper part of sort `part`.
 pub(crate) fn may_contain(program: &Program, sort: Sort, part: Sort) -> bool {
     let Ok(values) = program.values(sort) else {

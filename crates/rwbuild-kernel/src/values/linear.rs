@@ -3,6 +3,7 @@
 use super::Row;
 use crate::Rejection;
 use crate::rejection::{Checked, require};
+use num_integer::gcd;
 use rwbuild_term::{Meter, Symbol, Var};
 use serde::{Deserialize, Serialize};
 
@@ -30,14 +31,6 @@ pub(super) fn add_product(sum: i64, factor: i64, value: i64) -> Checked<i64> {
     product
         .and_then(|product| sum.checked_add(product))
         .ok_or(Rejection::TooLarge)
-}
-
-fn gcd(left: u64, right: u64) -> u64 {
-    if right == 0 {
-        left
-    } else {
-        gcd(right, left % right)
-    }
 }
 
 impl Linear {
@@ -88,7 +81,7 @@ impl Linear {
 
     /// The bound that `row` derives from `earlier` ones. Sums of what is not negative, with factors
     /// that are not negative, are not negative.
-    pub fn derive(row: &Row, earlier: &[Self]) -> Checked<Self> {
+    pub(super) fn derive(row: &Row, earlier: &[Self]) -> Checked<Self> {
         let mut derived = Self::default();
         match row {
             Row::Count(count) => derived.add_count(*count, 1)?,

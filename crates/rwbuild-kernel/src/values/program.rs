@@ -100,7 +100,7 @@ impl<'a> Program<'a> {
     }
 
     /// Whether `term` consists of constructors and variables.
-    pub fn is_pattern(&self, term: &Term) -> Checked<bool> {
+    pub(super) fn is_pattern(&self, term: &Term) -> Checked<bool> {
         require(
             term.size() <= SIZE_LIMIT,
             "terms are small enough to examine",

@@ -139,7 +139,7 @@ impl Case {
 
     /// Two values are equal or different. Numerals with as many successors are equal, so of two
     /// different ones, one has more.
-    pub fn compare(
+    pub(super) fn compare(
         &self,
         left: &Term,
         right: &Term,

@@ -2,6 +2,7 @@
 //!
 //! A *column* holds the terms that the examples have at one position.
 
+use num_integer::gcd;
 use rwbuild_kernel::by_value::divergence::{Linear, Numerals, Patterns};
 use rwbuild_term::{OrderedMap, Sort, Term, Var, deep, tuples};
 
@@ -60,10 +61,6 @@ fn least(values: &[usize]) -> usize {
 
 fn spread(values: &[usize]) -> usize {
     values.iter().copied().max().unwrap_or(0) - least(values)
-}
-
-fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl<'p, 'a> Generaliser<'p, 'a> {

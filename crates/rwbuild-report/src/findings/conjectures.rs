@@ -1,6 +1,7 @@
 //! The wording of false and open conjectures, and of inductions.
 
 use super::{anchored, limits};
+use crate::text::assignments;
 use rwbuild_engine::conjectures::{
     Ending, FalseConjecture, FalseLaw, InductionArgument, OpenConjecture,
 };
@@ -12,11 +13,7 @@ fn binding_lines(bindings: &[(String, String)]) -> Vec<String> {
     if bindings.is_empty() {
         return Vec::new();
     }
-    let bindings: Vec<_> = bindings
-        .iter()
-        .map(|(name, value)| format!("{name} = {value}"))
-        .collect();
-    vec![format!("with {}", bindings.join(", "))]
+    vec![format!("with {}", assignments(bindings))]
 }
 
 pub(super) fn false_law(finding: &Finding, found: &FalseLaw) -> Diagnostic {

@@ -1,9 +1,11 @@
 //! The wording of a measure that was not shown to fall.
 
 use super::reasoning::{legend, quantity};
+use super::termination::suggest_effort;
+use crate::text::assignments;
+use rwbuild_engine::Diagnostic;
 use rwbuild_engine::logic::Quantity;
 use rwbuild_engine::termination::{Obstacle, OpenCalls, Shortfall};
-use rwbuild_engine::{Diagnostic, Effort};
 
 fn measure(quantities: &[Quantity]) -> String {
     let parts: Vec<String> = quantities.iter().map(quantity).collect();
@@ -37,18 +39,13 @@ pub(super) fn explain(diagnostic: Diagnostic, obstacle: &Obstacle) -> Diagnostic
     }];
     match &obstacle.shortfall {
         Shortfall::Broken(breach) => {
-            let values: Vec<String> = breach
-                .bindings
-                .iter()
-                .map(|(name, value)| format!("{name} = {value}"))
-                .collect();
             lines.push(if is_guarded {
                 format!("but {guard} does not imply that {need}:")
             } else {
                 format!("but it is not always so that {need}:")
             });
-            if !values.is_empty() {
-                lines.push(format!("try {}", values.join(", ")));
+            if !breach.bindings.is_empty() {
+                lines.push(format!("try {}", assignments(&breach.bindings)));
             }
             lines.push(format!("then {} calls {}", breach.source, breach.target));
         }
@@ -86,12 +83,7 @@ pub(super) fn advise(diagnostic: Diagnostic, open: &OpenCalls, function: &str) -
         }
         None => "say what falls from call to call, as in `hint decreases f(lo, hi) by hi - lo`",
     };
-    let mut diagnostic = diagnostic.help(first);
-    if open.effort != Effort::Thorough {
-        diagnostic =
-            diagnostic.help("or search harder, with `effort = \"thorough\"` in Rewrite.toml");
-    }
-    diagnostic.help(format!(
+    suggest_effort(diagnostic.help(first), open.effort).help(format!(
         "or take it on trust, with `assume terminating {function}`"
     ))
 }

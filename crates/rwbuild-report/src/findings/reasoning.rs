@@ -1,6 +1,6 @@
 //! The wording of proofs in the logic of values.
 
-use crate::text::{count, names};
+use crate::text::{count, listed, names};
 use rwbuild_engine::Property;
 use rwbuild_engine::logic::{
     Alternative, Counting, Fact, FactCase, Measure, Quantity, Reasoning, Statement, Summand,
@@ -121,13 +121,6 @@ fn references(facts: &BTreeSet<usize>) -> Vec<String> {
     facts.iter().map(|fact| format!("({})", fact + 1)).collect()
 }
 
-fn listed(mut parts: Vec<String>) -> String {
-    match parts.pop() {
-        Some(last) if !parts.is_empty() => format!("{} and {last}", parts.join(", ")),
-        last => last.unwrap_or_default(),
-    }
-}
-
 /// A fact that is not before `own` can only be used as a hypothesis.
 fn grounds(case: &FactCase, own: usize) -> String {
     let mut parts = vec!["the rules".to_owned()];
@@ -138,7 +131,7 @@ fn grounds(case: &FactCase, own: usize) -> String {
     if case.has_arithmetic {
         parts.push("arithmetic".into());
     }
-    listed(parts)
+    listed(&parts)
 }
 
 fn fact_lines(fact: &Fact, place: usize) -> Vec<String> {
@@ -196,7 +189,7 @@ pub(crate) fn argument(property: Property, reasoning: &Reasoning) -> String {
         _ if reasoning.measures.is_empty() => "No call leads back to itself. That",
         _ => "That",
     };
-    lines.push(format!("{claim} follows from {}.", listed(grounds)));
+    lines.push(format!("{claim} follows from {}.", listed(&grounds)));
     if !reasoning.facts.is_empty() {
         lines.push("\nFacts, for all values:".into());
     }

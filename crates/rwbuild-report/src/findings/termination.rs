@@ -262,6 +262,13 @@ pub(super) fn open_calls(finding: &Finding, open: &OpenCalls) -> Diagnostic {
     diagnostic
 }
 
+pub(super) fn suggest_effort(diagnostic: Diagnostic, effort: Effort) -> Diagnostic {
+    if effort == Effort::Thorough {
+        return diagnostic;
+    }
+    diagnostic.help("or search harder, with `effort = \"thorough\"` in Rewrite.toml")
+}
+
 pub(super) fn advise(mut diagnostic: Diagnostic, open: &OpenCalls) -> Diagnostic {
     if open.ends_innermost {
         diagnostic = diagnostic.help(
@@ -275,11 +282,7 @@ pub(super) fn advise(mut diagnostic: Diagnostic, open: &OpenCalls) -> Diagnostic
     } else {
         "split the recursion into smaller parts, or let every call descend in the same argument"
     });
-    if open.effort != Effort::Thorough {
-        diagnostic =
-            diagnostic.help("or search harder, with `effort = \"thorough\"` in Rewrite.toml");
-    }
-    diagnostic
+    suggest_effort(diagnostic, open.effort)
         .help(
             "or say what falls, as in `hint poly f(x, y) = 2 * x + y`; \
              `rwbuild order` suggests precedences",

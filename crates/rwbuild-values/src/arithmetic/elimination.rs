@@ -1,5 +1,6 @@
 //! Fourier–Motzkin elimination, with the rounding that integers allow.
 
+use num_integer::gcd;
 use rustc_hash::FxHashMap;
 use rwbuild_kernel::Rejection;
 use rwbuild_kernel::values::{Count, Linear, Row};
@@ -91,14 +92,6 @@ struct System {
     active: Vec<usize>,
     /// Each unknown that is gone, with the rows that bounded it from below.
     eliminated: Vec<(u32, Vec<usize>)>,
-}
-
-fn gcd(left: i64, right: i64) -> i64 {
-    if right == 0 {
-        left.abs()
-    } else {
-        gcd(right, left % right)
-    }
 }
 
 impl System {

@@ -66,9 +66,9 @@ fn is_plain(context: &Context, operation: Symbol) -> bool {
     let program = &context.program;
     let is_finite = |sort| sorts::is_enumeration(program, sort);
     // Comparisons are often written with one another. As facts they all look alike.
-    let is_numeral = |&sort: &_| sorts::successor(program, sort).is_some();
+
     if operation.arity() == 2
-        && operation.argument_sorts().iter().all(is_numeral)
+        && sorts::is_on_numerals(program, operation)
         && is_finite(operation.result_sort())
     {
         return false;

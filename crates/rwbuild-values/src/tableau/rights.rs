@@ -121,10 +121,7 @@ impl Tableau<'_, '_> {
     pub(super) fn is_comparison(&self, operation: Symbol) -> bool {
         let program = &self.context.program;
         sorts::is_enumeration(program, operation.result_sort())
-            && operation
-                .argument_sorts()
-                .iter()
-                .all(|&sort| sorts::successor(program, sort).is_some())
+            && sorts::is_on_numerals(program, operation)
             && self.is_exact(operation)
     }
 
@@ -133,16 +130,12 @@ impl Tableau<'_, '_> {
         const LARGEST: usize = 1_001;
         let operation = call.root()?;
         let program = &self.context.program;
-        let mut sorts = operation
-            .argument_sorts()
-            .iter()
-            .copied()
-            .chain([operation.result_sort()]);
         let is_literal = |arg: &Term| arg.is_ground() && (3..=LARGEST).contains(&arg.size());
         let is_worthwhile = !call.is_ground()
             && call.args().iter().any(is_literal)
             && self.rights.allow(Stage::Special, operation)
-            && sorts.all(|sort| sorts::successor(program, sort).is_some())
+            && sorts::is_on_numerals(program, operation)
+            && sorts::successor(program, operation.result_sort()).is_some()
             && self.context.is_recursive(operation)
             && !self.is_exact(operation);
         if !is_worthwhile {

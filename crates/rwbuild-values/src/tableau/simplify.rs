@@ -55,17 +55,18 @@ pub(crate) fn disagreements<'t>(
     Some(found)
 }
 
+fn is_wildcard(case: &Case, term: &Term) -> bool {
+    term.as_var()
+        .is_some_and(|var| case.sort_of_var(var).is_err())
+}
+
 /// What keeps a difference from being false. Wildcards never do.
 pub(super) fn obstacles<'t>(case: &Case, difference: &'t Difference) -> Vec<(&'t Term, &'t Term)> {
-    let is_wildcard = |term: &Term| {
-        term.as_var()
-            .is_some_and(|var| case.sort_of_var(var).is_err())
-    };
     let all = disagreements(&difference.term, &difference.pattern).unwrap_or_default();
     let mut found = Vec::new();
     let mut wildcards: Vec<(&Term, &Term)> = Vec::new();
     for (one, other) in all {
-        let (wildcard, term) = match (is_wildcard(one), is_wildcard(other)) {
+        let (wildcard, term) = match (is_wildcard(case, one), is_wildcard(case, other)) {
             (true, _) => (one, other),
             (_, true) => (other, one),
             _ => {
@@ -127,8 +128,9 @@ impl Tableau<'_, '_> {
                 if earlier.call != later.call {
                     continue;
                 }
-                let mut case = Some(goal.case.clone());
-                if earlier.value != later.value {
+                let case = if earlier.value == later.value {
+                    Some(goal.case.clone())
+                } else {
                     let operation = earlier.operation()?;
                     let is_hypothesis = self.rights.stage == Stage::Deterministic
                         && self.rights.own.contains(&operation)
@@ -140,12 +142,10 @@ impl Tableau<'_, '_> {
                         derivation.needs.extend(needs);
                     }
                     derivation.steps.push(Step::Merge(first, second));
-                    case = goal
-                        .case
-                        .clone()
-                        .merge(first, second, &self.context.program, self.meter)?
-                        .pop();
-                }
+                    let case = goal.case.clone();
+                    case.merge(first, second, &self.context.program, self.meter)?
+                        .pop()
+                };
                 // What an evaluation that is lower unfolds to is lower too, so it is the one to
                 // keep.
                 let keeps_later = goal.notes[first].state == State::Live
@@ -178,15 +178,11 @@ impl Tableau<'_, '_> {
     fn forced_variable(&self, goal: &Goal) -> Option<Var> {
         let program = &self.context.program;
         let case = &goal.case;
-        let is_wildcard = |term: &Term| {
-            term.as_var()
-                .is_some_and(|var| case.sort_of_var(var).is_err())
-        };
         let mut excluded: Vec<(Var, Symbol)> = Vec::new();
         for difference in case.differences() {
             if let [(var, pattern)] = obstacles(case, difference)[..]
                 && let (Some(var), Some(constructor)) = (var.as_var(), pattern.root())
-                && pattern.args().iter().all(is_wildcard)
+                && pattern.args().iter().all(|arg| is_wildcard(case, arg))
             {
                 excluded.push((var, constructor));
                 let roots = sorts::roots(program, constructor.result_sort());

@@ -209,10 +209,7 @@ impl Tableau<'_, '_> {
                     }
                 }
             }
-            let is_on_numerals = operation
-                .argument_sorts()
-                .iter()
-                .all(|&sort| sorts::successor(program, sort).is_some());
+            let is_on_numerals = sorts::is_on_numerals(program, operation);
             if (is_exact && is_on_numerals) || goal.notes.len() >= EVALUATION_LIMIT {
                 continue;
             }

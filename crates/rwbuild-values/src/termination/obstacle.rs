@@ -83,7 +83,7 @@ pub(super) fn find(
         }
         None => {
             features.add_sizes(program);
-            guesses(&mut features, cycle)
+            guesses(&features, cycle)
         }
     };
     let mut points = Vec::new();
@@ -160,17 +160,11 @@ pub(super) fn find(
         for (feature, &factor) in features.all.iter().zip(weights) {
             if factor != 0 && Some(feature.operation) == site.rule.lhs.root() {
                 let variables = &features.calls[&feature.operation].1;
-                let counted =
-                    match sorts::spine(program, variables.0[feature.term.as_var()?.index()]) {
-                        spine if spine == feature.constructors => {
-                            counted(variables.0[feature.term.as_var()?.index()])
-                        }
-                        _ => Counted::Constructor(*feature.constructors.first()?),
-                    };
+                let sort = variables.0[feature.term.as_var()?.index()];
                 sum.push(Summand {
                     factor,
                     term: feature.term.clone(),
-                    counted,
+                    counted: counted(sort),
                 });
             }
         }
@@ -193,14 +187,7 @@ fn weights(features: &Features, given: &[(usize, i64)]) -> Vec<i64> {
 
 /// What a programmer may have had in mind: the difference of two arguments that a guard compares,
 /// or one argument.
-fn guesses(features: &mut Features, cycle: &[Transition]) -> Vec<Vec<Vec<i64>>> {
-    let mut seen = Vec::new();
-    features.all.retain(|feature| {
-        let key = (feature.operation, feature.term.clone());
-        let is_first = !seen.contains(&key);
-        seen.push(key);
-        is_first
-    });
+fn guesses(features: &Features, cycle: &[Transition]) -> Vec<Vec<Vec<i64>>> {
     let is_compared = |one: usize, other: usize| {
         cycle
             .iter()

@@ -51,7 +51,7 @@ pub(crate) fn search(
     let program = &tableau.context.program;
     let own = tableau.rights.own;
     let all = transitions(own, program, tableau.meter).map_err(|_| None)?;
-    // Explaining a failure must not depend on what the search has left.
+
     let testing = Meter::new(200_000);
     let mut search = Search {
         tableau,
@@ -66,6 +66,7 @@ pub(crate) fn search(
     if search.settle_all(&all, 0, &mut derivation).is_some() {
         return Ok(derivation);
     }
+    // Explaining a failure must not depend on what the search has left.
     let explaining = Meter::new(100_000);
     let tester = &mut Tester::new(program, own, &explaining);
     let obstacle = search

@@ -63,6 +63,7 @@ impl ValueClaim<'_> {
     fn history_key(&self) -> Key {
         Key::of("last proof of a law", &(&self.scope.file().name, self.law))
     }
+
     fn symbols_of(&self, proof: &ConjectureProof) -> Vec<Symbol> {
         let used = proof.hypotheses().iter();
         let used = used.flat_map(|hypothesis| hypothesis.equation.symbols());
@@ -146,7 +147,7 @@ impl Claim for ValueClaim<'_> {
             rwbuild_values::laws::prove(context, self.law, earlier, effort, meter)
         }) {
             Ok(found) => return Searched::Found(Certificate::Logic(found)),
-            // No test can run a parameter, so none has borne out what the search suggests.
+            // Tests put one function for a parameter, which says little of all the others.
             Err(_)
                 if self
                     .scope

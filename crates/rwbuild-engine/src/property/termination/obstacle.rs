@@ -34,8 +34,7 @@ pub enum Shortfall {
 pub struct Obstacle {
     /// Where the call is written.
     pub place: Option<Location>,
-    /// The left side of its rule.
-    pub caller: String,
+
     /// Those that hold when the call is made.
     pub conditions: Vec<String>,
     /// The measure of the left side. Several quantities are compared lexicographically.
@@ -86,7 +85,7 @@ pub(super) fn trace(obstacle: &search::Obstacle, scope: &ModuleScope) -> Option<
         place: written
             .span_of(&obstacle.call)
             .map(|span| file.source.at(span)),
-        caller: speller.show(lhs),
+
         conditions: conditions.map(|next| condition(next, &speller)).collect(),
         before: measure_of(lhs)?,
         after: measure_of(&obstacle.call).unwrap_or_default(),
